@@ -14,6 +14,19 @@ bluebill:
         changes: { type: folder, path: samples }
         lake: { type: folder, path: data/outputs }
 
+    # The same project on a cluster, whose workers must see data_dir too. See docs/spark.md.
+    spark:
+      type: spark
+      url: '{{env_var "SPARK_URL" "http://127.0.0.1:10001/cliservice"}}'
+      data_dir: data/spark
+      vars:
+        as_of: 2025-03-31
+      connections:
+        inbox: { type: folder, path: samples }
+        netsuite: { type: netsuite, simulate: true }
+        blobs: { type: folder, path: samples }
+        changes: { type: folder, path: samples }
+
     # A connection reads its variables only when a command uses it. Try them with: bluebill debug --target prod
     prod:
       type: duckdb

@@ -7,9 +7,9 @@ import type { Node } from './nodes.js';
 import { pasteableSql } from './resolve.js';
 
 /** Relative to the project. */
-function compiledPath(name: string): string {
+export function sqlPath(name: string, folder = `${TARGET_FOLDER}/compiled`): string {
   const [schema, table] = splitName(name);
-  return `${TARGET_FOLDER}/compiled/${schema}/${table.replace(/[/\\]/g, '_')}.sql`;
+  return `${folder}/${schema}/${table.replace(/[/\\]/g, '_')}.sql`;
 }
 
 /** Writes the manifest and each node's SQL, and removes the SQL of nodes that are gone. Gives the SQL files. */
@@ -20,7 +20,7 @@ export function writeArtifacts(compiled: CompiledProject, nodes: readonly Node[]
     `${TARGET_FOLDER}/${MANIFEST_FILE}`,
     `${JSON.stringify(toManifest(compiled), null, 2)}\n`,
   );
-  const current = new Set(graph.nodes.map(({ name }) => path.join(project.dir, compiledPath(name))));
+  const current = new Set(graph.nodes.map(({ name }) => path.join(project.dir, sqlPath(name))));
   const folder = path.join(project.dir, TARGET_FOLDER, 'compiled');
   for (const entry of fs.existsSync(folder) ? fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }) : []) {
     if (entry.endsWith('.sql') && !current.has(path.join(folder, entry)))
@@ -28,8 +28,8 @@ export function writeArtifacts(compiled: CompiledProject, nodes: readonly Node[]
   }
   return nodes.flatMap((node) => {
     const sql = pasteableSql(node, graph, project.target.dataDir);
-    if (sql !== undefined) writeTargetFile(project.dir, compiledPath(node.name), `${sql}\n`);
-    return sql === undefined ? [] : [compiledPath(node.name)];
+    if (sql !== undefined) writeTargetFile(project.dir, sqlPath(node.name), `${sql}\n`);
+    return sql === undefined ? [] : [sqlPath(node.name)];
   });
 }
 

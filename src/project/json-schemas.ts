@@ -3,7 +3,7 @@ import { connectionSchemas } from './connections/index.js';
 import { contractSchema } from './contract-schema.js';
 import { masterSchema } from './master-schema.js';
 import { modelYamlSchema } from './outputs-schema.js';
-import { outputSchema, profileSchema } from './profiles.js';
+import { outputSchemas, profileSchema } from './profiles.js';
 import { sourceSchema } from './source-schema.js';
 
 type Json = Record<string, unknown>;
@@ -11,7 +11,8 @@ type Json = Record<string, unknown>;
 /** The schemas that editors complete our YAML files from, by name. */
 export function jsonSchemas(modelConfig: z.ZodType): Record<string, Json> {
   const connections = z.record(z.string(), z.union(Object.values(connectionSchemas))).optional();
-  const profile = profileSchema.extend({ outputs: z.record(z.string(), outputSchema.extend({ connections })) });
+  const output = z.union(Object.values(outputSchemas).map((schema) => (schema as z.ZodObject).extend({ connections })));
+  const profile = profileSchema.extend({ outputs: z.record(z.string(), output) });
   const models = modelYamlSchema.shape.models.unwrap().element.extend({ config: modelConfig.optional() });
   return {
     profiles: toJson(z.record(z.string(), profile), { hasVariables: true }),

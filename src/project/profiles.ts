@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
+import { type Cluster, clusterOf, databricksSettings, sparkSettings } from './cluster-schema.js';
 import { type DeclaredConnection, declareConnection } from './connections/index.js';
 import { ConfigError, type Problems } from './diagnostics.js';
 import { interpolate, type Vars } from './interpolate.js';
@@ -12,8 +13,7 @@ import { below, readYaml, type YamlFile } from './yaml-file.js';
 const PROFILES_FILE = 'profiles.yml';
 const anyKeys = z.record(z.string(), z.unknown());
 
-export const outputSchema = strict({
-  type: z.enum(['duckdb']),
+const storeSettings = {
   data_dir: filledText.default('data').describe('Where raw, the layers and warehouse.duckdb are kept'),
   threads: positiveCount.optional().describe('Models built at once, and threads of the engine'),
   memory_limit: z
@@ -23,7 +23,15 @@ export const outputSchema = strict({
   grace_period: duration.prefault('24h').describe('How long replaced Parquet files stay for open readers'),
   vars: anyKeys.optional(),
   connections: anyKeys.optional(),
-});
+};
+
+export const outputSchemas = {
+  duckdb: strict({ type: z.literal('duckdb'), ...storeSettings }),
+  spark: strict({ type: z.literal('spark'), ...storeSettings, ...sparkSettings }),
+  databricks: strict({ type: z.literal('databricks'), ...storeSettings, ...databricksSettings }),
+};
+
+const typeSchema = z.looseObject({ type: z.enum(['duckdb', 'spark', 'databricks']) });
 
 export const profileSchema = strict({
   target: filledText.optional().describe('The output used without --target'),
@@ -33,7 +41,9 @@ export const profileSchema = strict({
 
 export interface Target {
   readonly name: string;
-  readonly type: 'duckdb';
+  readonly type: keyof typeof outputSchemas;
+  /** Absent when this machine does all the work. */
+  readonly cluster?: Cluster;
   /** Absolute. */
   readonly dataDir: string;
   readonly threads?: number;
@@ -65,10 +75,9 @@ export function loadTarget(dir: string, choice: TargetChoice, problems: Problems
   const inOutput = below(locate, 'outputs', name);
   const { connections: declaredConnections, ...settings } = declared;
   const profileVars = interpolate({ data: profile.vars ?? {}, locate: below(locate, 'vars') }, {}).data as Vars;
-  const output = validate(
-    outputSchema,
-    interpolate({ data: settings, locate: inOutput }, { ...profileVars, ...choice.vars }),
-  );
+  const filled = interpolate({ data: settings, locate: inOutput }, { ...profileVars, ...choice.vars });
+  const output = validate(outputSchemas[validate(typeSchema, filled).type], filled);
+  const dataDir = path.resolve(dir, output.data_dir);
   const vars = { ...profileVars, ...output.vars, ...choice.vars };
 
   const connections = new Map<string, DeclaredConnection>();
@@ -86,7 +95,8 @@ export function loadTarget(dir: string, choice: TargetChoice, problems: Problems
   return {
     name,
     type: output.type,
-    dataDir: path.resolve(dir, output.data_dir),
+    cluster: output.type === 'duckdb' ? undefined : clusterOf(output, dir, dataDir),
+    dataDir,
     threads: output.threads,
     memoryLimit: output.memory_limit,
     gracePeriodMs: output.grace_period,

@@ -41,6 +41,7 @@ async function build(node: TableNode, rebuild: boolean, context: NodeContext): P
   const { engine, session, staleness } = context;
   const before = staleness.records.get(node.name);
   const writer = engine.writer(session, node.name, staleness.changeLog(node.name));
+  if (rebuild) writer.startOver();
   const layer = {
     ...context,
     writer,

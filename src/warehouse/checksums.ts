@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
 import { messageOf } from '../project/diagnostics.js';
+import { isDeltaFile } from './layout.js';
 
 // DuckDB writes no checksum into Parquet, so a flipped bit can read as another amount. Each file of the store has the
 // CRC-32 of its bytes at the end of its name, which goes wherever the ledger or a catalogue names it.
@@ -36,6 +37,8 @@ export async function flawOf(isSound: () => Promise<boolean> | boolean): Promise
 }
 
 export function parquetFlaw(dataDir: string, file: string): Promise<string | undefined> {
+  // Spark puts a checksum on each page instead, and reading a cluster's files here would take too long.
+  if (isDeltaFile(file)) return flawOf(() => fs.statSync(path.join(dataDir, file)).size > 0);
   return flawOf(async () => (await checksumOf(path.join(dataDir, file))) === STORED_FILE.exec(file)?.[1]);
 }
 

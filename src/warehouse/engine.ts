@@ -1,3 +1,5 @@
+import type { NonEmpty } from '../project/collections.js';
+import type { ModelTable } from './model-table.js';
 import type { Column, Session } from './session.js';
 import type { NodeRecord } from './state/nodes.js';
 
@@ -26,6 +28,7 @@ export interface Batch {
   readonly rows: number;
   /** A query for them. Absent when there are none. */
   readonly sql?: string;
+  /** Only a writer's last batch can be discarded. */
   discard(): void;
 }
 
@@ -46,8 +49,6 @@ export interface ChangeLog {
 }
 
 export interface Commit {
-  /** The table's earlier rows go. */
-  readonly replace: boolean;
   /** Gives an empty table its shape. */
   readonly columns: readonly Column[];
   /** Comes first in the transaction. */
@@ -62,8 +63,10 @@ export interface Part {
 
 /** One change to a table of the generated layers, or to a model that follows changes. */
 export interface TableWriter {
+  /** The table's earlier rows go. Call it before anything is written. */
+  startOver(): void;
   append(sql: string, placement: Placement): Promise<Batch>;
-  /** Takes out the committed rows that have these keys. Gives their number. */
+  /** Takes out the committed rows that have these keys, and gives their number. Call it before `append`. */
   deleteKeys(keys: ChangedKeys): Promise<number>;
   /** Makes the change, in one transaction with what `record` writes to the ledger. */
   commit(change: Commit, record: (ledger: Session) => Promise<void>): Promise<void>;
@@ -91,6 +94,24 @@ export interface Published {
   readonly isView: boolean;
 }
 
+/** A delivery in raw that a cluster can read where it lies. */
+export type RemoteFile = { readonly path: string; readonly rows: number } & (
+  | { readonly format: 'parquet' }
+  | { readonly format: 'lines'; readonly delimiter: string; readonly fields: number; readonly skipped: number }
+);
+
+/** Present in an engine whose rows are worked on elsewhere. */
+export interface RemoteReader {
+  canRead(file: string): boolean;
+  /**
+   * A from-item for files that lie in one folder and are read alike. It has their columns, or `f0`, `f1` and so on,
+   * then `_file_index` and `_source_row`. A line that is no plain record makes it fail.
+   */
+  scan(session: Session, files: NonEmpty<RemoteFile>): Promise<string>;
+  /** A from-item for a query that only this machine can run. */
+  handOver(session: Session, sql: string): Promise<string>;
+}
+
 /** Small files that were merged, or would be. */
 export interface Compaction {
   readonly before: number;
@@ -109,10 +130,12 @@ export interface Engine {
   readonly openedAt: number;
   /** A session on the ledger that keeps working after an interrupt. */
   readonly ledger: Session;
+  readonly remote?: RemoteReader;
   use<T>(work: (session: Session) => Promise<T>): Promise<T>;
   /** A new, empty folder that lasts until the engine closes. */
   scratchDir(): string;
   writer(session: Session, table: string, log?: ChangeLog): TableWriter;
+  modelTable(session: Session, name: string): ModelTable;
   /** A query for the rows that came to a table (`_sign` 1) or left it (`_sign` -1) after a step of its log. */
   changesAfter(session: Session, table: NodeRecord, step: number): Promise<string>;
   /** A query for the rows of a generated table that came from deliveries in a range. Absent when there are none. */

@@ -12,7 +12,17 @@ export const SPOOL_FOLDER = 'state/spool';
 export const RAW_FOLDER = 'raw';
 /** Rows that left a table, until the models that follow it have seen that. */
 export const CHANGES_FOLDER = 'state/changes';
-export const PARQUET_FOLDERS: readonly string[] = ['bronze', 'standard', 'lake', CHANGES_FOLDER];
+/** The tables that a cluster writes. */
+export const DELTA_FOLDER = 'delta';
+export const PARQUET_FOLDERS: readonly string[] = ['bronze', 'standard', 'lake', CHANGES_FOLDER, DELTA_FOLDER];
+
+/** Rows on their way to or from the cluster. No schema's folder has a dot in its name. */
+export const EXCHANGE_FOLDER: string = `${DELTA_FOLDER}/exchange.tmp`;
+
+/** Whether a cluster wrote this file as part of a table. */
+export function isDeltaFile(file: string): boolean {
+  return /^delta\/(?!exchange\.tmp\/)(?!.*\/_delta_log\/).*\/part-[^/]*\.parquet$/.test(file);
+}
 
 export function rawFolder({ contract }: Feed): string {
   return [

@@ -1,7 +1,9 @@
+import type { Cluster } from '../project/cluster-schema.js';
 import type { Target } from '../project/profiles.js';
 import type { Engine } from './engine.js';
 import { rethrowWithAdvice } from './faults.js';
 import type { Session } from './session.js';
+import type { SparkCompiler } from './spark/compiler.js';
 
 export interface EngineOptions {
   readonly target: Target;
@@ -18,7 +20,11 @@ export interface EngineOptions {
 
 /** Takes the store's one writer lock. */
 export async function openEngine(options: EngineOptions): Promise<Engine> {
-  return (await import('./duckdb/engine.js')).openDuckDbEngine(options);
+  const { DuckDbEngine, openStore } = await import('./duckdb/engine.js');
+  const { cluster } = options.target;
+  if (!cluster) return new DuckDbEngine(await openStore(options));
+  const { SparkEngine } = await import('./spark/engine.js');
+  return new SparkEngine(await openStore(options), cluster);
 }
 
 /** Reads the published warehouse. Never waits for a run. */
@@ -28,6 +34,17 @@ export async function readWarehouse<T>(
   signal?: AbortSignal,
 ): Promise<T> {
   return (await import('./duckdb/readers.js')).readCatalogue(target, work, signal).catch(rethrowWithAdvice);
+}
+
+/** As `readWarehouse`, but a target's cluster answers what reads much. */
+export async function queryWarehouse<T>(
+  { target, projectDir, signal }: Pick<EngineOptions, 'target' | 'projectDir' | 'signal'>,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  const { cluster } = target;
+  if (!cluster) return readWarehouse(target, work, signal);
+  const { onCluster } = await import('./spark/reader.js');
+  return readWarehouse(target, (local) => onCluster(local, { target, projectDir, signal }, cluster, work), signal);
 }
 
 /**
@@ -54,4 +71,9 @@ export async function withSandbox<T>(
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
   return (await import('./duckdb/readers.js')).inSandbox(options, work);
+}
+
+/** Turns the queries that bind in a session into the cluster's SQL. */
+export async function clusterCompiler(session: Session, projectDir: string, cluster: Cluster): Promise<SparkCompiler> {
+  return new (await import('./spark/compiler.js')).SparkCompiler(session, projectDir, cluster);
 }

@@ -10,6 +10,13 @@ export interface TextTable {
   readonly rows: readonly (readonly (string | null)[])[];
 }
 
+export interface StageOptions {
+  /** The rows will go into a table, so a cluster works them out however few they are. */
+  readonly toStore?: boolean;
+}
+
+export const TO_STORE: StageOptions = { toStore: true };
+
 /** One connection to an engine. Run one statement at a time on it. */
 export interface Session {
   /** Gives the number of rows that the last statement changed. */
@@ -27,7 +34,7 @@ export interface Session {
   /** Binds a query without running it. */
   describe(sql: string): Promise<Column[]>;
   /** Keeps a query's rows until the session closes, and gives the name to read them by. */
-  stage(sql: string): Promise<string>;
+  stage(sql: string, options?: StageOptions): Promise<string>;
   transaction<T>(work: () => Promise<T>): Promise<T>;
   close(): void;
 }

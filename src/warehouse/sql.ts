@@ -65,9 +65,9 @@ export function emptySql(columns: readonly Column[]): string {
 }
 
 /** Rows of two aliases with equal columns, where NULL equals NULL. */
-export function sameValues(columns: readonly string[], left: string, right: string): string {
+export function sameValues(columns: readonly string[], left: string, right: string, quote = identifier): string {
   return columns
-    .map(identifier)
+    .map(quote)
     .map((column) => `${left}.${column} is not distinct from ${right}.${column}`)
     .join(' and ');
 }

@@ -8,10 +8,15 @@ import type { Invocation } from '../definition.js';
 import { print, printError, printJson } from '../output/print.js';
 import { compileFromFlags } from '../project.js';
 
-export async function run({ flags }: Invocation): Promise<number> {
+export async function run({ flags, signal }: Invocation): Promise<number> {
   const compiled = compileFromFlags(flags);
   const { project, graph } = compiled;
-  const files = writeArtifacts(compiled, selectNodes(graph, flags, previousState(project.dir, flags.state)));
+  const nodes = selectNodes(graph, flags, previousState(project.dir, flags.state));
+  const { cluster } = project.target;
+  const written = writeArtifacts(compiled, nodes);
+  const files = cluster
+    ? await (await import('../../run/cluster-sql.js')).compileForCluster(compiled, nodes, signal)
+    : written;
   const warnings = project.warnings.map(formatDiagnostic);
   if (flags.json) {
     printJson({ ok: true, files, warnings });
@@ -19,11 +24,11 @@ export async function run({ flags }: Invocation): Promise<number> {
   }
   for (const warning of warnings) printError(`warning: ${warning}`);
   // Whoever names one model wants to read it.
-  const [only, other] = files.filter((file) => !file.includes('/compiled/test/'));
+  const [only, other] = files.filter((file) => !/^target\/\w+\/test\//.test(file));
   const showsSql = flags.select && only && !other;
   if (showsSql) print(fs.readFileSync(path.join(project.dir, only), 'utf8').trimEnd());
   (showsSql ? printError : print)(
-    `Compiled ${plural(files.length, 'file')} to ${path.relative('.', path.join(project.dir, 'target/compiled'))}.`,
+    `Compiled ${plural(files.length, 'file')} to ${path.relative('.', path.join(project.dir, cluster ? 'target/spark' : 'target/compiled'))}.`,
   );
   return 0;
 }

@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers';
 import { fromSparkSql } from '../../compile/spark-forms.js';
 import { Problems, plural } from '../../project/diagnostics.js';
 import { loadTarget } from '../../project/profiles.js';
-import { readWarehouse } from '../../warehouse/open.js';
+import { queryWarehouse } from '../../warehouse/open.js';
 import { csvLine, jsonObject } from '../../warehouse/rows.js';
 import type { TextTable } from '../../warehouse/session.js';
 import type { Invocation } from '../definition.js';
@@ -21,9 +21,10 @@ export async function run({ args: [given = ''], flags, signal }: Invocation<{ fo
   const sql = /\{\{\s*[a-z#>]/.test(written)
     ? (await import('../../compile/ad-hoc.js')).compileQuery(compileFromFlags(flags), written)
     : written;
-  const target = loadTarget(path.resolve(flags.projectDir ?? '.'), loadOptions(flags), new Problems());
+  const projectDir = path.resolve(flags.projectDir ?? '.');
+  const target = loadTarget(projectDir, loadOptions(flags), new Problems());
   const printRows = PRINTERS[flags.json ? 'json' : flags.format];
-  await readWarehouse(target, (session) => printRows(session.stream(fromSparkSql(sql))), signal);
+  await queryWarehouse({ target, projectDir, signal }, (session) => printRows(session.stream(fromSparkSql(sql))));
   return 0;
 }
 

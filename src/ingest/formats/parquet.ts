@@ -4,7 +4,7 @@ import { identifier, pathLiteral } from '../../warehouse/sql.js';
 import { fold, nameColumns } from './columns.js';
 import { checkColumnCount, checkDepth } from './limits.js';
 import { NestedPaths } from './paths.js';
-import { type Reading, type ReadRequest, Refusal } from './reading.js';
+import { type Reading, type ReadRequest, Refusal, type RemoteScan } from './reading.js';
 
 /** A value in the file: its path, its type, and the SQL that reaches it. */
 interface Field extends Column {
@@ -12,6 +12,10 @@ interface Field extends Column {
 }
 
 const NESTED = /^(STRUCT|MAP|UNION)\(|\]$|^VARIANT$/;
+
+/** The types that a cluster reads, and prints, as DuckDB does. */
+const PORTABLE =
+  /^(VARCHAR|BOOLEAN|(TINY|SMALL|BIG)INT|INTEGER|DOUBLE|DECIMAL\(.*\)|DATE|TIMESTAMP( WITH TIME ZONE)?)$/;
 
 export async function readParquet(request: ReadRequest): Promise<Reading> {
   try {
@@ -36,14 +40,27 @@ class ParquetFile {
   async read(): Promise<Reading> {
     if (this.#paths.isKnown(RECORD_NUMBER))
       this.#source = `(select *, file_row_number + 1 as ${RECORD_NUMBER} from ${this.#source})`;
-    for (const column of await this.#describe('*')) await this.#visit({ ...column, sql: identifier(column.name) }, 1);
+    const stored = await this.#describe('*');
+    for (const column of stored) await this.#visit({ ...column, sql: identifier(column.name) }, 1);
     const names = this.#leaves.map((leaf) => leaf.name);
     const columns = nameColumns(names, this.request.expected);
     const values = this.#leaves.map((leaf, at) => `${this.#asText(leaf)} as ${identifier(columns[at] ?? leaf.name)}`);
-    const sql = `select ${values.join(', ')}, null::varchar as _malformed, null::varchar as _raw_text
-from ${this.#source} as delivered
+    const select = (from: string, carried = ''): string =>
+      `select ${values.join(', ')}, null::varchar as _malformed, null::varchar as _raw_text${carried}
+from ${from} as delivered
 where ${this.#leaves.map((leaf) => `delivered.${leaf.sql} is not null`).join(' or ')}`;
-    return { columns, sql };
+    const reading = { columns, sql: select(this.#source) };
+
+    const { path, thorough, isRemote, session } = this.request;
+    const isFlat = stored.every(({ name, type }) => PORTABLE.test(type) && !/^_|\n/.test(name));
+    if (thorough || !isFlat || !isRemote?.(path)) return reading;
+    const rows = await session.count(`select count(*) from ${this.#source}`);
+    const remote: RemoteScan = {
+      key: JSON.stringify(stored),
+      file: { format: 'parquet', path, rows },
+      sql: (from) => select(from, ', _file_index, _source_row'),
+    };
+    return { ...reading, isProvisional: true, provisionalRows: rows, remote };
   }
 
   async #visit(field: Field, depth: number): Promise<void> {

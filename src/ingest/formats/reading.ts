@@ -1,5 +1,6 @@
 import type { NumberColumn } from '../../compile/feeds/change-events.js';
 import type { ReadingSettings } from '../../project/document-schema.js';
+import type { RemoteFile } from '../../warehouse/engine.js';
 import type { Session } from '../../warehouse/session.js';
 
 export interface ExpectedColumns {
@@ -22,6 +23,8 @@ export interface ReadRequest {
   readonly thorough: boolean;
   /** It is a few seconds of a stream, so what happens to be in it says little about the source. */
   readonly isMicroBatch?: boolean;
+  /** Whether a cluster could read a file by itself. */
+  readonly isRemote?: (path: string) => boolean;
   /** For files that the reading needs. The caller removes it. */
   readonly scratchDir: string;
   /** Free to use until the reader returns. */
@@ -43,6 +46,15 @@ export interface SharedScan {
   sql(files: readonly ScannedFile[]): string;
 }
 
+/** How a cluster reads a file where it lies. Such a reading is provisional. */
+export interface RemoteScan {
+  /** Equal for files that can share a scan. */
+  readonly key: string;
+  readonly file: RemoteFile;
+  /** As `Reading.sql`, over what the engine makes of the files, and with its `_file_index` and `_source_row`. */
+  sql(from: string): string;
+}
+
 /** How to read one file's records as text. */
 export interface Reading {
   /**
@@ -61,6 +73,7 @@ export interface Reading {
   readonly provisionalRows?: number;
   /** Only with `provisionalRows`, which say where each file's rows end. */
   readonly shared?: SharedScan;
+  readonly remote?: RemoteScan;
   /** Worth telling when the feed has no other rows either. */
   readonly whyEmpty?: string;
 }

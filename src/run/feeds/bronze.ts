@@ -21,9 +21,10 @@ import { pinBronze } from '../maintain/expired.js';
 import type { Outcome } from '../results.js';
 import { commitLayer, inHalves, type LayerContext, newRefusals, rowsByDelivery } from './layer.js';
 import { newColumnsMessage, prepareFile, type Readable, unknownColumns } from './read-file.js';
-import { recordsSql } from './records-sql.js';
+import { recordsSql, remoteRecordsSql } from './records-sql.js';
 
 // Small files share a statement and a Parquet file. A large one goes alone, which lets DuckDB read it in parallel.
+// A cluster reads any number of files in parallel.
 const FILES_AT_ONCE = 100;
 const LARGE_FILE_BYTES = 4 * 1024 * 1024;
 
@@ -95,7 +96,7 @@ class BronzeLoader {
       else files.push(prepared);
     }
     const batches = groupBy(files, ({ delivery, reading }) =>
-      isLarge(delivery) ? delivery.id : JSON.stringify([processingDate(delivery), reading.columns]),
+      isLarge(delivery) && !reading.remote ? delivery.id : JSON.stringify([processingDate(delivery), reading.columns]),
     );
     for (const batch of batches.values()) outcomes.push(...(await this.#write(batch)));
     return outcomes;
@@ -135,8 +136,11 @@ class BronzeLoader {
   /** Gives the rows of each delivery. If any count is not the one that its reading promised, nothing is kept. */
   async #copy(first: Readable, files: readonly Readable[]): Promise<ReadonlyMap<number, number>> {
     const { node, context } = this;
-    const alone = isLarge(first.delivery);
-    const records = subquery(recordsSql(files, alone));
+    const { remote } = context.engine;
+    const alone = isLarge(first.delivery) && !remote;
+    const records = subquery(
+      remote ? await remoteRecordsSql(files, remote, context.session) : recordsSql(files, alone),
+    );
     const ids = files.map(({ delivery }) => delivery.id);
     const batch = await context.writer.append(
       resolveSql(node.sql, node, context.compiled.graph, { [RECORDS]: records }).text,

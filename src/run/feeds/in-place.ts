@@ -33,7 +33,12 @@ export async function prepareInPlace(
     return {
       ...prepared,
       delivery,
-      reading: { ...prepared.reading, sql: `from ${subquery(prepared.reading.sql)} limit 0`, shared: undefined },
+      reading: {
+        ...prepared.reading,
+        sql: `from ${subquery(prepared.reading.sql)} limit 0`,
+        shared: undefined,
+        remote: undefined,
+      },
     };
   }
 

@@ -40,7 +40,7 @@ export async function commitLayer(
     columns: change.columns,
     rows,
   });
-  await writer.commit({ replace: rebuild, columns: change.columns }, async (ledger) => {
+  await writer.commit({ columns: change.columns }, async (ledger) => {
     await change.record?.(ledger);
     await saveNodeRecord(ledger, record);
   });

@@ -50,7 +50,7 @@ async function prepareAt(
   node: BronzeNode,
   delivery: Delivery,
   options: { thorough: boolean; scratchDir: string },
-  { session, signal }: NodeContext,
+  { engine, session, signal }: NodeContext,
 ): Promise<Readable | Refused> {
   const { document } = node.feed.source;
   const date = document.file_date && fileDate(delivery.file, document.file_date);
@@ -70,6 +70,7 @@ async function prepareAt(
       expected,
       thorough: options.thorough,
       isMicroBatch: isMicroBatch(delivery),
+      isRemote: (at) => engine.remote?.canRead(at) ?? false,
       scratchDir: options.scratchDir,
       session,
       signal,

@@ -1,4 +1,6 @@
 import { groupBy, type NonEmpty } from '../../project/collections.js';
+import type { RemoteReader } from '../../warehouse/engine.js';
+import type { Session } from '../../warehouse/session.js';
 import { literal, subquery } from '../../warehouse/sql.js';
 import { processingDate } from '../../warehouse/state/deliveries.js';
 import type { Readable } from './read-file.js';
@@ -12,11 +14,45 @@ export function recordsSql(files: readonly Readable[], alone: boolean): string {
   return Array.from(scans.values(), (scan) => scanSql(scan, alone)).join('\nunion all\n');
 }
 
+/** The same for a cluster, which reads what it can where it lies, and is handed the rest. */
+export async function remoteRecordsSql(
+  files: readonly Readable[],
+  reader: RemoteReader,
+  session: Session,
+): Promise<string> {
+  const selects: string[] = [];
+  const others = files.filter(({ reading }) => !reading.remote);
+  if (others.length > 0) selects.push(`select * from ${await reader.handOver(session, recordsSql(others, false))}`);
+  const remotes = files.flatMap((file) => (file.reading.remote ? { ...file, ...file.reading.remote } : []));
+  for (const alike of groupBy(remotes, ({ key }) => key).values()) {
+    const [first, ...rest] = alike;
+    const from = await reader.scan(session, [first.file, ...rest.map(({ file }) => file)]);
+    const ofFile: OfFile = (value) =>
+      rest.length > 0 ? `[${alike.map(value).join(', ')}][_file_index + 1]` : String(value(first));
+    selects.push(
+      `select * exclude (_file_index, _source_row), ${originSql(first, ofFile, '_source_row')} from ${subquery(first.sql(from))}`,
+    );
+  }
+  return selects.join('\nunion all\n');
+}
+
+/** SQL for something that is the same for all rows of a file. */
+type OfFile = (value: (file: Readable) => string | number) => string;
+
+function originSql(first: Readable, ofFile: OfFile, rowNumber: string): string {
+  return `
+    cast(${ofFile(({ delivery }) => delivery.id)} as bigint) as _delivery_id,
+    ${ofFile(({ delivery }) => literal(delivery.file))} as _source_file,
+    ${rowNumber} as _source_row,
+    cast(${ofFile(({ fileDate }) => literal(fileDate))} as date) as _file_date,
+    date ${literal(processingDate(first.delivery))} as _processing_date`;
+}
+
 function scanSql(files: NonEmpty<Readable>, alone: boolean): string {
   const [first] = files;
   const sharedSql =
     files.length > 1 && first.reading.shared?.sql(files.flatMap(({ reading }) => reading.shared?.file ?? []));
-  const ofFile = (value: (file: Readable) => string | number): string =>
+  const ofFile: OfFile = (value) =>
     sharedSql ? `[${files.map(value).join(', ')}][_file_index + 1]` : String(value(first));
   let rows = 0;
   const rowsBefore = ofFile(({ reading }) => {
@@ -24,11 +60,7 @@ function scanSql(files: NonEmpty<Readable>, alone: boolean): string {
     rows += reading.provisionalRows ?? 0;
     return before;
   });
-  return `select *${sharedSql ? ' exclude (_file_index)' : ''},
-    cast(${ofFile(({ delivery }) => delivery.id)} as bigint) as _delivery_id,
-    ${ofFile(({ delivery }) => literal(delivery.file))} as _source_file,
-    ${alone ? 'cast(null as bigint)' : `row_number() over () - ${rowsBefore}`} as _source_row,
-    cast(${ofFile(({ fileDate }) => literal(fileDate))} as date) as _file_date,
-    date ${literal(processingDate(first.delivery))} as _processing_date
+  const rowNumber = alone ? 'cast(null as bigint)' : `row_number() over () - ${rowsBefore}`;
+  return `select *${sharedSql ? ' exclude (_file_index)' : ''}, ${originSql(first, ofFile, rowNumber)}
   from ${subquery(sharedSql || first.reading.sql)}`;
 }

@@ -5,6 +5,7 @@ import { plural } from '../../project/diagnostics.js';
 import { type Feed, namePart } from '../../project/feeds.js';
 import type { PartitionValues, Placement } from '../../warehouse/engine.js';
 import { dayFolder, lakeFolder } from '../../warehouse/layout.js';
+import { TO_STORE } from '../../warehouse/session.js';
 import { identifiers, literal, relation, subquery } from '../../warehouse/sql.js';
 import type { Outcome } from '../results.js';
 import { locatingErrors } from '../sql-errors.js';
@@ -17,6 +18,7 @@ export async function buildSilver(node: SilverNode, context: LayerContext): Prom
   const { compiled, session, writer, staleness } = context;
   const before = staleness.records.get(node.name);
   const isTruncated = !context.rebuild && (await hasNewTruncate(node, context));
+  if (isTruncated) writer.startOver();
   if (context.rebuild || isTruncated || !before?.rows) {
     const sql = resolveSql(node.sql, node, compiled.graph);
     const columns = await locatingErrors(node, sql, () => session.describe(sql.text));
@@ -33,8 +35,8 @@ export async function buildSilver(node: SilverNode, context: LayerContext): Prom
     const sql = resolveSql(node.sql, node, compiled.graph, inputs).text;
     const placement = await placementOf(node, inputs, context);
     const keys = { table: changed, columns: [...node.key, '_entity_code'], nullable: ['_entity_code'] };
-    written = (await writer.append(sql, placement)).rows;
     deleted = await writer.deleteKeys(keys);
+    written = (await writer.append(sql, placement)).rows;
   }
   const total = await commitLayer(node, context, { columns: before.columns ?? [], rowsAdded: written - deleted });
   return {
@@ -45,7 +47,13 @@ export async function buildSilver(node: SilverNode, context: LayerContext): Prom
 }
 
 /** By entity and day. Splitting rows up is costly, and most often they all have the same. */
-async function placementOf(node: SilverNode, inputs: Substitutes, { session }: LayerContext): Promise<Placement> {
+async function placementOf(
+  node: SilverNode,
+  inputs: Substitutes,
+  { session, engine }: LayerContext,
+): Promise<Placement> {
+  // A cluster lays its files out by itself.
+  if (engine.remote) return { folder: () => lakeFolder(node.name) };
   const partitionBy = ['_entity_code', '_processing_date'];
   const folder = ({ _entity_code, _processing_date }: PartitionValues): string =>
     [lakeFolder(node.name), ...(_entity_code ? [namePart(_entity_code)] : []), dayFolder(_processing_date ?? '')].join(
@@ -85,7 +93,9 @@ async function stageChangedKeys(node: SilverNode, context: LayerContext): Promis
     const rows = await newRowsOf(feed, context);
     if (rows) selects.push(`select _entity_code, ${identifiers(node.key)} from ${subquery(rows)}`);
   }
-  return selects.length > 0 ? session.stage(`select distinct * from (${selects.join(' union all ')})`) : undefined;
+  return selects.length > 0
+    ? session.stage(`select distinct * from (${selects.join(' union all ')})`, TO_STORE)
+    : undefined;
 }
 
 /** Each input, cut down to the changed keys. */
@@ -102,7 +112,7 @@ async function changedInputs(node: SilverNode, changed: string, { session }: Lay
     const ownKeys = `(select ${key} from ${changed} where _entity_code is not distinct from ${literal(entity)})`;
     // The SQL reads its versions more than once, so they are picked out once beforehand.
     substitutes[table] = entities.some(({ code }) => code === entity)
-      ? await session.stage(`from ${relation(table)} semi join ${ownKeys} using (${key}) ${truncates}`)
+      ? await session.stage(`from ${relation(table)} semi join ${ownKeys} using (${key}) ${truncates}`, TO_STORE)
       : `(from ${relation(table)} where false)`;
   }
   return substitutes;

@@ -136,8 +136,12 @@ export class StandardSteps {
 
 /** A column that the transform misses is this file's lack. Any other mistake is the transform's. */
 function absentColumn(error: unknown): { refusal: string } {
-  const column =
-    error instanceof SqlError && /(?:Referenced column|Column|a column named) "(.*?)"/.exec(error.message)?.[1];
+  const column = absentColumnOf(error);
   if (!column) throw error;
   return { refusal: `it has no column "${column}", which transform.sql reads.` };
+}
+
+export function absentColumnOf(error: unknown): string | undefined {
+  if (!(error instanceof SqlError)) return undefined;
+  return /(?:Referenced column|Column|a column named) "(.*?)"/.exec(error.message)?.[1];
 }

@@ -70,7 +70,7 @@ async function tidy(engine: Engine, compiled: CompiledProject, options: Maintain
   const records = await loadNodeRecords(ledger);
   const compacted: MaintainReport['compacted'][number][] = [];
   const errors: string[] = [];
-  for (const record of [...records.values()].filter(({ storage }) => storage === 'files')) {
+  for (const record of [...records.values()].filter(({ storage }) => storage === 'files' || storage === 'table')) {
     try {
       const compaction = await engine.compact(record, { dryRun });
       if (compaction.before > 0) compacted.push({ name: record.name, ...compaction });

@@ -6,7 +6,7 @@ import { changesOf, slot } from '../../compile/slots.js';
 import { plural } from '../../project/diagnostics.js';
 import type { Placement, TableWriter } from '../../warehouse/engine.js';
 import { lakeFolder } from '../../warehouse/layout.js';
-import type { Column, Session } from '../../warehouse/session.js';
+import { type Column, type Session, TO_STORE } from '../../warehouse/session.js';
 import { identifier, subquery } from '../../warehouse/sql.js';
 import { type NodeRecord, saveNodeRecord } from '../../warehouse/state/nodes.js';
 import type { NodeContext } from '../context.js';
@@ -45,6 +45,7 @@ async function startOver(build: Build, before?: NodeRecord): Promise<Outcome> {
   const sql = resolveSql(node.sql, node, compiled.graph);
   const columns = await locatingErrors(node, sql, () => session.describe(sql.text));
   if (node.config.contract) await enforceColumns(session, node, columns);
+  writer.startOver();
   const batch = await writer.append(withoutDeleted(sql.text, node.config), placement(node, columns));
   if (batch.sql) await expectKeys(session, subquery(batch.sql), node);
   const isOtherKind = before && before.storage !== 'files';
@@ -72,9 +73,10 @@ async function follow(build: Build, before: NodeRecord): Promise<Outcome> {
   }
   await expectKeys(session, incoming, node);
   const typed = await inStoredTypes(session, incoming, columns);
-  const added = (await writer.append(withoutDeleted(typed, node.config), placement(node, columns))).rows;
   const nullable = key.filter((_, index) => filled[index] !== count);
-  const total = rows + added - (await writer.deleteKeys({ table: incoming, columns: key, nullable }));
+  const deleted = await writer.deleteKeys({ table: incoming, columns: key, nullable });
+  const added = (await writer.append(withoutDeleted(typed, node.config), placement(node, columns))).rows;
+  const total = rows + added - deleted;
   await commit(build, { generation, step: step + 1, columns, rows: total });
   return {
     status: 'success',
@@ -96,7 +98,7 @@ async function stageIncrement(
     substitutes[changesOf(name)] = subquery(changes);
   }
   const sql = resolveSql(node.incrementalSql ?? node.sql, node, compiled.graph, substitutes);
-  return locatingErrors(node, sql, () => session.stage(sql.text));
+  return locatingErrors(node, sql, () => session.stage(sql.text, TO_STORE));
 }
 
 async function expectKeys(session: Session, rows: string, { config }: ModelNode): Promise<void> {
@@ -126,7 +128,7 @@ async function commit(
   prepare?: (ledger: Session) => Promise<void>,
 ): Promise<void> {
   const record = staleness.newRecord(node, { ...details, storage: 'files', followed: staleness.stepsFollowed(node) });
-  await writer.commit({ replace: details.step === 0, columns: details.columns, prepare }, async (ledger) => {
+  await writer.commit({ columns: details.columns, prepare }, async (ledger) => {
     await enforceConstraints(ledger, node);
     await saveNodeRecord(ledger, record);
   });

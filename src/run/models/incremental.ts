@@ -2,8 +2,9 @@ import { incrementalStrategy, type ModelConfig, replacedBy } from '../../compile
 import type { ModelNode } from '../../compile/nodes.js';
 import { plural } from '../../project/diagnostics.js';
 import { didYouMean } from '../../project/suggest.js';
-import type { Session } from '../../warehouse/session.js';
-import { identifier, identifiers, relation, sameValues, subquery } from '../../warehouse/sql.js';
+import { type Session, TO_STORE } from '../../warehouse/session.js';
+import { identifiers, subquery } from '../../warehouse/sql.js';
+import type { NodeContext } from '../context.js';
 import { NodeFailure } from '../results.js';
 import { alignColumns } from './schema-change.js';
 
@@ -42,20 +43,16 @@ export function withoutDeleted(sql: string, { deleted_when }: ModelConfig): stri
 }
 
 /** Adds a query's rows to the model's table. Gives their number. */
-export async function applyIncrement(session: Session, node: ModelNode, sql: string): Promise<number> {
+export async function applyIncrement(context: NodeContext, node: ModelNode, sql: string): Promise<number> {
   const { config } = node;
-  const table = relation(node.name);
+  const { session, engine } = context;
+  const table = engine.modelTable(session, node.name);
   const strategy = incrementalStrategy(config);
-  const incoming = await session.stage(sql);
+  const incoming = await session.stage(sql, TO_STORE);
   await expectUniqueKeys(session, incoming, config.unique_key);
-  const columns = await alignColumns(session, table, incoming, config.on_schema_change);
-  const list = identifiers(columns);
+  const columns = await alignColumns(context, node.name, incoming, config.on_schema_change);
   const kept = config.deleted_when === undefined ? incoming : subquery(withoutDeleted(`from ${incoming}`, config));
   const replaced = replacedBy(config);
-  const deleteStored = (rows: string): Promise<number> =>
-    session.run(`
-      delete from ${table} as stored using (select distinct ${identifiers(replaced)} from ${rows}) as incoming
-      where ${sameValues(replaced, 'stored', 'incoming')}`);
 
   if (strategy === 'merge') {
     await expectColumns(session, incoming, 'a merge setting', [
@@ -65,16 +62,14 @@ export async function applyIncrement(session: Session, node: ModelNode, sql: str
     const fixed = [...config.unique_key, ...config.merge_exclude_columns].map((name) => name.toLowerCase());
     const updated = (config.merge_update_columns ?? columns)
       .filter((name) => !fixed.includes(name.toLowerCase()))
-      .map(identifier);
-    if (kept !== incoming) await deleteStored(`(from ${incoming} where ${subquery(config.deleted_when ?? '')})`);
-    await session.run(`
-      merge into ${table} as stored using ${kept} as incoming on ${sameValues(config.unique_key, 'stored', 'incoming')}
-      ${updated.length > 0 ? `when matched then update set ${updated.map((name) => `${name} = incoming.${name}`).join(', ')}` : ''}
-      when not matched then insert (${list}) values (${columns.map((name) => `incoming.${identifier(name)}`).join(', ')})`);
+      .map((name) => [name, name] as const);
+    if (kept !== incoming)
+      await table.deleteMatching(`(from ${incoming} where ${subquery(config.deleted_when ?? '')})`, replaced);
+    await table.merge({ rows: kept, key: config.unique_key, update: updated, insert: columns });
   } else {
     if (strategy === 'insert_overwrite') await expectColumns(session, incoming, 'partition_by', replaced);
-    if (replaced.length > 0) await deleteStored(incoming);
-    await session.run(`insert into ${table} (${list}) select ${list} from ${kept}`);
+    if (replaced.length > 0) await table.deleteMatching(incoming, replaced);
+    await table.insert(`select ${identifiers(columns)} from ${kept}`);
   }
   return session.count(`select count(*) from ${incoming}`);
 }

@@ -1,6 +1,6 @@
 import type { ModelConfig } from '../../compile/config.js';
-import type { Session } from '../../warehouse/session.js';
-import { identifier } from '../../warehouse/sql.js';
+import { relation } from '../../warehouse/sql.js';
+import type { NodeContext } from '../context.js';
 import { NodeFailure } from '../results.js';
 import { diffColumns, differInSizeOnly, findColumn, formatDiff, widens } from './column-diff.js';
 
@@ -9,13 +9,13 @@ import { diffColumns, differInSizeOnly, findColumn, formatDiff, widens } from '.
  * Gives the columns to write. `own` columns belong to the table alone.
  */
 export async function alignColumns(
-  session: Session,
+  { session, engine }: NodeContext,
   table: string,
   incoming: string,
   policy: ModelConfig['on_schema_change'],
   own: readonly string[] = [],
 ): Promise<string[]> {
-  const stored = (await session.describe(`from ${table}`)).filter(({ name }) => !own.includes(name));
+  const stored = (await session.describe(`from ${relation(table)}`)).filter(({ name }) => !own.includes(name));
   const fresh = await session.describe(`from ${incoming}`);
   const diff = diffColumns(stored, fresh);
   const remedy =
@@ -28,13 +28,10 @@ export async function alignColumns(
   if (diff.retyped.some(({ from, to }) => !widens(from, to) && !differInSizeOnly(from, to))) {
     throw new NodeFailure(`a change of type could lose data:${formatDiff(diff)}\n${remedy}`);
   }
-  const changes = [
-    ...diff.retyped
-      .filter(({ from, to }) => widens(from, to))
-      .map(({ name, to }) => `alter ${identifier(name)} type ${to}`),
-    ...(policy === 'ignore' ? [] : diff.added.map(({ name, type }) => `add column ${identifier(name)} ${type}`)),
-    ...(policy === 'sync_all_columns' ? diff.removed.map(({ name }) => `drop column ${identifier(name)}`) : []),
-  ];
-  for (const change of changes) await session.run(`alter table ${table} ${change}`);
+  await engine.modelTable(session, table).alter({
+    widened: diff.retyped.filter(({ from, to }) => widens(from, to)).map(({ name, to }) => ({ name, type: to })),
+    added: policy === 'ignore' ? [] : diff.added,
+    dropped: policy === 'sync_all_columns' ? diff.removed.map(({ name }) => name) : [],
+  });
   return fresh.map(({ name }) => name).filter((name) => policy !== 'ignore' || findColumn(stored, name));
 }

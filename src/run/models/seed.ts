@@ -3,7 +3,6 @@ import type { SeedNode } from '../../compile/nodes.js';
 import { plural } from '../../project/diagnostics.js';
 import { readingSchema } from '../../project/document-schema.js';
 import type { Session } from '../../warehouse/session.js';
-import { relation } from '../../warehouse/sql.js';
 import type { NodeContext } from '../context.js';
 import type { Outcome } from '../results.js';
 import { commitTable } from './commit.js';
@@ -31,10 +30,10 @@ export async function seedSql(
 }
 
 export async function buildSeed(node: SeedNode, context: NodeContext): Promise<Outcome> {
-  const { session, compiled, signal } = context;
+  const { session, engine, compiled, signal } = context;
   const sql = await seedSql(node, compiled.project.dir, session, signal);
   const { rows = 0 } = await commitTable(node, 'table', context, async () => ({
-    rows: await session.count(`create or replace table ${relation(node.name)} as ${sql}`),
+    rows: await engine.modelTable(session, node.name).replace(sql),
   }));
   return { status: 'success', rows, message: plural(rows, 'row') };
 }

@@ -14,7 +14,7 @@ import { compareRows } from './fixtures.js';
 export async function runContractTest(test: ContractTestNode, outer: RunContext): Promise<Outcome> {
   const { compiled, signal } = outer;
   const { project, graph, functionsSql } = compiled;
-  const target = { ...project.target, dataDir: outer.engine.scratchDir() };
+  const target = { ...project.target, cluster: undefined, dataDir: outer.engine.scratchDir() };
   const engine = await openEngine({ target, projectDir: project.dir, functionsSql, command: 'test', signal });
   try {
     for (const { file, content } of test.deliveries) {

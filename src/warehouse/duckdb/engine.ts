@@ -5,18 +5,21 @@ import { expectIntact, isWrittenSince } from '../checksums.js';
 import { makeFolder } from '../durable.js';
 import type { ChangeLog, Compaction, Engine, ExportOptions, Part, Published, Release, TableWriter } from '../engine.js';
 import { SCRATCH_FOLDER, STATE_FOLDER } from '../layout.js';
+import type { ModelTable } from '../model-table.js';
 import type { EngineOptions } from '../open.js';
 import { countedInRaw } from '../raw-count.js';
 import type { Session } from '../session.js';
-import { literal, relation, splitName, subquery } from '../sql.js';
+import { literal, relation, subquery } from '../sql.js';
 import { migrate } from '../state/migrations.js';
 import type { NodeRecord } from '../state/nodes.js';
-import { changesSql, forgetChanges } from './change-log.js';
+import { changesSql } from './change-log.js';
+import { changeEngine } from './change-of-engine.js';
 import { compactTable } from './compact.js';
 import { Drafts } from './draft.js';
 import { exportTable } from './export.js';
-import { filesOf, removeFiles } from './file-tables.js';
+import { dropTable, filesOf } from './file-tables.js';
 import { type LockedState, lockState } from './lock.js';
+import { DuckDbTable } from './model-table.js';
 import { type ParquetFile, readParquetSql, uniqueName } from './parquet.js';
 import { loadPublications, publish, withdraw } from './publish.js';
 import { followMove, type LedgerCondition, recoverFiles } from './recover.js';
@@ -27,10 +30,19 @@ interface StoreRow {
   readonly data_dir: string;
   readonly functions: string;
   readonly is_open: boolean;
+  readonly is_on_cluster: boolean;
   readonly last_delivery: number;
 }
 
-export async function openDuckDbEngine(options: EngineOptions): Promise<Engine> {
+/** A store whose writer lock is held, and whose ledger is level with its files. */
+export interface OpenStore {
+  readonly options: EngineOptions;
+  readonly state: LockedState;
+  readonly ledger: Session;
+  readonly needsRecovery: boolean;
+}
+
+export async function openStore(options: EngineOptions): Promise<OpenStore> {
   const { target, projectDir, command, signal } = options;
   const scratch = path.join(target.dataDir, SCRATCH_FOLDER);
   await makeFolder(path.join(target.dataDir, STATE_FOLDER));
@@ -45,7 +57,7 @@ export async function openDuckDbEngine(options: EngineOptions): Promise<Engine> 
     await migrate(ledger, state.format);
     fs.rmSync(scratch, { recursive: true, force: true });
     fs.mkdirSync(scratch);
-    return new DuckDbEngine(options, state, ledger, await prepareStore(ledger, options));
+    return { options, state, ledger, needsRecovery: await prepareStore(ledger, options) };
   } catch (error) {
     state.release();
     throw error;
@@ -54,7 +66,8 @@ export async function openDuckDbEngine(options: EngineOptions): Promise<Engine> 
 
 /** Mends what a kill, a restore, a move of the folder or an upgrade left behind. Gives whether raw may be ahead. */
 async function prepareStore(ledger: Session, options: EngineOptions): Promise<boolean> {
-  const { dataDir } = options.target;
+  const { dataDir, cluster } = options.target;
+  const isOnCluster = cluster !== undefined;
   const [store] = (await ledger.rows(
     'select *, (select coalesce(max(id), 0) from ledger.deliveries) as last_delivery from ledger.store',
   )) as [StoreRow];
@@ -63,10 +76,12 @@ async function prepareStore(ledger: Session, options: EngineOptions): Promise<bo
   const isInPlace = [dataDir, ''].includes(store.data_dir) || (await followMove(ledger, dataDir));
   await ledger.transaction(async () => {
     if (condition) await recoverFiles(ledger, options, condition);
+    if (store.is_on_cluster !== isOnCluster) await changeEngine(ledger, dataDir, isOnCluster);
     if (store.functions !== functions) await ledger.run(options.functionsSql);
     await ledger.run(`
       update ledger.store
-      set is_open = true, data_dir = ${literal(isInPlace ? dataDir : 'moved')}, functions = ${literal(functions)}`);
+      set is_open = true, is_on_cluster = ${isOnCluster},
+        data_dir = ${literal(isInPlace ? dataDir : 'moved')}, functions = ${literal(functions)}`);
   });
   return condition !== undefined;
 }
@@ -77,18 +92,21 @@ function conditionOf({ data_dir, is_open, last_delivery }: StoreRow, dataDir: st
   return is_open ? 'unfinished' : undefined;
 }
 
-class DuckDbEngine implements Engine {
+export class DuckDbEngine implements Engine {
   readonly dataDir: string;
-  readonly openedAt = Date.now();
+  readonly ledger: Session;
+  readonly needsRecovery: boolean;
+  readonly openedAt: number = Date.now();
+  protected readonly options: EngineOptions;
+  protected readonly state: LockedState;
   readonly #intact = new Set<string>();
   readonly #drafts: Drafts;
 
-  constructor(
-    private readonly options: EngineOptions,
-    private readonly state: LockedState,
-    readonly ledger: Session,
-    readonly needsRecovery: boolean,
-  ) {
+  constructor({ options, state, ledger, needsRecovery }: OpenStore) {
+    this.options = options;
+    this.state = state;
+    this.ledger = ledger;
+    this.needsRecovery = needsRecovery;
     this.dataDir = options.target.dataDir;
     this.#drafts = new Drafts(options);
   }
@@ -105,6 +123,10 @@ class DuckDbEngine implements Engine {
 
   writer(session: Session, table: string, log?: ChangeLog): TableWriter {
     return new ParquetTableWriter(session, this.dataDir, table, log);
+  }
+
+  modelTable(session: Session, name: string): ModelTable {
+    return new DuckDbTable(session, name);
   }
 
   changesAfter(session: Session, table: NodeRecord, step: number): Promise<string> {
@@ -130,14 +152,8 @@ class DuckDbEngine implements Engine {
     for (const file of unchecked) this.#intact.add(file);
   }
 
-  async drop(session: Session, name: string): Promise<void> {
-    const [schema, table] = splitName(name.toLowerCase()).map(literal);
-    const isTable = await session.count(`
-      select count(*) from duckdb_tables()
-      where database_name = current_database() and lower(schema_name) = ${schema} and lower(table_name) = ${table}`);
-    await session.run(`drop ${isTable ? 'table' : 'view'} if exists ${relation(name)}`);
-    await removeFiles(session, name, await filesOf(session, name));
-    await forgetChanges(session, name);
+  drop(session: Session, name: string): Promise<void> {
+    return dropTable(session, name);
   }
 
   compact(record: NodeRecord, { dryRun }: { dryRun: boolean }): Promise<Compaction> {
@@ -175,7 +191,9 @@ class DuckDbEngine implements Engine {
   }
 
   publish(release: Release): Promise<string[]> {
-    return this.use((session) => publish(session, release, { ...this.options.target, drafts: this.#drafts }));
+    return this.state.database.use((session) =>
+      publish(session, release, { ...this.options.target, drafts: this.#drafts }),
+    );
   }
 
   async close(clean: boolean): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Column, Session } from '../session.js';
-import { literal, literals, relation } from '../sql.js';
+import { literal, literals, relation, splitName } from '../sql.js';
 import { insertRows } from '../state/insert.js';
+import { forgetChanges } from './change-log.js';
 import { type ParquetFile, readParquetSql } from './parquet.js';
 import { retire } from './retired-files.js';
 
@@ -45,4 +46,22 @@ export async function removeFiles(session: Session, table: string, files: readon
     `delete from ledger.parquet_files where table_name = ${literal(table)} and path in (${literals(paths)})`,
   );
   await retire(session, paths);
+}
+
+/** Whether a name is that of a real table in the ledger's database. */
+export async function isRealTable(session: Session, name: string): Promise<boolean> {
+  const [schema, table] = splitName(name.toLowerCase()).map(literal);
+  const count = await session.count(`
+    select count(*) from duckdb_tables()
+    where database_name = current_database() and lower(schema_name) = ${schema} and lower(table_name) = ${table}`);
+  return count > 0;
+}
+
+/** Removes a table or view, whatever its kind. */
+export async function dropTable(session: Session, name: string): Promise<void> {
+  await session.run(`
+    drop ${(await isRealTable(session, name)) ? 'table' : 'view'} if exists ${relation(name)};
+    delete from ledger.delta_tables where name = ${literal(name)}`);
+  await removeFiles(session, name, await filesOf(session, name));
+  await forgetChanges(session, name);
 }

@@ -7,7 +7,7 @@ import { moveInto, whileSyncing } from '../durable.js';
 import type { PartitionValues, Placement } from '../engine.js';
 import { SCRATCH_FOLDER } from '../layout.js';
 import type { Column, Session } from '../session.js';
-import { emptySql, identifiers, literal, pathLiteral, subquery } from '../sql.js';
+import { emptySql, identifier, identifiers, literal, pathLiteral, subquery } from '../sql.js';
 import { parquetSafeSql, restoredSql } from './stored-types.js';
 
 export interface ParquetFile {
@@ -33,6 +33,7 @@ export interface Destination {
 }
 
 const NUMBERED = 'numbered ';
+const RENAMED = 'renamed ';
 /** A change to one row rewrites its whole file, so files stay about this small. */
 export const ROWS_PER_FILE = 250_000;
 // By default a column is tried as a dictionary for 24,000 values, which ids and hashes always use up in vain.
@@ -46,6 +47,17 @@ export function uniqueName(): string {
 /** Its rows are numbered by their position, so it cannot be merged with another. */
 export function isNumbered({ layout }: ParquetFile): boolean {
   return layout.startsWith(NUMBERED);
+}
+
+/** The layout of files that keep some of their columns under other names. */
+export function renamedLayout(layout: string, names: readonly (readonly [stored: string, shown: string])[]): string {
+  return names.length > 0 ? RENAMED + JSON.stringify([layout, ...names]) : layout;
+}
+
+function starOf({ layout }: ParquetFile): string {
+  if (!layout.startsWith(RENAMED)) return '*';
+  const names: [string, string][] = JSON.parse(layout.slice(RENAMED.length)).slice(1);
+  return `* rename (${names.map((pair) => pair.map(identifier).join(' as ')).join(', ')})`;
 }
 
 /** Writes a query's rows to new files. A file appears under its real name only once it is whole. */
@@ -141,7 +153,7 @@ export function readParquetSql(
   const selects = Array.from(groupBy(files, ({ layout }) => layout).values(), (group) =>
     isNumbered(group[0])
       ? `select * exclude (file_row_number), file_row_number + 1 as _source_row from ${readerSql(dataDir, group, 'file_row_number = true')}`
-      : `select * from ${readerSql(dataDir, group)}`,
+      : `select ${starOf(group[0])} from ${readerSql(dataDir, group)}`,
   );
   return restoredSql(selects.join('\nunion all by name\n'), columns);
 }

@@ -3,6 +3,7 @@ import { syncFiles } from '../durable.js';
 import type { Release } from '../engine.js';
 import type { Session } from '../session.js';
 import { literal, literals } from '../sql.js';
+import { deltaTables } from '../state/delta-tables.js';
 import { insertRows } from '../state/insert.js';
 import type { NodeRecord } from '../state/nodes.js';
 import { fillCatalogue, isBrokenView } from './catalogue.js';
@@ -78,7 +79,7 @@ export async function withdraw(session: Session, names: readonly string[]): Prom
 
 async function publicationOf(session: Session, dataDir: string, record: NodeRecord): Promise<Publication> {
   const { name, version, columns = [] } = record;
-  if (record.storage === 'files') {
+  if (record.storage === 'files' || (await deltaTables(session)).has(name)) {
     const files = (await filesOf(session, name)).map((file) => ({
       path: file.path,
       layout: file.layout,

@@ -5,6 +5,7 @@ import { CATALOGUE_FILE } from '../layout.js';
 import type { EngineOptions } from '../open.js';
 import { type Session, SqlError } from '../session.js';
 import { splitName } from '../sql.js';
+import { deltaTables } from '../state/delta-tables.js';
 import { insertRows } from '../state/insert.js';
 import { expectReadableFormat } from '../state/migrations.js';
 import { loadNodeRecords } from '../state/nodes.js';
@@ -56,8 +57,9 @@ async function inherit(ledger: Session, dataDir: string, { format, publications 
 /** After the folder has moved. Gives false if a table lacks files, which must not keep a repair out of the store. */
 export async function followMove(ledger: Session, dataDir: string): Promise<boolean> {
   let isWhole = true;
+  const onCluster = await deltaTables(ledger);
   for (const { name, storage, columns = [] } of (await loadNodeRecords(ledger)).values()) {
-    if (storage !== 'files') continue;
+    if (storage !== 'files' && !onCluster.has(name)) continue;
     await pointViewAtFiles(ledger, dataDir, name, columns).catch((error) => {
       if (!(error instanceof SqlError)) throw error;
       isWhole = false;

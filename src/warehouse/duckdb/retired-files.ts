@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { STORED_FILE } from '../checksums.js';
 import { filesBelow } from '../durable.js';
-import { PARQUET_FOLDERS } from '../layout.js';
+import { isDeltaFile, PARQUET_FOLDERS } from '../layout.js';
 import type { Session } from '../session.js';
 import { literal, literals } from '../sql.js';
 import { FILES_IN_USE } from '../state/files-in-use.js';
@@ -33,7 +33,7 @@ export async function deleteExpiredFiles(session: Session, dataDir: string, grac
     where path not in (${IN_USE})
     group by path having max(retired_at) <= ${literal(new Date(Date.now() - gracePeriodMs))}`);
   if (expired.length === 0) return;
-  for (const file of expired) fs.rmSync(path.join(dataDir, file.path), { force: true });
+  for (const file of expired) deleteFile(dataDir, file.path);
   await session.run(`delete from ledger.retired_files where path in (${literals(expired.map((file) => file.path))})`);
 }
 
@@ -49,8 +49,15 @@ export async function sweepStrayFiles(
   const known = await session.rows<{ path: string }>(`${IN_USE} union all select path from ledger.retired_files`);
   const named = new Set(known.map((file) => file.path));
   const stray = PARQUET_FOLDERS.flatMap((folder) => filesBelow(dataDir, folder)).filter(
-    (file) => STORED_FILE.test(file) && file.endsWith('.parquet') && !named.has(file),
+    (file) => (isDeltaFile(file) || (STORED_FILE.test(file) && file.endsWith('.parquet'))) && !named.has(file),
   );
   if (wereSeen) await retire(session, stray);
-  else for (const file of stray) fs.rmSync(path.join(dataDir, file), { force: true });
+  else for (const file of stray) deleteFile(dataDir, file);
+}
+
+function deleteFile(dataDir: string, file: string): void {
+  const full = path.join(dataDir, file);
+  fs.rmSync(full, { force: true });
+  // On a plain file system, Spark keeps a checksum beside each file.
+  if (isDeltaFile(file)) fs.rmSync(path.join(path.dirname(full), `.${path.basename(full)}.crc`), { force: true });
 }

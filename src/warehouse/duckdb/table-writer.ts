@@ -17,6 +17,7 @@ export class ParquetTableWriter implements TableWriter {
   readonly #stayed: StoredFile[] = [];
   readonly #went: ParquetFile[] = [];
   readonly #removed = new Set<string>();
+  #startsOver = false;
 
   constructor(
     private readonly session: Session,
@@ -24,6 +25,10 @@ export class ParquetTableWriter implements TableWriter {
     private readonly table: string,
     private readonly log?: ChangeLog,
   ) {}
+
+  startOver(): void {
+    this.#startsOver = true;
+  }
 
   async append(sql: string, placement: Placement): Promise<Batch> {
     const [first_delivery = null, last_delivery = null] = placement.deliveries ?? [];
@@ -66,8 +71,9 @@ export class ParquetTableWriter implements TableWriter {
     return dropped;
   }
 
-  async commit({ replace, columns, prepare }: Commit, record: (ledger: Session) => Promise<void>): Promise<void> {
+  async commit({ columns, prepare }: Commit, record: (ledger: Session) => Promise<void>): Promise<void> {
     const { session, table, dataDir, log } = this;
+    const replace = this.#startsOver;
     const before = await filesOf(session, table);
     if (!replace) await this.#mergeCrowded(before);
     const [came, stayed, went] = [[...this.#came], [...this.#stayed], [...this.#went]];

@@ -2,6 +2,7 @@ import { ConfigError } from '../../project/diagnostics.js';
 import type { Session } from '../session.js';
 import { ALERT_TABLES_SQL } from './alert-tables.js';
 import { FORMAT_1 } from './format-1.js';
+import { FORMAT_2 } from './format-2.js';
 import { OUTPUT_TABLES_SQL } from './output-tables.js';
 import { PUSH_TABLES_SQL } from './push-tables.js';
 import { STREAM_TABLES_SQL } from './stream-tables.js';
@@ -9,6 +10,7 @@ import { STREAM_TABLES_SQL } from './stream-tables.js';
 /** Step n brings a store from format n - 1 to format n. A released step never changes. */
 const STEPS: readonly string[] = [
   FORMAT_1 + PUSH_TABLES_SQL + ALERT_TABLES_SQL + STREAM_TABLES_SQL + OUTPUT_TABLES_SQL,
+  FORMAT_2,
 ];
 
 export const FORMAT_VERSION: number = STEPS.length;

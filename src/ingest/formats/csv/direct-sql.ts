@@ -16,33 +16,42 @@ const field = (at: number): string => `f${at}`;
  * such a row out would not do: DuckDB may start a row at a lone carriage return, and the count would come out right.
  */
 export function directSql(layout: Layout, skipped: number): (files: readonly ScannedFile[]) => string {
-  const { columns, positions, fields } = layout.table;
-  const all = Array.from({ length: fields }, (_, at) => field(at));
+  const { fields } = layout.table;
+  const all = fieldsOf(layout);
   const options = [
     `delim = ${literal(layout.dialect.delimiter)}, quote = '"', escape = '"', skip = ${skipped}, strict_mode = true`,
     // No field of one line can be a line feed, so only a missing field is NULL.
     'nullstr = chr(10)',
   ];
-  const conditions = [
-    isOrdinary(layout, all),
-    ...all.filter((_, at) => !positions.includes(at)).map((unnamed) => `${unnamed} = ''`),
-  ];
   // Even when strict, DuckDB drops an empty field too many, which an unquoted separator in a value can cause.
   // A spare column shows it. Its padding makes a line break in quotes an error, which suits the short cut.
   options.push('null_padding = true');
-  conditions.push(`${field(fields - 1)} is not null`, 'spare is null');
-  const values = columns.map((name, at) => `nullif(${field(positions[at] ?? at)}, '') as ${identifier(name)}`);
+  const isWhole = [`${field(fields - 1)} is not null`, 'spare is null'];
   return (files) => {
     const buffers = bufferOptions(Math.max(0, ...files.map(({ size }) => size)), LONGEST_LINE);
     const index = files.length > 1 ? ', cast(file_index as integer) as _file_index' : '';
-    return `select ${values.join(', ')}, null::varchar as _malformed, null::varchar as _raw_text${index}
-from ${readCsvSql(
-      files.map(({ path }) => path),
-      [...all, 'spare'],
-      [...options, ...buffers],
-    )}
-where case when ${conditions.join(' and ')} then true else error('a row needs a closer look') end`;
+    const paths = files.map(({ path }) => path);
+    return recordsSql(layout, readCsvSql(paths, [...all, 'spare'], [...options, ...buffers]), index, isWhole);
   };
+}
+
+function fieldsOf({ table }: Layout): string[] {
+  return Array.from({ length: table.fields }, (_, at) => field(at));
+}
+
+/** Names the fields of `from`. `carried` continues the select list. */
+export function recordsSql(layout: Layout, from: string, carried: string, checks: readonly string[] = []): string {
+  const { columns, positions } = layout.table;
+  const all = fieldsOf(layout);
+  const conditions = [
+    isOrdinary(layout, all),
+    ...all.filter((_, at) => !positions.includes(at)).map((unnamed) => `${unnamed} = ''`),
+    ...checks,
+  ];
+  const values = columns.map((name, at) => `nullif(${field(positions[at] ?? at)}, '') as ${identifier(name)}`);
+  return `select ${values.join(', ')}, null::varchar as _malformed, null::varchar as _raw_text${carried}
+from ${from}
+where case when ${conditions.join(' and ')} then true else error('a row needs a closer look') end`;
 }
 
 /** False for all that may be a blank row, a repeated header, a subtotal or a note. Most rows pass at a glance. */

@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { readBytes } from '../bytes.js';
-import { type Reading, type ReadRequest, Refusal } from '../reading.js';
+import { type Reading, type ReadRequest, Refusal, type RemoteScan } from '../reading.js';
 import { isFilled } from '../table/cells.js';
 import { ColumnProfile } from '../table/profile.js';
 import { FOOT_ROWS, isNoteRow, isSubtotalRow, mayBeTotalsRow } from '../table/totals.js';
 import { wideEncoding } from '../text/encoding.js';
-import { directSql } from './direct-sql.js';
+import { directSql, recordsSql } from './direct-sql.js';
 import { findLayout, type Layout } from './layout.js';
 import { type CsvRecord, RecordSplitter } from './records.js';
 import { countLineFeeds } from './scan.js';
@@ -40,12 +40,20 @@ export async function readDirect(request: ReadRequest): Promise<Reading | undefi
   if (skipped === 0 && layout.bodyStart > 0) return undefined;
   const lineFeeds = await countLineFeeds(path, size - (tail.length - body.length), signal);
   const [sql, file] = [directSql(layout, skipped), { path, size }];
+  const [key, rows] = [`${head.includes('\r\n')} ${sql([])}`, lineFeeds + 1 - skipped];
+  const { columns, fields } = layout.table;
+  const remote: RemoteScan = {
+    key,
+    file: { format: 'lines', path, rows, skipped, fields, delimiter: layout.dialect.delimiter },
+    sql: (from) => recordsSql(layout, from, ', _file_index, _source_row'),
+  };
   return {
-    columns: layout.table.columns,
+    columns,
     sql: sql([file]),
     isProvisional: true,
-    provisionalRows: lineFeeds + 1 - skipped,
-    shared: { key: `${head.includes('\r\n')} ${sql([])}`, file, sql },
+    provisionalRows: rows,
+    shared: { key, file, sql },
+    remote: request.isRemote?.(path) ? remote : undefined,
   };
 }
 
