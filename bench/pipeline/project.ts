@@ -24,11 +24,17 @@ const CONTRACT = {
 };
 
 /** The project that does what the peers' floor.sql does. It reads inbox/, or a folder in it for each of `entities`. */
-export function writeProject(dir: string, memoryLimit: string, entities?: readonly string[]): void {
+export function writeProject(
+  dir: string,
+  memoryLimit: string,
+  entities?: readonly string[],
+  settings: object = {},
+): void {
   const output = {
     type: 'duckdb',
     memory_limit: memoryLimit,
     connections: { inbox: { type: 'folder', path: 'inbox' } },
+    ...settings,
   };
   writeFiles(dir, {
     'profiles.yml': { bench: { outputs: { dev: output } } },

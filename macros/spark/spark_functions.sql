@@ -18,23 +18,28 @@ create macro has_more_decimals(v, scale) as not regexp_full_match(v, '\s*[-+]?\d
 -- Java turns to an exponent sooner, and spells it otherwise.
 create macro double_as_text(x) as respelled_double(x, native.string(x)::varchar);
 create macro respelled_double(x, java) as case
-    when not contains(java, 'E') then lower(replace(java, 'Infinity', 'inf'))
+    when java is null or not contains(java, 'E') then lower(replace(java, 'Infinity', 'inf'))
     when abs(x) >= 1e-4 and abs(x) < 1e16 then regexp_replace(java::decimal(38, 21)::varchar, '(\.\d+?)0*$', '\1')
-    else regexp_replace(replace(regexp_replace(java, '(?:\.0)?E', 'e+'), '+-', '-'), '([-+])(\d)$', '\10\2')
+    else regexp_replace(coalesce(if_exact(x, '%.14e'), if_exact(x, '%.15e'), if_exact(x, '%.16e')), '\.?0*e', 'e')
 end;
+create macro if_exact(x, form) as if(native.format_string(form, x)::varchar::double = x, native.format_string(form, x)::varchar, null);
 
 -- Java rounds the digits that it would print, and C the exact value, which is seldom a true half.
 -- Split in two, a double can be multiplied without error, and that shows on which side it lies.
-create macro fixed_point(x, digits) as native.format_string(
+create macro fixed_point(x, digits) as if(x is null, null, native.format_string(
     '%.' || digits || 'f', to_even(x * 10 ^ digits, product_error(x, x * 134217729 - (x * 134217729 - x), 10 ^ digits)) / 10 ^ digits
-)::varchar;
+)::varchar);
 create macro product_error(x, high, factor) as high * factor - x * factor + (x - high) * factor;
 create macro to_even(x, error) as native.rint(if(abs(x % 1) = 0.5, x + sign(error) * 0.25, x))::double;
 
 -- Text
 
 create macro lower(v) as native.lower(replace(replace(v, 'İ', 'i'), 'Σ', 'σ'))::varchar;
-create macro upper(v) as native.upper(replace(v, 'ß', 'ẞ'))::varchar;
+-- Spark makes two capitals of some letters, such as ß and ﬁ.
+create macro upper(v) as if(length(capitals(v)) = length(v), capitals(v), array_to_string([
+    if(length(capitals(c)) = 1, capitals(c), translate(c, 'ßᾳῃῳ', 'ẞᾼῌῼ')) for c in regexp_extract_all(v, '(?s).')
+], ''));
+create macro capitals(v) as native.upper(v)::varchar;
 create macro strlen(v) as native.octet_length(v)::integer;
 create macro md5(v) as native.md5(v)::varchar;
 create macro sha256(v) as native.sha2(v, 256)::varchar;
@@ -48,7 +53,7 @@ create macro strpos(v, part) as native.instr(v, part)::integer;
 create macro starts_with(v, part) as native.startswith(v, part)::boolean;
 create macro ends_with(v, part) as native.endswith(v, part)::boolean;
 create macro split_part(v, separator, position) as
-    if(position = 0, '', coalesce(native.split_part(v, separator, position)::varchar, ''));
+    if(position = 0, left(v, 0), native.split_part(v, separator, position)::varchar);
 create macro left(v, n) as native.left(v, if(n < 0, length(v) + n, n))::varchar;
 create macro right(v, n) as native.right(v, if(n < 0, length(v) + n, n))::varchar;
 create macro substr(v, start) as native.substr(v, start)::varchar;
@@ -66,14 +71,20 @@ create macro strip_accents(v) as if(
 -- Each character is joined to the one before it, where the two make one.
 create macro nfc_normalize(v) as if(strlen(v) = length(v), v, composed(translate(v, unicode.twins(), unicode.twins_composed())));
 create macro composed(v) as if(
-    regexp_matches(v, '\pM'),
-    list_reduce(regexp_extract_all(v, '(?s).'), lambda done, next: joined(done, next, unicode.compositions()), ''),
+    regexp_matches(v, '[\pM\x{1161}-\x{11c2}]'),
+    list_reduce(regexp_extract_all(v, '(?s).'), lambda done, next: coalesce(left(done, -1) || joined(right(done, 1), next), done || next), ''),
     v
 );
-create macro joined(done, next, pairs) as coalesce(
-    left(done, -1) || nullif(left(native.substring_index(' ' || pairs, ' ' || right(done, 1) || next, -1)::varchar, 1), ' '),
-    done || next
-);
+create macro joined(last, next) as case
+    when regexp_full_match(last || next, '[\x{1100}-\x{1112}][\x{1161}-\x{1175}]')
+        then of_code(44032 + (ascii(last) - 4352) * 588 + (ascii(next) - 4449) * 28)
+    when regexp_full_match(last || next, '[가-힣][\x{11a8}-\x{11c2}]') and (ascii(last) - 44032) % 28 = 0
+        then of_code(ascii(last) + ascii(next) - 4519)
+    when last <> '' and regexp_matches(next, '\pM')
+        then nullif(left(native.substring_index(' ' || unicode.compositions(), ' ' || last || next, -1)::varchar, 1), ' ')
+end;
+create macro ascii(v) as native.ascii(v)::integer;
+create macro of_code(code) as native.decode(native.unhex(native.hex(code)), 'UTF-16BE')::varchar;
 
 -- DuckDB measures these in bytes.
 create macro as_bytes(v) as native.decode(native.encode(v, 'UTF-8'), 'ISO-8859-1')::varchar;

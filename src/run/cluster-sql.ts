@@ -1,12 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { sqlPath, writeTargetFile } from '../compile/artifacts.js';
+import { checksum } from '../compile/checksum.js';
 import type { CompiledProject } from '../compile/compile.js';
 import { bronzeColumns, RECORDS } from '../compile/feeds/bronze.js';
 import { TARGET_FOLDER } from '../compile/manifest.js';
 import { type BronzeNode, type CompiledSql, isBuilt, type Node, type StandardNode } from '../compile/nodes.js';
 import { resolveSql } from '../compile/resolve.js';
 import { Problems } from '../project/diagnostics.js';
+import { packageDir, readText } from '../project/files.js';
 import { clusterCompiler } from '../warehouse/open.js';
 import { type Session, SqlError } from '../warehouse/session.js';
 import { emptySql, identifier, relation } from '../warehouse/sql.js';
@@ -15,6 +17,26 @@ import { NodeFailure } from './results.js';
 import { Sandbox } from './sandbox.js';
 
 const SPARK_FOLDER = `${TARGET_FOLDER}/spark`;
+
+/** As `compileForCluster`, unless that has passed for just this code. It takes seconds, and most runs change no code. */
+export async function checkForCluster(
+  compiled: CompiledProject,
+  nodes: readonly Node[],
+  signal?: AbortSignal,
+): Promise<void> {
+  const { project, graph } = compiled;
+  const passed = checksum(
+    nodes.map(({ name }) => name),
+    graph.nodes.map((node) => [node.name, node.checksum]),
+    [...project.macros.values()].map(({ text }) => text),
+    project.target.cluster?.schemaPrefix,
+    readText(packageDir, 'package.json'),
+  );
+  const file = path.join(project.dir, SPARK_FOLDER, '.checked');
+  if (nodes.length === 0 || (fs.existsSync(file) && fs.readFileSync(file, 'utf8') === passed)) return;
+  await compileForCluster(compiled, nodes, signal);
+  writeTargetFile(project.dir, file, passed);
+}
 
 /**
  * Writes each node's Spark SQL, for a target that has a cluster, and gives the files. Throws one ConfigError that names

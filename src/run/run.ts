@@ -60,8 +60,7 @@ async function runInStore(compiled: CompiledProject, options: RunOptions): Promi
   const { command = 'all', signal } = options;
   const chosen = choose(compiled, options);
   const ingestPlan = { ...planIngest(project, chosen.feeds), isReady: options.isReady, streams: options.streams };
-  if (project.target.cluster)
-    await (await import('./cluster-sql.js')).compileForCluster(compiled, chosen.nodes, signal);
+  if (project.target.cluster) await (await import('./cluster-sql.js')).checkForCluster(compiled, chosen.nodes, signal);
   const journal = new Journal(options.onEvent);
   journal.warn(...project.warnings.map(formatDiagnostic));
 

@@ -133,9 +133,16 @@ function causeOf(error: unknown): string {
 function toSqlError(raw: string, sql: string): SqlError {
   // A failed task wraps the error that matters, which then is the last one with a class.
   const causes = Array.from(raw.matchAll(/\[[A-Z][A-Z_.]+\] (?!org\.apache)[\s\S]*?SQLSTATE: (\w{5})/g));
-  const [cause = raw.split('\n', 1).join(), state = ''] = causes.at(-1) ?? [];
+  const [cause = withoutClassNames(raw), state = ''] = causes.at(-1) ?? [];
   const message = cause.slice(Math.max(0, cause.search(/\[[A-Z_.]+\](?![\s\S]*: \[[A-Z_.]+\])/)));
   return new SqlError(`Spark: ${message.replace(/\s*SQLSTATE: \w+$/, '').slice(0, 1000)}`, kindOf(state, raw), sql);
+}
+
+function withoutClassNames(raw: string): string {
+  return raw
+    .replace(/^.*(?:Exception|Error running query): \s*/, '')
+    .split('\n', 1)
+    .join();
 }
 
 function kindOf(state: string, raw: string): SqlErrorKind {

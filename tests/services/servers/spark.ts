@@ -6,10 +6,8 @@ import { freePort, HOST, installed, launch, type Server, scratchDir } from './pr
 export interface Spark {
   /** Of the Thrift server. */
   readonly url: string;
-  /** Ends a worker without warning, which ends its executor. Gives the function that starts it again. */
-  killWorker(): Promise<() => Promise<void>>;
-  /** What the driver has logged. */
-  log(): string;
+  /** Of a worker and its executor. */
+  readonly workerFolder: string;
   stop(): Promise<void>;
 }
 
@@ -36,11 +34,14 @@ appender.out.layout.type = PatternLayout
 appender.out.layout.pattern = %d{HH:mm:ss} %p %c{1}: %m%n%ex{3}
 logger.deploy.name = org.apache.spark.deploy
 logger.deploy.level = info
-logger.thrift.name = org.apache.hive.service.cli.thrift
+logger.thrift.name = org.apache.hive.service.cli.thrift.ThriftCLIService
 logger.thrift.level = info
 `;
 
-/** A standalone master, two workers of one core each, and a Thrift server with Delta Lake. */
+/**
+ * A standalone master, two workers of one core each, and a Thrift server with Delta Lake. Unless it is `forLargeData`,
+ * Spark interprets each query, which for a few rows is quicker than compiling it.
+ */
 export async function startSpark({ forLargeData = false } = {}): Promise<Spark> {
   const home = path.join(installed('spark'), 'pyspark');
   const delta = fs
@@ -78,21 +79,21 @@ export async function startSpark({ forLargeData = false } = {}): Promise<Spark> 
     return server;
   }
 
-  async function daemon(kind: string, ready: RegExp, port: number, ...args: string[]): Promise<Server> {
+  async function daemon(kind: string, ready: RegExp, port: number, ...args: string[]): Promise<string> {
     const dir = scratchDir(`spark-${kind}`);
     const main = `org.apache.spark.deploy.${kind.toLowerCase()}.${kind}`;
     const address = ['--host', HOST, '--port', String(port), '--webui-port', '0'];
     const own = kind === 'Worker' ? ['--work-dir', dir, '--cores', '1', '--memory', '3g'] : [];
-    return java(dir, port, ready, '-Xmx256m', '-Dspark.master.rest.enabled=false', main, ...address, ...own, ...args);
+    await java(dir, port, ready, '-Xmx256m', '-Dspark.master.rest.enabled=false', main, ...address, ...own, ...args);
+    return dir;
   }
 
   try {
     const [masterPort, port] = [await freePort(), await freePort()];
     const master = `spark://${HOST}:${masterPort}`;
     await daemon('Master', /elected leader/, masterPort);
-    const workers: Server[] = [];
-    while (workers.length < 2)
-      workers.push(await daemon('Worker', /Successfully registered/, await freePort(), master));
+    const worker = async (): Promise<string> => daemon('Worker', /Successfully registered/, await freePort(), master);
+    const [workerFolder] = await Promise.all([worker(), worker()]);
 
     const dir = scratchDir('spark-driver');
     const settings = {
@@ -112,7 +113,7 @@ export async function startSpark({ forLargeData = false } = {}): Promise<Spark> 
       'spark.shuffle.io.maxRetries': 0,
       'spark.sql.shuffle.partitions': 2,
       'spark.databricks.delta.snapshotPartitions': 1,
-      ...(forLargeData ? {} : { 'spark.sql.codegen.wholeStage': false, 'spark.sql.codegen.cache.maxEntries': 5000 }),
+      ...(forLargeData ? {} : { 'spark.sql.codegen.wholeStage': false, 'spark.sql.codegen.factoryMode': 'NO_CODEGEN' }),
     };
     const hive = { 'transport.mode': 'http', 'thrift.http.port': port, 'thrift.bind.host': HOST };
     await java(
@@ -127,12 +128,7 @@ export async function startSpark({ forLargeData = false } = {}): Promise<Spark> 
     );
     return {
       url: `http://${HOST}:${port}/cliservice`,
-      log: () => fs.readFileSync(path.join(dir, 'server.log'), 'utf8'),
-      async killWorker() {
-        const [worker] = workers as [Server];
-        await worker.halt();
-        return worker.resume;
-      },
+      workerFolder,
       async stop() {
         await stop();
         fs.rmSync(conf, { recursive: true });

@@ -108,6 +108,7 @@ const AGGREGATES: Readonly<Record<string, Aggregate>> = {
   max: plain('max'),
   bool_and: plain('bool_and'),
   bool_or: plain('bool_or'),
+  bit_or: plain('bit_or'),
   stddev_samp: ofDoubles('stddev_samp'),
   stddev_pop: ofDoubles('stddev_pop'),
   var_samp: ofDoubles('var_samp'),

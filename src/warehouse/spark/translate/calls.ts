@@ -45,8 +45,9 @@ export function callFunction(written: string, args: readonly Value[], scope: Sco
 /** For SQL that is to be read: a call of a Spark function, where there can be one. */
 function callDefined(name: string, macro: Macro, args: readonly Value[], scope: Scope): Value | undefined {
   const { functions } = scope.translation;
-  const isInLambda = args.some(({ sql }) => VARIABLE.test(sql));
-  if (!functions || scope.isTry || isInLambda || args.length === 0) return undefined;
+  // Spark takes no lambda in such a function's arguments, not even one from the body of another.
+  const hasLambda = args.some(({ sql }) => VARIABLE.test(sql) || /\bparse_\w+\(/.test(sql));
+  if (!functions || scope.isTry || hasLambda || args.length === 0) return undefined;
   // A constant that goes into a pattern or a format must be known in the body, so each value has its own function.
   for (const isFixed of [() => false, ({ constant }: Value) => constant !== undefined]) {
     const inner = args.map((arg, at) =>

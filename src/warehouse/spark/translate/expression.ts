@@ -3,12 +3,13 @@ import { callWithLambda, canonical, TAKE_LAMBDAS } from './calls.js';
 import { alike, cast } from './casts.js';
 import { type Scope, within } from './scope.js';
 import { unpacked } from './stars.js';
-import type { Expression } from './syntax.js';
+import { type Expression, nodesOf } from './syntax.js';
 import {
   BOOLEAN,
   bare,
   bracketed,
   DOUBLE,
+  INTERVAL,
   indented,
   integer,
   NULL,
@@ -163,7 +164,21 @@ function subquery(node: Expression, scope: Scope): Value {
 
 const SCHEMAS = ['parse', 'native', 'unicode'];
 
+/** DuckDB parses `interval 6 days` as a call. A window's frame takes it only as a literal. */
+function intervalLiteral({ function_name, children }: Expression): Value | undefined {
+  const unit = /^to_(year|month|day|hour|minute|second)s$/.exec(function_name)?.[1];
+  if (!unit) return undefined;
+  const [count, other] = nodesOf<Expression>(children).filter(
+    (node) => node.class && node.class !== 'CAST' && node.function_name !== 'trunc',
+  );
+  const amount = String(count?.value?.value);
+  const isWhole = !other && /^\d+$/.test(amount) && count?.value?.type.id !== 'DECIMAL';
+  return isWhole ? typed(INTERVAL)`interval '${amount}' ${unit}` : undefined;
+}
+
 function functionCall(node: Expression, scope: Scope): Value {
+  const interval = intervalLiteral(node);
+  if (interval) return interval;
   const name = canonical(node.function_name.toLowerCase());
   const schema = node.schema === 'main' ? '' : node.schema;
   const isOwn = SCHEMAS.includes(schema);

@@ -64,6 +64,12 @@ function arithmetic(operator: string, tried: string): Translate {
   };
 }
 
+/** Java would take the number of places modulo 64. */
+function shift(name: string): Translate {
+  return ([value, places]) =>
+    typed(BIGINT)`if(${places} >= 64, ${value} * 0, ${name}(cast(${value} as bigint), cast(${places} as int)))`;
+}
+
 function negated(value: Value): Value {
   return typeof value.constant === 'number' ? integer(-value.constant) : typed(value.type)`(- ${value})`;
 }
@@ -126,12 +132,18 @@ function like(operator: string): Translate {
       : typed(BOOLEAN)`(${value} ${operator} replace(${pattern}, '\\', '\\\\'))`;
 }
 
+/** To Java, `yy` is two digits and no fewer. */
+function withTwoDigitYear(value: Value, format: string): Value {
+  const lone = /^%y[^%]/.test(format) ? '^(?=\\d\\D)' : /[^%]%y$/.test(format) ? '(?<=\\D)(?=\\d$)' : undefined;
+  return lone ? call('regexp_replace', TEXT, value, text(lone), text('0')) : value;
+}
+
 function strptime(isTry: boolean): Translate {
   return ([value, formats], scope) => {
     const written = formats.elements ?? [formats];
     const tries = written.map((one) => {
       const format = constantText(one, 'a date format');
-      const read = scope.call('read_time', [value, text(javaTimeFormat(format, 'read'))]);
+      const read = scope.call('read_time', [withTwoDigitYear(value, format), text(javaTimeFormat(format, 'read'))]);
       const time = format.includes('%y') ? scope.call('in_nearest_century', [read]) : read;
       return format.includes('%z') ? cast(time, INSTANT, scope) : time;
     });
@@ -205,6 +217,10 @@ export const FUNCTIONS: Readonly<Record<string, Translate>> = {
     commonType(args).kind === 'integer' ? typed(BIGINT)`(${args[0]} div nullif(${args[1]}, 0))` : divide(args, scope),
   '%': (args) => call('try_mod', { kind: commonType(args).kind }, ...args),
   '^': renamed('power', DOUBLE),
+  '&': ([one, other]) => typed(BIGINT)`(cast(${one} as bigint) & ${other})`,
+  '|': ([one, other]) => typed(BIGINT)`(cast(${one} as bigint) | ${other})`,
+  '<<': shift('shiftleft'),
+  '>>': shift('shiftright'),
   abs: renamed('abs'),
   sign: ([value]) => typed(INT)`cast(sign(${value}) as int)`,
   floor: whole('floor'),

@@ -1,0 +1,83 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { invoice, lines, map, money } from '../support/project.js';
+import { sparkLog, Twins } from './support.js';
+
+const seed = Number(process.env.SEED ?? 1);
+const ROUNDS = Number(process.env.ROUNDS ?? 2);
+
+const amount = fc.oneof(
+  { weight: 12, arbitrary: fc.integer({ min: -99_999, max: 99_999 }).map((cents) => (cents / 100).toFixed(2)) },
+  { weight: 1, arbitrary: fc.constantFrom('n/a', '1.0005', '') },
+);
+// Few keys and few times, so that versions repeat, tie and come late.
+const version = fc.record({
+  id: fc.integer({ min: 1, max: 25 }),
+  updated: fc.option(
+    fc.integer({ min: 1, max: 6 }).map((day) => `2025-01-0${day} 10:00:00`),
+    { nil: '', freq: 10 },
+  ),
+  status: fc.constantFrom('OPEN', 'OPEN', 'PAID', 'VOID'),
+  amounts: fc.array(amount, { minLength: 1, maxLength: 3 }),
+});
+const deliveries = (salt: number) =>
+  fc.sample(fc.array(version, { minLength: 8, maxLength: 30 }), { seed: seed + salt, numRuns: 3 * ROUNDS });
+const csv = (versions) =>
+  lines(
+    'id,updated,status,amount',
+    ...versions.flatMap(({ id, updated, status, amounts }) => amounts.map((one) => [id, updated, status, one].join())),
+  );
+
+it('keeps the latest version, its lines and its history as DuckDB does', async () => {
+  const contract = (entity_code: string) =>
+    invoice(
+      [
+        map('updated', 'updated_at', 'timestamp'),
+        map('status'),
+        map('amount', 'Invoice.itemList.item[].amount', 'decimal(18,2)'),
+      ],
+      {
+        entity_code,
+        cdc: { sequence_by: 'updated_at', deleted_when: "status = 'VOID'", history: true },
+      },
+    );
+  const twins = new Twins().each((project) => project.feed('a', contract('A')).feed('b', contract('B')));
+  const files = deliveries(0);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [at, versions] of files.splice(0, 3).entries())
+      twins.each((project) =>
+        project.deliver(`${round === 0 && at === 0 ? 'b' : 'a'}/${round}_${at}.csv`, csv(versions)),
+      );
+    await twins.run();
+  }
+  expect(sparkLog(twins.spark)).toMatch(/merge into delta\S+billing_invoice_line/);
+  for (const table of ['silver.billing_invoice_line', 'silver.billing_invoice_history', 'ops.quarantine'])
+    expect((await twins.spark.rows(`from ${table}`)).length, table).toBeGreaterThan(3);
+});
+
+it('appends what a file has gained, and keeps the latest file of each date, as DuckDB does', async () => {
+  const contract = (document_type: string, cdc: object) => ({ document_type, mappings: [map('id'), money()], cdc });
+  const twins = new Twins().each((project) =>
+    project
+      .feed('log', contract('entry', { mode: 'append' }))
+      .feed('daily', contract('balance', { mode: 'latest_file' }), {
+        file_date: { regex: '(\\d{4})-(\\d\\d)-(\\d\\d)', order: 'ymd' },
+      }),
+  );
+  const files = deliveries(1);
+  const log = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    const [more, one, other] = files.splice(0, 3);
+    log.push(...more);
+    twins.each((project) =>
+      project
+        .deliver('log/growing.csv', csv(log))
+        .deliver(`daily/2025-01-01 v${round}.csv`, csv(one))
+        .deliver(`daily/2025-02-${10 + round}.csv`, csv(other)),
+    );
+    await twins.run();
+  }
+  expect(await twins.spark.rows("select count(*) from ops.files where status = 'superseded'")).toEqual([
+    String(ROUNDS - 1),
+  ]);
+});

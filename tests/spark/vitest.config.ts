@@ -1,0 +1,16 @@
+import { defineConfig } from 'vitest/config';
+
+const LAST = 'tests/spark/lost-worker.test.ts';
+// Its data is not ours to hand on. REAL_INVOICES names a folder with days of the UCI Online Retail data as CSV.
+const REAL = process.env.REAL_INVOICES ? [] : ['tests/spark/real-invoices.test.ts'];
+const limits = { testTimeout: 600_000, hookTimeout: 600_000, maxWorkers: 3 };
+
+export default defineConfig({
+  test: {
+    globalSetup: 'tests/spark/cluster.ts',
+    projects: [
+      { test: { ...limits, name: 'two workers', include: ['tests/spark/*.test.ts'], exclude: [LAST, ...REAL] } },
+      { test: { ...limits, name: 'one worker', include: [LAST], sequence: { groupOrder: 1 } } },
+    ],
+  },
+});
