@@ -21,7 +21,7 @@ const LAYERS: readonly Layer[] = ['bronze', 'standard', 'silver'];
 const LOADS = ['Full load', 'Increment'];
 const PARTS = [...LAYERS, 'all layers', 'whole run'] as const;
 
-/** Seconds. A layer's are those of its statements on the cluster. */
+/** In seconds. */
 type Times = Record<(typeof PARTS)[number], number>;
 
 function timesOf(layer: (name: Layer) => number, whole: number): Times {
@@ -42,7 +42,7 @@ async function loadByHand(connection: Connection, dir: string, input: string, id
   return timesOf((layer) => seconds.get(layer) ?? 0, since(start));
 }
 
-/** The checks that lead up to a layer's last write count towards it, and so do those that follow a feed's rows. */
+/** A layer's time has all its checks in it. */
 function loadGenerated(dir: string, input: string, id: number): Times {
   fs.linkSync(input, path.join(dir, `inbox/${id}.csv`));
   const { seconds } = measureBluebill(dir, 'run', 'all');
@@ -86,7 +86,6 @@ async function round(
     }
     return loads;
   } finally {
-    if (process.env.KEEP) fs.cpSync(dir, process.env.KEEP, { recursive: true });
     await connection.close();
   }
 }

@@ -8,8 +8,12 @@ export type Layer = 'bronze' | 'standard' | 'silver';
 /** The statements that load delivery number `id`, from `dir`/raw/`id`.csv. The first creates the tables. */
 export function floorStatements(dir: string, id: number): Record<Layer, string[]> {
   const table = (name: string): string => `delta.\`${dir}/${name}\``;
+  // As in Bluebill, only silver has statistics of every column.
+  const stats = "tblproperties ('delta.dataSkippingStatsColumns' = '_delivery_id')";
   const into = (name: string): string =>
-    id === 1 ? `create table ${table(name)} using delta as` : `insert into ${table(name)}`;
+    id === 1
+      ? `create table ${table(name)} using delta ${name === 'silver' ? '' : stats} as`
+      : `insert into ${table(name)}`;
   const typed = `
     select
       invoice_id as external_id,

@@ -25,6 +25,7 @@ export async function dryRun(compiled: CompiledProject, options: RunOptions = {}
   const staleness =
     (await readLedger(project.target, (ledger) => Staleness.load(graph, ledger))) ?? new Staleness(graph);
   const plan = completePlan(command, nodes, graph, staleness.records);
+  if (project.target.cluster) await (await import('./cluster-sql.js')).checkForCluster(compiled, plan, options.signal);
   const review = await reviewContracts(plan, {
     compiled,
     records: staleness.records,

@@ -77,3 +77,11 @@ export async function withSandbox<T>(
 export async function clusterCompiler(session: Session, projectDir: string, cluster: Cluster): Promise<SparkCompiler> {
   return new (await import('./spark/compiler.js')).SparkCompiler(session, projectDir, cluster);
 }
+
+/** Throws unless the cluster answers, and shares the data folder. */
+export async function probeCluster(
+  options: Pick<EngineOptions, 'target' | 'projectDir'>,
+  cluster: Cluster,
+): Promise<void> {
+  return (await import('./spark/probe.js')).probeCluster(options, cluster);
+}

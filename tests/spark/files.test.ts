@@ -20,7 +20,7 @@ it('reads plain CSV where it lies, and leaves the rest to the careful reader', a
       .feed('in', contract)
       .deliver(
         'in/quotes ö.csv',
-        lines(HEADER, '1,"a, ""b""",1.00', '2,12" pipe,2', '3,,3', '4,"",4', "5, \\'${x}\\ ,5", '6,"日本😀",6'),
+        lines(HEADER, '1,"a, ""b""",1.00', '2,12" pipe,2', '3,,3', '4,"",4', "5, \\'$x\\ ,5", '6,"日本😀",6'),
       )
       .deliver('in/windows.csv', `\ufeff${[HEADER, '1,x,1', '2,"y",2', '', ''].join('\r\n')}`)
       .deliver(

@@ -17,7 +17,7 @@ async function expectAlike(rowsSql: string, expressions: string[], rest = '') {
   await withSandbox({ target: loaded.target, projectDir: project.dir, functionsSql }, async (local) => {
     const session = new ClusterSession(local, link, async () => undefined);
     const rows = await session.stage(`select row_number() over () as n, * from (${rowsSql})`);
-    const sql = `select ${rest.includes('group by') ? 'min(n)' : 'n'} as _n, ${expressions.map((one, at) => `${one} as e${at}`).join(', ')} from ${rows} ${rest}`;
+    const sql = `select ${rest.includes('group by') ? 'min(n) + grouping(i % 5) / 2' : 'n'} as _n, ${expressions.map((one, at) => `${one} as e${at}`).join(', ')} from ${rows} ${rest}`;
     const prepared = await session.prepare(sql);
     const files = await session.write(prepared.sql, link.newFolder());
     const casts = prepared.columns.map(({ name, type }) => `cast(${name} as ${type}) as ${name}`);
@@ -31,7 +31,7 @@ async function expectAlike(rowsSql: string, expressions: string[], rest = '') {
         const [duckDb, spark] = [row[index + 1], actual.rows[at]?.[index + 1]];
         return duckDb === spark
           ? []
-          : JSON.stringify({ expression, row: inputs[Number(row[0]) - 1].slice(1), duckDb, spark });
+          : JSON.stringify({ expression, row: inputs[Math.floor(Number(row[0])) - 1].slice(1), duckDb, spark });
       }),
     );
     const firstOfEach = expressions.flatMap((one) =>
@@ -158,7 +158,7 @@ it('reads dates and times as DuckDB does', async () => {
 });
 
 const PIECES =
-  'a|B|ng|  | |\t|\n|\r|\u00a0|\u200b|é|e\u0301|Å|A\u030a|ß|İ|ı|Σ|ς|ø|Ł|\'|\\|"|%|_|$1|${x}|,|.|7|日本|😀|ﬁ|o\u0323\u0302|ệ|TRUE|nej|Sí';
+  'a|B|ng|  | |\t|\n|\r|\u00a0|\u200b|é|e\u0301|Å|A\u030a|ß|İ|ı|Σ|ς|ø|Ł|\'|\\|"|%|_|$1|$|{x}|,|.|7|日本|😀|ﬁ|o\u0323\u0302|ệ|TRUE|nej|Sí';
 const text = fc.array(oneOf(PIECES), { maxLength: 6 }).map((pieces) => pieces.join(''));
 
 it('works on text as DuckDB does', async () => {
@@ -276,6 +276,8 @@ it('does sums and casts as DuckDB does', async () => {
     ...[
       "date_diff('day', d, t)",
       "date_diff('month', d, t)",
+      ...['week', 'quarter', 'hour', 'minute', 'second'].map((part) => `date_diff('${part}', t, d - 9000)`),
+      'monthname(d) || dayname(t) || dayofyear(d)',
       'year(d)',
       'week(d)',
       'isodow(d)',
@@ -301,10 +303,12 @@ it('does sums and casts as DuckDB does', async () => {
         'sum(a) filter (b > 0)',
         'bool_or(b > 90)',
         'count_if(b > 0)',
+        'median(i)',
+        'grouping(i % 5)',
       ],
       ...['arg_max(a, n)', `first(b ${order})`, `list(i ${order})`, `string_agg(d::varchar, ';' ${order})`],
     ],
-    'group by i % 5',
+    'group by rollup (i % 5)',
   );
   await expectAlike(typed, [
     ...[

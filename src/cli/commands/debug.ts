@@ -2,6 +2,7 @@ import type { CompiledProject } from '../../compile/compile.js';
 import { type Check, type CheckStatus, checkConnections } from '../../ingest/sources/check.js';
 import { formatDiagnostic, plural } from '../../project/diagnostics.js';
 import { checkPushConnection } from '../../run/push/check.js';
+import { checkCluster } from '../../run/store/cluster.js';
 import { checkDataDir } from '../../run/store/folder.js';
 import { verifyStore } from '../../run/store/verify.js';
 import type { Invocation } from '../definition.js';
@@ -12,13 +13,18 @@ const COLORS: Readonly<Record<CheckStatus, Color>> = { ok: 'green', warn: 'yello
 const STATUS_WIDTH = 9;
 
 export async function run({ flags, signal }: Invocation<{ connection?: boolean }>): Promise<number> {
-  // Nothing is written, so there is nothing to wind down.
+  // Nothing in the store changes, so there is nothing to wind down.
   signal.addEventListener('abort', () => process.exit(130));
   const compiled = compileFromFlags(flags);
   const { project } = compiled;
   const folder = checkDataDir(project.target.dataDir);
   const store = flags.connection || folder.status !== 'ok' ? [] : await verifyStore(project.target);
-  const local = [checkProject(compiled), folder, ...store];
+  const local = [
+    checkProject(compiled),
+    folder,
+    ...store,
+    ...(folder.status === 'ok' ? await checkCluster(project) : []),
+  ];
   if (!flags.json) for (const check of local) printCheck(check);
 
   const connections = await Promise.all(

@@ -5,6 +5,7 @@ import { hasEvents } from './change-events.js';
 import { deliveredSql, isEpoch, isParsed, spellingColumn, textColumn } from './typing.js';
 
 // Each pattern is the first that its parse function tries, and each replacement is what that function then does.
+const TEXT = '[!-~¡-ɏ](?:[ -~¡-ɏ]*[!-~¡-ɏ])?';
 const DATE = String.raw`[1-9]\d{3}-\d\d-\d\d`;
 const TIMESTAMP = String.raw`${DATE}[ T](?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d{1,9})?Z?`;
 
@@ -17,6 +18,17 @@ export function shortcutsOf(feed: Feed): Shortcut[] {
     const delivered = deliveredSql(column, feed);
     const replacements = { [`parse.text(${delivered})`]: `nullif(${delivered}, '')`, [call]: replacement };
     return { name: column.standardName, delivered, pattern, replacements };
+  });
+}
+
+/** On a cluster, trimming and normalizing text costs more than a look at whether any needs it. */
+export function textShortcutsOf(feed: Feed): Shortcut[] {
+  if (hasEvents(feed)) return [];
+  const texts = feed.columns.filter((column) => column.mapping.source_column !== undefined && !isParsed(column));
+  return texts.map((column) => {
+    const delivered = deliveredSql(column, feed);
+    const replacements = { [`parse.text(${delivered})`]: `nullif(${delivered}, '')` };
+    return { name: column.standardName, delivered, pattern: TEXT, replacements };
   });
 }
 

@@ -11,7 +11,7 @@ import { EVENT_COLUMNS, hasEvents, keptColumns, UNSENT } from './change-events.j
 import { checksOf } from './checks.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { hasNestedLines, recordNumber } from './record-number.js';
-import { shortcutsOf } from './shortcuts.js';
+import { shortcutsOf, textShortcutsOf } from './shortcuts.js';
 import { carriedColumns, compileTransform, DELIVERED } from './transform.js';
 import {
   computedSql,
@@ -144,7 +144,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     rejectsFirst,
     rejectSteps,
     spelled,
-    shortcuts: shortcutsOf(feed),
+    shortcuts: [...shortcutsOf(feed), ...(context.project.target.cluster ? textShortcutsOf(feed) : [])],
     transform,
     columns: [
       ...feed.columns.map(({ standardName, mapping }) => ({ name: standardName, type: sqlType(mapping.target_type) })),

@@ -26,6 +26,8 @@ const SETTINGS: Readonly<Record<string, string | number | boolean>> = {
   // Two readings of a file must split it alike, even if a worker is lost between them.
   'spark.sql.files.minPartitionNum': 2,
   'spark.databricks.delta.schema.autoMerge.enabled': true,
+  // Some of a table's files are read as plain Parquet, which Databricks would refuse.
+  'spark.databricks.delta.formatCheck.enabled': false,
   // A statement that leaves no commit could not be told from one whose commit is not seen yet.
   'spark.databricks.delta.skipRecordingEmptyCommits': false,
 };
@@ -45,7 +47,7 @@ export class Connection {
     if (signal) setMaxListeners(0, signal);
   }
 
-  /** Results come back as files in the shared folder, so that none is fetched here. */
+  /** Results come back as files in the data folder, so that none is fetched here. */
   async run(sql: string): Promise<void> {
     this.signal?.throwIfAborted();
     this.#session ??= this.#open();
@@ -135,7 +137,14 @@ function toSqlError(raw: string, sql: string): SqlError {
   const causes = Array.from(raw.matchAll(/\[[A-Z][A-Z_.]+\] (?!org\.apache)[\s\S]*?SQLSTATE: (\w{5})/g));
   const [cause = withoutClassNames(raw), state = ''] = causes.at(-1) ?? [];
   const message = cause.slice(Math.max(0, cause.search(/\[[A-Z_.]+\](?![\s\S]*: \[[A-Z_.]+\])/)));
-  return new SqlError(`Spark: ${message.replace(/\s*SQLSTATE: \w+$/, '').slice(0, 1000)}`, kindOf(state, raw), sql);
+  const advice = cause.includes('[PATH_NOT_FOUND]')
+    ? ' The cluster must see data_dir, under the name in cluster_dir.'
+    : '';
+  return new SqlError(
+    `Spark: ${message.replace(/\s*SQLSTATE: \w+$/, '').slice(0, 1000)}${advice}`,
+    kindOf(state, raw),
+    sql,
+  );
 }
 
 function withoutClassNames(raw: string): string {

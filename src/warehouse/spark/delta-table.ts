@@ -18,6 +18,9 @@ const PROPERTIES: readonly string[] = [
   'autoOptimize.autoCompact',
 ].map((name) => `'delta.${name}' = 'false'`);
 
+/** For tables that are only ever searched by delivery. The range of every column takes as long as writing it. */
+const ONLY_DELIVERY_STATS = "'delta.dataSkippingStatsColumns' = '_delivery_id'";
+
 export interface TableState {
   /** Absent while the table has no rows that count, and so needs no Delta table. */
   readonly version?: number;
@@ -58,11 +61,11 @@ export class DeltaTable {
   }
 
   /** Adds a DuckDB query's rows, and any columns that are new. Gives their files. */
-  async insert(sql: string): Promise<StoredFile[]> {
+  async insert(sql: string, { isByDelivery = false } = {}): Promise<StoredFile[]> {
     const query = await this.session.prepare(sql, storedName);
     if (query.isEmpty) return [];
     if (this.state.version !== undefined) return this.#commit((table) => `insert into ${table} by name\n${query.sql}`);
-    const properties = `tblproperties (${PROPERTIES.join(', ')})`;
+    const properties = `tblproperties (${[...PROPERTIES, ...(isByDelivery ? [ONLY_DELIVERY_STATS] : [])].join(', ')})`;
     return this.#commit((table) => `create or replace table ${table} using delta ${properties} as\n${query.sql}`);
   }
 

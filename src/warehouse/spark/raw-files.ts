@@ -8,7 +8,7 @@ import { parquetSql } from '../transfer.js';
 import type { Link } from './link.js';
 import { globOf } from './names.js';
 import type { ClusterSession } from './session.js';
-import { bracketed, quoted, text } from './translate/value.js';
+import { bracketed, indented, quoted, text } from './translate/value.js';
 
 type Lines = Extract<RemoteFile, { format: 'lines' }>;
 
@@ -33,7 +33,8 @@ export async function scanRaw(session: ClusterSession, files: NonEmpty<RemoteFil
       ids.map((id) => `${folder}/${id}_*`),
     ),
   );
-  const index = `cast(array_position(array(${ids.map((id) => `'${id}'`)}), substring_index(_metadata.file_name, '_', 1)) - 1 as int)`;
+  const indexOf = (name: string): string =>
+    `cast(array_position(array(${ids.map((id) => `'${id}'`)}), substring_index(${name}, '_', 1)) - 1 as int)`;
 
   const own: Column[] =
     first.format === 'lines'
@@ -41,47 +42,66 @@ export async function scanRaw(session: ClusterSession, files: NonEmpty<RemoteFil
       : await session.describe(parquetSql(first.path));
   const sql =
     first.format === 'lines'
-      ? fieldsSql(numberedLinesSql(`text.${glob}`, index, first.skipped), first, files)
-      : `select *, ${index} as _file_index, _metadata.row_index + 1 as _source_row from parquet.${glob}`;
+      ? linesSql(`text.${glob}`, indexOf('file'), files, first)
+      : `select *, ${indexOf('_metadata.file_name')} as _file_index, _metadata.row_index + 1 as _source_row from parquet.${glob}`;
   const columns = [...own, { name: '_file_index', type: 'integer' }, { name: '_source_row', type: 'bigint' }];
   return session.temporary(emptySql(columns), { sql: bracketed(sql), bytes: Number.POSITIVE_INFINITY });
 }
 
-/** A first pass counts the lines of each block of a file, so that they are numbered in parallel and never shuffled. */
-function numberedLinesSql(reader: string, index: string, skipped: number): string {
-  const lines = bracketed(`select value as line, ${index} as _file_index,
-    _metadata.file_block_start as block, monotonically_increasing_id() as id
-from ${reader}`);
-  const blocks = bracketed(`select _file_index, block, min(id) as first_id, max(id) as last_id,
-    sum(count(*)) over (partition by _file_index order by block) - count(*) as lines_before
-from ${lines}
-group by _file_index, block`);
-  return `select /*+ broadcast(blocks) */ line, _file_index,
-    if(id between first_id and last_id, lines_before + id - first_id + ${1 - skipped}, ${NOT_PLAIN}) as _source_row
-from ${lines} as lines
-left join ${blocks} as blocks using (_file_index, block)`;
+/**
+ * A first pass counts the lines of each block of a file, so that they are numbered in parallel and never shuffled.
+ */
+function linesSql(
+  reader: string,
+  index: string,
+  files: readonly RemoteFile[],
+  { delimiter, fields, skipped }: Lines,
+): string {
+  const place = '_metadata.file_name as file, _metadata.file_block_start as block, monotonically_increasing_id() as id';
+  const values = Array.from({ length: fields }, (_, at) => {
+    const field = `fields[${at}]`;
+    const value = `if(startswith(${field}, '"'), replace(substr(${field}, 2, length(${field}) - 2), '""', '"'), ${field})`;
+    return `if(is_kept and array_size(fields) = ${fields}, ${value}, ${NOT_PLAIN}) as f${at}`;
+  });
+  return `with lines as (
+    select ${indented(splitSql(delimiter))} as fields,
+        value = '' as is_blank, ${place}
+    from ${reader}
+),
+
+blocks as (
+    select file, block, ${index} as _file_index, min(id) as first_id, max(id) as last_id,
+        sum(count(*)) over (partition by file order by block) - count(*) - ${skipped} as rows_before
+    from (select ${place} from ${reader})
+    group by file, block
+),
+
+numbered as (
+    select /*+ broadcast(blocks) */ fields, is_blank, _file_index,
+        if(id between first_id and last_id, rows_before + id - first_id + 1, ${NOT_PLAIN}) as _source_row
+    from lines
+    left join blocks using (file, block)
+)
+
+select
+    ${values.join(',\n    ')},
+    _file_index,
+    _source_row
+from numbered
+-- The header goes, and blank lines at the end. No filter on the fields can come before this.
+lateral view explode(if(
+    _source_row > 0 and not (is_blank and _source_row > array(${files.map(({ rows }) => `${rows}L`)})[_file_index]), array(true), null
+)) record as is_kept`;
 }
 
-/** Spark's own CSV reader mends what it should refuse, and trims what it should keep. */
-function fieldsSql(lines: string, { delimiter, fields }: Lines, files: readonly RemoteFile[]): string {
+/** A line's fields, with their quotes, or NULL. Spark's own CSV reader mends what it should refuse. */
+function splitSql(delimiter: string): string {
   const mark = /[\w\t]/.test(delimiter) ? delimiter : `\\${delimiter}`;
   const field = `"(?:[^"]++|"")*+"|(?! *")[^${mark}]*+`;
-  const pattern = (source: string): string => text(source).sql;
-  const values = Array.from({ length: fields }, (_, at) => `fields[${at}] as f${at}`);
-  values[0] = `if(array_size(fields) = ${fields}, fields[0], ${NOT_PLAIN}) as f0`;
-  return `select ${values.join(', ')}, _file_index, _source_row
-from (
-    select *
-    from ${bracketed(lines).replaceAll('\n', '\n    ')}
-    where _source_row > 0 and (line <> '' or _source_row <= array(${files.map(({ rows }) => `${rows}L`)})[_file_index])
-)
-lateral view explode(array(case
-    when not is_valid_utf8(line) or octet_length(line) > ${LONGEST_LINE} then ${NOT_PLAIN}
-    when not contains(line, '"') then split(line, ${pattern(mark)})
-    when line rlike ${pattern(`\\A(?:${field})(?:${mark}(?:${field}))*+\\z`)} then transform(
-        regexp_extract_all(concat(line, ${pattern(delimiter)}), ${pattern(`(${field})${mark}`)}),
-        field -> if(startswith(field, '"'), replace(substr(field, 2, length(field) - 2), '""', '"'), field)
-    )
-    else ${NOT_PLAIN}
-end)) record as fields`;
+  return `case
+    when not is_valid_utf8(value) or octet_length(value) > ${LONGEST_LINE} then null
+    when not contains(value, '"') then split(value, ${text(mark).sql})
+    when value rlike ${text(`\\A(?:${field})(?:${mark}(?:${field}))*+\\z`).sql}
+        then regexp_extract_all(concat(value, ${text(delimiter).sql}), ${text(`(${field})${mark}`).sql})
+end`;
 }

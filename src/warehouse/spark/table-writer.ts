@@ -29,10 +29,10 @@ export class DeltaTableWriter implements TableWriter {
     this.#startsOver = true;
   }
 
-  async append(sql: string, { columns }: Placement): Promise<Batch> {
+  async append(sql: string, { columns, deliveries }: Placement): Promise<Batch> {
     const table = await this.#open();
     const [state, came] = [table.state, this.#came];
-    const files = (await table.insert(sql)).filter(({ rows }) => rows > 0);
+    const files = (await table.insert(sql, { isByDelivery: deliveries !== undefined })).filter(({ rows }) => rows > 0);
     this.#came = [...came, ...files];
     return {
       rows: rowsIn(files),

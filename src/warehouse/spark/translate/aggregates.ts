@@ -113,6 +113,10 @@ const AGGREGATES: Readonly<Record<string, Aggregate>> = {
   stddev_pop: ofDoubles('stddev_pop'),
   var_samp: ofDoubles('var_samp'),
   var_pop: ofDoubles('var_pop'),
+  median: (aggregation) =>
+    ['integer', 'double'].includes(aggregation.args[0].type.kind)
+      ? ofDoubles('median')(aggregation)
+      : refuse('median of anything but integers and doubles'),
   any_value: ({ args: [value], order, kept, of }) =>
     order.length > 0 ? refuse('any_value with an order') : of('first', value.type, kept(value), typed(BOOLEAN)`true`),
   first: atEnd('first'),

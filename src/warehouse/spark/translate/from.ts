@@ -2,7 +2,19 @@ import { alike } from './casts.js';
 import { condition } from './expression.js';
 import { type Relation, type Scope, type ScopeColumn, type Source, within } from './scope.js';
 import type { Table } from './syntax.js';
-import { BIGINT, bare, bracketed, NULL, quoted, refuse, sameName, UNKNOWN, VARIABLE, type Value } from './value.js';
+import {
+  BIGINT,
+  bare,
+  bracketed,
+  NULL,
+  quoted,
+  refuse,
+  sameName,
+  UNKNOWN,
+  Untranslatable,
+  VARIABLE,
+  type Value,
+} from './value.js';
 
 export interface FromClause extends Omit<Relation, 'columns'> {
   readonly columns: readonly ScopeColumn[];
@@ -64,6 +76,7 @@ function sourceOf(table: Table, scope: Scope): Source {
   if (table.type === 'BASE_TABLE') refuse(`reading ${table.table_name}, which is no table of the project,`);
   if (table.type !== 'TABLE_FUNCTION') refuse(table.type.toLowerCase());
   const name = table.function.function_name;
+  if (name.startsWith('read_')) throw new Untranslatable(`${name} cannot run on Spark; bring those files in as a feed`);
   if (name !== 'range' && name !== 'unnest') refuse(`the table function ${name}`);
   const args = table.function.children.map((child) => scope.value(child));
   const [first = NULL] = args;

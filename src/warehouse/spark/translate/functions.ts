@@ -235,6 +235,7 @@ export const FUNCTIONS: Readonly<Record<string, Translate>> = {
   // Spark's own repeats its first argument in the plan.
   nullif: (args, scope) => scope.call('null_if_equal', args),
   hash: (args) => typed(BIGINT)`shiftrightunsigned(${call('xxhash64', BIGINT, ...args)}, 1)`,
+  grouping_function: (args) => args.reduce((bits, key) => typed(INT)`(2 * ${bits} + grouping(${key}))`, integer(0)),
   error: ([message]) => call('raise_error', NULL.type, message),
 
   'parse.loses_digits': ([exact, stored, scale], scope) =>

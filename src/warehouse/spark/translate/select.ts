@@ -70,7 +70,6 @@ class SelectList {
 
 export function translateSelect(query: Query, from: FromClause, outer: Scope): Relation {
   if (query.sample) refuse('a sample');
-  if (query.group_sets.length > 1) refuse('rollup, cube or grouping sets');
   const list = new SelectList(query.select_list, within(outer, { columns: from.columns, findings: noFindings() }));
   const { scope } = list;
   const items = list.nodes.map((_, at) => list.item(at));
@@ -118,7 +117,7 @@ export function translateSelect(query: Query, from: FromClause, outer: Scope): R
     barrier,
     ...lateralViews,
     filter && `where ${filter}`,
-    keys.length > 0 && `group by ${keys.map((key) => (key.constant === undefined ? key.sql : "''")).join(', ')}`,
+    keys.length > 0 && `group by ${groupsSql(keys, query.group_sets)}`,
     having && `having ${bare(having)}`,
   ]
     .filter(Boolean)
@@ -138,9 +137,17 @@ export function translateSelect(query: Query, from: FromClause, outer: Scope): R
   return {
     sql,
     columns: names.map((name, at) => ({ name, type: (items[at]?.value ?? NULL).type })),
-    isEmpty: (from.isEmpty || where?.constant === false) && (keys.length > 0 || (aggregates === 0 && !having)),
+    isEmpty:
+      (from.isEmpty || where?.constant === false) &&
+      ((keys.length > 0 && query.group_sets.length < 2) || (aggregates === 0 && !having)),
     isCostly: isCostly || from.isCostly,
   };
+}
+
+function groupsSql(keys: readonly Value[], sets: Query['group_sets']): string {
+  const terms = keys.map((key) => (key.constant === undefined ? key.sql : "''"));
+  if (sets.length < 2) return terms.join(', ');
+  return `grouping sets (${sets.map((set) => `(${set.map((at) => terms[at]).join(', ')})`).join(', ')})`;
 }
 
 function listSql(selected: readonly { value: Value; name: string }[], from: FromClause, hasViews: boolean): string {
