@@ -209,6 +209,17 @@ describe('a large file', () => {
   });
 });
 
+test('two values of several lines are one record, though the line between them has the commas of a whole one', async () => {
+  const [from, to] = ['Acme\nMain Street, Oslo', 'Birch\nHigh Street, Lund'];
+  const { rows, malformed } = await read(
+    `from,to,amount\nAlder Road,Elm Way,Low\n"${from}","${to}",1.00\n`.replaceAll(', ', ','),
+    {
+      required: ['from', 'to', 'amount'],
+    },
+  );
+  expect([rows.length, malformed.length]).toEqual([2, 0]);
+});
+
 test('a row that an unquoted comma shifted is caught in the middle of a large file with quotes', async () => {
   const rows = Array.from({ length: 60_000 }, (_, at) =>
     at === 30_000 ? `${at},Smith, John,` : `${at},"Lee, Ann",${at % 2 ? '' : 'note'}`,

@@ -86,7 +86,12 @@ export class RecordSplitter {
   #swallowsRecords(raw: string): boolean {
     const { width } = this;
     if (width === undefined || width < 2) return false;
-    const [first = [], ...later] = raw.split(LINE_BREAK).map((line) => this.#looseCells(line));
+    const { delimiter, quote } = this.dialect;
+    const lines = raw.split(LINE_BREAK);
+    // A line on which one value ends and the next begins was quoted on purpose.
+    const isSeam = (line: string, at: number): boolean =>
+      at > 0 && at < lines.length - 1 && line.replaceAll(quote + quote, '').includes(quote + delimiter + quote);
+    const [first = [], ...later] = lines.map((line, at) => (isSeam(line, at) ? [] : this.#looseCells(line)));
     const isWhole = first.length >= width;
     // The last line of an honest value ends with the rest of its record, so it counts only after a whole first line.
     return (isWhole ? later : later.slice(0, -1)).some((cells) => {
