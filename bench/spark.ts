@@ -101,14 +101,12 @@ async function writeInputs(dir: string, count: number): Promise<string[]> {
   return [full, increment];
 }
 
-const spark = process.env.DEV_SPARK
-  ? { url: process.env.DEV_SPARK, stop() {} }
-  : await startSpark({ forLargeData: true });
+const spark = await startSpark({ forLargeData: true });
 try {
   await inTempDir(async (inputs) => {
     // Java is slow until it has compiled what it runs, so a smaller round comes first.
     const warmUp = await writeInputs(inputs, Math.ceil(rows / 5));
-    if (!process.env.DEV_SPARK) await inTempDir((dir) => round(dir, spark.url, warmUp));
+    await inTempDir((dir) => round(dir, spark.url, warmUp));
     const files = await writeInputs(inputs, rows);
     const rounds: Awaited<ReturnType<typeof round>>[] = [];
     while (rounds.length < wholeNumber('runs', values.runs))

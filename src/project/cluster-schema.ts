@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
 import { caFile, host, httpUrl, networkSettings, port, secret, trimmed } from './connections/network.js';
+import { ConfigError, type Position } from './diagnostics.js';
 import { filledText } from './scalars.js';
 import { registerSecret } from './secrets.js';
 
@@ -62,12 +63,18 @@ export interface Cluster {
   readonly localBelowBytes: number;
 }
 
-export function clusterOf(output: ClusterOutput, projectDir: string, dataDir: string): Cluster {
+export function clusterOf(output: ClusterOutput, projectDir: string, dataDir: string, at: Position): Cluster {
+  const clusterDir = (output.cluster_dir ?? dataDir).replace(/\/+$/, '');
+  const [mark] = /[\\{}[\]*?%\n]/.exec(clusterDir) ?? [];
+  if (mark)
+    throw new ConfigError([
+      { at, message: `Spark would misread the ${JSON.stringify(mark)} in ${clusterDir}; give the folder another name` },
+    ]);
   return {
     ...addressOf(output),
     caFile: output.ca_file && path.resolve(projectDir, output.ca_file),
     timeoutMs: output.timeout,
-    clusterDir: (output.cluster_dir ?? dataDir).replace(/\/+$/, ''),
+    clusterDir,
     catalog: output.catalog,
     schemaPrefix: output.schema_prefix,
     localBelowBytes: output.local_below,

@@ -95,7 +95,7 @@ export function loadTarget(dir: string, choice: TargetChoice, problems: Problems
   return {
     name,
     type: output.type,
-    cluster: output.type === 'duckdb' ? undefined : clusterOf(output, dir, dataDir),
+    cluster: output.type === 'duckdb' ? undefined : clusterOf(output, dir, dataDir, inOutput('data_dir')),
     dataDir,
     threads: output.threads,
     memoryLimit: output.memory_limit,

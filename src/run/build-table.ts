@@ -28,7 +28,7 @@ export async function buildTable(node: TableNode, context: RunContext): Promise<
   if (node.kind === 'model' && node.config.materialized === 'external') externalPath(node, compiled.project);
   const need = staleness.need(node, fullRefresh);
   const outcome = need
-    ? await engine.use((session) => build(node, need.rebuild, { ...context, session }))
+    ? await engine.compute((session) => build(node, need.rebuild, { ...context, session }))
     : ({ status: 'no-op' } as Outcome);
   const undocumented = documentationWarnings(node, staleness.records.get(node.name)?.columns ?? []);
   return { ...outcome, warnings: [...(outcome.warnings ?? []), ...undocumented] };

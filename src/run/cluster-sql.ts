@@ -7,8 +7,10 @@ import { bronzeColumns, RECORDS } from '../compile/feeds/bronze.js';
 import { TARGET_FOLDER } from '../compile/manifest.js';
 import { type BronzeNode, type CompiledSql, isBuilt, type Node, type StandardNode } from '../compile/nodes.js';
 import { resolveSql } from '../compile/resolve.js';
+import { codeOnly } from '../compile/sql-text.js';
 import { Problems } from '../project/diagnostics.js';
 import { packageDir, readText } from '../project/files.js';
+import type { Project } from '../project/load.js';
 import { clusterCompiler } from '../warehouse/open.js';
 import { type Session, SqlError } from '../warehouse/session.js';
 import { emptySql, identifier, relation } from '../warehouse/sql.js';
@@ -58,9 +60,7 @@ export async function compileForCluster(
   const functionsSql = await Sandbox.open(compiled, signal, async (sandbox) => {
     const compiler = await clusterCompiler(sandbox.session, project.dir, cluster);
     async function check(node: Node): Promise<void> {
-      const obstacles = new Set(
-        node.kind === 'model' && node.preHooks.length + node.postHooks.length > 0 ? [NO_HOOKS] : [],
-      );
+      const obstacles = new Set(plainObstacles(node, project));
       for (const sql of queriesOf(node)) {
         const result = await compiler.compile(resolveSql(sql, node, graph).text);
         if ('obstacle' in result) obstacles.add(result.obstacle);
@@ -92,7 +92,16 @@ export async function compileForCluster(
   });
 }
 
-const NO_HOOKS = "a pre_hook or post_hook is a statement of DuckDB's, and cannot run on Spark";
+/** The templates use `hash` and `row` only to compare. A model may store them, and a key that changes doubles rows. */
+function plainObstacles(node: Node, { models }: Project): string[] {
+  if (node.kind !== 'model') return [];
+  const code = codeOnly(models.find(({ file }) => file === node.file)?.text ?? '');
+  return [
+    node.preHooks.length + node.postHooks.length > 0 &&
+      "a pre_hook or post_hook is a statement of DuckDB's, and cannot run on Spark",
+    /\b(hash|row)\(/i.test(code) && 'hash() and row() give other values on Spark; for a key, use md5(concat_ws(…))',
+  ].filter((obstacle) => obstacle !== false);
+}
 
 function queriesOf(node: Node): CompiledSql[] {
   if (node.kind === 'model')

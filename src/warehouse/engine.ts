@@ -131,7 +131,10 @@ export interface Engine {
   /** A session on the ledger that keeps working after an interrupt. */
   readonly ledger: Session;
   readonly remote?: RemoteReader;
+  /** Gives a session whose SQL runs on this machine. */
   use<T>(work: (session: Session) => Promise<T>): Promise<T>;
+  /** Gives a session for building or testing a node, whose queries may run on a cluster. Writers need this kind. */
+  compute<T>(work: (session: Session) => Promise<T>): Promise<T>;
   /** A new, empty folder that lasts until the engine closes. */
   scratchDir(): string;
   writer(session: Session, table: string, log?: ChangeLog): TableWriter;

@@ -11,7 +11,7 @@ export interface TextTable {
 }
 
 export interface StageOptions {
-  /** The rows will go into a table, so a cluster works them out however few they are. */
+  /** The rows decide what goes into a table, so a cluster works them out however few they are. */
   readonly toStore?: boolean;
 }
 

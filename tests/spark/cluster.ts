@@ -2,7 +2,6 @@ import { startSpark } from '../services/servers/spark.js';
 
 // One cluster serves all the files. With SPARK_COMPILED=1 it compiles its queries, as Spark does by default.
 export default async function setup({ provide }) {
-  if (process.env.DEV_SPARK) return provide('spark', { url: process.env.DEV_SPARK });
   const { stop, ...spark } = await startSpark({ forLargeData: Boolean(process.env.SPARK_COMPILED) });
   provide('spark', spark);
   return stop;

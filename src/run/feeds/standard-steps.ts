@@ -78,9 +78,10 @@ export class StandardSteps {
     const { session } = this.context;
     let table = '';
     for (const name of this.node.rejectSteps) {
+      // The engine that types the rows must be the one that judges them.
       // Without a problem no line is spoiled, and the later steps are slow to plan.
       if (table === '' || (await session.count(`select count(*) from ${table}`)) > 0)
-        table = await session.stage(this.step(name));
+        table = await session.stage(this.step(name), { toStore: table === '' && this.node.rejectsFirst });
       this.#substitutes[name] = table;
     }
     return table;

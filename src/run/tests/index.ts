@@ -21,7 +21,7 @@ export async function runTest(test: TestNode, context: RunContext, trustPasses: 
       ? upstream().find((name) => isBuilt(graph.get(name)) && !staleness.records.has(name))
       : undefined;
   if (unbuilt) throw new NodeFailure(`${unbuilt} was never built; run: bluebill build`);
-  return engine.use(async (session) => {
+  return engine.compute(async (session) => {
     let outcome: Outcome | undefined;
     try {
       if (test.kind === 'test') outcome = await runDataTest(test, { ...context, session });

@@ -97,8 +97,8 @@ export class DuckDbEngine implements Engine {
   readonly ledger: Session;
   readonly needsRecovery: boolean;
   readonly openedAt: number = Date.now();
-  protected readonly options: EngineOptions;
-  protected readonly state: LockedState;
+  private readonly options: EngineOptions;
+  private readonly state: LockedState;
   readonly #intact = new Set<string>();
   readonly #drafts: Drafts;
 
@@ -113,6 +113,10 @@ export class DuckDbEngine implements Engine {
 
   use<T>(work: (session: Session) => Promise<T>): Promise<T> {
     return this.state.database.use(work);
+  }
+
+  compute<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    return this.use(work);
   }
 
   scratchDir(): string {

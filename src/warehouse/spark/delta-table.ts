@@ -79,7 +79,7 @@ export class DeltaTable {
   }
 
   async optimize(): Promise<void> {
-    await this.#commit((table) => `optimize ${table}`, { mayDoNothing: true });
+    await this.#commit((table) => `optimize ${table}`, { isOptimize: true });
   }
 
   /** Has the present state count, with the transaction that this is called in. */
@@ -106,7 +106,7 @@ export class DeltaTable {
     await pointViewAtFiles(local, link.dataDir, this.name, columns);
   }
 
-  async #commit(statement: (table: string) => string, { mayDoNothing = false } = {}): Promise<StoredFile[]> {
+  async #commit(statement: (table: string) => string, { isOptimize = false } = {}): Promise<StoredFile[]> {
     const { link } = this.session;
     const table = link.reader('delta', this.#folder);
     const { version: base, files, bytes } = this.state;
@@ -114,7 +114,7 @@ export class DeltaTable {
     if (base !== undefined && head !== base)
       head += (await this.#run(`restore table ${table} to version as of ${base}`, head)).length;
 
-    const commits = await this.#run(statement(table), head, mayDoNothing);
+    const commits = await this.#run(statement(table), head, isOptimize);
     const removals = base === undefined ? [] : commits.flatMap(({ removed }) => removed);
     const gone = new Set(removals.map(({ path }) => `${this.#folder}/${path}`));
     const additions = commits.flatMap(({ added }) => added);
@@ -136,16 +136,17 @@ export class DeltaTable {
     return added;
   }
 
-  async #run(sql: string, head: number, mayDoNothing = false): Promise<DeltaCommit[]> {
+  async #run(sql: string, head: number, isOptimize = false): Promise<DeltaCommit[]> {
     const { link } = this.session;
     await link.run(sql);
-    if (!mayDoNothing) await link.expectFile(commitFile(this.#folder, head + 1));
+    // Any other statement makes exactly one commit.
+    if (!isOptimize) await link.expectFile(commitFile(this.#folder, head + 1));
     const folder = link.here(this.#folder);
     const commits = Array.from({ length: latestVersion(folder, head) - head }, (_, at) =>
       readCommit(folder, head + 1 + at),
     );
     // A statement outlives the run that sent it, and may commit during the next one.
-    if (commits.some(({ mark }) => mark !== link.mark))
+    if (commits.some(({ mark }) => mark !== link.mark) || (commits.length > 1 && !isOptimize))
       throw new Error(`another writer changed ${link.there(this.#folder)} meanwhile. Nothing is lost: run again.`);
     return commits;
   }

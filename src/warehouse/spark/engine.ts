@@ -32,8 +32,8 @@ export class SparkEngine extends DuckDbEngine {
     this.#link.sweepExchange();
   }
 
-  override use<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    return super.use((local) => work(new ClusterSession(local, this.#link, workingTables(this.#link))));
+  override compute<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    return this.use((local) => work(new ClusterSession(local, this.#link, workingTables(this.#link))));
   }
 
   override writer(session: Session, table: string, log?: ChangeLog): TableWriter {
@@ -45,12 +45,12 @@ export class SparkEngine extends DuckDbEngine {
   }
 
   override compact(record: NodeRecord, { dryRun }: { dryRun: boolean }): Promise<Compaction> {
-    return this.use((session) => compactDelta(onCluster(session), record, dryRun));
+    return this.compute((session) => compactDelta(onCluster(session), record, dryRun));
   }
 
   override async publish(release: Release): Promise<string[]> {
     const warnings = await super.publish(release);
-    return [...warnings, ...(await super.use((local) => publishViews(local, this.#link, release.names)))];
+    return [...warnings, ...(await this.use((local) => publishViews(local, this.#link, release.names)))];
   }
 
   override async close(clean: boolean): Promise<void> {
@@ -64,5 +64,5 @@ export class SparkEngine extends DuckDbEngine {
 
 function onCluster(session: Session): ClusterSession {
   if (session instanceof ClusterSession) return session;
-  throw new Error('only a session from Engine.use can write to the cluster');
+  throw new Error('only a session from Engine.compute can write to the cluster');
 }

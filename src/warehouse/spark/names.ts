@@ -30,7 +30,6 @@ export function viewName(table: string, schemaPrefix: string): string {
 export function globOf(root: string, files: readonly string[]): string {
   const folders = new Set(files.map((file) => path.posix.dirname(file)));
   const [folder, other] = folders;
-  const start = `${root.replace(/[\\{}[\]*?]/g, '\\$&')}/`;
-  if (files.length === 1) return start + files[0];
-  return other ? `${start}{${files}}` : `${start}${folder}/{${files.map((file) => path.posix.basename(file))}}`;
+  if (files.length === 1) return `${root}/${files[0]}`;
+  return other ? `${root}/{${files}}` : `${root}/${folder}/{${files.map((file) => path.posix.basename(file))}}`;
 }

@@ -114,7 +114,7 @@ export class ClusterSession implements Session {
     const uploads = new Map<string, string>();
     const plan = await this.#plan(sql, uploads);
     if (plan?.bytes === undefined || (!mustGo && plan.bytes < link.cluster.localBelowBytes)) return undefined;
-    const prepared = await this.#prepare(sql.replace(/;\s*$/, ''), plan, uploads, byPosition).catch((error) => {
+    const prepared = await this.#prepare(sql.replace(/;(\s|--.*)*$/, ''), plan, uploads, byPosition).catch((error) => {
       if (!(error instanceof Untranslatable)) throw error;
       if (mustGo) throw new SqlError(error.message, 'query', sql);
       link.log(`-- Answered here, as ${error.message}.`);
