@@ -210,13 +210,10 @@ describe('a large file', () => {
 });
 
 test('two values of several lines are one record, though the line between them has the commas of a whole one', async () => {
-  const [from, to] = ['Acme\nMain Street, Oslo', 'Birch\nHigh Street, Lund'];
-  const { rows, malformed } = await read(
-    `from,to,amount\nAlder Road,Elm Way,Low\n"${from}","${to}",1.00\n`.replaceAll(', ', ','),
-    {
-      required: ['from', 'to', 'amount'],
-    },
-  );
+  const [from, to] = ['Acme\nMain Street,Oslo', '22\nLund'];
+  const { rows, malformed } = await read(`from,to,amount\nAlder Road,Elm Way,5.00\n"${from}","${to}",1.00\n`, {
+    required: ['from', 'to', 'amount'],
+  });
   expect([rows.length, malformed.length]).toEqual([2, 0]);
 });
 

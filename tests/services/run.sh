@@ -7,6 +7,6 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 [ -d node_modules ] || npm run --silent setup
-npm run --silent build
+[ -n "${IS_BUILT:-}" ] || npm run --silent build
 bash tests/services/install.sh
 exec npx vitest run --config tests/services/vitest.config.ts "$@"

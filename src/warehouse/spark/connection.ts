@@ -23,6 +23,8 @@ const SETTINGS: Readonly<Record<string, string | number | boolean>> = {
   'spark.sql.parquet.datetimeRebaseModeInRead': 'CORRECTED',
   'spark.sql.files.ignoreMissingFiles': false,
   'spark.sql.files.ignoreCorruptFiles': false,
+  // Spark would work out what each parsed column implies about the others, which can take all of the driver's memory.
+  'spark.sql.constraintPropagation.enabled': false,
   // Two readings of a file must split it alike, even if a worker is lost between them.
   'spark.sql.files.minPartitionNum': 2,
   'spark.databricks.delta.schema.autoMerge.enabled': true,

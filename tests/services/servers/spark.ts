@@ -103,7 +103,7 @@ export async function startSpark({ forLargeData = false } = {}): Promise<Spark> 
       'spark.sql.catalogImplementation': 'in-memory',
       'spark.driver.host': HOST,
       'spark.local.dir': dir,
-      'spark.executor.memory': '3g',
+      'spark.executor.memory': forLargeData ? '3g' : '1500m',
       'spark.executor.extraClassPath': delta,
       'spark.executor.extraJavaOptions': [...LEAN, ...(forLargeData ? [] : QUICK_START)].join(' '),
       'spark.ui.enabled': false,

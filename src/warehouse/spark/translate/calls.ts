@@ -22,6 +22,8 @@ import {
 /** An argument is worked out once, in a lambda, when repeating it would add more characters than this. */
 const WORTH_BINDING = 200;
 
+const DEFINED_CALL = /\bparse_\w+\(/;
+
 export function canonical(name: string): string {
   return Object.hasOwn(SYNONYMS, name) ? (SYNONYMS[name] ?? name) : name;
 }
@@ -46,7 +48,7 @@ export function callFunction(written: string, args: readonly Value[], scope: Sco
 function callDefined(name: string, macro: Macro, args: readonly Value[], scope: Scope): Value | undefined {
   const { functions } = scope.translation;
   // Spark takes no lambda in such a function's arguments, not even one from the body of another.
-  const hasLambda = args.some(({ sql }) => VARIABLE.test(sql) || /\bparse_\w+\(/.test(sql));
+  const hasLambda = args.some(({ sql }) => VARIABLE.test(sql) || DEFINED_CALL.test(sql));
   if (!functions || scope.isTry || hasLambda || args.length === 0) return undefined;
   // A constant that goes into a pattern or a format must be known in the body, so each value has its own function.
   for (const isFixed of [() => false, ({ constant }: Value) => constant !== undefined]) {
@@ -75,11 +77,13 @@ function variableName(wanted: string, scope: Scope): string {
 function expand({ parameters, body }: Macro, args: readonly Value[], scope: Scope): Value {
   const mentions = nodesOf<Expression>(body).flatMap(({ column_names }) => column_names?.[0] ?? []);
   const bound: [variable: Value, argument: Value][] = [];
+  // A lambda can hold neither a subquery nor a defined function.
+  const canBind = !args.some((arg) => hasSubquery(arg) || (scope.translation.functions && DEFINED_CALL.test(arg.sql)));
   const variables = parameters.map((name, index): [string, Value] => {
     const argument = args[index] ?? NULL;
     const repeats = mentions.filter((mention) => sameName(mention, name)).length - 1;
     const isCheap = argument.constant !== undefined || argument.elements || /^[\w.]+$/.test(argument.sql);
-    if (isCheap || repeats * argument.sql.length < WORTH_BINDING || hasSubquery(argument)) return [name, argument];
+    if (isCheap || repeats * argument.sql.length < WORTH_BINDING || !canBind) return [name, argument];
     const variable = { sql: variableName(name, scope), type: argument.type };
     bound.push([variable, argument]);
     return [name, variable];
