@@ -14,7 +14,7 @@ import { floorStatements, type Layer } from './spark/floor.js';
 import { inTempDir, measureBluebill, median, printTable, wholeNumber } from './support/measure.js';
 
 const { values } = parseArgs({
-  options: { rows: { type: 'string', default: '5000000' }, runs: { type: 'string', default: '3' } },
+  options: { rows: { type: 'string', default: '3000000' }, runs: { type: 'string', default: '3' } },
 });
 const rows = wholeNumber('rows', values.rows);
 const LAYERS: readonly Layer[] = ['bronze', 'standard', 'silver'];

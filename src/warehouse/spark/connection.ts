@@ -112,7 +112,7 @@ export class Connection {
 
 async function newClient(https: boolean): Promise<DBSQLClient> {
   const library = await import('@databricks/sql').catch((error) => {
-    if (error.code !== 'ERR_MODULE_NOT_FOUND') throw error;
+    if (!/MODULE_NOT_FOUND$/.test(error.code)) throw error;
     throw new ConfigError('this target needs a client that is not installed; run: npm install @databricks/sql@2.1.0');
   });
   const client = new library.DBSQLClient({ logger: { log: () => undefined } });
