@@ -64,8 +64,10 @@ function plainProject(brokers = '127.0.0.1:1', settings = {}) {
 function onLog(project: StreamProject, options: { staysOpen: boolean; mostWaitingBytes?: number }) {
   const compiled = project.compile();
   const [feed] = compiled.project.feeds;
-  const log = { length: 0, breaksAt: -1, read: 0, stored: () => undefined };
+  const log = { length: 0, breaksAt: -1, read: 0, stored: () => undefined, isRefused: false, tries: 0 };
   async function read(sink: Sink<number>) {
+    log.tries++;
+    if (log.isRefused) throw new Error('it may not be read');
     log.stored = () => sink.stored(feed);
     log.read = sink.start(feed)?.position ?? 0;
     while (!sink.signal.aborted) {
@@ -113,6 +115,13 @@ it('drains a backlog in bounded batches, through a fault, and measures it', asyn
   expect(await project.rows('from ops.stream_batches')).toEqual([]);
   const archive = project.path('data/archive/stream_batches/*.parquet');
   expect(await project.rows(`select sum(events), count(published_at) from '${archive}'`)).toEqual(['1000|3']);
+});
+
+it('does not try again after a fault that ends the run', async () => {
+  const { log, run } = onLog(plainProject(), { staysOpen: false });
+  log.isRefused = true;
+  expect(messages(await run())).toContain('it may not be read');
+  expect(log.tries).toBe(1);
 });
 
 it('pauses while a batch waits, alerts on the lag, and yields to what another process landed', async () => {

@@ -20,7 +20,13 @@ export interface StreamPlan {
   reader(): Promise<Reader>;
 }
 
-/** Keeps a reader going, through any fault, from the stored cursors until it is stopped. */
+export interface StreamSettings {
+  /** It reads on between runs, and a run takes what has come. Otherwise a run drains it and it ends. */
+  readonly staysOpen: boolean;
+  readonly mostWaitingBytes?: number;
+}
+
+/** Keeps a reader going from the stored cursors until it is stopped. If it stays open, no fault ends it. */
 export class Stream {
   readonly intake: Intake;
   condition: Condition = {};
@@ -41,14 +47,14 @@ export class Stream {
     readonly plan: StreamPlan,
     cursors: Cursors,
     dataDir: string,
-    private readonly mostWaitingBytes: number = MOST_WAITING_BYTES,
+    private readonly settings: StreamSettings,
   ) {
     this.intake = new Intake(plan.connection.type, plan.feeds, cursors, newSpoolFolder(dataDir));
     this.#running = this.#run();
   }
 
   get isFull(): boolean {
-    return this.intake.bytes >= this.mostWaitingBytes;
+    return this.intake.bytes >= (this.settings.mostWaitingBytes ?? MOST_WAITING_BYTES);
   }
 
   cut(): ReturnType<Intake['cut']> {
@@ -78,6 +84,8 @@ export class Stream {
         const tries = ++this.#failures;
         this.hiccup = redact(messageOf(error));
         if (!isTransient(error) || tries > retries) this.fault = this.hiccup;
+        // The run is about to end, and would cut another try short, with its replication slot left on the server.
+        if (this.fault !== undefined && !this.settings.staysOpen) return;
         await sleep(backOff(Math.max(retry_delay, 10), tries), undefined, { signal }).catch(() => undefined);
       }
     }

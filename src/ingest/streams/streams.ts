@@ -16,16 +16,13 @@ import { contentAside } from './hash.js';
 import type { Cut } from './intake.js';
 import { batchOf, feedState } from './measures.js';
 import { sweepSpools } from './spool-folder.js';
-import { Stream, type StreamPlan } from './stream.js';
+import { Stream, type StreamPlan, type StreamSettings } from './stream.js';
 
 const LOOK_EVERY_MS = 10;
 
-export interface StreamOptions {
-  /** They read on between runs, and a run takes what has come. Otherwise a run drains them and they end. */
-  readonly staysOpen: boolean;
+export interface StreamOptions extends StreamSettings {
   /** The names of all the project's stream feeds, whether read here or not. */
   readonly current: readonly string[];
-  readonly mostWaitingBytes?: number;
 }
 
 /** The streams of a run or of a watch. They start when a run first gives them the stored cursors. */
@@ -56,7 +53,7 @@ export class Streams {
       const stream = this.#open.get(plan);
       if (stream?.intake.follows(cursors)) continue;
       await stream?.stop();
-      this.#open.set(plan, new Stream(plan, cursors, dataDir, this.options.mostWaitingBytes));
+      this.#open.set(plan, new Stream(plan, cursors, dataDir, this.options));
     }
   }
 
