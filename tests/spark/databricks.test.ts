@@ -13,19 +13,26 @@ const HTTP_PATH = '/sql/protocolv1/o/1/0101-abc';
 async function gateway() {
   const dir = scratchDir('gateway');
   const { cert, key } = makeCertificate(dir);
-  const paths = new Set();
-  const server = https.createServer({ cert: fs.readFileSync(cert), key: fs.readFileSync(key) }, (request, response) => {
-    paths.add(request.url);
-    if (request.headers.authorization !== `Bearer ${TOKEN}`) return void response.writeHead(401).end();
-    const headers = {
-      'content-type': request.headers['content-type'],
-      'content-length': request.headers['content-length'],
-    };
-    const onward = http.request(inject('spark').url, { method: 'POST', auth: 'bluebill:none', headers }, (answer) =>
-      answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
-    );
-    request.pipe(onward);
-  });
+  const [paths, used] = [new Set(), new Set()];
+  const server = https.createServer(
+    { cert: fs.readFileSync(cert), key: fs.readFileSync(key) },
+    async (request, response) => {
+      paths.add(request.url);
+      const body = Buffer.concat(await request.toArray());
+      // As a load balancer does that closes an idle socket just as it is used again.
+      if (used.has(request.socket) && body.includes('ExecuteStatement')) return void request.socket.destroy();
+      used.add(request.socket);
+      if (request.headers.authorization !== `Bearer ${TOKEN}`) return void response.writeHead(401).end();
+      const headers = {
+        'content-type': request.headers['content-type'],
+        'content-length': request.headers['content-length'],
+      };
+      const onward = http.request(inject('spark').url, { method: 'POST', auth: 'bluebill:none', headers }, (answer) =>
+        answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+      );
+      onward.end(body);
+    },
+  );
   await once(server.listen(0, HOST), 'listening');
   onTestFinished(() => {
     server.close().closeAllConnections();

@@ -93,6 +93,7 @@ export class Connection {
 
   async #execute(session: ThriftSession, sql: string): Promise<void> {
     try {
+      await this.#dropIdleSockets();
       const operation = await session.executeStatement(sql);
       const cancel = (): void => void operation.cancel().catch(() => undefined);
       this.signal?.addEventListener('abort', cancel);
@@ -107,6 +108,12 @@ export class Connection {
       this.signal?.throwIfAborted();
       throw toSqlError(causeOf(error), sql);
     }
+  }
+
+  /** A statement is never sent again, so it must not go on a socket that the server may be closing as idle. */
+  async #dropIdleSockets(): Promise<void> {
+    const agent = await (await this.#client?.getConnectionProvider())?.getAgent();
+    for (const socket of Object.values(agent?.freeSockets ?? {}).flat()) socket?.destroy();
   }
 }
 
