@@ -52,9 +52,8 @@ export interface SpelledColumn {
 /** When all of a column's values are written plainly, some calls in the SQL can give way to cheaper ones. */
 export interface Shortcut {
   readonly name: string;
-  /** SQL for its untrimmed text. */
-  readonly delivered: string;
-  readonly pattern: string;
+  /** A condition on its untrimmed text. */
+  readonly isPlain: string;
   readonly replacements: Readonly<Record<string, string>>;
 }
 

@@ -3,7 +3,8 @@ import { defineConfig } from 'vitest/config';
 const LAST = 'tests/spark/lost-worker.test.ts';
 // Its data is not ours to hand on. REAL_INVOICES names a folder with days of the UCI Online Retail data as CSV.
 const REAL = process.env.REAL_INVOICES ? [] : ['tests/spark/real-invoices.test.ts'];
-const limits = { testTimeout: 600_000, hookTimeout: 600_000, maxWorkers: 3 };
+// In CI the cluster gets only the time that other suites leave.
+const limits = { testTimeout: 1_500_000, hookTimeout: 600_000, maxWorkers: 3 };
 
 export default defineConfig({
   test: {

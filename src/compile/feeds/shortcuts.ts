@@ -1,5 +1,6 @@
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
+import { literal } from '../../warehouse/sql.js';
 import type { Shortcut } from '../nodes.js';
 import { hasEvents } from './change-events.js';
 import { deliveredSql, isEpoch, isParsed, spellingColumn, textColumn } from './typing.js';
@@ -17,7 +18,7 @@ export function shortcutsOf(feed: Feed): Shortcut[] {
     const [pattern, call, replacement] = plain;
     const delivered = deliveredSql(column, feed);
     const replacements = { [`parse.text(${delivered})`]: `nullif(${delivered}, '')`, [call]: replacement };
-    return { name: column.standardName, delivered, pattern, replacements };
+    return { name: column.standardName, isPlain: matches(delivered, pattern), replacements };
   });
 }
 
@@ -28,8 +29,13 @@ export function textShortcutsOf(feed: Feed): Shortcut[] {
   return texts.map((column) => {
     const delivered = deliveredSql(column, feed);
     const replacements = { [`parse.text(${delivered})`]: `nullif(${delivered}, '')` };
-    return { name: column.standardName, delivered, pattern: TEXT, replacements };
+    const isTrimmedAscii = `${delivered} >= '!' and strlen(${delivered}) = length(${delivered}) and right(${delivered}, 1) >= '!'`;
+    return { name: column.standardName, isPlain: `(${isTrimmedAscii}) or ${matches(delivered, TEXT)}`, replacements };
   });
+}
+
+function matches(delivered: string, pattern: string): string {
+  return `regexp_full_match(${delivered}, ${literal(`${pattern}|`)})`;
 }
 
 function plainForm(column: FeedColumn, feed: Feed): [pattern: string, call: string, replacement: string] | undefined {

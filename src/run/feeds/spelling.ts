@@ -33,8 +33,7 @@ const NOTHING = 'unclear, and plain';
 /** The shortcuts that every value allows. The look at a column ends with the first that does not. */
 export async function plainColumns(session: Session, sql: string, shortcuts: readonly Shortcut[]): Promise<Shortcut[]> {
   const looks = shortcuts.map(
-    ({ delivered, pattern }, index) =>
-      `(select ${index} as index from looked_at where not regexp_full_match(${delivered}, ${literal(`${pattern}|`)}) limit 1)`,
+    ({ isPlain }, index) => `(select ${index} as index from looked_at where not (${isPlain}) limit 1)`,
   );
   if (looks.length === 0) return [];
   const others = await session.rows<{ index: number }>(

@@ -100,7 +100,7 @@ async function loadSpelt(
   const batch = await write(node, reads, steps, context);
   let refused: Refused[];
   try {
-    const loaded = await rowsByDelivery(session, batch.sql, node.transform?.reshaping ? 'distinct _source_row' : '*');
+    const loaded = await loadedRows(node, reads, batch, context);
     if (reads.some(({ delivery, rows }) => loaded.get(delivery.id) !== rows)) {
       await steps.keepUnwritten(batch);
       rejected ??= await steps.stageRejected();
@@ -116,6 +116,17 @@ async function loadSpelt(
   batch.discard();
   const rest = reads.filter(({ delivery }) => !refused.some((other) => other.delivery === delivery));
   return [{ outcomes: refused }, ...(await loadSpelt(node, rest, stepsFor, context))];
+}
+
+/** How many records of each delivery are in the batch. One with none is left out. */
+async function loadedRows(
+  { transform }: StandardNode,
+  [first, second]: readonly Read[],
+  batch: Batch,
+  { session }: LayerContext,
+): Promise<ReadonlyMap<number, number>> {
+  if (first && !second && !transform && batch.rows > 0) return new Map([[first.delivery.id, batch.rows]]);
+  return rowsByDelivery(session, batch.sql, transform?.reshaping ? 'distinct _source_row' : '*');
 }
 
 function write(

@@ -58,10 +58,10 @@ function linesSql(
   { delimiter, fields, skipped }: Lines,
 ): string {
   const place = '_metadata.file_name as file, _metadata.file_block_start as block, monotonically_increasing_id() as id';
-  const values = Array.from({ length: fields }, (_, at) => {
-    const field = `fields[${at}]`;
-    const value = `if(startswith(${field}, '"'), replace(substr(${field}, 2, length(${field}) - 2), '""', '"'), ${field})`;
-    return `if(is_kept and array_size(fields) = ${fields}, ${value}, ${NOT_PLAIN}) as f${at}`;
+  const names = Array.from({ length: fields }, (_, at) => `f${at}`);
+  const values = names.map((name, at) => {
+    const field = `get(fields, ${at})`;
+    return `if(startswith(${field}, '"'), replace(substr(${field}, 2, length(${field}) - 2), '""', '"'), ${field}) as ${name}`;
   });
   return `with lines as (
     select ${indented(splitSql(delimiter))} as fields,
@@ -77,21 +77,22 @@ blocks as (
 ),
 
 numbered as (
-    select /*+ broadcast(blocks) */ fields, is_blank, _file_index,
+    select /*+ broadcast(blocks) */
+        ${values.join(',\n        ')},
+        array_size(fields) as width, is_blank, _file_index,
         if(id between first_id and last_id, rows_before + id - first_id + 1, ${NOT_PLAIN}) as _source_row
     from lines
     left join blocks using (file, block)
 )
 
-select
-    ${values.join(',\n    ')},
-    _file_index,
-    _source_row
+select ${names.map((name) => `if(is_kept, ${name}, null) as ${name}`).join(', ')}, _file_index, _source_row
 from numbered
 -- The header goes, and blank lines at the end. No filter on the fields can come before this.
-lateral view explode(if(
-    _source_row > 0 and not (is_blank and _source_row > array(${files.map(({ rows }) => `${rows}L`)})[_file_index]), array(true), null
-)) record as is_kept`;
+lateral view explode(case
+    when _source_row <= 0 or (is_blank and _source_row > array(${files.map(({ rows }) => `${rows}L`)})[_file_index]) then null
+    when width = ${fields} then array(true)
+    else ${NOT_PLAIN}
+end) record as is_kept`;
 }
 
 /** A line's fields, with their quotes, or NULL. Spark's own CSV reader mends what it should refuse. */
