@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -35,7 +35,8 @@ it.each([
     fs.writeFileSync(path.join(dir, 'package.json'), '{ "type": "module" }');
     exec(dir, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source(dir));
 
-    const bluebill = (...args) => exec(dir, path.join(dir, 'node_modules/.bin/bluebill'), ...args);
+    const command = path.join(dir, 'node_modules/.bin/bluebill');
+    const bluebill = (...args) => exec(dir, command, ...args);
     bluebill('init', 'demo', '--template', 'billing');
     bluebill('run', 'all', '--project-dir', 'demo');
     expect(
@@ -44,6 +45,12 @@ it.each([
 
     bluebill('docs', '--project-dir', 'demo');
     expect(fs.readFileSync(path.join(dir, 'demo/target/docs/index.html'), 'utf8')).toContain('Show in lineage');
+
+    // The client of Spark is optional, and only a run needs it.
+    bluebill('compile', '--target', 'spark', '--project-dir', 'demo');
+    const onSpark = spawnSync(command, ['run', 'all', '--target', 'spark', '--project-dir', 'demo'], { cwd: dir, env });
+    expect(onSpark.status).not.toBe(0);
+    expect(`${onSpark.stdout}${onSpark.stderr}`).toContain('npm install @databricks/sql');
 
     fs.writeFileSync(path.join(dir, 'job.ts'), ORCHESTRATOR);
     exec(
