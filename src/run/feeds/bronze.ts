@@ -19,7 +19,7 @@ import {
 } from '../../warehouse/state/outcomes.js';
 import { pinBronze } from '../maintain/expired.js';
 import type { Outcome } from '../results.js';
-import { commitLayer, inHalves, type LayerContext, newRefusals, rowsByDelivery } from './layer.js';
+import { commitLayer, inHalves, type LayerContext, newRefusals, rowsInBatch } from './layer.js';
 import { newColumnsMessage, prepareFile, type Readable, unknownColumns } from './read-file.js';
 import { recordsSql, remoteRecordsSql } from './records-sql.js';
 
@@ -151,10 +151,7 @@ class BronzeLoader {
         numberRows: alone,
       },
     );
-    const counts =
-      files.length === 1
-        ? new Map([[first.delivery.id, batch.rows]])
-        : await rowsByDelivery(context.session, batch.sql);
+    const counts = await rowsInBatch(context.session, batch, files);
     if (files.some((file) => isDoubtful(file, counts))) batch.discard();
     return counts;
   }

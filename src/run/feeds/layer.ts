@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { BronzeNode, SilverNode, StandardNode } from '../../compile/nodes.js';
 import { plural } from '../../project/diagnostics.js';
-import type { TableWriter } from '../../warehouse/engine.js';
+import type { Batch, TableWriter } from '../../warehouse/engine.js';
 import type { Column, Session } from '../../warehouse/session.js';
 import { literal } from '../../warehouse/sql.js';
+import type { Delivery } from '../../warehouse/state/deliveries.js';
 import { saveNodeRecord } from '../../warehouse/state/nodes.js';
 import { fileStatuses, type Refused } from '../../warehouse/state/outcomes.js';
 import type { NodeContext } from '../context.js';
@@ -93,4 +94,14 @@ export async function rowsByDelivery(
     `select _delivery_id as id, count(${counted}) as count from (${sql}) group by _delivery_id`,
   );
   return new Map(rows.map(({ id, count }) => [id, count]));
+}
+
+/** The rows that each delivery has in a batch. One with none is left out, and one that is alone needs no count. */
+export async function rowsInBatch(
+  session: Session,
+  batch: Batch,
+  [first, second]: readonly { readonly delivery: Delivery }[],
+): Promise<Map<number, number>> {
+  if (!first || second) return rowsByDelivery(session, batch.sql);
+  return new Map(batch.rows > 0 ? [[first.delivery.id, batch.rows]] : []);
 }

@@ -5,7 +5,7 @@ import { type Column, SqlError } from '../../warehouse/session.js';
 import { processingDate } from '../../warehouse/state/deliveries.js';
 import { isRefused, type Read, type Refused } from '../../warehouse/state/outcomes.js';
 import { NodeFailure } from '../results.js';
-import { inHalves, type LayerContext, rowsByDelivery } from './layer.js';
+import { inHalves, type LayerContext, rowsByDelivery, rowsInBatch } from './layer.js';
 import { examineSpelling, needsExamining, plainColumns } from './spelling.js';
 import { account, refusalsAmong, type StandardBatch } from './standard-account.js';
 import { type Spelt, StandardSteps } from './standard-steps.js';
@@ -100,7 +100,9 @@ async function loadSpelt(
   const batch = await write(node, reads, steps, context);
   let refused: Refused[];
   try {
-    const loaded = await loadedRows(node, reads, batch, context);
+    const loaded = node.transform
+      ? await rowsByDelivery(session, batch.sql, node.transform.reshaping ? 'distinct _source_row' : '*')
+      : await rowsInBatch(session, batch, reads);
     if (reads.some(({ delivery, rows }) => loaded.get(delivery.id) !== rows)) {
       await steps.keepUnwritten(batch);
       rejected ??= await steps.stageRejected();
@@ -116,17 +118,6 @@ async function loadSpelt(
   batch.discard();
   const rest = reads.filter(({ delivery }) => !refused.some((other) => other.delivery === delivery));
   return [{ outcomes: refused }, ...(await loadSpelt(node, rest, stepsFor, context))];
-}
-
-/** How many records of each delivery are in the batch. One with none is left out. */
-async function loadedRows(
-  { transform }: StandardNode,
-  [first, second]: readonly Read[],
-  batch: Batch,
-  { session }: LayerContext,
-): Promise<ReadonlyMap<number, number>> {
-  if (first && !second && !transform && batch.rows > 0) return new Map([[first.delivery.id, batch.rows]]);
-  return rowsByDelivery(session, batch.sql, transform?.reshaping ? 'distinct _source_row' : '*');
 }
 
 function write(
