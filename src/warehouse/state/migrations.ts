@@ -3,6 +3,7 @@ import type { Session } from '../session.js';
 import { ALERT_TABLES_SQL } from './alert-tables.js';
 import { FORMAT_1 } from './format-1.js';
 import { FORMAT_2 } from './format-2.js';
+import { FORMAT_3 } from './format-3/index.js';
 import { OUTPUT_TABLES_SQL } from './output-tables.js';
 import { PUSH_TABLES_SQL } from './push-tables.js';
 import { STREAM_TABLES_SQL } from './stream-tables.js';
@@ -11,6 +12,7 @@ import { STREAM_TABLES_SQL } from './stream-tables.js';
 const STEPS: readonly string[] = [
   FORMAT_1 + PUSH_TABLES_SQL + ALERT_TABLES_SQL + STREAM_TABLES_SQL + OUTPUT_TABLES_SQL,
   FORMAT_2,
+  FORMAT_3,
 ];
 
 export const FORMAT_VERSION: number = STEPS.length;

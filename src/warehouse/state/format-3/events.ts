@@ -1,0 +1,1 @@
+export const EVENTS_3: string = '';

@@ -1,0 +1,1 @@
+export const FEEDS_3: string = '';

@@ -1,0 +1,1 @@
+export const HEALTH_3: string = '';

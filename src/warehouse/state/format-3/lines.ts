@@ -1,0 +1,1 @@
+export const LINES_3: string = '';

@@ -1,0 +1,1 @@
+export const NODES_3: string = '';
