@@ -68,6 +68,10 @@ export const contractSchema = strict({
     mode: z.enum(['latest', 'append', 'latest_file']).default('latest'),
     key: list.optional().describe('external_id by default, in mode latest'),
     on_changed_file: z.enum(['replace', 'add']).optional().describe('In mode append, for a file that was rewritten'),
+    on_duplicate_file: z
+      .enum(['skip', 'add'])
+      .default('skip')
+      .describe('In mode append, for a copy of an earlier file under another name'),
     sequence_by: list.default([]).describe('The highest value wins'),
     deleted_when: filledText.optional().describe('A SQL condition over the typed columns'),
     history: flag.default(false),

@@ -10,6 +10,10 @@ const selection = {
   file_date: strict({ regex, order: z.enum(['ymd', 'dmy', 'mdy']).default('ymd') })
     .optional()
     .describe('Three groups that give the date in the file name. Orders deliveries and adds download_date'),
+  order: z
+    .enum(['time', 'arrival'])
+    .default('time')
+    .describe('Ranks deliveries by file date, else modification time; or as they arrived'),
 };
 
 const delimiter = filledText
@@ -36,6 +40,7 @@ export const readingSchema = strict({
     escape: text.pipe(z.string().length(1, 'expected one character')).optional(),
     encoding: filledText.optional().describe('For files that are not Unicode, such as windows-1250'),
     decimal_separator: z.enum(['.', ',']).optional(),
+    fill_down: list.optional().describe('Delivered columns in which an empty cell takes the value above it'),
     inferSchema: flag.optional().describe('Has no effect: types come from the contract'),
   })
     .refine((options) => !options.header || !options.columns, { path: ['columns'], message: 'needs header: false' })
