@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -44,8 +45,17 @@ export async function read(
   return result(second, await session.text(second.sql), false);
 }
 
-function result({ columns }, { rows }, direct) {
+function linesOf({ rows, last, earlier }) {
+  const stored = earlier ? readFileSync(earlier, 'utf8').trim().split('\n') : [];
+  const runs = [...stored.map((run) => run.split(',').map(Number)), [last.row, last.line, last.step]];
+  return runs.flatMap(([row, line, step], at) =>
+    Array.from({ length: (runs[at + 1]?.[0] ?? rows + 1) - row }, (_, index) => line + index * step),
+  );
+}
+
+function result({ columns, lines }, { rows }, direct) {
   return {
+    sourceLines: lines && linesOf(lines),
     columns,
     direct,
     all: rows,

@@ -2,6 +2,7 @@ import type { NumberColumn } from '../../compile/feeds/change-events.js';
 import type { ReadingSettings } from '../../project/document-schema.js';
 import type { RemoteFile } from '../../warehouse/engine.js';
 import type { Session } from '../../warehouse/session.js';
+import type { SourceLines } from './source-lines.js';
 
 export interface ExpectedColumns {
   /** A file that lacks one of these is refused. */
@@ -74,6 +75,8 @@ export interface Reading {
   /** Only with `provisionalRows`, which say where each file's rows end. */
   readonly shared?: SharedScan;
   readonly remote?: RemoteScan;
+  /** Absent when the format has no lines. */
+  readonly lines?: SourceLines;
   /** Worth telling when the feed has no other rows either. */
   readonly whyEmpty?: string;
 }

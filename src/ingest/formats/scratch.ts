@@ -1,9 +1,10 @@
-import { randomUUID } from 'node:crypto';
-import { appendFile, mkdir } from 'node:fs/promises';
-import { join } from 'node:path';
 import { identifier, identifiers, literal, pathLiteral } from '../../warehouse/sql.js';
 import { MIB } from './limits.js';
 import type { Reading } from './reading.js';
+import { ScratchFile } from './scratch-file.js';
+import { LineRecorder } from './source-lines.js';
+
+export { scratchPath } from './scratch-file.js';
 
 export interface Row {
   /** Left-aligned under the columns. Those past the end are NULL. */
@@ -12,11 +13,11 @@ export interface Row {
   readonly malformed?: string;
   /** The record as delivered. Kept only when it is malformed. */
   readonly raw?: string;
+  /** Where the record starts in its file. */
+  readonly line: number;
 }
 
 const NEEDS_QUOTES = /[",\r\n]/;
-/** Small, so that rows are written before the garbage collector has to move them. */
-const WRITE_AT = 48 * 1024;
 const MOST_BYTES_A_CHARACTER = 3;
 
 /** A call of read_csv that detects nothing and reads every column as text. */
@@ -43,56 +44,47 @@ export function noRows(columns: readonly string[]): Reading {
   return { columns, sql: `select ${nulls.join(', ')} where false` };
 }
 
-export async function scratchPath(dir: string, extension: string): Promise<string> {
-  await mkdir(dir, { recursive: true });
-  return join(dir, `${randomUUID()}.${extension}`);
-}
-
 /** Collects decoded rows in a plain CSV file, which DuckDB then reads. */
 export class ScratchTable {
-  #path?: string;
-  #unwritten = '';
-  #bytes = 0;
+  readonly #file: ScratchFile;
+  readonly #lines: LineRecorder;
   #longest = 0;
   #narrowest = Number.POSITIVE_INFINITY;
 
-  constructor(private readonly dir: string) {}
+  constructor(dir: string) {
+    this.#file = new ScratchFile(dir);
+    this.#lines = new LineRecorder(dir);
+  }
 
-  add({ values, malformed, raw }: Row, width = values.length): void {
-    let line = malformed === undefined ? ',' : `${field(malformed)},${field(raw)}`;
-    for (let index = 0; index < width; index++) line += `,${field(values[index])}`;
-    this.#unwritten += `${line}\n`;
-    this.#longest = Math.max(this.#longest, line.length);
+  add({ values, malformed, raw, line }: Row, width = values.length): void {
+    let text = malformed === undefined ? ',' : `${field(malformed)},${field(raw)}`;
+    for (let index = 0; index < width; index++) text += `,${field(values[index])}`;
+    this.#file.add(`${text}\n`);
+    this.#lines.add(line);
+    this.#longest = Math.max(this.#longest, text.length);
     this.#narrowest = Math.min(this.#narrowest, width);
   }
 
   get isFull(): boolean {
-    return this.#unwritten.length >= WRITE_AT;
+    return this.#file.isFull;
   }
 
   /** Call after each piece of input, to keep memory constant. */
   async flush(): Promise<void> {
-    if (this.isFull) await this.#write();
+    await this.#file.flush();
+    await this.#lines.flush();
   }
 
   async finish(columns: readonly string[]): Promise<Reading> {
     if (this.#longest === 0) return noRows(columns);
-    const path = await this.#write();
+    const path = await this.#file.write();
     const options = [`delim = ','`, `quote = '"'`, `escape = '"'`, `new_line = '\\n'`];
-    options.push(...bufferOptions(this.#bytes, this.#longest * MOST_BYTES_A_CHARACTER));
+    options.push(...bufferOptions(this.#file.bytes, this.#longest * MOST_BYTES_A_CHARACTER));
     // Rows written before a column first appeared are short, and DuckDB can pad them only on one thread.
     if (this.#narrowest < columns.length) options.push('null_padding = true', 'parallel = false');
     const source = readCsvSql(path, ['_malformed', '_raw_text', ...columns], options);
-    return { columns, sql: `select ${identifiers([...columns, '_malformed', '_raw_text'])} from ${source}` };
-  }
-
-  async #write(): Promise<string> {
-    this.#path ??= await scratchPath(this.dir, 'csv');
-    const bytes = Buffer.from(this.#unwritten);
-    this.#unwritten = '';
-    this.#bytes += bytes.length;
-    await appendFile(this.#path, bytes);
-    return this.#path;
+    const sql = `select ${identifiers([...columns, '_malformed', '_raw_text'])} from ${source}`;
+    return { columns, sql, lines: await this.#lines.finish() };
   }
 }
 

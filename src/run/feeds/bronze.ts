@@ -8,7 +8,7 @@ import { plural } from '../../project/diagnostics.js';
 import { bronzeFolder, dayFolder } from '../../warehouse/layout.js';
 import { SqlError } from '../../warehouse/session.js';
 import { subquery } from '../../warehouse/sql.js';
-import { type Delivery, deliveriesAfter, processingDate } from '../../warehouse/state/deliveries.js';
+import { type Delivery, deliveriesAfter, isMicroBatch, processingDate } from '../../warehouse/state/deliveries.js';
 import {
   columnsSeen,
   forgetOutcomes,
@@ -17,11 +17,12 @@ import {
   type Refused,
   recordReads,
 } from '../../warehouse/state/outcomes.js';
-import { pinBronze } from '../maintain/expired.js';
+import { isExpired, pinBronze } from '../maintain/expired.js';
 import type { Outcome } from '../results.js';
 import { commitLayer, inHalves, type LayerContext, newRefusals, rowsInBatch } from './layer.js';
 import { newColumnsMessage, prepareFile, type Readable, unknownColumns } from './read-file.js';
 import { recordsSql, remoteRecordsSql } from './records-sql.js';
+import { PendingLines } from './source-lines.js';
 
 // Small files share a statement and a Parquet file. A large one goes alone, which lets DuckDB read it in parallel.
 // A cluster reads any number of files in parallel.
@@ -33,10 +34,13 @@ export async function buildBronze(node: BronzeNode, context: LayerContext): Prom
   const feed = node.feed.name;
   const deliveries = await deliveriesAfter(session, feed, context.consumed(feed));
   const outcomes: (Read | Refused)[] = [];
+  const lines = new PendingLines(engine);
   for (let start = 0; start < deliveries.length; start += FILES_AT_ONCE) {
     const scratchDir = engine.scratchDir();
     outcomes.push(
-      ...(await new BronzeLoader(node, context, scratchDir).load(deliveries.slice(start, start + FILES_AT_ONCE))),
+      ...(await new BronzeLoader(node, context, scratchDir, lines).load(
+        deliveries.slice(start, start + FILES_AT_ONCE),
+      )),
     );
     fs.rmSync(scratchDir, { recursive: true, force: true });
   }
@@ -53,8 +57,15 @@ export async function buildBronze(node: BronzeNode, context: LayerContext): Prom
     async record(ledger) {
       if (rebuild) await forgetOutcomes(ledger, feed, 'reads');
       await recordReads(ledger, outcomes);
+      // A file that retention deleted is read back from bronze, in the same order, so it keeps its lines.
+      const reread = rebuild ? deliveries.filter((delivery) => !isExpired(engine.dataDir, delivery)) : [];
+      await lines.record(
+        ledger,
+        reread.map(({ id }) => id),
+      );
     },
   });
+  lines.close();
   if (isOnlyCopy) await pinBronze(session, context.staleness.records, node.name);
   return {
     status: 'success',
@@ -85,6 +96,7 @@ class BronzeLoader {
     private readonly node: BronzeNode,
     private readonly context: LayerContext,
     private readonly scratchDir: string,
+    private readonly lines: PendingLines,
   ) {}
 
   async load(deliveries: readonly Delivery[], thorough = false): Promise<(Read | Refused)[]> {
@@ -115,14 +127,7 @@ class BronzeLoader {
       return [{ delivery: first.delivery, refusal: `it cannot be read: ${error.message.split('\n')[0]}` }];
     }
     const doubtful = files.filter((file) => isDoubtful(file, counts));
-    if (doubtful.length === 0)
-      return files.map(({ delivery, reading, fileDate }) => ({
-        delivery,
-        fileDate,
-        rows: counts.get(delivery.id) ?? 0,
-        columns: reading.columns,
-        whyEmpty: reading.whyEmpty,
-      }));
+    if (doubtful.length === 0) return files.map((file) => this.#accept(file, counts.get(file.delivery.id) ?? 0));
     const sound = await this.#write(files.filter((file) => !doubtful.includes(file)));
     return [
       ...sound,
@@ -131,6 +136,13 @@ class BronzeLoader {
         true,
       )),
     ];
+  }
+
+  #accept({ delivery, reading, fileDate }: Readable, rows: number): Read {
+    const { columns, lines, whyEmpty } = reading;
+    // A stream's batch is no file that anyone wrote.
+    if (lines?.rows === rows && !isMicroBatch(delivery)) this.lines.add(delivery.id, lines);
+    return { delivery, fileDate, rows, columns, whyEmpty };
   }
 
   /** Gives the rows of each delivery. If any count is not the one that its reading promised, nothing is kept. */

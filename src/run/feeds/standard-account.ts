@@ -6,9 +6,11 @@ import type { Session } from '../../warehouse/session.js';
 import { literals } from '../../warehouse/sql.js';
 import { isMicroBatch } from '../../warehouse/state/deliveries.js';
 import type { Loaded, Refused } from '../../warehouse/state/outcomes.js';
+import { withSourceLines } from '../../warehouse/state/source-lines.js';
 import { NodeFailure } from '../results.js';
 import { rowsByDelivery } from './layer.js';
 import { quarantineSql } from './quarantine.js';
+import { describeRow } from './source-lines.js';
 import type { Spelt } from './standard-steps.js';
 import { warningsAbout } from './standard-warnings.js';
 
@@ -16,7 +18,7 @@ import { warningsAbout } from './standard-warnings.js';
 export interface StandardBatch {
   readonly outcomes: readonly (Loaded | Refused)[];
   readonly written?: Batch;
-  /** A table of rows for `ledger.rejects`. */
+  /** A from-item of rows for `ledger.rejects`. */
   readonly quarantine?: string;
   /** Of the quarantined rows, those that a transform left out on purpose. */
   readonly leftOut?: number;
@@ -37,9 +39,11 @@ export interface Work {
 interface Rejects {
   readonly id: number;
   readonly count: number;
-  /** The first problem, and the first that fails the whole file, in words. */
+  /** The first problem in words, and the first that fails the whole file. */
   readonly first: string;
+  readonly first_row: number;
   readonly fatal: string | null;
+  readonly fatal_row: number;
 }
 
 /** The files in which no row is good, or in which a row breaks a rule that fails the file. */
@@ -50,18 +54,25 @@ export async function refusalsAmong(
 ): Promise<Refused[]> {
   if (rejected === undefined) return [];
   const fatalReasons = feed.contract.rules.filter(({ on_fail }) => on_fail === 'fail').map(ruleReason);
-  const inWords = `concat_ws(' ', 'row ' || _source_row || ':', _problem.column_name, '"' || left(_problem.value, 80) || '"', _problem.reason)`;
+  const inWords = `concat_ws(' ', _problem.column_name, '"' || left(_problem.value, 80) || '"', _problem.reason)`;
+  const ownFaultFirst = `(_problem.reason like 'row %', _source_row)`;
+  const isFatal = `_problem.reason in (${literals(['', ...fatalReasons])})`;
   const rejects = await session.rows<Rejects>(`
     select _delivery_id as id, count(distinct _source_row) as count,
-      arg_min(${inWords}, (_problem.reason like 'row %', _source_row)) as first,
-      arg_min(${inWords}, _source_row) filter (_problem.reason in (${literals(['', ...fatalReasons])})) as fatal
+      arg_min(${inWords}, ${ownFaultFirst}) as first, arg_min(_source_row, ${ownFaultFirst}) as first_row,
+      arg_min(${inWords}, _source_row) filter (${isFatal}) as fatal, min(_source_row) filter (${isFatal}) as fatal_row
     from ${rejected} group by _delivery_id`);
-  return reads.flatMap(({ delivery, rows }) => {
-    const { count, first, fatal } = rejects.find(({ id }) => id === delivery.id) ?? {};
-    if (fatal) return { delivery, refusal: `${fatal}, which fails the whole file.` };
+  const refused: Refused[] = [];
+  for (const { delivery, rows } of reads) {
+    const found = rejects.find(({ id }) => id === delivery.id);
+    const at = (row: number): Promise<string> => describeRow(session, feed, delivery.id, row);
+    if (found?.fatal)
+      refused.push({ delivery, refusal: `${await at(found.fatal_row)}: ${found.fatal}, which fails the whole file.` });
     // A stream's batch may happen to hold one poison message and nothing else.
-    return count === rows && !isMicroBatch(delivery) ? { delivery, refusal: `no row is good. First, ${first}.` } : [];
-  });
+    else if (found?.count === rows && !isMicroBatch(delivery))
+      refused.push({ delivery, refusal: `no row is good. First, ${await at(found.first_row)}: ${found.first}.` });
+  }
+  return refused;
 }
 
 /** Proves that every row that was read is either written or quarantined, and gathers the latter. */
@@ -92,7 +103,7 @@ export async function account(
     written: batch,
     quarantine:
       rejected && ids.length > 0
-        ? await session.stage(quarantineSql(node, records, accepted[0]?.columns ?? [], rejected))
+        ? withSourceLines(await session.stage(quarantineSql(node, records, accepted[0]?.columns ?? [], rejected)), ids)
         : undefined,
     leftOut: sum(outcomes.map(({ leftOut }) => leftOut)),
     warnings: batch.sql === undefined ? [] : await warningsAbout(session, node.feed, batch.sql),

@@ -6,6 +6,7 @@ import { plural } from '../../project/diagnostics.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Session } from '../../warehouse/session.js';
 import { identifier, identifiers, subquery } from '../../warehouse/sql.js';
+import { describeRow } from './source-lines.js';
 
 /** What deserves a look in rows that loaded. */
 export async function warningsAbout(session: Session, feed: Feed, rows: string): Promise<string[]> {
@@ -26,18 +27,19 @@ async function neverSent(session: Session, feed: Feed, rows: string): Promise<st
 }
 
 /** A program that takes ids for numbers writes 1001 as 1001.0, which would load as a second document. */
-async function floatKeys(session: Session, { columns, contract }: Feed, rows: string): Promise<string[]> {
+async function floatKeys(session: Session, feed: Feed, rows: string): Promise<string[]> {
+  const { columns, contract } = feed;
   const keys = columns.filter(
     ({ standardName, mapping }) => contract.cdc.key.includes(standardName) && mapping.target_type.kind === 'string',
   );
   const warnings: string[] = [];
   for (const key of keys.map(({ standardName }) => identifier(standardName))) {
-    const [found] = await session.rows<{ file: string; value: string }>(`
-      select _source_file as file, ${key} as value from ${subquery(rows)}
+    const [found] = await session.rows<{ id: number; file: string; position: number; value: string }>(`
+      select _delivery_id as id, _source_file as file, _source_row as position, ${key} as value from ${subquery(rows)}
       where case when suffix(${key}, '.0') then regexp_full_match(${key}, '\\d+\\.0') end limit 1`);
     if (found)
       warnings.push(
-        `${found.file}: the key ${found.value} is not the same as ${found.value.slice(0, -2)}. If it should be, mend it in transform.sql.`,
+        `${found.file}: the key ${found.value} is not the same as ${found.value.slice(0, -2)}, in ${await describeRow(session, feed, found.id, found.position)}. If it should be, mend it in transform.sql.`,
       );
   }
   return warnings;
@@ -46,16 +48,14 @@ async function floatKeys(session: Session, { columns, contract }: Feed, rows: st
 async function brokenRules(session: Session, feed: Feed, rows: string): Promise<string[]> {
   const warnings: string[] = [];
   for (const rule of feed.contract.rules.filter(({ on_fail }) => on_fail === 'warn')) {
-    const files = await session.rows<{ file: string; count: number; first: number }>(`
-      select _source_file as file, count(*) as count, min(_source_row) as first
+    const files = await session.rows<{ id: number; file: string; count: number; first: number }>(`
+      select _delivery_id as id, _source_file as file, count(*) as count, min(_source_row) as first
       from ${subquery(rows)} where ${hasEvents(feed) ? "_op not in ('d', 't') and " : ''}${breaksRule(rule, feed)}
       group by _delivery_id, _source_file order by _delivery_id`);
-    warnings.push(
-      ...files.map(
-        ({ file, count, first }) =>
-          `${file}: ${plural(count, 'row breaks', 'rows break')} the rule ${rule.name}, first row ${first}`,
-      ),
-    );
+    for (const { id, file, count, first } of files) {
+      const row = await describeRow(session, feed, id, first);
+      warnings.push(`${file}: ${plural(count, 'row breaks', 'rows break')} the rule ${rule.name}, first ${row}`);
+    }
   }
   return warnings;
 }
@@ -85,7 +85,7 @@ async function disagreeingLines(session: Session, feed: Feed, rows: string): Pro
       `select file from ledger.deliveries where id = ${id}`,
     );
     warnings.push(
-      `${file}: the lines of ${plural(count, 'document')} disagree on a header column, first at row ${first}; the last line ` +
+      `${file}: the lines of ${plural(count, 'document')} disagree on a header column, first at ${await describeRow(session, feed, id, first)}; the last line ` +
         'was used. If they are different versions, set cdc.sequence_by, or their lines add up.',
     );
   }

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { readBytes } from '../bytes.js';
 import { type Reading, type ReadRequest, Refusal, type RemoteScan } from '../reading.js';
+import { consecutiveLines } from '../source-lines.js';
 import { isFilled } from '../table/cells.js';
 import { ColumnProfile } from '../table/profile.js';
 import { FOOT_ROWS, isNoteRow, isSubtotalRow, mayBeTotalsRow } from '../table/totals.js';
@@ -52,6 +53,7 @@ export async function readDirect(request: ReadRequest): Promise<Reading | undefi
     sql: sql([file]),
     isProvisional: true,
     provisionalRows: rows,
+    lines: consecutiveLines(skipped + 1, rows),
     shared: { key, file, sql },
     remote: request.isRemote?.(path) ? remote : undefined,
   };

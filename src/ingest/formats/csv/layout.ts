@@ -1,4 +1,5 @@
 import { type ReadRequest, Refusal } from '../reading.js';
+import { countLineBreaks } from '../source-lines.js';
 import { commonest, isFilled, shapeOf } from '../table/cells.js';
 import { findHeader, type Header, layOut, SAMPLE_ROWS, type Table } from '../table/header.js';
 import { type Dialect, lineEnd } from './fields.js';
@@ -30,9 +31,10 @@ export function findLayout(head: string, isWhole: boolean, { settings, expected 
   const [sepLine = '', stated] = SEP_LINE.exec(head) ?? [];
   const start = Math.max(sepLine.length, afterLines(head, skip_rows ?? 0));
   const text = head.slice(start);
+  const firstLine = 1 + countLineBreaks(head.slice(0, start));
   const attempt = (candidate: string): Attempt => {
     const dialect = { delimiter: candidate, quote, escape: mark };
-    const records = firstRecords(text, isWhole, dialect);
+    const records = firstRecords(text, isWhole, new RecordSplitter(dialect, undefined, firstLine));
     const cells = records.map((record) => record.cells);
     return { dialect, records, header: findHeader(cells, expected, settings) };
   };
@@ -59,8 +61,7 @@ export function findLayout(head: string, isWhole: boolean, { settings, expected 
   };
 }
 
-function firstRecords(text: string, isWhole: boolean, dialect: Dialect): CsvRecord[] {
-  const splitter = new RecordSplitter(dialect);
+function firstRecords(text: string, isWhole: boolean, splitter: RecordSplitter): CsvRecord[] {
   const records: CsvRecord[] = [];
   let batch = splitter.split(text, isWhole, SAMPLE_ROWS);
   while (batch.length > 0) {

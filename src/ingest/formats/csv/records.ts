@@ -1,4 +1,5 @@
 import { checkRecordSize, MAX_COLUMNS, MAX_RECORD } from '../limits.js';
+import { countLineBreaks } from '../source-lines.js';
 import { isShapedLike } from '../table/cells.js';
 import { type Dialect, lineEnd, splitQuoted } from './fields.js';
 
@@ -7,6 +8,7 @@ export interface CsvRecord {
   readonly raw: string;
   /** Where it starts, in characters from the start of all the text. */
   readonly start: number;
+  readonly line: number;
   /** Why its quotes cannot be trusted. */
   readonly malformed?: string;
 }
@@ -19,15 +21,16 @@ const BROKEN = 'has a quote inside quotes that is not doubled';
 export class RecordSplitter {
   #rest = '';
   #offset = 0;
-  #count = 0;
+  #afterReturn = false;
   /** How much text to gather before looking again for the end of a long record. */
   #awaited = 0;
   #previous?: readonly string[];
 
-  /** `width` is the number of fields in a record, once that is known. */
+  /** `width` is the number of fields in a record, once that is known. The text starts on `line`. */
   constructor(
     private readonly dialect: Dialect,
     private readonly width?: number,
+    private line = 1,
   ) {}
 
   /** Gives up to `most` of the records that are complete. Empty lines give none. */
@@ -37,14 +40,15 @@ export class RecordSplitter {
     let at = 0;
     while (at < text.length && records.length < most && (isLast || text.length >= this.#awaited)) {
       if (text[at] === '\n' || text[at] === '\r') {
-        at++;
+        if (text[at] === '\r' || !this.#afterReturn) this.line++;
+        this.#afterReturn = text[at++] === '\r';
         continue;
       }
       const record = this.#recordAt(text, at, isLast);
       this.#awaited = record ? 0 : Math.min(2 * (text.length - at), MAX_RECORD + 1);
       if (!record) break;
       records.push(record);
-      this.#count++;
+      this.#afterReturn = false;
       at += record.raw.length;
     }
     this.#rest = text.slice(at);
@@ -56,20 +60,24 @@ export class RecordSplitter {
     const { delimiter, quote } = this.dialect;
     const start = this.#offset + at;
     const end = lineEnd(text, at);
-    if (end - at > MAX_RECORD) checkRecordSize(end - at, `record ${this.#count + 1}`);
+    if (end - at > MAX_RECORD) checkRecordSize(end - at, `line ${this.line}`);
     if (end === text.length && !isLast) return undefined;
-    const line = text.slice(at, end);
-    if (quote === '' || !line.includes(quote))
-      return { cells: this.#remember(line.split(delimiter)), raw: line, start };
+    const { line } = this;
+    const first = text.slice(at, end);
+    if (quote === '' || !first.includes(quote))
+      return { cells: this.#remember(first.split(delimiter)), raw: first, start, line };
 
     const fields = splitQuoted(text, at, this.dialect, this.width ?? MAX_COLUMNS);
     const isTooLong = fields.end - at > MAX_RECORD;
     if (fields.end === text.length && !isLast && !isTooLong) return undefined;
-    if (!fields.fault && fields.end === end) return { cells: this.#remember(fields.cells), raw: line, start };
+    if (!fields.fault && fields.end === end) return { cells: this.#remember(fields.cells), raw: first, start, line };
     const raw = text.slice(at, fields.end);
-    if (!fields.fault && !isTooLong && !this.#swallowsRecords(raw)) return { cells: fields.cells, raw, start };
+    if (!fields.fault && !isTooLong && !this.#swallowsRecords(raw)) {
+      this.line += countLineBreaks(raw);
+      return { cells: fields.cells, raw, start, line };
+    }
     const malformed = fields.fault === 'broken' && fields.end === end ? BROKEN : UNCLOSED;
-    return { cells: this.#looseCells(line), raw: line, start, malformed };
+    return { cells: this.#looseCells(first), raw: first, start, line, malformed };
   }
 
   #remember(cells: string[]): string[] {

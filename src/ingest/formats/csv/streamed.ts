@@ -1,5 +1,6 @@
 import { checkRecordSize, MAX_RECORD } from '../limits.js';
 import type { Reading, ReadRequest } from '../reading.js';
+import { countLineBreaks } from '../source-lines.js';
 import { isFilled, span } from '../table/cells.js';
 import { SAMPLE_ROWS, type Table } from '../table/header.js';
 import { TableWriter } from '../table/writer.js';
@@ -13,7 +14,7 @@ export async function readStreamed(request: ReadRequest): Promise<Reading> {
   try {
     const { head, isWhole } = await readHead(pieces, request.settings.csv_options.skip_rows ?? 0);
     const layout = findLayout(head, isWhole, request);
-    const body = new Body(layout, request);
+    const body = new Body(layout, 1 + countLineBreaks(head.slice(0, layout.bodyStart)), request);
     body.take(head.slice(layout.bodyStart), false);
     for (let piece = await pieces.next(); !piece.done; piece = await pieces.next()) {
       body.take(piece.value, false);
@@ -45,9 +46,9 @@ class Body {
   readonly #table: Table;
   #lastIsOptional: boolean;
 
-  constructor({ dialect, table }: Layout, request: ReadRequest) {
+  constructor({ dialect, table }: Layout, firstLine: number, request: ReadRequest) {
     this.writer = new TableWriter(table, request);
-    this.#splitter = new RecordSplitter(dialect, table.fields);
+    this.#splitter = new RecordSplitter(dialect, table.fields, firstLine);
     this.#table = table;
     this.#lastIsOptional = table.lastIsOptional;
   }
@@ -58,7 +59,7 @@ class Body {
       const values = this.writer.valuesOf(record.cells);
       const malformed = record.malformed ?? this.#misfit(record, values);
       if (!malformed) this.#lastIsOptional ||= !isFilled(values.at(-1));
-      this.writer.add({ values, malformed, raw: record.raw });
+      this.writer.add({ values, malformed, raw: record.raw, line: record.line });
     }
   }
 

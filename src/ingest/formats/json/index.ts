@@ -28,18 +28,18 @@ export async function readJson(request: ReadRequest): Promise<Reading> {
   return scratch.finish(columns.names);
 }
 
-function* rowsOf({ text, problem }: JsonRecord, flattener: Flattener): Iterable<Row> {
-  if (problem) return yield { values: [], malformed: problem, raw: text };
+function* rowsOf({ text, line, problem }: JsonRecord, flattener: Flattener): Iterable<Row> {
+  if (problem) return yield { values: [], malformed: problem, raw: text, line };
   try {
     const record = parse(withoutStrayEnds(text));
     if (isObject(record)) {
-      for (const values of flattener.rows(record)) if (values.some(isFilled)) yield { values };
-    } else if (record !== null) yield { values: [], malformed: 'is not a JSON object', raw: text };
+      for (const values of flattener.rows(record)) if (values.some(isFilled)) yield { values, line };
+    } else if (record !== null) yield { values: [], malformed: 'is not a JSON object', raw: text, line };
   } catch (error) {
     if (!(error instanceof SyntaxError || error instanceof RepeatedKey)) throw error;
     const malformed =
       error instanceof RepeatedKey ? error.message : `is not valid JSON: ${error.message.slice(0, 200)}`;
-    yield { values: [], malformed, raw: text };
+    yield { values: [], malformed, raw: text, line };
   }
 }
 

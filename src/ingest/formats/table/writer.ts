@@ -13,6 +13,7 @@ export interface TableRow {
   readonly values: readonly string[];
   readonly malformed?: string;
   readonly raw: string;
+  readonly line: number;
 }
 
 /** Takes the rows below a header, of a CSV file or a sheet. Passes over repeated headers and marks totals. */

@@ -77,7 +77,7 @@ async function readSheet(
   const writer = new TableWriter(table, request);
   let index = 0;
   for await (const batch of rowsOf(sheet)) {
-    for (const { cells, faults } of batch) {
+    for (const { number, cells, faults } of batch) {
       if (index++ <= header.index || !writer.isRecord(cells)) continue;
       const [malformed] = faults.flatMap(([position, fault]) => {
         const column = writer.positions.indexOf(position);
@@ -85,7 +85,7 @@ async function readSheet(
       });
       const values = writer.valuesOf(cells);
       // A note beside the table is no record.
-      if (values.some(isFilled)) writer.add({ values, malformed, raw: cells.join('\t') });
+      if (values.some(isFilled)) writer.add({ values, malformed, raw: cells.join('\t'), line: number });
     }
     await writer.flush();
   }

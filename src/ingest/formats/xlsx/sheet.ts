@@ -8,6 +8,8 @@ import { dateText, paddedText, withoutNoise } from './number-format.js';
 import { type Sheet, unescapeText, type Workbook } from './workbook.js';
 
 export interface SheetRow {
+  /** As the sheet shows it, from 1. */
+  readonly number: number;
   readonly cells: string[];
   /** Cells whose value is unknown, by position, each with what is wrong with it. */
   readonly faults: [position: number, fault: string][];
@@ -34,8 +36,7 @@ export async function* sheetRows(
 
 class SheetHandler implements XmlHandler {
   readonly rows: SheetRow[] = [];
-  #row: SheetRow = { cells: [], faults: [] };
-  #number = 0;
+  #row: SheetRow = { number: 0, cells: [], faults: [] };
   #size = 0;
   #position = -1;
   #cell?: Cell;
@@ -49,8 +50,7 @@ class SheetHandler implements XmlHandler {
 
   open(element: string, { r: reference, t: type = 'n', s: style = '0' }: Readonly<Record<string, string>>): void {
     if (element === 'row') {
-      this.#row = { cells: [], faults: [] };
-      this.#number = Number(reference ?? this.#number + 1);
+      this.#row = { number: Number(reference ?? this.#row.number + 1), cells: [], faults: [] };
       this.#position = -1;
       this.#size = 0;
     } else if (element === 'c') {
@@ -76,8 +76,8 @@ class SheetHandler implements XmlHandler {
     else if (element === 'c' && this.#cell) {
       this.#place(this.#cell);
       this.#cell = undefined;
-    } else if (element === 'row' && this.#number > (this.settings.csv_options.skip_rows ?? 0)) {
-      checkRecordSize(this.#size, `row ${this.#number}`);
+    } else if (element === 'row' && this.#row.number > (this.settings.csv_options.skip_rows ?? 0)) {
+      checkRecordSize(this.#size, `row ${this.#row.number}`);
       if (this.#row.cells.some(isFilled)) this.rows.push(this.#row);
     }
   }
@@ -99,7 +99,7 @@ class SheetHandler implements XmlHandler {
 
   #textOf({ type, style, stored, isComputed }: Cell): string {
     if (stored === '') return '';
-    if (type === 's') return this.workbook.strings[Number(stored)] ?? missingText(this.#number);
+    if (type === 's') return this.workbook.strings[Number(stored)] ?? missingText(this.#row.number);
     if (type === 'b') return String(stored === '1' || stored === 'true');
     if (type === 'd') return stored.replace(/T00:00:00(\.0+)?$/, '');
     if (type !== 'n') return unescapeText(stored);

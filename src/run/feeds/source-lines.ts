@@ -1,0 +1,54 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { MIB } from '../../ingest/formats/limits.js';
+import { bufferOptions, readCsvSql } from '../../ingest/formats/scratch.js';
+import type { LineRun, SourceLines } from '../../ingest/formats/source-lines.js';
+import type { Feed } from '../../project/feeds.js';
+import type { Engine } from '../../warehouse/engine.js';
+import type { Session } from '../../warehouse/session.js';
+import { insertRows } from '../../warehouse/state/insert.js';
+import { sourceLine } from '../../warehouse/state/source-lines.js';
+
+const LONGEST_RUN_TEXT = 64;
+
+/** A `source_row` as the user finds it in the file: `row 3 (line 7)`, `row 3 (sheet row 7)`, or just `row 3`. */
+export async function describeRow(session: Session, feed: Feed, delivery: number, row: number): Promise<string> {
+  const line = await sourceLine(session, delivery, row);
+  const unit = feed.source.document.format === 'xlsx' ? 'sheet row' : 'line';
+  return line === undefined ? `row ${row}` : `row ${row} (${unit} ${line})`;
+}
+
+/** Holds the lines of the deliveries that bronze reads, until it commits. */
+export class PendingLines {
+  readonly #lastRuns = new Map<number, LineRun>();
+  readonly #files: string[] = [];
+  #dir?: string;
+
+  constructor(private readonly engine: Engine) {}
+
+  add(delivery: number, { last, earlier }: SourceLines): void {
+    this.#lastRuns.set(delivery, last);
+    if (earlier === undefined) return;
+    this.#dir ??= this.engine.scratchDir();
+    const file = path.join(this.#dir, `${delivery}.csv`);
+    fs.renameSync(earlier, file);
+    this.#files.push(file);
+  }
+
+  /** `reread` are the deliveries whose stored lines no longer hold. */
+  async record(ledger: Session, reread: readonly number[]): Promise<void> {
+    if (reread.length > 0) await ledger.run(`delete from ledger.source_lines where delivery_id in (${reread})`);
+    const runs = Array.from(this.#lastRuns, ([delivery, { row, line, step }]) => [delivery, row, line, step]);
+    await insertRows(ledger, 'ledger.source_lines', runs);
+    if (this.#files.length === 0) return;
+    const options = [`delim = ','`, 'filename = true', ...bufferOptions(MIB / 4, LONGEST_RUN_TEXT)];
+    await ledger.run(`
+      insert into ledger.source_lines
+      select parse_filename(filename, true), first_row, first_line, step
+      from ${readCsvSql(this.#files, ['first_row', 'first_line', 'step'], options)}`);
+  }
+
+  close(): void {
+    if (this.#dir) fs.rmSync(this.#dir, { recursive: true, force: true });
+  }
+}
