@@ -41,7 +41,7 @@ describe('a refused file', () => {
       .deliver('n/good.csv', lines('id,amount', '2,2.00'))
       .deliver('n/none.csv', lines('id,amount'));
     expect(messages(await p.runFailing())).toContain(
-      'bad.csv refused: no row is good. First, row 1: amount "x" is not a number.',
+      'bad.csv refused: no row is good. First, row 1 (line 2): amount "x" is not a number.',
     );
     expect(await p.rows(files)).toEqual([
       'bad.csv|refused|1|NULL|NULL',

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { maintain } from '../../src/index.js';
+import { maintain } from '../../src/run/maintain/maintain.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 import { read } from './read.js';
 import { workbook } from './workbook.js';
@@ -58,6 +58,7 @@ test('refusals and warnings give the line beside the row, also once raw has expi
   expect(told).toContain('a.csv: 1 row breaks the rule small, first row 2 (line 4)');
   expect(told).toMatch(/b\.csv refused: row 2 \(line 4\): .* positive/);
   expect(told).toContain('c.xlsx refused: no row is good. First, row 1 (sheet row 3): amount "x"');
+  expect(told).toContain('disagree on a header column, first at row 2 (line 4), in "who"');
   await maintain(p.compile());
   expect(p.files('data/raw').filter((name) => name.endsWith('a.csv'))).toEqual([]);
   expect(messages(await p.run({ fullRefresh: true }))).toContain('small, first row 2 (line 4)');

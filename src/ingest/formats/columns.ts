@@ -62,7 +62,7 @@ export class ColumnNames {
     const subject = missing.length === 1 ? `column ${described} is` : `columns ${described.join(', ')} are`;
     throw new Refusal(
       `${subject} missing; the file has ${listed(this.names)}. ` +
-        (advice || 'Correct source_column, or give the mapping a default if the column may be absent.'),
+        (advice || 'Have the file sent again complete, or correct source_column if the name has changed.'),
     );
   }
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { MIB } from '../../ingest/formats/limits.js';
+import { rowPlace } from '../../ingest/formats/row-place.js';
 import { bufferOptions, readCsvSql } from '../../ingest/formats/scratch.js';
 import type { LineRun, SourceLines } from '../../ingest/formats/source-lines.js';
 import type { Feed } from '../../project/feeds.js';
@@ -11,11 +12,12 @@ import { sourceLine } from '../../warehouse/state/source-lines.js';
 
 const LONGEST_RUN_TEXT = 64;
 
-/** A `source_row` as the user finds it in the file: `row 3 (line 7)`, `row 3 (sheet row 7)`, or just `row 3`. */
+/** As `rowPlace`, for any row of a delivery that bronze has read. */
 export async function describeRow(session: Session, feed: Feed, delivery: number, row: number): Promise<string> {
-  const line = await sourceLine(session, delivery, row);
-  const unit = feed.source.document.format === 'xlsx' ? 'sheet row' : 'line';
-  return line === undefined ? `row ${row}` : `row ${row} (${unit} ${line})`;
+  return rowPlace(
+    { source_row: row, source_line: await sourceLine(session, delivery, row) },
+    feed.source.document.format,
+  );
 }
 
 /** Holds the lines of the deliveries that bronze reads, until it commits. */

@@ -5,7 +5,7 @@ import { hasLines } from '../../compile/feeds/standard.js';
 import { plural } from '../../project/diagnostics.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Session } from '../../warehouse/session.js';
-import { identifier, identifiers, subquery } from '../../warehouse/sql.js';
+import { identifier, identifiers, literal, subquery } from '../../warehouse/sql.js';
 import { describeRow } from './source-lines.js';
 
 /** What deserves a look in rows that loaded. */
@@ -68,25 +68,28 @@ async function disagreeingLines(session: Session, feed: Feed, rows: string): Pro
     ({ listPath, mapping, name }) => !listPath && mapping.source_column !== undefined && !version.includes(name),
   );
   if (!hasLines(feed) || hasNestedLines(feed) || header.length === 0) return [];
-  const hashes = header.map(
-    ({ name }) => `case when ${identifier(name)} is not null then hash(${identifier(name)}) end`,
-  );
-  const files = await session.rows<{ id: number; count: number; first: number }>(`
-    select _delivery_id as id, count(*) as count, min(_first) as first
+  const differences = header.map(({ name, mapping }) => {
+    const hash = `case when ${identifier(name)} is not null then hash(${identifier(name)}) end`;
+    return `when min(${hash}) <> max(${hash}) then ${literal(mapping.source_column?.trim())}`;
+  });
+  const files = await session.rows<{ id: number; count: number; first: number; name: string }>(`
+    select _delivery_id as id, count(*) as count, min(_first) as first, arg_min(_name, _first) as name
     from (
-      select _delivery_id, min(_source_row) as _first from ${subquery(rows)}
+      select _delivery_id, min(_source_row) as _first, case ${differences.join(' ')} end as _name
+      from ${subquery(rows)}
       group by _delivery_id, hash(${identifiers(version)})
-      having ${hashes.map((hash) => `min(${hash}) <> max(${hash})`).join(' or ')}
     )
+    where _name is not null
     group by id order by id`);
   const warnings: string[] = [];
-  for (const { id, count, first } of files) {
+  for (const { id, count, first, name } of files) {
     const [{ file } = { file: '' }] = await session.rows<{ file: string }>(
       `select file from ledger.deliveries where id = ${id}`,
     );
+    const row = await describeRow(session, feed, id, first);
     warnings.push(
-      `${file}: the lines of ${plural(count, 'document')} disagree on a header column, first at ${await describeRow(session, feed, id, first)}; the last line ` +
-        'was used. If they are different versions, set cdc.sequence_by, or their lines add up.',
+      `${file}: the lines of ${plural(count, 'document')} disagree on a header column, first at ${row}, in "${name}"; ` +
+        'the last line was used. If they are different versions, set cdc.sequence_by, or their lines add up.',
     );
   }
   return warnings;

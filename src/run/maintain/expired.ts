@@ -2,8 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { BronzeNode } from '../../compile/nodes.js';
 import { fileDate } from '../../ingest/file-date.js';
-import { nameColumns } from '../../ingest/formats/columns.js';
+import { looseFold, nameColumns } from '../../ingest/formats/columns.js';
 import { Refusal } from '../../ingest/formats/reading.js';
+import { isNumber } from '../../project/column-type.js';
 import { paddedId } from '../../warehouse/raw-count.js';
 import type { Session } from '../../warehouse/session.js';
 import { identifier, subquery } from '../../warehouse/sql.js';
@@ -58,11 +59,26 @@ export async function readExpired(
   if (setting && !date) throw fail('file_date now finds no date in its name.');
   try {
     const expected = { required: node.requiredColumns, known: node.knownColumns };
-    const columns = nameColumns(read.columns, expected, 'Give the mapping a default, which old files will take.');
+    const columns = nameColumns(read.columns, expected, adviceForMissing(node, read.columns));
     const renamed = read.columns.map((name, index) => `${identifier(name)} as ${identifier(columns[index] ?? name)}`);
     const sql = `select ${renamed.join(', ')}, _malformed, _raw_text from ${subquery(rows)} order by _source_row`;
     return { delivery, reading: { columns, sql }, fileDate: date };
   } catch (error) {
     throw error instanceof Refusal ? fail(`its copy in bronze does not fit the contract: ${error.message}`) : error;
   }
+}
+
+/** A default for an amount or its currency would make up money in every old row. */
+function adviceForMissing({ feed }: BronzeNode, delivered: readonly string[]): string {
+  const present = new Set(delivered.map(looseFold));
+  const lacksMoney = feed.columns.some(
+    ({ name, mapping: { source_column, target_type, default: fallback } }) =>
+      source_column !== undefined &&
+      fallback === undefined &&
+      !present.has(looseFold(source_column)) &&
+      (isNumber(target_type) || /currenc|ccy/i.test(`${name} ${source_column}`)),
+  );
+  return lacksMoney
+    ? 'Correct source_column, or map the new column in a feed of its own for the files that have it.'
+    : 'Give the mapping a default, which old files will take.';
 }
