@@ -1,7 +1,7 @@
 {{> silver_contracts}}
 -- The row that each key's last change event left, unless that deleted it. The log orders
--- events, and one without a position follows those that came before it. _row_id orders
--- rows by delivery, then by row. A run works this out only for the keys that have new rows.
+-- events, and one without a position follows those that came before it.
+-- A run works this out only for the keys that have new rows.
 with events as not materialized (
     {{> silver_versions}}
 ),
@@ -16,17 +16,22 @@ repeated as (
     having count(*) > 1
 ),
 
+contested as (
+    select * from events where hash({{key}}) in (select _key_hash from repeated)
+),
+
+{{> silver_ranked rows="contested"}}
+
 superseded as (
     select _row_id
     from (
-        {{> silver_placed}}
-        from events
-        where hash({{key}}) in (select _key_hash from repeated)
+        {{> silver_placed is_ranked=true}}
+        from ranked
     )
     qualify 1 < row_number() over (
         partition by {{key}}
         order by
-            {{> silver_newest_first}}
+            {{> silver_newest_first is_ranked=true}}
     )
 ),
 
@@ -43,11 +48,11 @@ last_sent as (
         select *, row_number() over (
             partition by {{key}}
             order by
-                {{> silver_newest_first}}
+                {{> silver_newest_first is_ranked=true}}
         ) as _age
         from (
-            {{> silver_placed}}
-            from events
+            {{> silver_placed is_ranked=true}}
+            from ranked
             where hash({{key}}) in (select hash({{key}}) from events where _is_partial)
         )
     )

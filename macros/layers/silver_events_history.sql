@@ -4,18 +4,22 @@ with events as not materialized (
 
 {{> silver_truncates}}
 
+{{> silver_ranked rows="events"}}
+
 -- To each key, a truncate is a delete. An event without a position follows those that came before it.
 placed as (
-    {{> silver_placed}}
+    {{> silver_placed is_ranked=true}}
     from (
-        select * from events where _op is distinct from 't'
+        select * from ranked where _op is distinct from 't'
         union all by name
-        select distinct
+        select
             {{#each key as |column|}}events.{{column}}, {{/each}}'t' as _op, true as _is_deleted,
-            truncates._log_position, truncates._row_id, truncates._committed_at
-        from (select * from events where _op <> 't') as events
+            truncates._log_position, truncates._row_id, truncates._committed_at,
+            max(events._delivery_rank) as _delivery_rank
+        from (select * from ranked where _op <> 't') as events
         join truncates
             {{> silver_before_truncate}}
+        group by all
     )
 ),
 
@@ -36,5 +40,5 @@ versions as (
         max(coalesce(_committed_at, _delivered_at)) over so_far as valid_from
     from placed
     left join (select delivery_id as _delivery_id, delivered_at as _delivered_at from {{files}}) as files using (_delivery_id)
-    window so_far as (partition by {{key}} order by {{#each sequence as |term|}}{{term}} nulls first, {{/each}}_row_id)
+    window so_far as (partition by {{key}} order by {{#each sequence as |term|}}{{term}} nulls first, {{/each}}_delivery_rank, _row_id)
 ),

@@ -7,26 +7,28 @@ with delivered as (
     {{> silver_versions with_lines=has_lines}}
 ),
 
+{{> silver_ranked rows="delivered"}}
+
 versions as (
     select
-        delivered.*,
+        ranked.*,
 {{#if has_lines}}
         list(_line) over (version order by _row_id rows between unbounded preceding and unbounded following) as _lines,
 {{/if}}
 {{#if valid_from}}
         {{valid_from}} as valid_from
-    from delivered
+    from ranked
 {{else}}
-        -- A file that arrives late with an old date must not make time run backwards.
-        max(files._delivered_at) over (partition by {{key}} order by _delivery_id) as valid_from
-    from delivered
+        -- A file that ranks above another despite an older time must not make time run backwards.
+        max(files._delivered_at) over (partition by {{key}} order by _delivery_rank) as valid_from
+    from ranked
     join (select delivery_id as _delivery_id, delivered_at as _delivered_at from {{files}}) as files using (_delivery_id)
 {{/if}}
 {{#if has_lines}}
     window version as (partition by {{key}}, _delivery_id{{#if has_record_number}}, _record_number{{/if}}{{#each sequence as |term|}}, {{term}}{{/each}})
     qualify 1 = row_number() over (
         version order by
-            {{> silver_newest_first}}
+            {{> silver_newest_first is_ranked=true}}
     )
 {{/if}}
 ),
@@ -38,7 +40,7 @@ changes as (
     from versions
     qualify _content is distinct from lag(_content) over (
         partition by {{key}}
-        order by {{#each sequence as |term|}}{{term}} nulls first, {{/each}}_row_id
+        order by {{#each sequence as |term|}}{{term}} nulls first, {{/each}}{{#if has_ranks}}_delivery_rank, {{/if}}_row_id
     )
 )
 
@@ -49,7 +51,7 @@ select
     valid_from,
     lead(valid_from) over (
         partition by {{key}}
-        order by {{#each sequence as |term|}}{{term}} nulls first, {{/each}}_row_id
+        order by {{#each sequence as |term|}}{{term}} nulls first, {{/each}}{{#if has_ranks}}_delivery_rank, {{/if}}_row_id
     ) as valid_to,
     timezone('UTC', now()) as _silver_ingestion_time
 from changes

@@ -1,18 +1,20 @@
 {{> silver_contracts}}
--- The latest version of each document, unless that version deletes it. _row_id orders
--- rows by delivery, then by row. A run works this out only for the keys that have new rows.
+-- The latest version of each document, unless that version deletes it.
+-- A run works this out only for the keys that have new rows.
 with versions as not materialized (
     {{> silver_versions}}
 ),
 
 {{#if has_lines}}
+{{> silver_ranked rows="versions"}}
+
 latest as (
     select _row_id
-    from versions
+    from ranked
     qualify 1 = row_number() over (
         partition by {{key}}
         order by
-            {{> silver_newest_first}}
+            {{> silver_newest_first is_ranked=true}}
     )
 ){{#if matching}},{{/if}}
 
@@ -26,14 +28,19 @@ repeated as (
     having count(*) > 1
 ),
 
+contested as (
+    select * from versions where hash({{key}}) in (select _key_hash from repeated)
+),
+
+{{> silver_ranked rows="contested"}}
+
 superseded as (
     select _row_id
-    from versions
-    where hash({{key}}) in (select _key_hash from repeated)
+    from ranked
     qualify 1 < row_number() over (
         partition by {{key}}
         order by
-            {{> silver_newest_first}}
+            {{> silver_newest_first is_ranked=true}}
     )
 ){{#if matching}},{{/if}}
 

@@ -1,8 +1,12 @@
 {{#each sequence as |term|}}
 {{term}} desc nulls last,
 {{/each}}
-{{#if filled}}
+{{#if is_ranked}}
+_delivery_rank desc,
+{{else if filled}}
 _delivery_id desc,
+{{/if}}
+{{#if filled}}
 {{#if has_record_number}}
 _record_number desc,
 {{/if}}

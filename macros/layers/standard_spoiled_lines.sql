@@ -12,8 +12,52 @@ spoiled as (
         where _malformed is not null and parse.fields(_raw_text)[1] is distinct from cast({{key.[0]}} as varchar)
     ) as bad on line._delivery_id = bad._delivery_id and line._source_row = bad._neighbour
     where list_contains(parse.fields(bad._raw_text), cast(line.{{key.[0]}} as varchar))
+{{#if lacks_header}}
+    union all
+    -- A line without any header value belongs to the document above it.
+    select line._delivery_id,{{#each key as |column|}} line.{{column}},{{/each}}{{#each sequence as |column|}} line.{{column}},{{/each}} bad._source_row
+    from computed as line
+    join (
+        select _delivery_id, _source_row, {{lacks_header}} as _lacks_header,
+            max(case when not _lacks_header then _source_row end) over (partition by _delivery_id order by _source_row) as _above
+        from computed
+        where _delivery_id in (select _delivery_id from {{problems}} where {{lacks_header}}) and not {{is_no_record}}
+    ) as bad on line._delivery_id = bad._delivery_id and line._source_row = bad._above
+    where bad._lacks_header
+{{/if}}
 ),
 
+{{#if version}}
+-- How many lines each of those versions has.
+held as (
+    select _delivery_id, _version, count(distinct _row) as _line_count
+    from (
+        select line._delivery_id, line._version, unnest([line._source_row, bad._bad_row]) as _row
+        from (select *, {{version}} as _version from computed) as line
+        join {{spoiled}} as bad
+            {{> standard_same_version}}
+        where line._version is not null
+    )
+    group by all
+),
+
+-- Such a version counts only when all its lines come again.
+incomplete as (
+    select sent._delivery_id, sent._version, sent._line_count, max(earlier._line_count) as _lines_wanted
+    from (
+        select _delivery_id, _version, count(*) as _line_count
+        from (select _delivery_id, _is_deleted, {{version}} as _version from computed)
+        where _version in (select _version from {{held}}) and not _is_deleted
+        group by all
+    ) as sent
+    join {{held}} as earlier on earlier._version = sent._version and earlier._line_count > sent._line_count
+    join (select delivery_id, delivery_rank from {{files}}) as sent_file on sent_file.delivery_id = sent._delivery_id
+    join (select delivery_id, delivery_rank from {{files}}) as earlier_file on earlier_file.delivery_id = earlier._delivery_id
+    where earlier_file.delivery_rank < sent_file.delivery_rank
+    group by all
+),
+
+{{/if}}
 rejected as (
     select * from {{problems}}
     union all by name
@@ -22,12 +66,15 @@ rejected as (
         line.*
     from computed as line
     join (select * exclude (_bad_row), min(_bad_row) as _bad_row from {{spoiled}} group by all) as bad
-        on line._delivery_id = bad._delivery_id
-{{#each key as |column|}}
-        and line.{{column}} = bad.{{column}}
-{{/each}}
-{{#each sequence as |column|}}
-        and (line.{{column}} = bad.{{column}} or bad.{{column}} is null)
-{{/each}}
+        {{> standard_same_version}}
     anti join {{problems}} as known on line._delivery_id = known._delivery_id and line._source_row = known._source_row
+{{#if version}}
+    union all by name
+    select
+        parse.problem(null, null, {{incomplete_reason}}) as _problem,
+        line.* exclude (_version)
+    from (select *, {{version}} as _version from computed) as line
+    join {{incomplete}} as part on part._delivery_id = line._delivery_id and part._version = line._version
+    anti join {{held}} as known on known._delivery_id = line._delivery_id and known._version = line._version
+{{/if}}
 )

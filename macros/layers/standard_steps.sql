@@ -1,5 +1,18 @@
 with delivered as (
+{{#if fill_down}}
+    -- An empty cell takes the value above it. Totals and notes neither take nor give one.
+    select * replace (
+{{#each fill_down as |column|}}
+        case when {{is_no_record}} then {{column}} else last_value(
+            case when parse.text({{column}}) is not null and not {{is_no_record}} then {{column}} end ignore nulls
+        ) over above end as {{column}}{{#unless @last}},{{/unless}}
+{{/each}}
+    )
+    from {{bronze}}
+    window above as (partition by _delivery_id order by _source_row)
+{{else}}
     select * from {{bronze}}
+{{/if}}
 ),
 
 {{#if transform}}

@@ -70,10 +70,12 @@ export interface StandardNode extends BaseNode {
   readonly rejectsFirst: boolean;
   /** The steps that find the rejected rows, in order. Each has a slot, so that a run works it out once. */
   readonly rejectSteps: readonly string[];
+  /** Its transform, rules or expressions look across rows, so it sees one delivery at a time. */
+  readonly looksAcrossRows: boolean;
   readonly columns: readonly Column[];
   readonly spelled: readonly SpelledColumn[];
   readonly shortcuts: readonly Shortcut[];
-  /** A `reshaping` transform may join, group or multiply rows, so it sees one delivery at a time. */
+  /** A `reshaping` transform may join, group or multiply rows. */
   readonly transform?: { readonly sql: CompiledSql; readonly reshaping: boolean };
 }
 

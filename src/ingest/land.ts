@@ -4,6 +4,7 @@ import type { Engine } from '../warehouse/engine.js';
 import { dayFolder, rawFolder } from '../warehouse/layout.js';
 import { markCounted, paddedId } from '../warehouse/raw-count.js';
 import { addDeliveries, type Delivery, saveSightings } from '../warehouse/state/deliveries.js';
+import { compareKeys, sortKey } from './delivery-order.js';
 import { fileDate } from './file-date.js';
 import { NOTE_SUFFIX } from './in-place.js';
 import type { Arrival, Haul } from './inbox.js';
@@ -49,25 +50,19 @@ export async function land(
   return deliveries;
 }
 
-function dateOf({ feed, offer }: Arrival): string | undefined {
-  const setting = feed.source.document.file_date;
-  return setting && fileDate(offer.name, setting);
-}
-
-/** By file date, else modification time, then name, where part10 follows part9. */
+/** In the order of their ranks, so that ids and ranks differ only where a file is late. */
 function inOrder(arrivals: readonly Arrival[]): Arrival[] {
   const keyed = arrivals.map((arrival) => {
-    const modified = arrival.offer.modifiedAt.getTime();
-    const date = dateOf(arrival);
-    const name = `${arrival.offer.name.replace(/\d+/g, (digits) => digits.padStart(20, '0'))}\0${arrival.feed.name}`;
-    return { arrival, time: date === undefined ? modified : Date.parse(date), modified, name };
+    const { feed, offer } = arrival;
+    return { arrival, key: sortKey(offer.name, offer.modifiedAt.getTime(), feed.source.document) };
   });
-  keyed.sort((a, b) => a.time - b.time || a.modified - b.modified || Number(a.name > b.name) - Number(a.name < b.name));
+  keyed.sort((a, b) => compareKeys(a.key, b.key) || (a.arrival.feed.name < b.arrival.feed.name ? -1 : 1));
   return keyed.map(({ arrival }) => arrival);
 }
 
 function toDelivery(arrival: Arrival, id: number, now: Date): Delivery {
-  const { feed, offer, bytes, sha256, cursor = null } = arrival;
+  const { feed, offer, bytes, sha256, cursor = null, completes } = arrival;
+  const { file_date } = feed.source.document;
   const timestamp = (time: Date): string => time.toISOString().slice(0, -1).replace('T', ' ');
   return {
     id,
@@ -76,10 +71,12 @@ function toDelivery(arrival: Arrival, id: number, now: Date): Delivery {
     raw_path: `${rawFolder(feed)}/${dayFolder(now.toISOString())}/${paddedId(id)}_${safeName(offer.name)}${arrival.isNote ? NOTE_SUFFIX : ''}`,
     bytes,
     sha256,
-    file_date: dateOf(arrival) ?? null,
+    file_date: (file_date && fileDate(offer.name, file_date)) ?? null,
     modified_at: timestamp(offer.modifiedAt),
     landed_at: timestamp(now),
     cursor,
+    ranked_by: offer.ranksByArrival ? 'arrival' : 'time',
+    completes,
   };
 }
 

@@ -112,7 +112,7 @@ describe('the header', () => {
     ['a workbook', Buffer.from('504b030400', 'hex'), /format: xlsx/],
     ['gzip that is cut short', gzipSync(clean).subarray(0, -6), /cut short/],
     ['too many columns', `${head}${',x'.repeat(2000)}\n`, /more than 2000 columns/],
-    ['a record past the limit', lines(head, many(300), 'x'.repeat(9 << 20)), /record 301 is longer than 8 MB/],
+    ['a record past the limit', lines(head, many(300), 'x'.repeat(9 << 20)), /line 302 is longer than 8 MB/],
   ])('is refused for %s', async (_, content, cause) => {
     await expect(read(content, { required })).rejects.toMatchObject({
       name: 'Refusal',

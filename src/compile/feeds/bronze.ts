@@ -12,6 +12,7 @@ import { wordsIn } from '../sql-text.js';
 import { eventColumns, hasEvents, numberColumns } from './change-events.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { recordNumber } from './record-number.js';
+import { hasLineRows } from './whole-documents.js';
 
 /** The slot for the records of the deliveries being read. */
 export const RECORDS = 'records';
@@ -31,12 +32,14 @@ export function sourceColumns(feed: Feed, { optional }: { optional: boolean }): 
 export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeNode {
   const { contract, transform, source } = feed;
   const required = sourceColumns(feed, { optional: false });
+  const fillDown = (source.document.csv_options.fill_down ?? []).map((name) => name.trim());
   const knownColumns = [
     ...new Set([
       ...required,
       ...sourceColumns(feed, { optional: true }),
       ...recordNumber(feed),
       ...eventColumns(feed),
+      ...fillDown,
       ...contract.schema.ignore_columns,
       ...wordsIn(transform?.text ?? ''),
     ]),
@@ -47,7 +50,7 @@ export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeN
     ...feedConstants(feed),
   });
   // What a transform needs is known only once it is bound, in standard.
-  const requiredColumns = transform ? [] : required;
+  const requiredColumns = [...new Set([...(transform ? [] : required), ...fillDown])];
   return {
     kind: 'bronze',
     ...generatedIdentity(`bronze.${feed.name}`, feed),
@@ -64,8 +67,14 @@ export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeN
       requiredColumns,
       knownColumns,
       numberColumns(feed),
+      ...(hasLinesInTable(feed) ? ['lines'] : []),
     ),
   };
+}
+
+/** In a table of lines, a row of figures alone may be a line, where elsewhere it is a total. */
+export function hasLinesInTable(feed: Feed): boolean {
+  return hasLineRows(feed) && ['csv', 'tsv', 'xlsx'].includes(feed.source.document.format);
 }
 
 const ADDED_COLUMNS: Readonly<Record<string, string>> = {

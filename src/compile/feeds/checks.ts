@@ -7,6 +7,7 @@ import type { SpelledColumn } from '../nodes.js';
 import { wordsIn } from '../sql-text.js';
 import { hasEvents, keptColumns, readsUnsent } from './change-events.js';
 import { embedded, isParsed, spellingColumn, textColumn } from './typing.js';
+import { lacksHeaderReason, lacksHeaderSql } from './whole-documents.js';
 
 type Rule = Contract['rules'][number];
 
@@ -40,7 +41,9 @@ export function checksOf(feed: Feed, spelled: readonly SpelledColumn[]): Check[]
       ...presenceChecks(column, contract),
     ]);
   const malformed = { when: '_malformed is not null', column: 'null', value: 'null', reason: '_malformed' };
-  if (!hasEvents(feed)) return [malformed, ...rules('fail'), ...values(columns), ...rules('quarantine')];
+  const lacksHeader = lacksHeaderSql(feed);
+  const headless = lacksHeader ? [{ ...malformed, when: lacksHeader, reason: literal(lacksHeaderReason(feed)) }] : [];
+  if (!hasEvents(feed)) return [malformed, ...headless, ...rules('fail'), ...values(columns), ...rules('quarantine')];
 
   // A truncate has no row, and of a delete's only the key can be trusted.
   const passes = (op: string): Check => ({ when: `_op = '${op}'`, column: '', value: '', reason: '' });

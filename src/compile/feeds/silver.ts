@@ -1,6 +1,7 @@
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
 import { MATCH_COLUMNS } from '../../project/matching-schema.js';
+import { isStream } from '../../project/stream-schema.js';
 import { identifier, literals } from '../../warehouse/sql.js';
 import { checksum } from '../checksum.js';
 import type { CompileContext } from '../context.js';
@@ -53,6 +54,7 @@ export function compileSilver(document: Document, context: CompileContext): (Sil
       line_values: lineColumns(feed).map(({ standardName }) => identifier(standardName)),
     })),
     files: slot('ops.files'),
+    ...rankingOf(feeds, context),
   };
 
   function table(part: SilverNode['part'], name: string, macro: string, values: object): SilverNode {
@@ -128,10 +130,25 @@ export function compileSilver(document: Document, context: CompileContext): (Sil
       ...headerValues,
       valid_from: validFrom,
       compared: header.map(identifier),
+      // A project's own copy of that macro may be older than ranks.
+      has_ranks:
+        events.length === 0 || context.project.macros.get('silver_events_history')?.text.includes('silver_ranked'),
     };
     nodes.push(table('history', `${document.name}_history`, 'silver_history', values));
   }
   return matching ? [...nodes, compileReview(document.name, matching, context)] : nodes;
+}
+
+/** Where deliveries can only rank as they arrive, silver is spared the look at their ranks. */
+function rankingOf(feeds: readonly Feed[], { project }: CompileContext): Record<string, boolean> {
+  const mayBeLate = feeds.some(
+    (feed) =>
+      feed.source.document.order === 'time' &&
+      !isStream(feed, project.target.connections.get(feed.source.connection.connection_ref)?.type),
+  );
+  const sharesEntity = new Set(feeds.map(({ contract }) => contract.entity_code)).size < feeds.length;
+  const isDated = feeds.some(({ source }) => source.document.file_date);
+  return { is_ranked: false, may_be_late: mayBeLate, across_feeds: sharesEntity && (mayBeLate || isDated) };
 }
 
 function headerColumns(feed: Feed): FeedColumn[] {

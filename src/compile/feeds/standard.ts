@@ -5,7 +5,7 @@ import { checksum } from '../checksum.js';
 import type { CompileContext } from '../context.js';
 import type { StandardNode } from '../nodes.js';
 import { fillSlots, slot, slotsIn } from '../slots.js';
-import { indent, wordsIn } from '../sql-text.js';
+import { codeOnly, indent, wordsIn } from '../sql-text.js';
 import { feedConstants, sourceColumns, sqlBody } from './bronze.js';
 import { EVENT_COLUMNS, hasEvents, keptColumns, UNSENT } from './change-events.js';
 import { checksOf } from './checks.js';
@@ -25,6 +25,7 @@ import {
   textColumn,
   trimmedSql,
 } from './typing.js';
+import { IS_NO_RECORD, incompleteReasonSql, lacksHeaderSql, versionSql } from './whole-documents.js';
 
 const ADDED_COLUMNS: readonly Column[] = Object.entries({
   _is_deleted: 'boolean',
@@ -54,15 +55,15 @@ export function hasDownloadDate({ source, columns }: Feed): boolean {
   );
 }
 
+function writtenSql({ contract: { mappings, rules, cdc } }: Feed): string {
+  return [...mappings.map(({ expression }) => expression), ...rules.map(({ check }) => check), cdc.deleted_when].join(
+    '\n',
+  );
+}
+
 /** The feed's own names, where an expression or a rule reads them: one contract may serve many feeds. */
 function constantsRead(feed: Feed): { sql: string; name: string }[] {
-  const { mappings, rules, cdc } = feed.contract;
-  const written = [
-    ...mappings.map(({ expression }) => expression),
-    ...rules.map(({ check }) => check),
-    cdc.deleted_when,
-  ];
-  const words = new Set(wordsIn(written.join('\n').toLowerCase()));
+  const words = new Set(wordsIn(writtenSql(feed).toLowerCase()));
   return Object.entries(feedConstants(feed))
     .map(([name, sql]) => ({ sql, name: `_${name}` }))
     .filter(({ name }) => words.has(name));
@@ -83,8 +84,9 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
   const transform = feed.transform && compileTransform(feed.transform, carriedColumns(feed), context);
   const spelled = spelledColumns(feed);
   const delivered = feed.columns.filter(({ mapping }) => mapping.source_column !== undefined);
-  const rejectSteps = hasLines(feed) ? ['problems', 'spoiled', 'rejected'] : ['problems'];
-  const rejectsFirst = hasLines(feed) || (transform?.reshaping ?? false);
+  const fillDown = feed.source.document.csv_options.fill_down ?? [];
+  const looksAcrossRows = (transform?.reshaping ?? false) || /\b(over|select)\b/i.test(codeOnly(writtenSql(feed)));
+  const rejectsFirst = hasLines(feed) || looksAcrossRows || fillDown.length > 0;
   const optional = sourceColumns(feed, { optional: true }).map(identifier);
   const untrimmedStep = optional.length > 0 ? 'completed' : transform ? 'transformed' : DELIVERED;
   const kept = keptColumns(feed).map(({ standardName }) => standardName);
@@ -129,8 +131,17 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     columns: feed.columns.map(({ standardName }) => identifier(standardName)),
     problems: slot('problems'),
     spoiled: slot('spoiled'),
-    rejected: rejectsFirst ? slot(rejectSteps.at(-1) ?? '') : '',
+    held: slot('held'),
+    incomplete: slot('incomplete'),
+    rejected: rejectsFirst ? slot(hasLines(feed) ? 'rejected' : 'problems') : '',
+    fill_down: fillDown.map((name) => identifier(name.trim())),
+    is_no_record: IS_NO_RECORD,
+    lacks_header: lacksHeaderSql(feed) ?? '',
+    version: versionSql(feed) ?? '',
+    incomplete_reason: incompleteReasonSql(feed),
   };
+  const steps = context.renderer.macro('standard_steps', values).text;
+  const versionSteps = ['held', 'incomplete'].filter((name) => slotsIn(steps).includes(name));
   const { text } = context.renderer.macro('standard', values);
   const lookups = slotsIn(transform?.sql.text ?? '').filter((name) => name !== DELIVERED);
   return {
@@ -139,10 +150,11 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     feed,
     bronze,
     sql: { text },
-    steps: context.renderer.macro('standard_steps', values).text,
+    steps,
     untrimmedStep,
     rejectsFirst,
-    rejectSteps,
+    rejectSteps: hasLines(feed) ? ['problems', 'spoiled', ...versionSteps, 'rejected'] : ['problems'],
+    looksAcrossRows,
     spelled,
     shortcuts: [...shortcutsOf(feed), ...(context.project.target.cluster ? textShortcutsOf(feed) : [])],
     transform,
@@ -158,7 +170,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
       sqlBody(text),
       spelled,
       feed.contract.rules.map(({ on_fail }) => on_fail),
-      [cdc.mode, cdc.on_changed_file],
+      [cdc.mode, cdc.on_changed_file, cdc.on_duplicate_file, feed.source.document.order],
       parseFunctions,
     ),
   };

@@ -20,6 +20,8 @@ export interface ReadRequest {
   readonly name: string;
   readonly settings: ReadingSettings;
   readonly expected: ExpectedColumns;
+  /** Rows are the lines of documents, so one with figures alone may be a line that leaves its header out. */
+  readonly hasLines?: boolean;
   /** Takes no short cut: set after a provisional reading failed. */
   readonly thorough: boolean;
   /** It is a few seconds of a stream, so what happens to be in it says little about the source. */

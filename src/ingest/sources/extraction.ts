@@ -46,7 +46,11 @@ export function extractionOffer({ contract, source }: Feed, start?: Mark): Offer
   const now = new Date();
   const day = source.document.file_date ? `_${now.toISOString().slice(0, 10)}` : '';
   const from = start ? `_from_${formatMark(start).replaceAll(':', '')}` : '';
-  return { name: `${contract.document_type}${day}${from}.${source.document.format}`, modifiedAt: now };
+  return {
+    name: `${contract.document_type}${day}${from}.${source.document.format}`,
+    modifiedAt: now,
+    ranksByArrival: true,
+  };
 }
 
 /** No records is news only where each delivery replaces the last. */

@@ -7,6 +7,8 @@ export interface Offer {
   readonly modifiedAt: Date;
   /** Changes whenever the content may have, such as size with modification time, or an ETag. */
   readonly signature?: string;
+  /** It is an extraction or a stream's batch, whose time is only this machine's clock. */
+  readonly ranksByArrival?: boolean;
 }
 
 export interface Fetched {

@@ -122,5 +122,14 @@ async function arrivalOf({ feed, piece, cursor = '' }: Cut, now: Date, signal?: 
   const name = `events_${now.toISOString().replace(/[-:]|\.\d+/g, '')}_${digest(cursor).slice(0, 12)}.jsonl`;
   // The disk's part of landing need not wait for the hash.
   const [content] = await Promise.all([contentAside(piece.file, signal), sync(piece.file)]);
-  return [{ feed, offer: { name, modifiedAt: now }, stagedPath: piece.file, cursor, events: piece.events, ...content }];
+  return [
+    {
+      feed,
+      offer: { name, modifiedAt: now, ranksByArrival: true },
+      stagedPath: piece.file,
+      cursor,
+      events: piece.events,
+      ...content,
+    },
+  ];
 }

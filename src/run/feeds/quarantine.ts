@@ -32,7 +32,7 @@ export function quarantineSql(
 }
 
 /**
- * Closes the rejects that a later delivery has made good: it loaded the same document, in a version at least as new.
+ * Closes the rejects that another delivery has made good: it loaded the same document, in a version that outranks them.
  * A reject with no usable key is closed when a later file of the same name loads.
  */
 export async function resolveRejects(
@@ -42,10 +42,12 @@ export async function resolveRejects(
   afterDelivery: number,
 ): Promise<void> {
   const open = `select * from ledger.rejects where feed = ${literal(feed.name)} and resolved_by is null`;
+  const ranks = `select delivery_id, coalesce(delivery_rank, delivery_id) as delivery_rank
+    from ledger.loads left join ledger.delivery_ranks using (delivery_id) where loads.feed = ${literal(feed.name)}`;
+  const ranked = `from (${open}) join (${ranks}) using (delivery_id)`;
   // One batch of a stream can hold both a bad event and the one that mends it.
-  const earlier = hasEvents(feed) ? '<=' : '<';
-  const isAnyEarlier = `delivery_id ${earlier} (select max(delivery_id) from ledger.loads where feed = ${literal(feed.name)})`;
-  if ((await session.count(`select count(*) from (${open} and ${isAnyEarlier})`)) === 0) return;
+  const hasRival = hasEvents(feed) ? 'true' : `(select count(*) from (${ranks})) > 1`;
+  if ((await session.count(`select count(*) from (${open}) where ${hasRival}`)) === 0) return;
 
   const { key } = feed.contract.cdc;
   const sequence_by = hasEvents(feed) ? ['_log_position'] : feed.contract.cdc.sequence_by;
@@ -60,8 +62,12 @@ export async function resolveRejects(
       ? 'true'
       : `(${rejectedValue(firstSequence)} is null or (${good(firstSequence)} is not null and row(${sequence_by.map(good)}) >= row(${sequence_by.map(rejectedValue)})))`;
   const isLater = hasEvents(feed)
-    ? '(good._delivery_id, good._source_row) > (reject.delivery_id, reject.source_row)'
-    : 'good._delivery_id > reject.delivery_id';
+    ? '(own.delivery_rank, good._source_row) > (reject.delivery_rank, reject.source_row)'
+    : 'own.delivery_rank > reject.delivery_rank';
+  const isNewer =
+    firstSequence === undefined || hasEvents(feed)
+      ? 'false'
+      : `good._delivery_id <> reject.delivery_id and ${good(firstSequence)} > ${rejectedValue(firstSequence)}`;
   await session.run(`
     update ledger.rejects set resolved_by = fixes.later
     from (
@@ -69,8 +75,9 @@ export async function resolveRejects(
       from (
         select reject.delivery_id, reject.source_row, good._delivery_id as later
         from ${subquery(newRows)} as good
-        join (${open}) as reject on ${key.map((name) => `${good(name)} = ${rejectedValue(name)}`).join(' and ')}
-        where ${isLater} and ${isAsNew}
+        join (${ranks}) as own on own.delivery_id = good._delivery_id
+        join (${ranked}) as reject on ${key.map((name) => `${good(name)} = ${rejectedValue(name)}`).join(' and ')}
+        where (${isLater} and ${isAsNew}) or (${isNewer})
         union all
         select reject.delivery_id, reject.source_row, again.delivery_id
         from (${open}) as reject

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { hasLinesInTable } from '../../compile/feeds/bronze.js';
 import { numberColumns } from '../../compile/feeds/change-events.js';
 import type { BronzeNode } from '../../compile/nodes.js';
 import { fileDate } from '../../ingest/file-date.js';
@@ -68,6 +69,7 @@ async function prepareAt(
       name: delivery.file,
       settings,
       expected,
+      hasLines: hasLinesInTable(node.feed),
       thorough: options.thorough,
       isMicroBatch: isMicroBatch(delivery),
       isRemote: (at) => engine.remote?.canRead(at) ?? false,

@@ -15,6 +15,17 @@ interface Evidence {
 
 export type Decision = { readonly spelling: Spelling } | { readonly refusal: string };
 
+export interface Examined {
+  /** `earlier` has the formats that the feed's earlier files showed, which settle what this one does not show. */
+  decide(delivery: number, earlier?: readonly string[]): Decision;
+  /** The formats that a delivery shows, such as `number=,` and `date=dmy`. */
+  formatsOf(delivery: number): string[];
+}
+
+export function topicOf(format: string): string {
+  return format.slice(0, format.lastIndexOf('='));
+}
+
 export interface SpellingRequest {
   /** A query with `_delivery_id`, `_malformed` and each column's text. */
   readonly sql: string;
@@ -50,10 +61,16 @@ export async function needsExamining(
   session: Session,
   sql: string,
   columns: readonly SpelledColumn[],
-  plain: readonly Shortcut[] = [],
+  plain: readonly Shortcut[],
+  earlier: readonly string[],
 ): Promise<SpelledColumn[]> {
   const examined: SpelledColumn[] = [];
   for (const [kind, own] of groupBy(columns, (column) => column.kind)) {
+    // After a decimal comma, 1.200 only looks plain.
+    if (kind === 'number' && earlier.some((format) => format.endsWith('=,'))) {
+      examined.push(...own);
+      continue;
+    }
     const doubtful = own.filter(
       ({ name, declared }) => declared === ',' || !plain.some((other) => other.name === name),
     );
@@ -69,11 +86,8 @@ export async function needsExamining(
   return examined;
 }
 
-/** Looks at every value of every delivery, and gives a function that decides how one delivery is spelt. */
-export async function examineSpelling(
-  session: Session,
-  request: SpellingRequest,
-): Promise<(delivery: number) => Decision> {
+/** Looks at every value of every delivery. */
+export async function examineSpelling(session: Session, request: SpellingRequest): Promise<Examined> {
   const queries = (request.examined ?? request.columns).map(
     ({ name, kind, textColumn }) => `
       select _delivery_id as id, ${literal(name)} as name, coalesce(_shows, '${NOTHING}') as shows, count(${textColumn}) as count, any_value(${textColumn}) as example
@@ -82,44 +96,79 @@ export async function examineSpelling(
   );
   const evidence = queries.length > 0 ? await session.rows<Evidence>(queries.join(' union all ')) : [];
   const byDelivery = groupBy(evidence, ({ id }) => id);
-  return (delivery) => {
-    try {
-      return { spelling: decide(request, byDelivery.get(delivery) ?? []) };
-    } catch (error) {
-      if (error instanceof Undecidable) return { refusal: error.message };
-      throw error;
-    }
+  return {
+    decide(delivery, earlier = []): Decision {
+      try {
+        return { spelling: decide(request, byDelivery.get(delivery) ?? [], earlier) };
+      } catch (error) {
+        if (error instanceof Undecidable) return { refusal: error.message };
+        throw error;
+      }
+    },
+    formatsOf: (delivery) => formatsIn(request, byDelivery.get(delivery) ?? []),
   };
 }
 
-function decide({ columns, isMachineWritten }: SpellingRequest, evidence: readonly Evidence[]): Spelling {
-  const choices = columns.map((column) => {
-    // A date that a program wrote is ISO and shows no order, so only numbers need to be kept apart.
-    const isApart = (other: SpelledColumn): boolean => other.kind === 'number' && isMachineWritten(other);
-    const peers = isApart(column) ? [] : columns.filter((other) => other.kind === column.kind && !isApart(other));
+/** Columns of one topic are written alike. A date that a program wrote is ISO, so only numbers are kept apart. */
+export function topicFor(
+  column: SpelledColumn,
+  { isMachineWritten }: Pick<SpellingRequest, 'isMachineWritten'>,
+): string {
+  return column.kind === 'number' && isMachineWritten(column) ? `number ${column.name}` : column.kind;
+}
+
+function formatsIn(request: SpellingRequest, evidence: readonly Evidence[]): string[] {
+  const formats = request.columns.flatMap((column) => {
+    const own = evidence.filter(({ name, shows }) => name === column.name && !shows.startsWith('unclear'));
+    // A stray value with the other mark is quarantined, and says nothing of the feed.
+    const most = Math.max(...own.map(({ count }) => count));
+    return own.filter(({ count }) => count === most).map(({ shows }) => `${topicFor(column, request)}=${shows}`);
+  });
+  return [...new Set(formats)].sort();
+}
+
+function decide(request: SpellingRequest, evidence: readonly Evidence[], earlier: readonly string[]): Spelling {
+  const choices = request.columns.map((column) => {
+    const topic = topicFor(column, request);
+    const isApart = topic !== column.kind;
+    const peers = isApart ? [] : request.columns.filter((other) => topicFor(other, request) === topic);
     const inFile = evidence.filter(
       ({ name, shows }) => !shows.startsWith('unclear') && peers.some((peer) => peer.name === name),
     );
+    const inFeed = earlier
+      .filter((format) => topicOf(format) === topic)
+      .map((format) => format.slice(topic.length + 1));
     const own = new Map(evidence.filter(({ name }) => name === column.name).map((found) => [found.shows, found]));
-    if (isApart(column) && !column.declared) refuseMixedNumbers(column, own);
+    if (isApart && !column.declared) refuseMixedNumbers(column, own, inFeed);
     const choose = column.kind === 'number' ? decimalMark : dateOrder;
-    return [column.name, choose(column, own, [...new Set(inFile.map(({ shows }) => shows))])];
+    const hints =
+      inFile.length > 0
+        ? { shown: [...new Set(inFile.map(({ shows }) => shows))], doubt: '' }
+        : { shown: inFeed, doubt: inFeed.length > 1 ? ", and the feed's earlier files show both" : '' };
+    return [column.name, choose(column, own, hints)];
   });
   return Object.fromEntries(choices);
+}
+
+/** What the file's other columns show, or else the feed's earlier files. */
+interface Hints {
+  readonly shown: readonly string[];
+  readonly doubt: string;
 }
 
 type Shown = ReadonlyMap<string, Evidence>;
 
 /** Among cells typed as text with a decimal comma, a true number such as 1.234 would pass for 1234. */
-function refuseMixedNumbers({ sourceColumn }: SpelledColumn, own: Shown): void {
+function refuseMixedNumbers({ sourceColumn }: SpelledColumn, own: Shown, inFeed: readonly string[]): void {
   const [comma, unclear] = [own.get(','), own.get('unclear .')];
-  if (!comma || !unclear) return;
-  throw new Undecidable(
-    `"${sourceColumn}" has both ${comma.example} and ${unclear.example}. Set csv_options.decimal_separator in source.yaml.`,
-  );
+  if (!unclear || !(comma || (inFeed.includes(',') && !own.has('.')))) return;
+  const has = comma
+    ? `both ${comma.example} and ${unclear.example}`
+    : `${unclear.example}, and had decimal commas in an earlier file`;
+  throw new Undecidable(`"${sourceColumn}" has ${has}. Set csv_options.decimal_separator in source.yaml.`);
 }
 
-function decimalMark({ sourceColumn, declared }: SpelledColumn, own: Shown, inFile: readonly string[]): string {
+function decimalMark({ sourceColumn, declared }: SpelledColumn, own: Shown, hints: Hints): string {
   const [point, comma] = [own.get('.'), own.get(',')];
   const unclear = own.get('unclear ,') ?? own.get('unclear .');
   const commonest = (comma?.count ?? 0) > (point?.count ?? 0) ? comma : point;
@@ -136,15 +185,15 @@ function decimalMark({ sourceColumn, declared }: SpelledColumn, own: Shown, inFi
   }
   if (commonest) return commonest.shows;
   if (!unclear) return '.';
-  const [only, other] = inFile;
+  const [only, other] = hints.shown;
   if (only && !other) return only;
   if (!only && !own.has('unclear ,')) return '.';
   throw new Undecidable(
-    `"${sourceColumn}" could have a decimal mark or a thousands mark (${unclear.example}). ${settle}`,
+    `"${sourceColumn}" could have a decimal mark or a thousands mark (${unclear.example})${hints.doubt}. ${settle}`,
   );
 }
 
-function dateOrder({ sourceColumn, declared }: SpelledColumn, own: Shown, inFile: readonly string[]): string {
+function dateOrder({ sourceColumn, declared }: SpelledColumn, own: Shown, hints: Hints): string {
   const [dayFirst, monthFirst] = [own.get('dmy'), own.get('mdy')];
   const settle = 'Set date_order on that mapping.';
   const dayCount = own.get('unclear day count');
@@ -171,8 +220,10 @@ function dateOrder({ sourceColumn, declared }: SpelledColumn, own: Shown, inFile
   if (yearUnclear)
     throw new Undecidable(`"${sourceColumn}" could start or end with the year (${yearUnclear.example}). ${settle}`);
   const unclear = own.get('unclear');
-  const [only, other] = inFile;
+  const [only, other] = hints.shown;
   if (unclear && (!only || other))
-    throw new Undecidable(`"${sourceColumn}" could be day-first or month-first (${unclear.example}). ${settle}`);
+    throw new Undecidable(
+      `"${sourceColumn}" could be day-first or month-first (${unclear.example})${hints.doubt}. ${settle}`,
+    );
   return only ?? 'dmy';
 }

@@ -1,9 +1,10 @@
 import { ruleReason } from '../../compile/feeds/checks.js';
+import { INCOMPLETE } from '../../compile/feeds/whole-documents.js';
 import type { StandardNode } from '../../compile/nodes.js';
 import { sum } from '../../project/collections.js';
 import type { Batch } from '../../warehouse/engine.js';
 import type { Session } from '../../warehouse/session.js';
-import { literals } from '../../warehouse/sql.js';
+import { literal, literals } from '../../warehouse/sql.js';
 import { isMicroBatch } from '../../warehouse/state/deliveries.js';
 import type { Loaded, Refused } from '../../warehouse/state/outcomes.js';
 import { withSourceLines } from '../../warehouse/state/source-lines.js';
@@ -44,6 +45,8 @@ interface Rejects {
   readonly first_row: number;
   readonly fatal: string | null;
   readonly fatal_row: number;
+  /** Some rows only wait for the rest of their version. */
+  readonly is_waiting: boolean;
 }
 
 /** The files in which no row is good, or in which a row breaks a rule that fails the file. */
@@ -60,7 +63,8 @@ export async function refusalsAmong(
   const rejects = await session.rows<Rejects>(`
     select _delivery_id as id, count(distinct _source_row) as count,
       arg_min(${inWords}, ${ownFaultFirst}) as first, arg_min(_source_row, ${ownFaultFirst}) as first_row,
-      arg_min(${inWords}, _source_row) filter (${isFatal}) as fatal, min(_source_row) filter (${isFatal}) as fatal_row
+      arg_min(${inWords}, _source_row) filter (${isFatal}) as fatal, min(_source_row) filter (${isFatal}) as fatal_row,
+      bool_or(starts_with(_problem.reason, ${literal(INCOMPLETE)})) as is_waiting
     from ${rejected} group by _delivery_id`);
   const refused: Refused[] = [];
   for (const { delivery, rows } of reads) {
@@ -69,7 +73,7 @@ export async function refusalsAmong(
     if (found?.fatal)
       refused.push({ delivery, refusal: `${await at(found.fatal_row)}: ${found.fatal}, which fails the whole file.` });
     // A stream's batch may happen to hold one poison message and nothing else.
-    else if (found?.count === rows && !isMicroBatch(delivery))
+    else if (found?.count === rows && !found.is_waiting && !isMicroBatch(delivery))
       refused.push({ delivery, refusal: `no row is good. First, ${await at(found.first_row)}: ${found.first}.` });
   }
   return refused;

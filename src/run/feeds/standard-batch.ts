@@ -1,20 +1,20 @@
-import type { Shortcut, SpelledColumn, StandardNode } from '../../compile/nodes.js';
+import type { StandardNode } from '../../compile/nodes.js';
 import type { Batch } from '../../warehouse/engine.js';
 import { dayFolder, standardFolder } from '../../warehouse/layout.js';
-import { type Column, SqlError } from '../../warehouse/session.js';
+import { SqlError } from '../../warehouse/session.js';
 import { processingDate } from '../../warehouse/state/deliveries.js';
 import { isRefused, type Read, type Refused } from '../../warehouse/state/outcomes.js';
 import { NodeFailure } from '../results.js';
-import { inHalves, type LayerContext, rowsByDelivery, rowsInBatch } from './layer.js';
-import { examineSpelling, needsExamining, plainColumns } from './spelling.js';
+import { decideSpelling } from './decide-spelling.js';
+import { inHalves, rowsByDelivery, rowsInBatch } from './layer.js';
 import { account, refusalsAmong, type StandardBatch } from './standard-account.js';
-import { type Spelt, StandardSteps } from './standard-steps.js';
+import { type Spelt, type StandardContext, StandardSteps } from './standard-steps.js';
 
-/** Types and checks deliveries that have the same columns. A value that makes the SQL fail refuses only its own file. */
+/** Types and checks deliveries of the same columns, in rank order. A value that fails the SQL refuses only its file. */
 export async function loadBatch(
   node: StandardNode,
   reads: readonly Read[],
-  context: LayerContext,
+  context: StandardContext,
 ): Promise<StandardBatch[]> {
   const [first] = reads;
   if (!first) return [];
@@ -31,11 +31,11 @@ export async function loadBatch(
       bronzeRows,
       reads.map((read) => ({ ...read, spelling: {} })),
     );
-    const { judged, plain } = await decideSpelling(node, reads, unspelt, context);
+    const { judged, plain, warnings } = await decideSpelling(node, reads, unspelt, context);
     const stepsFor = (some: readonly Spelt[]): StandardSteps =>
       new StandardSteps(node, context, bronzeRows, some, plain);
     const spelt = judged.filter((read): read is Spelt => !isRefused(read));
-    return [{ outcomes: judged.filter(isRefused) }, ...(await loadSpelt(node, spelt, stepsFor, context))];
+    return [{ outcomes: judged.filter(isRefused), warnings }, ...(await loadSpelt(node, spelt, stepsFor, context))];
   } catch (error) {
     if (!(error instanceof SqlError) || error.kind === 'system') throw error;
     if (error.kind === 'query') throw new NodeFailure(`${node.file}  ${error.message}`);
@@ -46,41 +46,8 @@ export async function loadBatch(
 }
 
 function idRange(reads: readonly Read[]): [number, number] {
-  return [reads[0]?.delivery.id ?? 0, reads.at(-1)?.delivery.id ?? 0];
-}
-
-async function decideSpelling(
-  node: StandardNode,
-  reads: readonly Read[],
-  steps: StandardSteps,
-  { session }: LayerContext,
-): Promise<{ judged: (Spelt | Refused)[]; plain: Shortcut[] }> {
-  const transformed = await steps.transformedColumns();
-  if ('refusal' in transformed)
-    return { judged: reads.map(({ delivery }) => ({ delivery, ...transformed })), plain: [] };
-  const untrimmed = steps.step(node.untrimmedStep);
-  const plain = await plainColumns(session, untrimmed, node.shortcuts);
-  const spellingOf = await examineSpelling(session, {
-    sql: steps.step('trimmed'),
-    columns: node.spelled,
-    examined: await needsExamining(session, untrimmed, node.spelled, plain),
-    isMachineWritten: (column) => isMachineWritten(node, column, transformed),
-  });
-  const judged = reads.map((read) => ({ ...read, ...spellingOf(read.delivery.id) }));
-  // In a file with decimal commas, 1.234 only looks plain.
-  const hasCommas = (name: string): boolean => judged.some((read) => 'spelling' in read && read.spelling[name] === ',');
-  return { judged, plain: plain.filter(({ name }) => !hasCommas(name)) };
-}
-
-function isMachineWritten(
-  { feed }: StandardNode,
-  { sourceColumn }: SpelledColumn,
-  transformed: readonly Column[],
-): boolean {
-  const isTyped = transformed.some(
-    ({ name, type }) => name.toLowerCase() === sourceColumn.toLowerCase() && type !== 'VARCHAR',
-  );
-  return isTyped || !/^[ct]sv$/.test(feed.source.document.format);
+  const ids = reads.map(({ delivery }) => delivery.id);
+  return [Math.min(...ids), Math.max(...ids)];
 }
 
 /**
@@ -91,7 +58,7 @@ async function loadSpelt(
   node: StandardNode,
   reads: readonly Spelt[],
   stepsFor: (reads: readonly Spelt[]) => StandardSteps,
-  context: LayerContext,
+  context: StandardContext,
 ): Promise<StandardBatch[]> {
   if (reads.length === 0) return [];
   const { session } = context;
@@ -124,7 +91,7 @@ function write(
   node: StandardNode,
   reads: readonly Read[],
   steps: StandardSteps,
-  { writer }: LayerContext,
+  { writer }: StandardContext,
 ): Promise<Batch> {
   const [day = '', ...otherDays] = new Set(reads.map(({ delivery }) => processingDate(delivery)));
   return writer.append(steps.goodRows(), {

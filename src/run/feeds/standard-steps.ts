@@ -7,11 +7,14 @@ import { type Column, SqlError } from '../../warehouse/session.js';
 import { identifiers, literal, subquery } from '../../warehouse/sql.js';
 import { tuple } from '../../warehouse/state/insert.js';
 import { type Read, type Spelling, spellingSql } from '../../warehouse/state/outcomes.js';
-import type { NodeContext } from '../context.js';
 import { NodeFailure } from '../results.js';
 import { locatingErrors } from '../sql-errors.js';
+import type { EarlierDeliveries } from './earlier-deliveries.js';
+import type { LayerContext } from './layer.js';
 
 export type Spelt = Read & { readonly spelling: Spelling };
+
+export type StandardContext = LayerContext & { readonly earlier: EarlierDeliveries };
 
 /** A feed's standard SQL, pointed at a few deliveries that have the same columns. */
 export class StandardSteps {
@@ -19,7 +22,7 @@ export class StandardSteps {
 
   constructor(
     private readonly node: StandardNode,
-    private readonly context: NodeContext,
+    private readonly context: StandardContext,
     bronzeRows: string,
     private readonly reads: readonly Spelt[],
     private readonly shortcuts: readonly Shortcut[] = [],
@@ -32,12 +35,16 @@ export class StandardSteps {
       '_document_type',
     ]);
     const ids = reads.map(({ delivery }) => delivery.id);
-    const files = reads.map(({ delivery, spelling, repeated = 0 }) =>
-      tuple([{ sql: `cast(${delivery.id} as bigint)` }, spellingSql(spelling), repeated]),
-    );
+    const { ranks, holders } = context.earlier;
+    const file = (id: number, spelling: Spelling = {}, repeated = 0): string =>
+      tuple([{ sql: `cast(${id} as bigint)` }, spellingSql(spelling), repeated, ranks.of(id)]);
+    const files = [
+      ...reads.map(({ delivery, spelling, repeated }) => file(delivery.id, spelling, repeated)),
+      ...[...holders].filter((id) => !ids.includes(id)).map((id) => file(id)),
+    ];
     this.#substitutes = {
       [node.bronze]: `(select ${columns} from ${subquery(bronzeRows)} where _delivery_id in (${ids}))`,
-      'ops.files': `(select *, ${literal(node.feed.name)} as feed, 0 as rows_loaded from (values ${files}) as files (delivery_id, spelling, rows_repeated))`,
+      'ops.files': `(select *, ${literal(node.feed.name)} as feed, 0 as rows_loaded from (values ${files}) as files (delivery_id, spelling, rows_repeated, delivery_rank))`,
     };
   }
 
@@ -75,14 +82,23 @@ export class StandardSteps {
 
   /** Works out the rejected rows, once, and gives the table that holds them. */
   async stageRejected(): Promise<string> {
-    const { session } = this.context;
-    let table = '';
-    for (const name of this.node.rejectSteps) {
-      // The engine that types the rows must be the one that judges them.
-      // Without a problem no line is spoiled, and the later steps are slow to plan.
-      if (table === '' || (await session.count(`select count(*) from ${table}`)) > 0)
-        table = await session.stage(this.step(name), { toStore: table === '' && this.node.rejectsFirst });
+    const { node, context, reads } = this;
+    const { session, earlier } = context;
+    // The engine that types the rows must be the one that judges them.
+    let table = await session.stage(this.step('problems'), { toStore: node.rejectsFirst });
+    const hasProblems = node.rejectSteps.length > 1 && (await session.count(`select count(*) from ${table}`)) > 0;
+    for (const name of node.rejectSteps) {
+      // Without a rejected row, now or earlier, no document needs holding back. Those steps are slow to plan.
+      if (name !== 'problems' && (hasProblems || earlier.held.length > 0)) table = await session.stage(this.step(name));
       this.#substitutes[name] = table;
+      if (name !== 'held') continue;
+      if (hasProblems)
+        earlier.addHeld(
+          table,
+          reads.map(({ delivery }) => delivery.id),
+        );
+      if (earlier.held.length > 0)
+        this.#substitutes[name] = `(${earlier.held.map((held) => `from ${held}`).join(' union all ')})`;
     }
     return table;
   }

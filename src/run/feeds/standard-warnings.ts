@@ -50,7 +50,8 @@ async function brokenRules(session: Session, feed: Feed, rows: string): Promise<
   for (const rule of feed.contract.rules.filter(({ on_fail }) => on_fail === 'warn')) {
     const files = await session.rows<{ id: number; file: string; count: number; first: number }>(`
       select _delivery_id as id, _source_file as file, count(*) as count, min(_source_row) as first
-      from ${subquery(rows)} where ${hasEvents(feed) ? "_op not in ('d', 't') and " : ''}${breaksRule(rule, feed)}
+      from (select *, ${breaksRule(rule, feed)} as _is_broken from ${subquery(rows)})
+      where _is_broken${hasEvents(feed) ? " and _op not in ('d', 't')" : ''}
       group by _delivery_id, _source_file order by _delivery_id`);
     for (const { id, file, count, first } of files) {
       const row = await describeRow(session, feed, id, first);

@@ -1,35 +1,29 @@
+import { hasEvents } from '../../compile/feeds/change-events.js';
 import type { StandardNode } from '../../compile/nodes.js';
-import { groupBy, sum } from '../../project/collections.js';
+import { sum } from '../../project/collections.js';
 import { plural } from '../../project/diagnostics.js';
-import {
-  forgetOutcomes,
-  isRefused,
-  type Loaded,
-  type Read,
-  readsAfter,
-  recordLoads,
-} from '../../warehouse/state/outcomes.js';
+import { forgetOutcomes, isRefused, recordLoads } from '../../warehouse/state/outcomes.js';
 import type { Outcome } from '../results.js';
-import { compareWithEarlier, type Earlier, lastLoadedByName, markSuperseded } from './changed-file.js';
+import { markSuperseded } from './changed-file.js';
+import { EarlierDeliveries } from './earlier-deliveries.js';
 import { commitLayer, type LayerContext, newRefusals } from './layer.js';
 import { resolveRejects } from './quarantine.js';
-import type { StandardBatch } from './standard-account.js';
-import { loadBatch } from './standard-batch.js';
-
-const DELIVERIES_AT_ONCE = 500;
+import { lateWarnings, Ranks } from './ranks.js';
+import { completesLoaded, loadDeliveries, loadedIn } from './standard-load.js';
 
 export async function buildStandard(node: StandardNode, context: LayerContext): Promise<Outcome> {
-  const { session, engine, rebuild } = context;
+  const { session, engine, rebuild, staleness } = context;
   const feed = node.feed.name;
   const consumed = context.consumed(feed);
-  const { mode } = node.feed.contract.cdc;
-  const reads = (await readsAfter(session, feed, consumed)).map((read) => ({
-    ...read,
-    replaces: mode === 'latest_file',
-  }));
-  const batches = await (mode === 'append' ? loadAppending : loadAll)(node, reads, context);
+  const seen = staleness.records.get(node.name)?.consumed?.[feed] ?? 0;
+  if (await completesLoaded(session, feed, consumed)) return startOver(node, context);
+  const ranks = await Ranks.load(node, context);
+  const earlier = await EarlierDeliveries.load(node, ranks, context);
+  const batches = await loadDeliveries(node, { ...context, earlier });
 
   const outcomes = batches.flatMap((batch) => batch.outcomes);
+  const ids = outcomes.map(({ delivery }) => delivery.id);
+  if (!rebuild && (await earlier.changeWhatIsLoaded(session, ids))) return startOver(node, context);
   const refused = await newRefusals(feed, outcomes.filter(isRefused), context);
   const rows = sum(batches.map(({ written }) => written?.rows ?? 0));
   await commitLayer(node, context, {
@@ -37,71 +31,36 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
     rowsAdded: rows,
     async record(ledger) {
       if (rebuild) await forgetOutcomes(ledger, feed, 'loads');
-      await recordLoads(ledger, outcomes);
+      await recordLoads(ledger, outcomes, earlier.formatsShown);
+      await ranks.record(ledger);
+      await earlier.record(ledger);
       for (const { quarantine } of batches)
         if (quarantine) await ledger.run(`insert into ledger.rejects by name from ${quarantine}`);
-      if (mode !== 'latest') return markSuperseded(ledger, node);
-      const newRows = await engine.rowsOfDeliveries(ledger, node.name, consumed + 1, Number.MAX_SAFE_INTEGER);
-      if (newRows) await resolveRejects(ledger, node, newRows, consumed);
+      await markSuperseded(ledger, node, loadedIn(batches));
+      if (node.feed.contract.cdc.mode !== 'latest') return;
+      // A new reject may be outranked by a version that was loaded long ago.
+      const mayBeOld = ranks.anyMoved(ids) || (node.feed.contract.cdc.sequence_by.length > 0 && !hasEvents(node.feed));
+      const first = mayBeOld && loadedIn(batches).some(({ quarantined }) => quarantined > 0) ? 0 : consumed + 1;
+      const good = await engine.rowsOfDeliveries(ledger, node.name, first, Number.MAX_SAFE_INTEGER);
+      if (good) await resolveRejects(ledger, node, good, consumed);
     },
   });
 
   const leftOut = sum(batches.map((batch) => batch.leftOut ?? 0));
   const quarantined = sum(loadedIn(batches).map((outcome) => outcome.quarantined)) - leftOut;
-  const warnings = batches.flatMap((batch) => batch.warnings ?? []);
-  if (quarantined > 0) warnings.unshift(`${plural(quarantined, 'row')} quarantined; ops.quarantine says why`);
+  const arrived = loadedIn(batches).filter(({ delivery }) => delivery.id > seen);
+  const warnings = [
+    ...(quarantined > 0 ? [`${plural(quarantined, 'row')} quarantined; ops.quarantine says why`] : []),
+    ...batches.flatMap((batch) => batch.warnings ?? []),
+    ...(await lateWarnings(node.feed, arrived, ranks, context)),
+  ];
   const message = plural(rows, 'row') + (leftOut > 0 ? `, and ${leftOut} left out by transform.sql` : '');
   return { status: 'success', rows, message, refused, warnings };
 }
 
-async function loadAll(node: StandardNode, reads: readonly Read[], context: LayerContext): Promise<StandardBatch[]> {
-  const groups = groupBy(reads.entries(), ([index, { delivery, columns, rows }]) =>
-    // A transform that looks across rows gets one delivery at a time, or its result would depend on how runs fell.
-    node.transform?.reshaping
-      ? delivery.id
-      : JSON.stringify([Math.floor(index / DELIVERIES_AT_ONCE), columns, rows === 0]),
-  );
-  const batches: StandardBatch[] = [];
-  for (const group of groups.values())
-    batches.push(
-      ...(await loadBatch(
-        node,
-        group.map(([, read]) => read),
-        context,
-      )),
-    );
-  return batches;
-}
-
-/** A name that comes again is judged against its last delivery that loaded, so those go one by one, in order. */
-async function loadAppending(
-  node: StandardNode,
-  reads: readonly Read[],
-  context: LayerContext,
-): Promise<StandardBatch[]> {
-  const loaded = context.rebuild ? new Map<string, Earlier>() : await lastLoadedByName(context.session, node.feed.name);
-  const firsts = Array.from(groupBy(reads, ({ delivery }) => delivery.file).values(), ([first]) => first);
-  const fresh = new Set(firsts.filter(({ delivery }) => !loaded.has(delivery.file)));
-  const batches: StandardBatch[] = [];
-
-  async function load(some: readonly Read[]): Promise<void> {
-    const done = await loadAll(node, some, context);
-    batches.push(...done);
-    for (const { delivery, loaded: good, quarantined, repeated = 0 } of loadedIn(done)) {
-      loaded.set(delivery.file, { id: delivery.id, rows: good + quarantined + repeated });
-    }
-  }
-
-  await load([...fresh]);
-  for (const read of reads.filter((other) => !fresh.has(other))) {
-    const earlier = loaded.get(read.delivery.file);
-    const judged = earlier ? await compareWithEarlier(node, read, earlier, context) : read;
-    if (isRefused(judged)) batches.push({ outcomes: [judged] });
-    else await load([judged]);
-  }
-  return batches;
-}
-
-function loadedIn(batches: readonly StandardBatch[]): Loaded[] {
-  return batches.flatMap(({ outcomes }) => outcomes).filter((outcome): outcome is Loaded => !isRefused(outcome));
+/** A new delivery changes how loaded ones are read. What is refused now is then no slip in the contract. */
+function startOver(node: StandardNode, context: LayerContext): Promise<Outcome> {
+  context.writer.abandon();
+  context.writer.startOver();
+  return buildStandard(node, { ...context, rebuild: true, fullRefresh: true, consumed: () => 0 });
 }

@@ -31,7 +31,7 @@ export async function typedSeedSql(
         : undefined;
     return kind ? [{ name, sourceColumn: name, textColumn: identifier(name), kind }] : [];
   });
-  const decide = await examineSpelling(session, {
+  const { decide } = await examineSpelling(session, {
     sql: `select *, 0 as _delivery_id from ${table}`,
     columns: spelled,
     isMachineWritten: () => false,

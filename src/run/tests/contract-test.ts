@@ -17,10 +17,14 @@ export async function runContractTest(test: ContractTestNode, outer: RunContext)
   const target = { ...project.target, cluster: undefined, dataDir: outer.engine.scratchDir() };
   const engine = await openEngine({ target, projectDir: project.dir, functionsSql, command: 'test', signal });
   try {
-    for (const { file, content } of test.deliveries) {
+    const start = Date.now();
+    for (const [index, { file, content }] of test.deliveries.entries()) {
       const inbox = new FeedInbox({ feed: test.feed, projectDir: project.dir, stagingDir: engine.scratchDir() });
       const name = file ?? `delivery.${test.feed.source.document.format}`;
-      await inbox.receive({ name, modifiedAt: new Date() }, async (path) => void fs.writeFileSync(path, content));
+      await inbox.receive(
+        { name, modifiedAt: new Date(start + index) },
+        async (path) => void fs.writeFileSync(path, content),
+      );
       await land(engine, [inbox]);
     }
     const wanted = [...test.subjects, ...test.expected.keys()].filter((name) => graph.has(name));

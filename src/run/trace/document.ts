@@ -48,7 +48,7 @@ export async function traceDocument(lookup: Lookup, search: Search): Promise<Omi
   const feeds = node.feeds.filter(
     ({ contract }) => lookup.entity === undefined || contract.entity_code === lookup.entity,
   );
-  const order = versionOrder(node, compiled);
+  const order = await versionOrder(node, compiled, session);
   const allRows = await versionRows(session, lookup, order);
   const allRejects = (await rejectRows(session, lookup, feeds, id)).map((reject) => ({
     ...reject,

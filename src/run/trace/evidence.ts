@@ -47,12 +47,13 @@ function ownRows({ where, entity }: Lookup): string {
   return `${where(named)}${entity === undefined ? '' : ` and _entity_code = ${literal(entity)}`}`;
 }
 
-function versionsSql(lookup: Lookup, { events }: VersionOrder): string {
+function versionsSql(lookup: Lookup, { events, ranked }: VersionOrder): string {
   const { feeds } = lookup.node;
   const rowsOf = (feed: Feed, where: string): string =>
     `select *, ${literal(feed.name)} as _feed_name from ${relation(`standard.${feed.name}`)} where ${where}`;
   const own = feeds.map((feed) => rowsOf(feed, ownRows(lookup)));
-  if (!events) return `versions as (select *, null as _truncated_by from (${own.join(' union all by name ')}))`;
+  if (!events)
+    return `unranked as (${own.join(' union all by name ')}), ${ranked} versions as (select *, null as _truncated_by from ranked)`;
   const truncates = feeds.filter(hasEvents).map((feed) => rowsOf(feed, "_op = 't'"));
   return `
     events as materialized (${[...own, ...truncates].join(' union all by name ')}),
@@ -64,7 +65,9 @@ function versionsSql(lookup: Lookup, { events }: VersionOrder): string {
       join events as later on later._row_id = truncates._row_id
       group by all
     ),
-    versions as (from (${events.placed} from events where _op is distinct from 't') left join removed using (_row_id))`;
+    unranked as (from events where _op is distinct from 't'),
+    ${ranked}
+    versions as (from (${events.placed} from ranked) left join removed using (_row_id))`;
 }
 
 /** Each record's rows, in silver's own order. */

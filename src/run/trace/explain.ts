@@ -46,7 +46,12 @@ function comparison(own: VersionRow, other: VersionRow, terms: readonly Term[], 
       : '';
   return own.delivery_id === other.delivery_id
     ? `${tie}it comes ${later} in the same file (row ${own.source_row} against ${other.source_row})`
-    : `${tie}it came in ${won ? 'a later' : 'an earlier'} delivery (${own.file} against ${other.file})`;
+    : `${tie}${deliveryOrder(own, other, won)} (${own.file} against ${other.file})`;
+}
+
+function deliveryOrder(own: VersionRow, other: VersionRow, won: boolean): string {
+  if (own.delivery_id > other.delivery_id === won) return `it came in ${won ? 'a later' : 'an earlier'} delivery`;
+  return won ? 'its file is newer than one that arrived late' : 'its file is older, though it arrived later';
 }
 
 /** A position is stored so that it sorts as text: padded with zeros, after an epoch that is nearly always 0. */

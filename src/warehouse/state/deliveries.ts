@@ -17,6 +17,10 @@ export interface Delivery {
   readonly modified_at: string;
   readonly landed_at: string;
   readonly cursor: string | null;
+  /** Absent when a release stored it that ranked everything by arrival. */
+  readonly ranked_by?: 'time' | 'arrival' | null;
+  /** The delivery that was this file's beginning, read while its last record was half written. */
+  readonly completes?: number | null;
 }
 
 /** Whether a stream cut it. Its few events say nothing of the source's layout, as a whole file would. */
@@ -46,6 +50,8 @@ export async function addDeliveries(session: Session, deliveries: readonly Deliv
     d.modified_at,
     d.landed_at,
     d.cursor,
+    d.ranked_by,
+    d.completes,
   ]);
   await insertRows(session, 'ledger.deliveries', rows);
 }
@@ -74,7 +80,9 @@ export async function latestDeliveries(session: Session): Promise<Map<string, nu
 }
 
 export interface KnownFile {
-  readonly sha256: string | null;
+  readonly id?: number;
+  readonly bytes: number;
+  readonly sha256: string;
   readonly signature: string | null;
 }
 
@@ -93,7 +101,10 @@ export async function recallFeeds(session: Session, feeds: readonly string[]): P
     cursors.map(({ feed, cursor }) => [feed, { cursor: cursor ?? undefined, files: new Map<string, KnownFile>() }]),
   );
   const files = await session.rows<KnownFile & { feed: string; file: string }>(`
-    from (select feed, file, arg_max(sha256, id) as sha256 from ledger.deliveries where ${chosen} group by all)
+    from (
+      select feed, file, max(id) as id, arg_max(bytes, id) as bytes, arg_max(sha256, id) as sha256
+      from ledger.deliveries where ${chosen} group by all
+    )
     left join ledger.sightings using (feed, file)`);
   for (const { feed, file, ...known } of files) memories.get(feed)?.files.set(file, known);
   return memories;

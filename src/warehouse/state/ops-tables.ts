@@ -48,7 +48,8 @@ export interface Log {
 export const LOGS: Readonly<Record<string, Log>> = {
   'ops.files': {
     id: 'delivery_id',
-    changing: 'delivery_id, status, rows_read, rows_loaded, rows_repeated, message, file_date, superseded_by, spelling',
+    changing:
+      'delivery_id, delivery_rank, status, rows_read, rows_loaded, rows_repeated, message, file_date, superseded_by, spelling',
   },
   'ops.runs': { id: 'run_id', changing: 'run_id, status, finished_at' },
   'ops.node_runs': { id: 'run_id' },

@@ -20,10 +20,12 @@ export interface Read {
   readonly repeated?: number;
   /** Once loaded, it takes the place of the earlier deliveries of its name or date. */
   readonly replaces?: boolean;
+  /** It was read while half written, and this delivery is the whole file. */
+  readonly completedBy?: number | null;
 }
 
 /** A delivery that is in standard. */
-export interface Loaded extends Pick<Read, 'delivery' | 'repeated' | 'replaces'> {
+export interface Loaded extends Pick<Read, 'delivery' | 'repeated' | 'replaces' | 'completedBy' | 'columns'> {
   readonly loaded: number;
   readonly quarantined: number;
   readonly spelling: Spelling;
@@ -55,7 +57,11 @@ export async function recordReads(session: Session, outcomes: readonly (Read | R
   await insertRows(session, 'ledger.reads', rows);
 }
 
-export async function recordLoads(session: Session, outcomes: readonly (Loaded | Refused)[]): Promise<void> {
+export async function recordLoads(
+  session: Session,
+  outcomes: readonly (Loaded | Refused)[],
+  formatsShown: ReadonlyMap<number, readonly string[]>,
+): Promise<void> {
   const rows = outcomes.map((outcome) => [
     outcome.delivery.id,
     outcome.delivery.feed,
@@ -69,23 +75,30 @@ export async function recordLoads(session: Session, outcomes: readonly (Loaded |
           outcome.replaces ?? false,
           null,
         ]),
-    null,
+    isRefused(outcome) ? null : outcome.completedBy,
+    { sql: `[${literals(formatsShown.get(outcome.delivery.id) ?? [])}]::varchar[]` },
   ]);
   await insertRows(session, 'ledger.loads', rows);
 }
 
 export async function forgetOutcomes(session: Session, feed: string, stage: Stage): Promise<void> {
-  const tables = stage === 'reads' ? ['reads'] : ['loads', 'rejects'];
+  const tables = stage === 'reads' ? ['reads'] : ['loads', 'rejects', 'held_versions'];
   await session.run(tables.map((table) => `delete from ledger.${table} where feed = ${literal(feed)}`).join(';'));
 }
 
 export async function readsAfter(session: Session, feed: string, id: number): Promise<Read[]> {
-  const rows = await session.rows<Delivery & { rows_read: number; columns: string[] }>(`
-    select deliveries.*, rows_read, reads.columns
+  const rows = await session.rows<Delivery & { rows_read: number; columns: string[]; whole: number | null }>(`
+    select deliveries.*, rows_read, reads.columns, whole
     from ledger.reads join ledger.deliveries on id = delivery_id
+    left join (select id as whole, completes as part from ledger.deliveries) on part = id
     where reads.feed = ${literal(feed)} and id > ${id} and refusal is null
     order by id`);
-  return rows.map(({ rows_read, columns, ...delivery }) => ({ delivery, rows: rows_read, columns }));
+  return rows.map(({ rows_read, columns, whole, ...delivery }) => ({
+    delivery,
+    rows: rows_read,
+    columns,
+    completedBy: whole,
+  }));
 }
 
 /** Every column name that a feed has delivered so far, in lower case. */

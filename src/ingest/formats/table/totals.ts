@@ -34,6 +34,12 @@ export function isTotalsRow(cells: readonly string[], columns: readonly ColumnPr
   return addsUp(signsOf(cells, columns));
 }
 
+/** What speaks for a row that `isTotalsRow`: a word for total, a figure that adds up, or only its empty cells. */
+export function totalsEvidence(cells: readonly string[], columns: readonly ColumnProfile[]): 'label' | 'sum' | 'gaps' {
+  const { label, sums } = signsOf(cells, columns);
+  return label ? 'label' : sums > 0 ? 'sum' : 'gaps';
+}
+
 /** As `isTotalsRow`, when `columns` has seen only the first rows and so any figure may be the sum. */
 export function mayBeTotalsRow(cells: readonly string[], columns: readonly ColumnProfile[]): boolean {
   const signs = signsOf(cells, columns);

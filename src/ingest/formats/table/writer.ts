@@ -4,9 +4,11 @@ import { ScratchTable } from '../scratch.js';
 import { isFilled } from './cells.js';
 import type { Table } from './header.js';
 import { ColumnProfile } from './profile.js';
-import { FOOT_ROWS, isNoteRow, isSubtotalRow, isTotalsRow } from './totals.js';
+import { FOOT_ROWS, isNoteRow, isSubtotalRow, isTotalsRow, totalsEvidence } from './totals.js';
 
 const TOTALS = 'is a totals row, not a record';
+const TOTALS_OR_LINE =
+  'could be a total, or a line of the document above. Set csv_options.totals_row to last, or to none with fill_down';
 const NOTE = 'is a note, not a record';
 
 export interface TableRow {
@@ -26,11 +28,16 @@ export class TableWriter {
   readonly #isName: ReadonlySet<string>;
   readonly #totals: 'detect' | 'last' | 'none';
   readonly #foot: TableRow[] = [];
+  readonly #hasLines: boolean;
+  #mayOmitHeaders: boolean;
+  #records = 0;
 
   constructor(
     private readonly table: Table,
-    { scratchDir, settings }: ReadRequest,
+    { scratchDir, settings, hasLines = false }: ReadRequest,
   ) {
+    this.#hasLines = hasLines;
+    this.#mayOmitHeaders = settings.csv_options.fill_down !== undefined;
     this.positions = table.positions;
     this.#scratch = new ScratchTable(scratchDir);
     this.#profiles = table.columns.map(() => new ColumnProfile());
@@ -59,7 +66,8 @@ export class TableWriter {
   add(row: TableRow): void {
     this.#foot.push(row);
     const above = this.#foot.length > FOOT_ROWS ? this.#foot.shift() : undefined;
-    if (above) this.#write(above, this.#totals === 'detect' && isSubtotalRow(above.values, this.#profiles));
+    if (!above) return;
+    this.#write(above, this.#totals === 'detect' && isSubtotalRow(above.values, this.#profiles) ? TOTALS : undefined);
   }
 
   flush(): Promise<void> {
@@ -67,17 +75,38 @@ export class TableWriter {
   }
 
   finish(): Promise<Reading> {
-    for (const row of this.#foot) {
+    for (const [index, row] of this.#foot.entries()) {
       const isDeclared = this.#totals === 'last' && row === this.#foot.at(-1);
-      this.#write(row, isDeclared || (this.#totals === 'detect' && isTotalsRow(row.values, this.#profiles)));
+      this.#write(row, isDeclared ? TOTALS : this.#detectTotals(row, this.#foot.slice(index + 1)));
     }
     return this.#scratch.finish(this.table.columns);
   }
 
-  #write(row: TableRow, isTotals: boolean): void {
-    const isNote = this.#totals !== 'none' && isNoteRow(row.values, this.#profiles);
-    const malformed = row.malformed ?? (isTotals ? TOTALS : isNote ? NOTE : undefined);
-    if (malformed === undefined) for (const [at, profile] of this.#profiles.entries()) profile.add(row.values[at]);
+  #detectTotals({ values }: TableRow, below: readonly TableRow[]): string | undefined {
+    const profiles = this.#profiles;
+    if (this.#totals !== 'detect' || !isTotalsRow(values, profiles)) return undefined;
+    const evidence = totalsEvidence(values, profiles);
+    if (!this.#hasLines || evidence === 'label') return TOTALS;
+    const isRecord = (row: TableRow): boolean =>
+      !row.malformed && !this.#isNote(row) && !isTotalsRow(row.values, profiles);
+    if (evidence === 'gaps' || below.some(isRecord)) return undefined;
+    return this.#mayOmitHeaders || this.#records === 1 ? TOTALS_OR_LINE : TOTALS;
+  }
+
+  #isNote({ values }: TableRow): boolean {
+    // Among lines, a word alone further right is a line whose amount is unreadable.
+    return (
+      this.#totals !== 'none' && (!this.#hasLines || isFilled(values[0] ?? '')) && isNoteRow(values, this.#profiles)
+    );
+  }
+
+  #write(row: TableRow, totals?: string): void {
+    const malformed = row.malformed ?? totals ?? (this.#isNote(row) ? NOTE : undefined);
+    if (malformed === undefined) {
+      for (const [at, profile] of this.#profiles.entries()) profile.add(row.values[at]);
+      this.#records++;
+      this.#mayOmitHeaders ||= !isFilled(row.values[0] ?? '');
+    }
     this.#scratch.add(malformed === row.malformed ? row : { ...row, malformed });
   }
 }

@@ -27,7 +27,7 @@ export function deliver<State>(inbox: Inbox, { read, columns, run }: Extraction<
   const ending = `,${modifiedAt.toISOString()}\n`;
   const name = `${inbox.feed.contract.document_type}_${modifiedAt.toISOString().replace(/[-:.]/g, '')}.csv`;
 
-  return inbox.receive({ name, modifiedAt }, async (to) => {
+  return inbox.receive({ name, modifiedAt, ranksByArrival: true }, async (to) => {
     const file = await fs.open(to, 'w');
     let isEmpty = true;
     try {

@@ -1,0 +1,102 @@
+import type { Shortcut, SpelledColumn, StandardNode } from '../../compile/nodes.js';
+import { groupBy } from '../../project/collections.js';
+import type { Column, Session } from '../../warehouse/session.js';
+import { subquery } from '../../warehouse/sql.js';
+import type { Read, Refused } from '../../warehouse/state/outcomes.js';
+import { type Decision, examineSpelling, needsExamining, plainColumns, topicFor } from './spelling.js';
+import type { Spelt, StandardContext, StandardSteps } from './standard-steps.js';
+
+export interface Judgement {
+  readonly judged: readonly (Spelt | Refused)[];
+  /** The shortcuts that all their values allow. */
+  readonly plain: readonly Shortcut[];
+  readonly warnings: readonly string[];
+}
+
+/** Finds the decimal marks and date orders of deliveries that are given in rank order. */
+export async function decideSpelling(
+  node: StandardNode,
+  reads: readonly Read[],
+  steps: StandardSteps,
+  { session, earlier }: StandardContext,
+): Promise<Judgement> {
+  const transformed = await steps.transformedColumns();
+  if ('refusal' in transformed)
+    return { judged: reads.map(({ delivery }) => ({ delivery, ...transformed })), plain: [], warnings: [] };
+  const ids = reads.map(({ delivery }) => delivery.id);
+  const untrimmed = steps.step(node.untrimmedStep);
+  const plain = await plainColumns(session, untrimmed, node.shortcuts);
+  const request = {
+    sql: steps.step('trimmed'),
+    columns: node.spelled,
+    examined: await needsExamining(session, untrimmed, node.spelled, plain, earlier.formatsBefore(ids.at(-1) ?? 0)),
+    isMachineWritten: (column: SpelledColumn) => isMachineWritten(node, column, transformed),
+  };
+  const examined = await examineSpelling(session, request);
+
+  // Plain numbers need no look to be read, but the feed must learn once that they have a decimal point.
+  const known = earlier.formatsBefore(ids[0] ?? 0);
+  const unseen = node.spelled.filter(
+    (column) => column.kind === 'number' && !column.declared && !request.examined.includes(column),
+  );
+  const points: [number, string][] = [];
+  for (const [format, columns] of groupBy(unseen, (column) => `${topicFor(column, request)}=.`)) {
+    const id = known.includes(format) ? undefined : await firstWithPoint(session, request.sql, columns, ids);
+    if (id !== undefined) points.push([id, format]);
+  }
+
+  const warnings: string[] = [];
+  const judged = reads.map((read) => {
+    const { id, file, ranked_by } = read.delivery;
+    const followed = examined.decide(id, earlier.formatsBefore(id));
+    earlier.addFormats(id, [
+      ...examined.formatsOf(id),
+      ...points.flatMap(([first, format]) => (first === id ? format : [])),
+    ]);
+    if (ranked_by) return { ...read, ...followed };
+    // An upgrade moves no number, so what an earlier release stored is still judged alone.
+    const alone = examined.decide(id);
+    if (isReadOtherwise(alone, followed))
+      warnings.push(
+        `${file} is still read with a decimal point, though files before it have commas. If that is wrong, set csv_options.decimal_separator.`,
+      );
+    return { ...read, ...alone };
+  });
+  // In a file with decimal commas, 1.234 only looks plain.
+  const hasCommas = (name: string): boolean => judged.some((read) => 'spelling' in read && read.spelling[name] === ',');
+  return { judged, plain: plain.filter(({ name }) => !hasCommas(name)), warnings };
+}
+
+function isReadOtherwise(alone: Decision, followed: Decision): boolean {
+  if (!('spelling' in alone)) return false;
+  return (
+    !('spelling' in followed) ||
+    Object.entries(followed.spelling).some(([name, mark]) => mark === ',' && alone.spelling[name] === '.')
+  );
+}
+
+/** Most often the first row of the first delivery settles it. */
+async function firstWithPoint(
+  session: Session,
+  sql: string,
+  columns: readonly SpelledColumn[],
+  [first, ...others]: readonly number[],
+): Promise<number | undefined> {
+  const shows = columns.map(({ textColumn }) => `parse.number_evidence(${textColumn}) = '.'`);
+  const rows = `from ${subquery(sql)} where _malformed is null and (${shows.join(' or ')})`;
+  if (await session.count(`select 1 ${rows} and _delivery_id = ${first} limit 1`)) return first;
+  if (others.length === 0) return undefined;
+  const found = await session.rows<{ id: number }>(`select distinct _delivery_id as id ${rows}`);
+  return others.find((other) => found.some(({ id }) => id === other));
+}
+
+function isMachineWritten(
+  { feed }: StandardNode,
+  { sourceColumn }: SpelledColumn,
+  transformed: readonly Column[],
+): boolean {
+  const isTyped = transformed.some(
+    ({ name, type }) => name.toLowerCase() === sourceColumn.toLowerCase() && type !== 'VARCHAR',
+  );
+  return isTyped || !/^[ct]sv$/.test(feed.source.document.format);
+}
