@@ -26,8 +26,8 @@ export interface Alert extends Finding {
   readonly cleared_at: string | null;
 }
 
-/** A `notice` tells of something that is over as it is told, so it never clears. */
-export type AlertEvent = 'firing' | 'escalated' | 'cleared' | 'notice';
+/** A `notice` tells of something that is over as it is told, so it never clears. `updated` is told to nobody. */
+export type AlertEvent = 'firing' | 'updated' | 'escalated' | 'cleared' | 'notice';
 
 export interface AlertChange {
   readonly event: AlertEvent;

@@ -11,7 +11,7 @@ export interface AlertState {
   readonly lastId: number;
 }
 
-/** What the verdicts change: each alert fires once, escalates once, and clears once. */
+/** What the verdicts change: each alert fires once, escalates once and clears once. Its message follows its cause. */
 export function changesOf(state: AlertState, verdicts: readonly Verdict[], rules: Rules, now: Date): AlertChange[] {
   const at = now.toISOString();
   const judged = new Map(
@@ -21,9 +21,11 @@ export function changesOf(state: AlertState, verdicts: readonly Verdict[], rules
     ),
   );
   const changes: AlertChange[] = [];
-  for (const alert of state.open) {
-    const rule = rules.get(alert.rule);
-    const verdict = judged.get(alert.rule);
+  for (const stored of state.open) {
+    const rule = rules.get(stored.rule);
+    const verdict = judged.get(stored.rule);
+    const alert = { ...stored, ...verdict?.unseen.get(stored.subject) };
+    if (alert.message !== stored.message) changes.push({ event: 'updated', alert });
     const isFound = verdict?.unseen.delete(alert.subject);
     const isOver = !isFound && verdict?.own.some(({ covers }) => covers?.(alert.subject) ?? true);
     if (!rule || isOver || isIgnored(alert.subject, rule.ignore)) {
@@ -55,7 +57,7 @@ export function changesOf(state: AlertState, verdicts: readonly Verdict[], rules
   return changes;
 }
 
-function isIgnored(subject: string, patterns: readonly string[]): boolean {
+export function isIgnored(subject: string, patterns: readonly string[]): boolean {
   return patterns.some((pattern) => fitsPattern(subject, pattern));
 }
 

@@ -24,7 +24,13 @@ export interface Message {
 export function composeMessage({ dir, target }: Project, event: AlertEvent, alerts: NonEmpty<Alert>): Message {
   const [{ rule, severity, subject, runbook, fired_at }] = alerts;
   const project = path.basename(dir);
-  const label = { firing: severity, notice: severity, escalated: `${severity}, escalated`, cleared: 'cleared' }[event];
+  const label = {
+    firing: severity,
+    updated: severity,
+    notice: severity,
+    escalated: `${severity}, escalated`,
+    cleared: 'cleared',
+  }[event];
   const about = alerts.length > 1 ? ` (${alerts.length})` : subject && `: ${subject}`;
   const lines = alerts.slice(0, MOST_LINES).map((alert) => {
     const text = event === 'cleared' ? `was: ${alert.message}` : alert.message;

@@ -80,6 +80,10 @@ export async function recordChanges(
   await ledger.transaction(async () => {
     await insertRows(ledger, 'ledger.alerts', fresh);
     await insertRows(ledger, 'ledger.alert_notices', notices);
+    for (const { alert } of changes.filter(({ event }) => event === 'updated'))
+      await ledger.run(
+        `update ledger.alerts set message = ${literal(alert.message)} where alert_id = ${alert.alert_id}`,
+      );
     // A clearing goes to exactly those who were told, whatever the rule says by now.
     await ledger.run(`
       update ledger.alerts set escalated_at = ${literal(now)} where alert_id in (${idsOf('escalated')});

@@ -21,6 +21,9 @@ const pushSchema = strict({
   connection_ref: filledText,
   external_id: externalIdPattern.default('{entity}-{type}-{id}').describe('The form of external ids'),
   hashed_ids: list.default([]).describe('Ids that get a suffix, to tell them from one that differs only in case'),
+  kept_ids: filledText
+    .optional()
+    .describe('A seed with the external ids that records keep after their key has changed'),
   credit_memo_when: filledText.optional().describe('A SQL condition for the invoices that are credit notes'),
   references: z
     .record(z.string(), z.record(z.string(), filledText))

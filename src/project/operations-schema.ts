@@ -75,6 +75,7 @@ const builtInSchema = strict({
   }).prefault({}),
   match_rate: strict({ ...ruleSettings('warning'), below: percent.prefault('70%') }).prefault({}),
   push_failed: strict(ruleSettings('critical')).prefault({}),
+  push_unsettled: strict(ruleSettings('warning')).prefault({}),
   stream_lag: strict({
     ...ruleSettings('critical'),
     above: count.default(10_000).describe('Events that a feed may be behind its source'),
@@ -84,6 +85,7 @@ const builtInSchema = strict({
     escalate_after: duration.prefault('15m').describe('How long it may fire before escalate_to is told'),
   }).prefault({}),
   reconciliation_mismatch: strict(ruleSettings('critical')).prefault({}),
+  reconciliation_failed: strict(ruleSettings('critical')).prefault({}),
   rule_failed: strict(ruleSettings('warning')).prefault({}),
   run_succeeded: strict({
     enabled: flag.default(false),

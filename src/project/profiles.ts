@@ -3,7 +3,7 @@ import path from 'node:path';
 import { z } from 'zod';
 import { type Cluster, clusterOf, databricksSettings, sparkSettings } from './cluster-schema.js';
 import { type DeclaredConnection, declareConnection } from './connections/index.js';
-import { ConfigError, type Problems } from './diagnostics.js';
+import { ConfigError, Problems } from './diagnostics.js';
 import { interpolate, type Vars } from './interpolate.js';
 import { duration, filledText, positiveCount, strict } from './scalars.js';
 import { didYouMean } from './suggest.js';
@@ -46,6 +46,11 @@ export interface Target {
   readonly cluster?: Cluster;
   /** Absolute. */
   readonly dataDir: string;
+  /** The profile names the folder, which is how targets share one on purpose. */
+  readonly hasDataDir: boolean;
+  /** The one that a command takes without --target, as far as that can be told, and the profile's others. */
+  readonly defaultName?: string;
+  readonly siblings: readonly string[];
   readonly threads?: number;
   readonly memoryLimit?: string;
   readonly gracePeriodMs: number;
@@ -64,9 +69,9 @@ export function loadTarget(dir: string, choice: TargetChoice, problems: Problems
   const { data, locate } = onlyProfile(dir);
   const profile = validate(profileSchema, { data, locate });
   const names = Object.keys(profile.outputs);
-  const name =
-    choice.target ??
+  const byDefault = (): string =>
     String(interpolate({ data: profile.target ?? names[0], locate: below(locate, 'target') }, {}).data);
+  const name = choice.target ?? byDefault();
   const declared = profile.outputs[name];
   if (!declared) {
     throw new ConfigError([{ at: locate('outputs'), message: `no target "${name}"${didYouMean(name, names)}` }]);
@@ -97,6 +102,9 @@ export function loadTarget(dir: string, choice: TargetChoice, problems: Problems
     type: output.type,
     cluster: output.type === 'duckdb' ? undefined : clusterOf(output, dir, dataDir, inOutput('data_dir')),
     dataDir,
+    hasDataDir: settings.data_dir !== undefined,
+    defaultName: new Problems().attempt(byDefault),
+    siblings: names.filter((other) => other !== name),
     threads: output.threads,
     memoryLimit: output.memory_limit,
     gracePeriodMs: output.grace_period,

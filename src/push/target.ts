@@ -9,6 +9,8 @@ export interface PushOptions {
   readonly resend?: boolean;
   /** Stops reporting the deletions that are held now. */
   readonly dismissHeld?: boolean;
+  /** Confirms that records whose ids have changed are to be created again. */
+  readonly newIds?: boolean;
   /** Takes the place of `max_changes`. */
   readonly maxChanges?: number;
 }
@@ -19,6 +21,22 @@ export interface DocumentQueries {
   readonly document: string;
   readonly sql: string;
   readonly deletedSql: string;
+  readonly silverOriginsSql: string;
+  readonly standardOriginsSql: string;
+  readonly entities: readonly string[];
+}
+
+/** Why records are not sent. */
+export interface Reason {
+  readonly code: string;
+  readonly message: string;
+}
+
+/** A guard stopped the push before anything was sent. */
+export class PushStopped extends Error {
+  constructor(readonly reason: Reason) {
+    super(`nothing was sent: ${reason.message}`);
+  }
 }
 
 /** Some documents of a push, and the way to its target. */
@@ -32,6 +50,9 @@ export interface PushScope {
   readonly session: Session;
   readonly signal?: AbortSignal;
 }
+
+/** What comparing silver with the ledger takes. */
+export type Comparison = Omit<PushJob, 'connection'>;
 
 export interface PushJob extends PushScope {
   readonly account: string;
@@ -71,6 +92,8 @@ export interface Reconciliation {
 export interface PushTarget {
   /** Outcomes go to the push ledger. Throws when the push has to stop. */
   push(job: PushJob): Promise<void>;
+  /** Lists in the ledger what a push would do, with the reason for each document. Makes no request. */
+  countUnsent(job: Comparison, reasons: ReadonlyMap<string, Reason>): Promise<void>;
   /** Makes no request, and leaves the ledger as it is. */
   preview(job: PushJob, folder: string): Promise<Preview>;
   reconcile(scope: PushScope, file: string): Promise<Reconciliation>;

@@ -2,12 +2,12 @@ import type { AlertChange } from '../alerts/alert.js';
 import { resolveChannel } from '../alerts/channels/send.js';
 import { channelNames } from '../alerts/rules.js';
 import type { CompiledProject } from '../compile/compile.js';
-import { ConfigError, messageOf } from '../project/diagnostics.js';
+import { messageOf } from '../project/diagnostics.js';
 import type { Project } from '../project/load.js';
-import { type AlertReport, checkAlerts, isStoreInUse } from './monitor/check-alerts.js';
+import { isIncident } from './incident.js';
+import { type AlertReport, checkAlerts } from './monitor/check-alerts.js';
 import { compileChecks } from './monitor/custom-rules.js';
 import type { RunOptions } from './options.js';
-import { catalogueVersion } from './republish.js';
 import { type ProjectReport, runProject } from './run.js';
 
 export interface JobOptions extends RunOptions {
@@ -43,12 +43,6 @@ export async function runJob(compiled: CompiledProject, options: JobOptions = {}
     alerts: changes,
     warnings: [...report.warnings, ...warnings, ...unusableChannels(compiled.project)],
   };
-}
-
-/** A mistyped selector and a busy store are no incidents. A setting that stops a project which used to run is. */
-function isIncident(error: unknown, { target }: Project): boolean {
-  if (!(error instanceof ConfigError)) return true;
-  return !isStoreInUse(error) && error.diagnostics.some(({ at }) => at) && catalogueVersion(target) !== undefined;
 }
 
 /** Said on every run, so that it is not found out on the day that an alert fires. */

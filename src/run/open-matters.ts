@@ -1,11 +1,58 @@
+import type { CompiledProject } from '../compile/compile.js';
+import { isNoRecord } from '../compile/feeds/whole-documents.js';
+import { groupBy } from '../project/collections.js';
 import { plural } from '../project/diagnostics.js';
 import type { Session } from '../warehouse/session.js';
 import { literal } from '../warehouse/sql.js';
 import { fileStatuses } from '../warehouse/state/outcomes.js';
 import { LEFT_OUT } from './feeds/quarantine.js';
-import type { NodeResult, OpenRejects } from './results.js';
+import type { NodeResult, OpenMatter, OpenRejects } from './results.js';
 
 const SHOWN = 10;
+
+/** What the run's summary, `status`, the metrics and the alerts call open. It reads the ledger or what is published. */
+export async function openMatters(session: Session, compiled: CompiledProject): Promise<OpenMatter[]> {
+  return [...(await openInFeeds(session, compiled)), ...(await unsettledPushes(session, compiled))];
+}
+
+const IN_FEEDS = {
+  refused: (count: number): string => `${plural(count, 'file is', 'files are')} refused; ops.files says why`,
+  pending: (count: number): string => `${plural(count, 'file has', 'files have')} landed, but not loaded`,
+  quarantined: (count: number): string =>
+    `${plural(count, 'row is', 'rows are')} in quarantine; ops.quarantine says why`,
+};
+
+async function openInFeeds(session: Session, { project }: CompiledProject): Promise<OpenMatter[]> {
+  if (project.feeds.length === 0) return [];
+  const rows = await session.rows<{ kind: keyof typeof IN_FEEDS; subject: string; count: number }>(`
+    select status as kind, feed as subject, count(*) as count from ops.files where status in ('refused', 'pending') group by all
+    union all
+    select 'quarantined', feed, count(*) from ops.quarantine where reason <> ${literal(LEFT_OUT)} and not ${isNoRecord('reason')} group by all
+    order by all`);
+  const feeds = new Set(project.feeds.map(({ name }) => name));
+  return rows
+    .filter(({ subject }) => feeds.has(subject))
+    .map((row) => ({ ...row, message: IN_FEEDS[row.kind](row.count) }));
+}
+
+async function unsettledPushes(session: Session, { pushes }: CompiledProject): Promise<OpenMatter[]> {
+  const documents = pushes.flatMap((push) => push.documents);
+  if (documents.length === 0) return [];
+  const rows = await session.rows<{ document: string; status: string; records: number; example: string }>(`
+    select document, status, count(*) as records, min(concat_ws(': ', coalesce(external_id, source_id), code, message)) as example
+    from ops.push_open group by all order by all`);
+  const byDocument = groupBy(rows, ({ document }) => document);
+  return documents.flatMap(({ name, document }) =>
+    (byDocument.get(document) ?? []).map(
+      ({ status, records, example }): OpenMatter => ({
+        kind: ['failed', 'deferred'].includes(status) ? 'failed' : 'unsettled',
+        subject: name,
+        count: records,
+        message: `${plural(records, 'record')} ${['failed', 'deferred'].includes(status) ? 'could not be pushed' : status}, such as ${example}; see ops.push_open`,
+      }),
+    ),
+  );
+}
 
 /** Files that an earlier run refused, and that nothing has mended since. */
 export async function standingRefusals(ledger: Session, results: readonly NodeResult[]): Promise<string[]> {
@@ -25,7 +72,7 @@ export async function openRejects(ledger: Session): Promise<OpenRejects | undefi
   const count = await ledger.count(`select count(*) from ${open}`);
   if (count === 0) return undefined;
   const sample = await ledger.text(`
-    select feed, file, source_row as row, column_name as "column", value, reason
+    select feed, file, source_row as row, source_line as line, column_name as "column", value, reason
     from ${open} order by delivery_id desc, source_row limit ${SHOWN}`);
   return { count, sample };
 }

@@ -20,6 +20,8 @@ export interface RunOptions extends Selection {
   /** Exactly these nodes, in place of a selector. */
   readonly only?: readonly string[];
   readonly fullRefresh?: boolean;
+  /** Publishes rows that a failed test has held back, without running it again. */
+  readonly publishUntested?: boolean;
   /** Checks every file first, and makes anew what is damaged. Accepts a clock that went back, and a gap in raw. */
   readonly repair?: boolean;
   /** By default every file that a source lists is taken. */

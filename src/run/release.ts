@@ -1,4 +1,4 @@
-import { isBuilt, isTest, type Node, type NodeGraph } from '../compile/nodes.js';
+import { isBuilt, isTest, type Node, type NodeGraph, type TestNode } from '../compile/nodes.js';
 import type { Published, Release } from '../warehouse/engine.js';
 import type { NodeRecord } from '../warehouse/state/nodes.js';
 import { type Held, isFailure, type NodeResult } from './results.js';
@@ -8,6 +8,8 @@ export interface ReleaseFacts {
   readonly results: readonly NodeResult[];
   readonly records: ReadonlyMap<string, NodeRecord>;
   readonly published: ReadonlyMap<string, Published>;
+  /** Tests that held rows back in an earlier run, and did not run in this one. */
+  readonly stillFailing: readonly TestNode[];
 }
 
 /** Decides what readers get to see. A node is published only if it, its document and all upstream of it are sound. */
@@ -39,7 +41,7 @@ export function planRelease(facts: ReleaseFacts): Release & { readonly held: rea
 }
 
 function holdReasons(
-  { graph, records, published }: ReleaseFacts,
+  { graph, records, published, stillFailing }: ReleaseFacts,
   results: ReadonlyMap<string, NodeResult>,
 ): Map<string, string> {
   const reasons = new Map<string, string>();
@@ -58,6 +60,14 @@ function holdReasons(
     const reason = status === 'skipped' ? `${name} was skipped, because ${message}` : `${name} failed`;
     for (const subject of isTest(node) ? node.subjects : [name]) hold(subject, reason);
     // Spreading each cause before the next is looked at keeps the first cause as the reason.
+    spread();
+  }
+  for (const { name, subjects } of stillFailing) {
+    const reason = `${name} failed when it last ran. Test again with "bluebill build", or publish with "bluebill run models --publish-untested"`;
+    // A view or an ephemeral model shows what it reads, so its own version says nothing of its rows.
+    const isNew = (table: string): boolean => records.get(table)?.version !== published.get(table)?.version;
+    for (const subject of subjects.filter((one) => graph.has(one)))
+      if ([subject, ...graph.ancestors([subject])].some(isNew)) hold(subject, reason);
     spread();
   }
   for (const { name } of graph.nodes.filter(isBuilt)) {

@@ -49,6 +49,15 @@ export interface OpenRejects {
   readonly sample: TextTable;
 }
 
+/** Something that is not where it should end up, and waits for a person or a run. */
+export interface OpenMatter {
+  readonly kind: 'refused' | 'pending' | 'quarantined' | 'failed' | 'unsettled';
+  /** A feed, or a document's push. */
+  readonly subject: string;
+  readonly count: number;
+  readonly message: string;
+}
+
 export interface RunReport {
   /** False when a model, test or file failed. The command line then exits 1. */
   readonly ok: boolean;
@@ -60,6 +69,8 @@ export interface RunReport {
   readonly held: readonly Held[];
   readonly warnings: readonly string[];
   readonly quarantine?: OpenRejects;
+  /** What is open in the whole store, from this run or an earlier one. */
+  readonly open?: readonly OpenMatter[];
   readonly warehouse: string;
   readonly elapsed_time: number;
 }

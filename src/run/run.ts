@@ -10,17 +10,20 @@ import { CATALOGUE_FILE } from '../warehouse/layout.js';
 import { openEngine } from '../warehouse/open.js';
 import { endRun, startRun } from '../warehouse/state/runs.js';
 import { executePlan } from './execute.js';
+import { isIncident } from './incident.js';
 import { Journal } from './journal.js';
-import { openRejects, standingRefusals } from './open-matters.js';
+import { openMatters, openRejects, standingRefusals } from './open-matters.js';
 import { type Chosen, choose, type RunOptions } from './options.js';
 import { completePlan, onlyPushes } from './plan.js';
 import { pruneRemoved } from './prune.js';
 import { awaitsRelease, planOutputs } from './push/output-plan.js';
 import { outputStage } from './push/output-stage.js';
 import { type PushReport, planPushes, pushStage } from './push/stage.js';
+import { recordUnsent } from './push/unsent.js';
 import { recordReconciliations } from './reconcile/handover.js';
 import { isFailure, type RunReport } from './results.js';
 import { writeRunResults } from './run-results.js';
+import { RunTracker } from './run-state.js';
 import { ingestStage, prepareRelease } from './stages.js';
 import { Staleness } from './staleness.js';
 import { recoverStore } from './store/recover.js';
@@ -33,7 +36,7 @@ export interface ProjectReport extends RunReport {
 
 type Ending = Pick<
   ProjectReport,
-  'ok' | 'interrupted' | 'published' | 'held' | 'quarantine' | 'pushes' | 'push_due_at'
+  'ok' | 'interrupted' | 'published' | 'held' | 'quarantine' | 'open' | 'pushes' | 'push_due_at'
 >;
 
 interface Run {
@@ -50,11 +53,19 @@ interface Run {
  * Runs one command. A failure of a model, test or file is in the report. It throws a ConfigError when nothing could
  * run, and any other error when the store itself fails.
  */
-export function runProject(compiled: CompiledProject, options: RunOptions = {}): Promise<ProjectReport> {
-  return runInStore(compiled, options).catch(rethrowWithAdvice);
+export async function runProject(compiled: CompiledProject, options: RunOptions = {}): Promise<ProjectReport> {
+  const { command = 'all', signal } = options;
+  const tracker = new RunTracker(compiled.project.target.dataDir, command);
+  try {
+    return await runInStore(compiled, options, tracker).catch(rethrowWithAdvice);
+  } catch (error) {
+    if (tracker.hasStarted || (command === 'all' && !signal?.aborted && isIncident(error, compiled.project)))
+      tracker.finished('error', [], redact(messageOf(error)));
+    throw error;
+  }
 }
 
-async function runInStore(compiled: CompiledProject, options: RunOptions): Promise<ProjectReport> {
+async function runInStore(compiled: CompiledProject, options: RunOptions, tracker: RunTracker): Promise<ProjectReport> {
   const clock = performance.now();
   const { project, functionsSql } = compiled;
   const { command = 'all', signal } = options;
@@ -79,6 +90,7 @@ async function runInStore(compiled: CompiledProject, options: RunOptions): Promi
       deliveries: 0,
       published: [],
     };
+    tracker.started(run.id);
     const ending = await runStages(run, chosen, ingestPlan).catch((error) => endEarly(run, error));
     isClean = ending.ok;
     const report = {
@@ -92,6 +104,7 @@ async function runInStore(compiled: CompiledProject, options: RunOptions): Promi
     // The manifest is written last, so that `--state target` can compare with the one before.
     writeArtifacts(compiled);
     writeRunResults(compiled, options, report);
+    tracker.finished(ending.interrupted ? 'interrupted' : ending.ok ? 'success' : 'error', journal.results);
     return report;
   } finally {
     await engine.close(isClean);
@@ -112,7 +125,7 @@ async function runStages(run: Run, chosen: Chosen, ingestPlan: IngestPlan): Prom
   await executePlan(plan, context, journal, { trustPasses: command !== 'test' });
   signal?.throwIfAborted();
 
-  const release = await prepareRelease(context, journal);
+  const release = await prepareRelease(context, journal, options);
   // Only `retry` names a document's push itself, and it does so to have the refused records tried again.
   const pushOptions = { retryFailed: documents.some(({ name }) => options.only?.includes(name)), ...options.push };
   const pushRun = {
@@ -122,6 +135,7 @@ async function runStages(run: Run, chosen: Chosen, ingestPlan: IngestPlan): Prom
     options: pushOptions,
     isDryRun: command === 'push --dry-run',
     isWatched: options.patient ?? false,
+    reasons: new Map(),
   };
   const pushPlans = await planPushes(chosen.pushes, pushRun);
   const outputPlans = await planOutputs(chosen.outputs, pushRun);
@@ -138,6 +152,7 @@ async function runStages(run: Run, chosen: Chosen, ingestPlan: IngestPlan): Prom
   // NetSuite may take minutes, so it comes last.
   const outputs = await outputStage(outputPlans, pushRun);
   const pushes = [...outputs.reports, ...(await pushStage(pushPlans, pushRun))];
+  if (!pushRun.isDryRun) await recordUnsent(pushRun);
 
   const ok = release.held.length === 0 && !journal.results.some((result) => isFailure(result) || result.refused);
   journal.warn(...(await standingRefusals(engine.ledger, journal.results)));
@@ -156,6 +171,7 @@ async function runStages(run: Run, chosen: Chosen, ingestPlan: IngestPlan): Prom
     push_due_at: outputs.dueAt,
     held: release.held,
     quarantine: await openRejects(engine.ledger),
+    open: await openMatters(engine.ledger, compiled),
   };
 }
 

@@ -1,14 +1,15 @@
 import fs from 'node:fs';
-import { isTest, type NodeGraph } from '../compile/nodes.js';
+import { isTest, type NodeGraph, type TestNode } from '../compile/nodes.js';
 import { type IngestPlan, ingest } from '../ingest/ingest.js';
 import { sum } from '../project/collections.js';
 import { messageOf, plural } from '../project/diagnostics.js';
 import type { Project } from '../project/load.js';
 import type { Engine } from '../warehouse/engine.js';
-import { failingTests } from '../warehouse/state/runs.js';
+import { holdingTests } from '../warehouse/state/runs.js';
 import type { RunContext } from './context.js';
 import type { Journal } from './journal.js';
 import { externalPath, writeExternal } from './models/external.js';
+import type { RunOptions } from './options.js';
 import { planRelease } from './release.js';
 import type { NodeResult } from './results.js';
 
@@ -41,12 +42,21 @@ export async function ingestStage(
 export async function prepareRelease(
   { compiled, engine, staleness }: RunContext,
   journal: Journal,
+  { publishUntested = false }: Pick<RunOptions, 'publishUntested'>,
 ): Promise<ReturnType<typeof planRelease>> {
   const { graph, project } = compiled;
-  const facts = { graph, results: journal.results, records: staleness.records, published: await engine.published() };
+  const failing = await stillFailing(graph, engine, journal);
+  const facts = {
+    graph,
+    results: journal.results,
+    records: staleness.records,
+    published: await engine.published(),
+    stillFailing: publishUntested ? [] : failing,
+  };
   const release = planRelease(facts);
   const released = new Set(release.nodes.map(({ name }) => name));
-  await warnOfFailedTests(released, graph, engine, journal);
+  for (const { name, subjects } of failing.filter((test) => test.subjects.some((subject) => released.has(subject))))
+    journal.warn(`${subjects.join(', ')} is published untested, and ${name} failed when it last ran`);
   const isDue = ({ name, status }: NodeResult, location: () => string): boolean =>
     released.has(name) ||
     (status === 'no-op' && !release.held.some((held) => held.name === name) && !fs.existsSync(location()));
@@ -64,22 +74,9 @@ export async function prepareRelease(
   return isChanged ? planRelease(facts) : release;
 }
 
-/** `run models` publishes without testing, and so can publish what a build has just held back. */
-async function warnOfFailedTests(
-  released: ReadonlySet<string>,
-  graph: NodeGraph,
-  { ledger }: Engine,
-  journal: Journal,
-): Promise<void> {
-  const ran = new Set(journal.results.map(({ name }) => name));
-  const untested = graph.nodes
-    .filter(isTest)
-    .filter(({ name, subjects }) => !ran.has(name) && subjects.some((subject) => released.has(subject)));
-  if (untested.length === 0) return;
-  const failed = await failingTests(ledger);
-  for (const { name, subjects } of untested.filter((test) => failed.has(test.name))) {
-    journal.warn(
-      `${subjects.join(', ')} is published untested, and ${name} failed when it last ran; bluebill build tests first`,
-    );
-  }
+async function stillFailing(graph: NodeGraph, { ledger }: Engine, { results }: Journal): Promise<TestNode[]> {
+  const ran = new Set(results.map(({ name }) => name));
+  const untested = graph.nodes.filter(isTest).filter(({ name }) => !ran.has(name));
+  const failed = untested.length > 0 ? await holdingTests(ledger) : undefined;
+  return untested.filter(({ name }) => failed?.has(name));
 }

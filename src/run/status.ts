@@ -4,30 +4,26 @@ import { rulesOf } from '../alerts/rules.js';
 import { isoSql } from '../alerts/store.js';
 import type { CompiledProject } from '../compile/compile.js';
 import { groupBy } from '../project/collections.js';
-import { plural } from '../project/diagnostics.js';
 import type { Project } from '../project/load.js';
 import { readWarehouse } from '../warehouse/open.js';
 import { compileChecks } from './monitor/custom-rules.js';
-import { minute } from './monitor/data-rules.js';
 import type { FeedFacts } from './monitor/feed-health.js';
+import {
+  channelProblems,
+  failingProblems,
+  type Health,
+  lastEnded,
+  openProblems,
+  type Problem,
+  runProblems,
+} from './monitor/problems.js';
 import type { StreamFacts } from './monitor/stream-rules.js';
 import { type Survey, survey } from './monitor/survey.js';
 import { catalogueVersion } from './republish.js';
+import { type LastRun, readRunState } from './run-state.js';
 import { nextTime } from './watch/schedule.js';
 
-// A run shows only once it has published, so one that is under way must not count as missed.
-const OVERDUE_AFTER_MS = 3_600_000;
-
-export type Health = 'ok' | 'warning' | 'critical';
-
-export interface LastRun {
-  readonly run_id: number;
-  readonly command: string;
-  readonly status: string;
-  readonly started_at: string;
-  readonly seconds: number | null;
-  readonly message: string | null;
-}
+export type { Health };
 
 export interface FeedStatus extends FeedFacts {
   readonly health: Health;
@@ -35,11 +31,6 @@ export interface FeedStatus extends FeedFacts {
 
 /** One that no run has recorded yet has no id. */
 export type OpenAlert = Omit<Alert, 'alert_id'> & { readonly alert_id: number | null };
-
-export interface Problem {
-  readonly health: Health;
-  readonly message: string;
-}
 
 export interface StatusReport {
   readonly health: Health;
@@ -62,7 +53,7 @@ const LAST_RUN_SQL = `
   order by run_id`;
 
 /**
- * The health of a project now. It reads only the published warehouse, so it neither waits for a run nor holds one up.
+ * The health of a project now. It takes no lock, so it neither waits for a run nor holds one up.
  * Rules are judged anew, so a feed that goes stale shows even when nothing is running.
  */
 export async function projectStatus(compiled: CompiledProject, signal?: AbortSignal): Promise<StatusReport> {
@@ -70,14 +61,16 @@ export async function projectStatus(compiled: CompiledProject, signal?: AbortSig
   const { target, operations } = project;
   const checks = compileChecks(compiled);
   const next_run_at = nextTime(operations.watch.schedule, operations.timezone, new Date())?.toISOString() ?? null;
+  const state = readRunState(target.dataDir);
   if (catalogueVersion(target) === undefined) {
-    const problems = [
+    const problems: Problem[] = [
       { health: 'critical', message: 'nothing is published yet; start with: bluebill run all' },
-    ] as const;
+      ...runProblems(state, state.last, undefined, project),
+    ];
     return {
       health: 'critical',
       target: target.name,
-      last_run: null,
+      last_run: state.last ?? null,
       next_run_at,
       feeds: [],
       streams: [],
@@ -92,8 +85,16 @@ export async function projectStatus(compiled: CompiledProject, signal?: AbortSig
     signal,
   );
   const alerts = openAlerts(seen, project);
-  const problems = [...runProblems(runs, project), ...channelProblems(seen)];
-  const byFeed = groupBy(alerts, ({ subject }) => subject.replace(/^(raw|bronze|standard)\.|\/.*/gs, ''));
+  const last = lastEnded(state, runs);
+  const job = runs.find(({ command }) => command === 'all');
+  const others = [...failingProblems(state, alerts, compiled), ...openProblems(seen.open, alerts, state, project)];
+  const problems = [
+    ...runProblems(state, last, job, project),
+    ...others.map(({ health, subject, message }) => ({ health, message: `${subject}: ${message}` })),
+    ...channelProblems(seen),
+  ];
+  const feedOf = ({ subject }: { subject: string }): string => subject.replace(/^(raw|bronze|standard)\.|\/.*/gs, '');
+  const [byFeed, othersByFeed] = [groupBy(alerts, feedOf), groupBy(others, feedOf)];
   const alertsOf = (feed: string): OpenAlert[] => {
     const down = seen.streams.find((stream) => stream.feed === feed && stream.connector_state === 'down');
     const ofConnection = alerts.filter(
@@ -104,9 +105,15 @@ export async function projectStatus(compiled: CompiledProject, signal?: AbortSig
   return {
     health: worst([...alerts.map(healthOf), ...problems.map(({ health }) => health)]),
     target: target.name,
-    last_run: runs.at(-1) ?? null,
+    last_run: last ?? runs.at(-1) ?? null,
     next_run_at,
-    feeds: seen.feeds.map((facts) => ({ ...facts, health: worst(alertsOf(facts.feed).map(healthOf)) })),
+    feeds: seen.feeds.map((facts) => ({
+      ...facts,
+      health: worst([
+        ...alertsOf(facts.feed).map(healthOf),
+        ...(othersByFeed.get(facts.feed) ?? []).map(({ health }) => health),
+      ]),
+    })),
     streams: seen.streams,
     alerts,
     problems,
@@ -125,30 +132,7 @@ function openAlerts({ state, verdicts }: Survey, project: Project): OpenAlert[] 
   const changes = groupBy(changesOf(state, verdicts, rulesOf(project), new Date()), ({ event }) => event);
   const over = new Set(changes.get('cleared')?.map(({ alert }) => alert.alert_id));
   const unrecorded = (changes.get('firing') ?? []).map(({ alert }) => ({ ...alert, alert_id: null }));
-  return [...state.open.filter(({ alert_id }) => !over.has(alert_id)), ...unrecorded];
-}
-
-/** `runs` holds the last whole job, and the last run of any kind. */
-function runProblems(runs: readonly LastRun[], { operations }: Project): Problem[] {
-  const last = runs.at(-1);
-  const job = runs.find(({ command }) => command === 'all');
-  const due = job && nextTime(operations.watch.schedule, operations.timezone, new Date(job.started_at));
-  const messages: string[] = [];
-  if (last && last.status !== 'success')
-    messages.push(
-      `the last run ${last.status === 'error' ? 'failed' : `was ${last.status}`}${last.message ? `: ${last.message}` : ''}`,
-    );
-  if (due && Date.now() - due.getTime() > OVERDUE_AFTER_MS)
-    messages.push(`the run scheduled for ${minute(due.toISOString())} has not finished; is bluebill watch running?`);
-  return messages.map((message) => ({ health: 'critical', message }));
-}
-
-function channelProblems({ pending }: Survey): Problem[] {
-  return Array.from(
-    groupBy(pending, ({ channel }) => channel),
-    ([channel, notices]) => ({
-      health: 'warning',
-      message: `${plural(notices.length, 'notice has', 'notices have')} not reached ${channel}: ${notices[0].error ?? 'not tried yet'}`,
-    }),
-  );
+  const updated = new Map(changes.get('updated')?.map(({ alert }) => [alert.alert_id, alert]));
+  const open = state.open.filter(({ alert_id }) => !over.has(alert_id));
+  return [...open.map((alert) => updated.get(alert.alert_id) ?? alert), ...unrecorded];
 }

@@ -29,7 +29,9 @@ describe('rules', () => {
 
   it('fail the whole file', async () => {
     const p = run('fail');
-    expect(messages(await p.runFailing())).toMatch(/a.csv refused: row 2 \(line 3\): amount "-2.00" breaks the rule positive/);
+    expect(messages(await p.runFailing())).toMatch(
+      /a.csv refused: row 2 \(line 3\): amount "-2.00" breaks the rule positive/,
+    );
     expect(await p.rows(current)).toEqual([]);
   });
 });

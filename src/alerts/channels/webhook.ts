@@ -26,8 +26,18 @@ export async function postWebhook(
     });
     if (isSuccess(response)) return response.discard();
     const advice = response.status < 500 && response.status !== 429 ? 'check the url' : undefined;
-    throw statusError({ ...response, url: new URL(url.origin) }, await errorBody(response), advice);
+    throw statusError({ ...response, url: new URL(url.origin) }, masked(await errorBody(response), url), advice);
   } finally {
     client.close();
   }
+}
+
+/** Any value in the query may be the secret, however short. Here it can be hidden without blotting out other text. */
+function masked(page: string, url: URL): string {
+  const written = url.search
+    .slice(1)
+    .split('&')
+    .map((pair) => pair.slice(pair.indexOf('=') + 1));
+  const parts = [...written, ...url.searchParams.values()].filter(Boolean).sort((a, b) => b.length - a.length);
+  return parts.reduce((text, part) => text.replaceAll(part, '*****'), page);
 }

@@ -10,13 +10,14 @@ interface PushFlags extends Omit<PushOptions, 'maxChanges'> {
 }
 
 export async function run({ flags, signal }: Invocation<PushFlags>): Promise<number> {
-  const { select, exclude, state, dryRun, retryFailed, resend, dismissHeld, maxChanges } = flags;
+  const { select, exclude, state, dryRun, retryFailed, resend, dismissHeld, newIds, maxChanges } = flags;
   if (maxChanges !== undefined && !/^\d+$/.test(maxChanges))
     throw new ConfigError('--max-changes takes a whole number');
   const push = {
     retryFailed,
     resend,
     dismissHeld,
+    newIds,
     maxChanges: maxChanges === undefined ? undefined : Number(maxChanges),
   };
   const command = dryRun ? 'push --dry-run' : 'push';

@@ -1,5 +1,7 @@
 import { ConfigError } from '../../project/diagnostics.js';
+import { checkAlerts } from '../../run/monitor/check-alerts.js';
 import { reconcilePushes } from '../../run/push/reconcile.js';
+import { failedChecks } from '../../run/reconcile/failures.js';
 import { reconcileDay } from '../../run/reconcile/reconcile.js';
 import { settle } from '../../run/reconcile/settle.js';
 import type { Invocation } from '../definition.js';
@@ -29,7 +31,10 @@ async function againstSource(name: string, { flags, signal }: Call): Promise<num
   if (flags.select || flags.exclude)
     throw new ConfigError('--select and --exclude are for: bluebill reconcile netsuite');
   const compiled = compileFromFlags(flags);
-  const report = await reconcileDay(compiled, name, { date: flags.date, signal });
+  const report = await reconcileDay(compiled, name, { date: flags.date, signal }).catch(async (error) => {
+    if (!signal?.aborted && failedChecks(compiled).length > 0) await checkAlerts(compiled, { signal });
+    throw error;
+  });
   if (!flags.json) printDay(report);
   const onWait = (): void => printError('Waiting for the run that holds the store, to record the result.');
   const { changes, warnings } = await settle(compiled, report, { signal, onWait });

@@ -2,7 +2,7 @@ import { compileProject } from '../../compile/compile.js';
 import { loadProject } from '../../project/load.js';
 import { readRunResults, unfinished } from '../../run/run-results.js';
 import type { Invocation } from '../definition.js';
-import { print, printJson } from '../output/print.js';
+import { print, printError, printJson } from '../output/print.js';
 import { loadOptions } from '../project.js';
 import { runAndReport } from '../report.js';
 
@@ -15,6 +15,9 @@ export async function run({ flags, signal }: Invocation<{ junit?: string }>): Pr
     loadProject({ ...given, target: given.target ?? target, vars: { ...vars, ...given.vars } }),
   );
   const only = unfinished(compiled, last);
+  const { name, defaultName } = compiled.project.target;
+  if (given.target === undefined && name !== defaultName && (last.interrupted || only.length > 0))
+    printError(`Retrying "${command}" on target ${name}, as the last run did, and not on the default target.`);
   // An interrupted run published nothing, so it is repeated whole. What it had finished is a no-op.
   if (last.interrupted) return runAndReport(compiled, { command, fullRefresh, signal, ...last.args.selection }, flags);
   if (only.length > 0) return runAndReport(compiled, { command, fullRefresh, signal, only }, flags);

@@ -6,6 +6,7 @@ import { runAndReport } from '../report.js';
 
 export interface RunFlags {
   readonly fullRefresh?: boolean;
+  readonly publishUntested?: boolean;
   readonly dryRun?: boolean;
   readonly junit?: string;
 }
@@ -13,13 +14,14 @@ export interface RunFlags {
 /** `run models`, `run ingest`, `run all`, `build`, `test`, `seed` and `snapshot` differ only in what they plan. */
 export async function run({ name, flags, signal }: Invocation<RunFlags>): Promise<number> {
   const compiled = compileFromFlags(flags);
-  const { select, exclude, state, fullRefresh } = flags;
+  const { select, exclude, state, fullRefresh, publishUntested } = flags;
   const options: RunOptions = {
     command: name.replace('run ', '') as Command,
     select,
     exclude,
     state,
     fullRefresh,
+    publishUntested,
     signal,
   };
   if (flags.dryRun) return (await import('./dry-run.js')).reportDryRun(compiled, options, flags);

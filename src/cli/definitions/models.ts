@@ -14,7 +14,12 @@ export const modelCommands: readonly CommandDefinition[] = [
     name: 'run models',
     isDefault: true,
     summary: 'Build seeds and models, then publish them',
-    flags: [...SELECTION_FLAGS, FULL_REFRESH, DRY_RUN],
+    flags: [
+      ...SELECTION_FLAGS,
+      FULL_REFRESH,
+      DRY_RUN,
+      { flags: '--publish-untested', help: 'also publish rows that a failed test has held back' },
+    ],
     examples: [
       'run models --select silver+',
       'run models --select +gold.revenue --dry-run',

@@ -9,6 +9,7 @@ export const pushCommands: readonly CommandDefinition[] = [
       { flags: '--dry-run', help: "show what would be sent, and write NetSuite's requests to target/push" },
       { flags: '--retry-failed', help: 'also send the records that NetSuite refused before' },
       { flags: '--max-changes <count>', help: 'confirm a push of up to this many records' },
+      { flags: '--new-ids', help: 'confirm that records whose key has changed are to be created again' },
       { flags: '--resend', help: 'send every record, changed or not, and delete from an output what its model lacks' },
       { flags: '--dismiss-held', help: 'stop reporting the deletions that are held now' },
     ],

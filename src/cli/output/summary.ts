@@ -1,6 +1,6 @@
 import { groupBy, sum } from '../../project/collections.js';
 import { plural } from '../../project/diagnostics.js';
-import type { NodeResult, RunReport, Status } from '../../run/results.js';
+import type { NodeResult, OpenMatter, RunReport, Status } from '../../run/results.js';
 import type { ProjectReport } from '../../run/run.js';
 import { relation, splitName } from '../../warehouse/sql.js';
 import type { Flags } from '../definition.js';
@@ -53,9 +53,11 @@ export function printSummary(report: ProjectReport, flags: Flags): void {
   print();
   for (const warning of report.warnings) printRaw(paint('yellow', `warning: ${warning}`));
   const verdict = report.interrupted ? 'Interrupted after' : report.ok ? 'Finished in' : 'Finished with failures in';
+  const open = openLine(report.open ?? []);
   printRaw(
-    `${paint(report.ok ? 'green' : 'red', `${verdict} ${report.elapsed_time.toFixed(1)}s:`)} ${tally(report.results)}.`,
+    `${paint(report.ok ? (open ? 'yellow' : 'green') : 'red', `${verdict} ${report.elapsed_time.toFixed(1)}s:`)} ${tally(report.results)}.`,
   );
+  if (open) printRaw(paint('yellow', `Still open: ${open}. See: ${commandPrefix()} status${locationFlags(flags)}`));
   if (report.interrupted && report.published.length === 0)
     print('Nothing was published. What was committed stays, and the next run publishes it.');
   if (report.published.length > 0)
@@ -65,6 +67,24 @@ export function printSummary(report: ProjectReport, flags: Flags): void {
   const example = exampleTable(report);
   if (example && report.ok)
     print(`Try: ${commandPrefix()} query ${shellWord(`from ${relation(example)} limit 10`)}${locationFlags(flags)}`);
+}
+
+const OPEN_WORDS: Readonly<Record<OpenMatter['kind'], readonly [noun: string, state: string]>> = {
+  refused: ['file', 'refused'],
+  pending: ['file', 'not loaded'],
+  quarantined: ['row', 'in quarantine'],
+  failed: ['record', 'that NetSuite did not take'],
+  unsettled: ['record', 'unsent, waiting or held'],
+};
+
+function openLine(open: readonly OpenMatter[]): string {
+  return Array.from(
+    groupBy(open, ({ kind }) => kind),
+    ([kind, own]) => {
+      const [noun, state] = OPEN_WORDS[kind];
+      return `${plural(sum(own.map(({ count }) => count)), noun)} ${state}`;
+    },
+  ).join(', ');
 }
 
 function intakeLines(results: readonly NodeResult[]): string[] {

@@ -25,7 +25,7 @@ import {
   textColumn,
   trimmedSql,
 } from './typing.js';
-import { IS_NO_RECORD, incompleteReasonSql, lacksHeaderSql, versionSql } from './whole-documents.js';
+import { incompleteReasonSql, isNoRecord, lacksHeaderSql, versionSql } from './whole-documents.js';
 
 const ADDED_COLUMNS: readonly Column[] = Object.entries({
   _is_deleted: 'boolean',
@@ -135,7 +135,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     incomplete: slot('incomplete'),
     rejected: rejectsFirst ? slot(hasLines(feed) ? 'rejected' : 'problems') : '',
     fill_down: fillDown.map((name) => identifier(name.trim())),
-    is_no_record: IS_NO_RECORD,
+    is_no_record: isNoRecord('_malformed'),
     lacks_header: lacksHeaderSql(feed) ?? '',
     version: versionSql(feed) ?? '',
     incomplete_reason: incompleteReasonSql(feed),

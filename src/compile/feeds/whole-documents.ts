@@ -7,8 +7,10 @@ import { isParsed, textColumn } from './typing.js';
 
 // SQL that keeps a part of a document from being taken for the whole.
 
-/** True for a row that the reader took for totals or a note. */
-export const IS_NO_RECORD = "coalesce(_malformed like '%, not a record', false)";
+/** True when a reject's reason is that the reader took it for totals or a note. */
+export function isNoRecord(reason: string): string {
+  return `coalesce(${reason} like '%, not a record', false)`;
+}
 
 const LACKS_HEADER = 'is a line without its header values';
 export const INCOMPLETE = 'is part of a version that was quarantined';

@@ -21,6 +21,9 @@ export interface PushedDocument {
   readonly sql: CompiledSql;
   /** The records that a delivery has deleted at some time. */
   readonly deletedSql: CompiledSql;
+  /** The delivered row behind each record of silver, and behind each version in standard. */
+  readonly originsSql: Readonly<Record<'silver' | 'standard', string>>;
+  readonly entities: readonly string[];
   readonly inputs: readonly string[];
   /** The kinds of record that it holds, and those that its records refer to. */
   readonly gives: readonly string[];
@@ -50,7 +53,8 @@ function compilePush(master: Master, all: readonly Document[], context: CompileC
   // Internal ids differ between accounts, so they may come from a target's variables.
   const ids = { data: written.references, locate: below(master.locate, 'push', 'references') };
   const references = interpolate(ids, context.project.target.vars).data as PushSettings['references'];
-  const settings = { ...written, references };
+  const kept_ids = written.kept_ids && context.names.resolve(written.kept_ids, master.locate('push', 'kept_ids'));
+  const settings = { ...written, references, kept_ids };
 
   const documents = all
     .filter(({ feeds }) => namePart(feeds[0].contract.domain) === namePart(master.domain))
@@ -59,13 +63,15 @@ function compilePush(master: Master, all: readonly Document[], context: CompileC
       return payloads ? [{ ...payloads, document: document.name }] : [];
     })
     .sort((a, b) => a.rank - b.rank)
-    .map(({ sql, deletedSql, gives, needs, document }) => {
+    .map(({ sql, deletedSql, originsSql, entities, gives, needs, document }) => {
       const name = `push.${splitName(document)[1]}`;
       return {
         name,
         document,
         sql: { text: sql },
         deletedSql: { text: deletedSql },
+        originsSql,
+        entities,
         inputs: inputsOf(name, `${sql}\n${deletedSql}`, context).dependsOn,
         gives,
         needs,

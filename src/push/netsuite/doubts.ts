@@ -1,4 +1,3 @@
-import { plural } from '../../project/diagnostics.js';
 import { literal } from '../../warehouse/sql.js';
 import type { PushJob } from '../target.js';
 import { inDocuments, knownSql, ofAccount } from './ledger.js';
@@ -62,19 +61,5 @@ export async function resolveDoubts(job: Connected<PushJob>): Promise<void> {
         if(internal_id is null, 'absent', 'pending') as status, ${job.runId} as run_id, ${NOW} as updated_at
       from ${answers}
       where is_stranger`),
-  );
-}
-
-/** Says what is wrong when records that NetSuite has would now go under other ids, and so be created again. */
-export async function changedIdsProblem(job: PushJob): Promise<string | undefined> {
-  const [moved] = await job.session.rows<{ records: number; was: string; now: string }>(`
-    select count(*) as records, min(known.external_id) as was, arg_min(source.external_id, known.external_id) as now
-    from _current as source
-    join ${knownSql(job)} as known using (${IDENTITY})
-    where internal_id is not null and source.external_id <> known.external_id`);
-  if (!moved?.records) return undefined;
-  return (
-    `${plural(moved.records, 'record')} would be created again under a new external id, such as ${moved.now} for ` +
-    `${moved.was}. Put external_id and hashed_ids in ${job.push.file} back, or change the ids in NetSuite first`
   );
 }

@@ -1,21 +1,21 @@
 import type { Session } from '../../warehouse/session.js';
 import { literal, literals } from '../../warehouse/sql.js';
-import type { PushJob } from '../target.js';
+import type { Comparison, PushJob } from '../target.js';
 import { IDENTITY, NOW, sameRecord } from './sql.js';
 
 // A record is in the outbox before it is sent, and counts as saved only on NetSuite's word. Whenever a run is killed, the
 // next one therefore sends what was not confirmed, and an upsert by external id makes that harmless.
 
-export function ofAccount({ account }: PushJob, alias = 'known'): string {
+export function ofAccount({ account }: Comparison, alias = 'known'): string {
   return `${alias}.account = ${literal(account)}`;
 }
 
 /** The ledger's rows for the job's account. */
-export function knownSql(job: PushJob): string {
+export function knownSql(job: Comparison): string {
   return `(from ledger.push_records as known where ${ofAccount(job)})`;
 }
 
-export function inDocuments({ documents }: PushJob, alias = 'known'): string {
+export function inDocuments({ documents }: Comparison, alias = 'known'): string {
   return `${alias}.document in (${literals(documents.map(({ document }) => document))})`;
 }
 
@@ -108,6 +108,14 @@ export async function writeAhead({ session, runId, account }: PushJob): Promise<
   await session.run(
     `insert into ledger.push_outbox select n, ${runId}, ${literal(account)}, ${IDENTITY}, payload from _wave`,
   );
+}
+
+/** Notes the hash of a record that only its spelling has changed, so that the next push need not compare its values. */
+export async function keepHashes(job: PushJob): Promise<void> {
+  await job.session.run(`
+    update ledger.push_records as known set hash = source.hash
+    from _current as source
+    where ${ofAccount(job)} and ${sameRecord('known', 'source')} and source.payload is null and known.hash <> source.hash`);
 }
 
 /** When a document is renamed, its records are still the same ones. Gives how many moved. */

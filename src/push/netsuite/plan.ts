@@ -1,34 +1,43 @@
 import { literal } from '../../warehouse/sql.js';
-import type { PushJob } from '../target.js';
+import type { Comparison } from '../target.js';
 import { inDocuments, knownSql } from './ledger.js';
-import { AMOUNT, CURRENCY, figuresSql, IDENTITY, recordsSql, sameRecord } from './sql.js';
+import { cutOffSql } from './origins.js';
+import { AMOUNT, CURRENCY, figuresSql, IDENTITY, recordsSql, sameRecord, valuesSql } from './sql.js';
 
 /** A record that is out of the push until its source brings it back. */
 export const CLOSED = "('inactive', 'deleted', 'absent', 'dismissed')";
 
 /**
  * Reads silver once, into `_current`: every record with its hash, and its payload only if it may have to be sent.
- * `_deleted` has those that a delivery deleted.
+ * `_deleted` has those that a delivery deleted, or that only a half-written file had.
  */
-export async function readSource(job: PushJob): Promise<void> {
+export async function readSource(job: Comparison): Promise<void> {
   const { session, documents, options } = job;
   await session.run(`
     create or replace temp table _current as
     select
       source.* exclude (payload),
-      if(known.status = 'saved' and known.hash = source.hash and not ${options.resend ?? false}, null, source.payload) as payload
+      case
+        when ${options.resend ?? false} or known.status is distinct from 'saved' or known.hash is null then source.payload
+        when known.hash = source.hash then null
+        when (known.record_type, known.external_id) <> (source.record_type, source.external_id) then source.payload
+        when ${valuesSql('known.payload')} = ${valuesSql('source.payload')} then null
+        else source.payload
+      end as payload
     from (select *, md5(record_type || payload) as hash from (${recordsSql(documents, 'sql')})) as source
     left join ${knownSql(job)} as known using (${IDENTITY});
 
     create or replace temp table _deleted as
-    select distinct on (${IDENTITY}) * from (${recordsSql(documents, 'deletedSql')}) anti join _current using (${IDENTITY})`);
+    select distinct on (${IDENTITY}) *
+    from (${recordsSql(documents, 'deletedSql')} union all by name ${cutOffSql(job)})
+    anti join _current using (${IDENTITY})`);
 }
 
 /**
  * Compares the source with the ledger, into `_plan`. A row with a `verdict` has its outcome already. The others are
  * to be sent, a parked one only if a record that it refers to has changed.
  */
-export async function makePlan(job: PushJob): Promise<void> {
+export async function makePlan(job: Comparison): Promise<void> {
   const { retryFailed, resend } = job.options;
   await job.session.run(`
     create or replace temp table _plan as
@@ -100,7 +109,7 @@ function changesSql(): string {
   )`;
 }
 
-function removalsSql(job: PushJob): string {
+function removalsSql(job: Comparison): string {
   return `(
     with gone as (
       select

@@ -7,7 +7,7 @@ import { literals } from '../../warehouse/sql.js';
 import { appendRows, batchesOf } from '../batches.js';
 import { excerpt } from '../excerpt.js';
 import type { Preview, PushJob } from '../target.js';
-import { changedIdsProblem } from './doubts.js';
+import { changedIdsProblem, findMoved } from './changed-ids.js';
 import { knownSql } from './ledger.js';
 import { fieldsToSend, WAVE_COLUMNS, type WaveRow } from './outgoing.js';
 import { listReferences } from './parents.js';
@@ -26,6 +26,7 @@ const STEP_WORDS = "case when verdict = 'failed' then 'refuse' when is_parked th
 export async function preview(job: PushJob, folder: string): Promise<Preview> {
   const { session } = job;
   await readSource(job);
+  await findMoved(job);
   await makePlan(job);
   await listReferences(job);
   // An internal id that only the push itself will learn is shown as 0.
@@ -71,7 +72,7 @@ export async function preview(job: PushJob, folder: string): Promise<Preview> {
       ...(unsure > 0
         ? [`${plural(unsure, 'record')} may have to wait for a parent that this push does not bring`]
         : []),
-      ...(stop ? [`the push would stop: ${stop}`] : []),
+      ...(stop ? [`the push would stop: ${stop.message}`] : []),
     ],
     folder,
   };

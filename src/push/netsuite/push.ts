@@ -1,9 +1,11 @@
 import { groupOf, type RecordType, TYPE_NAMES } from '../../compile/push/netsuite/record-types.js';
 import { plural } from '../../project/diagnostics.js';
-import type { PushJob } from '../target.js';
-import { changedIdsProblem, resolveDoubts } from './doubts.js';
-import { enrol, followRenames, inDocuments, knownSql, note, settle } from './ledger.js';
+import { type PushJob, PushStopped, type Reason } from '../target.js';
+import { changedIdsProblem, findMoved, followKeptIds } from './changed-ids.js';
+import { resolveDoubts } from './doubts.js';
+import { enrol, followRenames, inDocuments, keepHashes, knownSql, note, settle } from './ledger.js';
 import type { Connected } from './lookup.js';
+import { recordOrigins } from './origins.js';
 import { linkParents, listReferences } from './parents.js';
 import { makePlan, readSource } from './plan.js';
 import { IDENTITY } from './sql.js';
@@ -21,11 +23,18 @@ export async function push(job: Job): Promise<void> {
   }
   await readSource(job);
   if ((await followRenames(job)) > 0) await readSource(job);
+  await findMoved(job);
+  if ((await followKeptIds(job)) > 0) {
+    await readSource(job);
+    await findMoved(job);
+  }
   await resolveDoubts(job);
   await makePlan(job);
   const problem = (await changedIdsProblem(job)) ?? (await sizeProblem(job));
-  if (problem) throw new Error(`nothing was sent: ${problem}`);
+  if (problem) throw new PushStopped(problem);
 
+  await keepHashes(job);
+  await recordOrigins(job);
   await enrol(job);
   await note(job, `select ${IDENTITY}, verdict as status, code, message from _plan where verdict is not null`);
   await listReferences(job);
@@ -49,17 +58,17 @@ export async function sizeProblem({
   session,
   options,
   push: { settings, file },
-}: PushJob): Promise<string | undefined> {
+}: PushJob): Promise<Reason | undefined> {
   const limit = options.maxChanges ?? settings.max_changes;
   const changes = await session.count(
     'select count(*) from _plan where verdict is null and not is_parked and not is_left_over',
   );
   if (limit === undefined || changes <= limit) return undefined;
   const setting = options.maxChanges === undefined ? `max_changes in ${file}` : '--max-changes';
-  return (
+  const message =
     `${plural(changes, 'record')} would change, and ${setting} allows ${limit.toLocaleString('en-US')}. ` +
-    `Look them over with "bluebill run push --dry-run", then confirm with "bluebill run push --max-changes ${changes}"`
-  );
+    `Look them over with "bluebill run push --dry-run", then confirm with "bluebill run push --max-changes ${changes}"`;
+  return { code: 'MAX_CHANGES', message };
 }
 
 /** The plan's records of one type that are to be sent, with the ledger's rows and their `links`. */

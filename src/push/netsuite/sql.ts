@@ -1,5 +1,6 @@
+import { FIELD_LISTS } from '../../compile/push/netsuite/field-lists.js';
 import { ID_GROUPS } from '../../compile/push/netsuite/record-types.js';
-import { literal } from '../../warehouse/sql.js';
+import { literal, literals } from '../../warehouse/sql.js';
 import type { DocumentQueries } from '../target.js';
 
 /** What tells one record from another in the project. */
@@ -20,9 +21,29 @@ export const ID_KEY = `case kind ${Object.entries(ID_GROUPS)
 
 /** The rows of one query of each document. */
 export function recordsSql(documents: readonly DocumentQueries[], query: 'sql' | 'deletedSql'): string {
+  return `select *, ${ID_KEY} as id_key from (${rowsSql(documents, query)})`;
+}
+
+export function rowsSql(documents: readonly DocumentQueries[], query: keyof DocumentQueries & `${string}ql`): string {
   return documents
-    .map((one) => `select ${literal(one.document)} as document, *, ${ID_KEY} as id_key from (\n${one[query]}\n)`)
+    .map((one) => `select ${literal(one.document)} as document, * from (\n${one[query]}\n)`)
     .join('\nunion all\n');
+}
+
+/** A payload as text that is equal for equal values: without empty fields, and with each number in its shortest form. */
+export function valuesSql(payload: string): string {
+  const names = Object.values(FIELD_LISTS).flatMap((list) => list.match(/\w+(?=[#+])/g) ?? []);
+  // The schema has rates as text, since they may be percentages.
+  const field = `"(?:${[...new Set(['number', 'rate', 'discountRate', ...names])].join('|')})":"?-?`;
+  const replacements = [
+    ['"\\w+":null,', ''],
+    [',?"\\w+":null', ''],
+    [',"\\w+":\\{\\}', ''],
+    ['\\{"integer":', '{"number":'],
+    [`(${field})\\.`, '\\10.'],
+    [`(${field}\\d+)(?:\\.0*|(\\.\\d*[1-9])0*)([",}])`, '\\1\\2\\3'],
+  ];
+  return replacements.reduce((sql, pair) => `regexp_replace(${sql}, ${literals(pair)}, 'g')`, payload);
 }
 
 function money(text: string): string {

@@ -6,7 +6,7 @@ import { Courier, type Parcel } from './deliver.js';
 import { settle, writeAhead } from './ledger.js';
 import { type Connected, FOUND_COLUMNS, lookUp } from './lookup.js';
 import { fieldsToSend, WAVE_COLUMNS, type WaveRow } from './outgoing.js';
-import { appliedDocuments, InvalidRecord } from './prepare.js';
+import { appliedDocuments, InvalidRecord, type Link } from './prepare.js';
 import type { Outgoing, Reply } from './transport.js';
 
 type Letter = Outgoing & Parcel & { readonly row: WaveRow };
@@ -33,7 +33,11 @@ export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: s
   function report({ row, fields }: Pick<Letter, 'row' | 'fields'>, { status, internalId, code, message }: Reply): void {
     const outcome = status === 'saved' ? (SAVED_AS[row.action] ?? status) : status;
     const applied = appliedDocuments(fields).join() || null;
-    const text = message && Array.from(redact(message)).slice(0, LONGEST_MESSAGE).join('');
+    const text =
+      message &&
+      Array.from(redact(withExternalIds(message, row.links)))
+        .slice(0, LONGEST_MESSAGE)
+        .join('');
     replies.add([row.n, outcome, internalId, applied, code, text, new Date()]);
   }
   function letterOf(row: WaveRow): Letter[] {
@@ -66,6 +70,16 @@ export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: s
     delete from _plan where plan_id in (select plan_id from _wave);
     delete from _references where plan_id in (select plan_id from _wave)`);
   return records;
+}
+
+/** NetSuite names the records that this one refers to by its own ids, which the user's data does not have. */
+function withExternalIds(message: string, links: string | null): string {
+  const known: Readonly<Record<string, Link>> = JSON.parse(links ?? '{}');
+  const named = Object.entries(known).filter(([, { internalId }]) =>
+    message.match(/\d+(?:[.,]\d+)*/g)?.includes(internalId),
+  );
+  const legend = named.map(([key, { internalId }]) => `${internalId} is ${key.slice(key.indexOf(' ') + 1)}`);
+  return legend.length > 0 ? `${message} (${legend.join(', ')})` : message;
 }
 
 /**

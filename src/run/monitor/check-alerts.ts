@@ -4,9 +4,10 @@ import { changesOf } from '../../alerts/lifecycle.js';
 import { type Rules, rulesOf } from '../../alerts/rules.js';
 import { loadAlertState, pendingNotices, recordAttempt, recordChanges } from '../../alerts/store.js';
 import type { CompiledProject } from '../../compile/compile.js';
-import { ConfigError, messageOf } from '../../project/diagnostics.js';
+import { messageOf } from '../../project/diagnostics.js';
 import { redact } from '../../project/secrets.js';
 import { openEngine, readWarehouse } from '../../warehouse/open.js';
+import { isStoreInUse } from '../incident.js';
 import { catalogueVersion, republish } from '../republish.js';
 import { compileChecks } from './custom-rules.js';
 import { type RunEnding, runVerdicts } from './run-rules.js';
@@ -23,11 +24,6 @@ export interface AlertOptions extends Omit<Courier, 'project'> {
 }
 
 const QUIET: AlertReport = { changes: [], warnings: [] };
-
-/** Told from other configuration errors by its words, which are the lock's. */
-export function isStoreInUse(error: unknown): boolean {
-  return error instanceof ConfigError && / is in use by process /.test(error.message);
-}
 
 /**
  * Judges every rule, then records and sends what changed. While nothing has, it only reads the published warehouse.
@@ -111,7 +107,7 @@ async function settle(
       if (!signal?.aborted)
         warnings.push(`ops.alerts is not up to date until the next run: ${redact(messageOf(error))}`);
     }
-    return { changes, warnings };
+    return { changes: changes.filter(({ event }) => event !== 'updated'), warnings };
   } finally {
     await engine.close(isClean);
   }
@@ -120,7 +116,7 @@ async function settle(
 /** Who is told of a clearing follows from who was told before, which the store knows. */
 function channelsFor({ event, alert }: AlertChange, rules: Rules): string[] {
   const { notify = [], escalate_to = [] } = rules.get(alert.rule) ?? {};
-  if (event === 'cleared') return [];
+  if (event === 'cleared' || event === 'updated') return [];
   return event === 'escalated' ? escalate_to : [...new Set([...notify, ...(alert.escalated_at ? escalate_to : [])])];
 }
 

@@ -7,6 +7,7 @@ import type { Session } from '../../warehouse/session.js';
 import { literal, relation } from '../../warehouse/sql.js';
 import { fileStatuses } from '../../warehouse/state/outcomes.js';
 import { newColumnsMessage, unknownColumns } from '../feeds/read-file.js';
+import type { OpenMatter } from '../results.js';
 import type { FeedFacts } from './feed-health.js';
 
 // The built-in rules that the published warehouse alone can answer.
@@ -17,6 +18,7 @@ export async function dataVerdicts(
   session: Session,
   compiled: CompiledProject,
   feeds: readonly FeedFacts[],
+  open: readonly OpenMatter[],
 ): Promise<Verdict[]> {
   const settings = compiled.project.operations.alerts.built_in;
   const { above, min_rows } = settings.reject_rate;
@@ -25,7 +27,10 @@ export async function dataVerdicts(
   const refusals = refused
     .filter(({ feed }) => withRefusals.includes(feed))
     .map(({ feed, file, message }) => ({ subject: `${feed}/${file}`, message: `refused: ${message}`, cause: message }));
-  const misshapen = refusals.filter(({ cause }) => COLUMNS_DIFFER.test(cause ?? ''));
+  // One refusal is one alert.
+  const misshapen = settings.file_refused.enabled
+    ? []
+    : refusals.filter(({ cause }) => COLUMNS_DIFFER.test(cause ?? ''));
   const rejecting = feeds.filter(
     ({ latest_rows, latest_rejects }) => latest_rows >= min_rows && latest_rejects * 100 > above * latest_rows,
   );
@@ -49,7 +54,8 @@ export async function dataVerdicts(
     },
     { rule: 'match_rate', findings: settings.match_rate.enabled ? await lowMatchRates(session, compiled) : [] },
     // A push can also fail before any record does, so only a run can say that it has recovered.
-    { rule: 'push_failed', findings: await failedRecords(session, compiled), covers: () => false },
+    { rule: 'push_failed', findings: ofPushes(open, 'failed'), covers: () => false },
+    { rule: 'push_unsettled', findings: ofPushes(open, 'unsettled') },
   ];
 }
 
@@ -97,19 +103,14 @@ async function lowMatchRates(session: Session, { graph, project }: CompiledProje
   return findings;
 }
 
-/** A refused record fails only the run that sent it, but is missing from the books until someone acts. */
-async function failedRecords(session: Session, { pushes }: CompiledProject): Promise<Finding[]> {
-  const documents = pushes.flatMap((push) => push.documents);
-  if (documents.length === 0) return [];
-  const rows = await session.rows<{ document: string; records: number; example: string }>(`
-    select document, count(*) as records, min(concat_ws(': ', external_id, code, message)) as example
-    from ops.push_open where status in ('failed', 'deferred') group by document`);
-  return documents.flatMap(({ name, document }) =>
-    rows
-      .filter((row) => row.document === document)
-      .map(({ records, example }) => ({
-        subject: name,
-        message: `${plural(records, 'record')} could not be pushed, such as ${example}; see ops.push_open`,
-      })),
+/** One finding for each document. A refused record fails only the run that sent it, but stays out of the books. */
+function ofPushes(open: readonly OpenMatter[], wanted: OpenMatter['kind']): Finding[] {
+  const bySubject = groupBy(
+    open.filter(({ kind }) => kind === wanted),
+    ({ subject }) => subject,
   );
+  return Array.from(bySubject, ([subject, own]) => ({
+    subject,
+    message: own.map(({ message }) => message).join('\n'),
+  }));
 }

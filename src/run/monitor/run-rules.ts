@@ -11,30 +11,35 @@ export type RunEnding = { readonly report: RunReport } | { readonly error: unkno
 const WHOLE_RUN = 'run';
 
 /** The built-in rules that judge a run. */
-export function runVerdicts(ending: RunEnding, { graph, project, pushes, outputs }: CompiledProject): Verdict[] {
+export function runVerdicts(ending: RunEnding, compiled: CompiledProject): Verdict[] {
   if ('error' in ending) {
     const findings = [{ subject: WHOLE_RUN, message: `the run stopped: ${messageOf(ending.error)}` }];
     return [{ rule: 'run_failed', findings, covers: () => false }];
   }
   const { report } = ending;
   const tried = new Set(report.results.filter(({ status }) => status !== 'skipped').map(({ name }) => name));
-  const stages = new Set([
-    ...project.feeds.filter(({ enabled }) => enabled).map(({ name }) => `raw.${name}`),
-    ...pushes.flatMap(({ documents }) => documents.map(({ name }) => name)),
-    ...outputs.filter(({ isActive }) => isActive).map(({ name }) => name),
-  ]);
   // What a run left out or skipped has not recovered. What left the project has.
-  const covers = (subject: string): boolean => tried.has(subject) || !(graph.has(subject) || stages.has(subject));
+  const covers = (subject: string): boolean => tried.has(subject) || !isInProject(subject, compiled);
   const failures = (ofPush: boolean): Finding[] =>
     report.results
       .filter((result) => isFailure(result) && (result.resource_type === 'push') === ofPush)
       .map(({ name, message = 'it failed' }) => ({ subject: name, message }));
-  const isAlways = project.operations.alerts.built_in.run_succeeded.when === 'always';
+  const isAlways = compiled.project.operations.alerts.built_in.run_succeeded.when === 'always';
   return [
     { rule: 'run_failed', findings: failures(false), covers },
     { rule: 'push_failed', findings: failures(true), covers },
     { rule: SUCCESS_RULE, findings: success(report, isAlways) },
   ];
+}
+
+/** Whether a run still has a result of this name. */
+export function isInProject(subject: string, { graph, project, pushes, outputs }: CompiledProject): boolean {
+  return (
+    graph.has(subject) ||
+    project.feeds.some(({ enabled, name }) => enabled && subject === `raw.${name}`) ||
+    pushes.some(({ documents }) => documents.some(({ name }) => name === subject)) ||
+    outputs.some(({ isActive, name }) => isActive && name === subject)
+  );
 }
 
 export function intakeOf({ results }: RunReport): { files: number; rows: number } {

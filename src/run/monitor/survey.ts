@@ -3,6 +3,9 @@ import type { AlertState } from '../../alerts/lifecycle.js';
 import { loadAlertState, type Notice, pendingNotices } from '../../alerts/store.js';
 import type { CompiledProject } from '../../compile/compile.js';
 import type { Session } from '../../warehouse/session.js';
+import { openMatters } from '../open-matters.js';
+import { failedChecks } from '../reconcile/failures.js';
+import type { OpenMatter } from '../results.js';
 import { type Check, customVerdicts } from './custom-rules.js';
 import { dataVerdicts } from './data-rules.js';
 import { type FeedFacts, feedFacts } from './feed-health.js';
@@ -11,6 +14,7 @@ import { reconciliationVerdict, type StreamFacts, streamFacts, streamVerdicts } 
 export interface Survey {
   readonly feeds: readonly FeedFacts[];
   readonly streams: readonly StreamFacts[];
+  readonly open: readonly OpenMatter[];
   readonly verdicts: readonly Verdict[];
   readonly state: AlertState;
   readonly pending: readonly Notice[];
@@ -26,14 +30,17 @@ export async function survey(
   const feeds = await feedFacts(session, compiled.project);
   const streams = await streamFacts(session, compiled.project);
   const state = await loadAlertState(session);
+  const open = await openMatters(session, compiled);
   return {
+    open,
     feeds,
     streams,
     state,
     verdicts: [
-      ...(await dataVerdicts(session, compiled, feeds)),
+      ...(await dataVerdicts(session, compiled, feeds, open)),
       ...streamVerdicts(streams, compiled.project),
       await reconciliationVerdict(session),
+      { rule: 'reconciliation_failed', findings: failedChecks(compiled) },
       ...(await customVerdicts(checks, compiled, signal)),
     ],
     pending: state.lastId > 0 ? await pendingNotices(session) : [],

@@ -59,5 +59,8 @@ export function queriesOf(pushed: PushedDocument, graph: NodeGraph): DocumentQue
     document: pushed.document,
     sql: resolveSql(pushed.sql, pushed, graph).text,
     deletedSql: resolveSql(pushed.deletedSql, pushed, graph).text,
+    silverOriginsSql: resolveSql({ text: pushed.originsSql.silver }, pushed, graph).text,
+    standardOriginsSql: resolveSql({ text: pushed.originsSql.standard }, pushed, graph).text,
+    entities: pushed.entities,
   };
 }

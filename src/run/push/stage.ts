@@ -1,17 +1,26 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { TARGET_FOLDER } from '../../compile/manifest.js';
-import type { PushedDocument } from '../../compile/push/index.js';
+import type { CompiledPush, PushedDocument } from '../../compile/push/index.js';
 import { messageOf } from '../../project/diagnostics.js';
 import { destinationOf } from '../../push/index.js';
-import type { Destination, Preview, PushJob, PushOptions } from '../../push/target.js';
+import {
+  type Comparison,
+  type Destination,
+  type Preview,
+  type PushJob,
+  type PushOptions,
+  PushStopped,
+  type Reason,
+} from '../../push/target.js';
 import { type Session, SqlError } from '../../warehouse/session.js';
 import { forgetPushMarks, openPushes, pushesOfRun, savePushMarks } from '../../warehouse/state/push-ledger.js';
 import type { RunContext } from '../context.js';
 import type { Journal } from '../journal.js';
+import { isFailure } from '../results.js';
 import { dueDocuments, fingerprintOf, obstacleTo, refersTo, runGuards } from './gate.js';
 import { outcomeOf } from './outcome.js';
-import { type ChosenPush, queriesOf } from './select.js';
+import { type ChosenPush, guardsOf, queriesOf } from './select.js';
 
 export interface PlannedPush extends ChosenPush {
   readonly destination: Destination;
@@ -26,6 +35,8 @@ export interface PushRun {
   readonly isDryRun: boolean;
   /** Another run follows soon, so an output may be put off. */
   readonly isWatched: boolean;
+  /** By document: what kept this run from pushing it. */
+  readonly reasons: Map<string, Reason>;
 }
 
 export interface PushReport {
@@ -70,7 +81,7 @@ export async function pushStage(plans: readonly PlannedPush[], run: PushRun): Pr
 /** A document that refers to a blocked one is blocked too, or it would be booked against an outdated record. */
 async function admit(
   { due }: PlannedPush,
-  { context, journal }: PushRun,
+  { context, journal, reasons }: PushRun,
 ): Promise<Record<'ready' | 'blocked', PushedDocument[]>> {
   const published = due.length > 0 ? await context.engine.published() : new Map();
   const blocked: PushedDocument[] = [];
@@ -82,6 +93,11 @@ async function admit(
     if (!obstacle) continue;
     journal.start(document.name, 'push')(obstacle);
     blocked.push(document);
+    const hasFailedTest = guardsOf([document], context.compiled.graph).some(({ name }) =>
+      journal.results.some((result) => result.name === name && isFailure(result)),
+    );
+    const code = hasFailedTest ? 'TEST_FAILED' : ((parent && reasons.get(parent.document)?.code) ?? 'BLOCKED');
+    reasons.set(document.document, { code, message: obstacle.message ?? '' });
   }
   return { blocked, ready: due.filter((document) => !blocked.includes(document)) };
 }
@@ -134,6 +150,8 @@ async function send(plan: PlannedPush, ready: readonly PushedDocument[], run: Pu
     const target = await plan.destination.load();
     await engine.use(async (session) => target.push(await jobOf(plan, ready, session, run)));
   } catch (error) {
+    const reason = error instanceof PushStopped ? error.reason : { code: 'PUSH_FAILED', message: messageOf(error) };
+    for (const { document } of ready) run.reasons.set(document, reason);
     return signal?.aborted ? 'interrupted' : messageOf(error);
   }
   await savePushMarks(engine.ledger, account, marks);
@@ -172,21 +190,30 @@ async function jobOf(
   session: Session,
   run: PushRun,
 ): Promise<PushJob> {
-  const { compiled, engine, signal } = run.context;
-  const documents = ready.map((document) => queriesOf(document, compiled.graph));
-  for (const { document, sql } of documents) {
+  const comparison = comparisonOf(plan.push, plan.destination.account, ready, session, run);
+  for (const { document, sql } of comparison.documents) {
     await session.describe(sql).catch((error) => {
       if (!(error instanceof SqlError)) throw error;
-      const places = `credit_memo_when in ${plan.push.file}, and the project's netsuite_ macros`;
+      const places = `credit_memo_when${plan.push.settings.kept_ids ? ' and kept_ids' : ''} in ${plan.push.file}, and the project's netsuite_ macros`;
       throw new Error(`the payloads of ${document} cannot be built; check ${places}: ${error.message}`);
     });
   }
+  return { ...comparison, connection: plan.connection };
+}
+
+export function comparisonOf(
+  push: CompiledPush,
+  account: string,
+  documents: readonly PushedDocument[],
+  session: Session,
+  run: PushRun,
+): Comparison {
+  const { compiled, engine, signal } = run.context;
   return {
-    push: plan.push,
-    connection: plan.connection,
-    account: plan.destination.account,
-    documents,
-    allDocuments: compiled.pushes.flatMap((push) => push.documents.map(({ document }) => document)),
+    push,
+    account,
+    documents: documents.map((document) => queriesOf(document, compiled.graph)),
+    allDocuments: compiled.pushes.flatMap((other) => other.documents.map(({ document }) => document)),
     projectDir: compiled.project.dir,
     dataDir: engine.dataDir,
     runId: run.id,

@@ -10,7 +10,9 @@ import { ConfigError, messageOf } from '../../project/diagnostics.js';
 import { redact } from '../../project/secrets.js';
 import { didYouMean } from '../../project/suggest.js';
 import { readWarehouse } from '../../warehouse/open.js';
+import { isIncident } from '../incident.js';
 import { compare } from './compare.js';
+import { noteCheck } from './failures.js';
 import { type DayReport, reportDay } from './report.js';
 
 export interface DayOptions {
@@ -37,12 +39,12 @@ export async function reconcileDay(
   const reconciliation = findReconciliation(compiled, name);
   if (!/^\d{4}-\d\d-\d\d$/.test(date) || Number.isNaN(Date.parse(date)) || addDays(date, 0) !== date)
     throw new ConfigError(`"${date}" is no date; write it as 2025-01-31`);
-  const connection = project.target.connections.get(reconciliation.connection)?.resolve() as DatabaseConnection;
   const queries = reconciliation.queries(date);
   const warehouse = resolveSql(queries.warehouse, { name }, graph).text;
   const file = path.join(project.dir, TARGET_FOLDER, 'reconcile', name, `${date}.jsonl`);
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'bluebill-'));
   try {
+    const connection = project.target.connections.get(reconciliation.connection)?.resolve() as DatabaseConnection;
     // The source is read first, which gives the warehouse that much longer to catch up.
     const { fetchSource } = await import('./source.js');
     const source = await fetchSource(
@@ -50,7 +52,7 @@ export async function reconcileDay(
       queries.source,
       path.join(scratch, 'source.csv'),
     );
-    return await readWarehouse(
+    const report = await readWarehouse(
       project.target,
       async (session) => {
         const comparison = await compare(session, reconciliation, { source, warehouse });
@@ -58,6 +60,12 @@ export async function reconcileDay(
       },
       signal,
     );
+    noteCheck(project.target.dataDir, name, date);
+    return report;
+  } catch (error) {
+    if (!signal?.aborted && isIncident(error, project))
+      noteCheck(project.target.dataDir, name, date, redact(messageOf(error)));
+    throw error;
   } finally {
     fs.rmSync(scratch, { recursive: true, force: true });
   }

@@ -9,7 +9,7 @@ import { isCatalogueCurrent, readLedger } from '../../warehouse/open.js';
 import type { Session } from '../../warehouse/session.js';
 import { relation } from '../../warehouse/sql.js';
 import { loadNodeRecords } from '../../warehouse/state/nodes.js';
-import { isStoreInUse } from '../monitor/check-alerts.js';
+import { isStoreInUse } from '../incident.js';
 import {
   damagedDeliveries,
   damagedOrigins,

@@ -5,7 +5,7 @@ import { Timetable } from './schedule.js';
 
 /** Reconciles on schedule, beside the runs: it takes no lock, and a slow source must not hold up the streams. */
 export class Reconciling {
-  /** Results wait for a run to record them. */
+  /** Results and failures wait for a run to record them, and to raise their alerts. */
   hasResults = false;
   readonly #timetable: Timetable;
   #work?: Promise<void>;
@@ -34,7 +34,7 @@ export class Reconciling {
     for (const { name, date, status, message } of outcomes) {
       if (status === 'error')
         this.emit({ type: 'error', message: `${name} of ${date} was not reconciled: ${message}` });
-      else this.hasResults = true;
+      this.hasResults = true;
     }
     this.#timetable.advance();
     this.#work = undefined;

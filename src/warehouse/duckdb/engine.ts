@@ -7,6 +7,7 @@ import type { ChangeLog, Compaction, Engine, ExportOptions, Part, Published, Rel
 import { SCRATCH_FOLDER, STATE_FOLDER } from '../layout.js';
 import type { ModelTable } from '../model-table.js';
 import type { EngineOptions } from '../open.js';
+import { claimStore } from '../owner.js';
 import { countedInRaw } from '../raw-count.js';
 import type { Session } from '../session.js';
 import { literal, relation, subquery } from '../sql.js';
@@ -55,6 +56,7 @@ export async function openStore(options: EngineOptions): Promise<OpenStore> {
   try {
     const ledger = await state.database.session({ interruptible: false });
     await migrate(ledger, state.format);
+    await claimStore(target, ledger);
     fs.rmSync(scratch, { recursive: true, force: true });
     fs.mkdirSync(scratch);
     return { options, state, ledger, needsRecovery: await prepareStore(ledger, options) };

@@ -6,6 +6,7 @@ import { ConfigError } from '../../project/diagnostics.js';
 import type { Target } from '../../project/profiles.js';
 import { CATALOGUE_FILE } from '../layout.js';
 import type { EngineOptions } from '../open.js';
+import { expectOwnStore } from '../owner.js';
 import type { Session } from '../session.js';
 import { migrate } from '../state/migrations.js';
 import { readMemo } from './catalogue.js';
@@ -44,6 +45,7 @@ export function readCatalogue<T>(target: Target, work: Work<T>, signal?: AbortSi
   const file = path.join(target.dataDir, CATALOGUE_FILE);
   if (!fs.existsSync(file))
     throw new ConfigError(`nothing is published in ${target.dataDir} yet; start with: bluebill run all`);
+  expectOwnStore(target);
   const open = kept.get(target);
   if (open) return open.read(work, signal);
   return withDatabase(async (tempDir) => {
@@ -68,6 +70,7 @@ export async function isCurrent(target: Target, ledger: Session): Promise<boolea
 
 export async function readState<T>(target: Target, work: Work<T>): Promise<T | undefined> {
   if (!fs.existsSync(stateFile(target.dataDir))) return undefined;
+  expectOwnStore(target);
   const { database, format, release } = await lockState(target.dataDir, { access_mode: 'READ_ONLY' }, '');
   try {
     return format > 0 ? await database.use(work) : undefined;

@@ -19,19 +19,19 @@ export const OPS_TABLES: readonly string[] = [
   ...OUTPUT_OPS_TABLES,
 ];
 
-const ROWS_FROM: Readonly<Record<string, string>> = {
+const ROWS_FROM: Readonly<Record<string, string | string[]>> = {
   'ops.files': 'deliveries',
   'ops.quarantine': 'rejects',
   'ops.quarantine_history': 'rejects',
   'ops.test_results': 'node_runs',
-  'ops.push_open': 'push_records',
+  'ops.push_open': ['push_records', 'push_unsent'],
   'ops.latest_columns': 'reads',
   'ops.stream_metrics': 'stream_feeds',
 };
 
-/** The ledger's table without whose rows an `ops` table has none. */
-export function ledgerTableOf(name: string): string {
-  return `ledger.${ROWS_FROM[name] ?? splitName(name)[1]}`;
+/** The ledger's tables without whose rows an `ops` table has none. */
+export function ledgerTablesOf(name: string): string[] {
+  return [ROWS_FROM[name] ?? splitName(name)[1]].flat().map((table) => `ledger.${table}`);
 }
 
 /** Holds the rows of each failing data test, under the test's name. */

@@ -16,6 +16,8 @@ export interface PushTally {
 /** A record waits for a parent that neither the project nor the account had. */
 export const PARENT_MISSING = 'PARENT_MISSING';
 
+const OPEN = "('pending', 'deferred', 'failed', 'waiting', 'held')";
+
 function tallies(session: Session, table: string, where: string): Promise<PushTally[]> {
   return session.rows(`
     select
@@ -24,8 +26,9 @@ function tallies(session: Session, table: string, where: string): Promise<PushTa
     from ${table} where ${where} group by all order by records desc, example_id`);
 }
 
+/** The records that a push has taken up, and not settled. */
 export function openPushes(session: Session, account: string): Promise<PushTally[]> {
-  return tallies(session, 'ops.push_open', `account = ${literal(account)}`);
+  return tallies(session, 'ledger.push_records', `account = ${literal(account)} and status in ${OPEN}`);
 }
 
 export function pushesOfRun(session: Session, account: string, runId: number): Promise<PushTally[]> {
@@ -53,9 +56,17 @@ export function savePushMarks(session: Session, account: string, marks: Readonly
   );
 }
 
+/** Drops what was counted as unsent in these documents. */
+export async function forgetUnsent(session: Session, documents: readonly string[]): Promise<void> {
+  if (documents.length === 0) return;
+  const chosen = `where document in (${literals(documents)})`;
+  await session.run(`delete from ledger.push_unsent ${chosen}; delete from ledger.push_counts ${chosen}`);
+}
+
 /** A restored ledger does not know what was pushed after its backup, so each record is sent once more. */
 export async function doubtPushes(session: Session): Promise<void> {
   await session.run(`
     delete from ledger.push_marks;
+    delete from ledger.push_counts;
     update ledger.push_records set hash = null, is_unsure = true where status = 'saved'`);
 }

@@ -63,10 +63,12 @@ export async function endRun(
   });
 }
 
-/** The tests that failed when they last ran. */
-export async function failingTests(session: Session): Promise<Set<string>> {
-  const rows = await session.rows<{ name: string }>(
-    "select name from ops.test_results where status <> 'skipped' group by name having arg_max(status, run_id) = 'fail'",
-  );
+/** The tests that have held rows back in a build, and have not passed since. */
+export async function holdingTests(session: Session): Promise<Set<string>> {
+  const rows = await session.rows<{ name: string }>(`
+    select name from ops.test_results as tests join ledger.runs using (run_id)
+    group by name
+    having max(run_id) filter (tests.status in ('fail', 'error') and command in ('all', 'build'))
+      > coalesce(max(run_id) filter (tests.status in ('pass', 'warn')), 0)`);
   return new Set(rows.map(({ name }) => name));
 }

@@ -1,11 +1,12 @@
 import type { PushSettings } from '../../../project/master-schema.js';
 import { literal } from '../../../warehouse/sql.js';
 import type { CompileContext } from '../../context.js';
+import { slot } from '../../slots.js';
 import type { IdKind } from './record-types.js';
 
 export type IdMaker = (kind: IdKind, column: string) => string;
 
-/** Gives SQL for the external id of a record of one entity. It depends on the id alone, never on the ledger. */
+/** Gives SQL for the external id of a record of one entity. It depends on the id and the project, never on the ledger. */
 export function idMaker(entity: string | undefined, settings: PushSettings, { renderer }: CompileContext): IdMaker {
   const pattern = entity ? settings.external_id : settings.external_id.replace(/\{entity\}[-_]?|[-_]\{entity\}$/g, '');
   return (kind, column) => {
@@ -19,7 +20,9 @@ export function idMaker(entity: string | undefined, settings: PushSettings, { re
         if (part === '{hash}') return `upper(left(md5(${id}), 16))`;
         return literal(part.replace(/\{\w+\}/g, (name) => values[name] ?? name));
       });
-    return renderer.macro('netsuite_external_id', { id, written: parts.join(' || '), hashed: settings.hashed_ids })
-      .text;
+    const form = { id, written: parts.join(' || '), hashed: settings.hashed_ids };
+    const external_id = renderer.macro('netsuite_external_id', form).text;
+    if (settings.kept_ids === undefined) return external_id;
+    return renderer.macro('netsuite_kept_id', { kind, external_id, kept_ids: slot(settings.kept_ids) }).text;
   };
 }

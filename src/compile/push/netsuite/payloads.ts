@@ -15,6 +15,8 @@ import { payloadValues } from './values.js';
 export interface Payloads {
   readonly sql: string;
   readonly deletedSql: string;
+  readonly originsSql: Readonly<Record<'silver' | 'standard', string>>;
+  readonly entities: readonly string[];
   readonly gives: readonly string[];
   readonly needs: readonly string[];
   /** Its place in the order of sending. */
@@ -50,13 +52,14 @@ export function compilePayloads(
       kind,
       record_type: type,
       source_id: column,
+      origin: originSql(feed),
       external_id: idMaker(feed.contract.entity_code, settings, context)(kind, column),
     };
   }
 
   function records(pushed: PushedFeed, type: RecordType, condition?: string): string {
     const { feed, targets } = pushed;
-    const { entity_code, region, feed: feedKey } = feed.contract;
+    const { entity_code } = feed.contract;
     const { fields, line } = payloadValues(targets, {
       type,
       reversed: type !== pushed.type,
@@ -64,7 +67,6 @@ export function compilePayloads(
       references: settings.references,
     });
     const applied = targets.filter(({ path, column }) => path[0] === 'applyList' && column.listPath);
-    const origin = { _entity_code: entity_code, _region: region, _feed: feedKey };
     const values = {
       ...identity(pushed),
       record_type: type,
@@ -77,9 +79,6 @@ export function compilePayloads(
         name: identifier(column.name),
         is_amount: APPLIED_AMOUNTS.has(path.at(-1) ?? ''),
       })),
-      origin: Object.entries(origin)
-        .map(([column, value]) => `${column} ${value === undefined ? 'is null' : `= ${literal(value)}`}`)
-        .join(' and '),
       condition: condition ?? '',
     };
     const record = context.renderer.macro(`netsuite_${snakeCase(type)}`, values).text;
@@ -101,11 +100,27 @@ export function compilePayloads(
         standard: slot(`standard.${pushed.feed.name}`),
       }).text,
   );
+  const origins = (table: (feed: Feed) => string): string =>
+    feeds
+      .map(
+        (pushed) =>
+          context.renderer.macro('netsuite_origins', { ...identity(pushed), rows: slot(table(pushed.feed)) }).text,
+      )
+      .join('\n\nunion all\n\n');
   return {
+    originsSql: { silver: origins(() => document.name), standard: origins(({ name }) => `standard.${name}`) },
+    entities: feeds.map(({ feed }) => feed.contract.entity_code ?? ''),
     sql: selects.join('\n\nunion all\n\n'),
     deletedSql: deleted.join('\n\nunion\n\n'),
     gives: [...new Set(feeds.map(({ type }) => factsOf(type).kind))],
     needs: [...new Set(feeds.flatMap(({ type }) => Object.values(factsOf(type).parents)))],
     rank: Math.min(...feeds.map(({ type }) => TYPE_NAMES.indexOf(type))),
   };
+}
+
+/** True for the rows that came from this feed. */
+function originSql({ contract }: Feed): string {
+  return Object.entries({ _entity_code: contract.entity_code, _region: contract.region, _feed: contract.feed })
+    .map(([column, value]) => `${column} ${value === undefined ? 'is null' : `= ${literal(value)}`}`)
+    .join(' and ');
 }
