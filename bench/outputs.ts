@@ -40,7 +40,7 @@ async function measure(dir: string): Promise<void> {
     partition_by: { field: 'paid_at' },
   };
   const connections = {
-    inbox: { type: 'folder', path: 'inbox' },
+    inbox: { type: 'folder', path: 'inbox', stable_for: '0s' },
     lake: { type: 'folder', path: 'lake' },
     postgres: { ...server.connection, username: 'writer', password: 'writer pass' },
   };

@@ -68,7 +68,7 @@ function writeFeed(
 function writeProject(dir: string, invoices: number, { url, token }: Simulator): void {
   const pace = { api: values.api, concurrency: size('concurrency'), batch_size: size('batch-size') };
   const connections = {
-    inbox: { type: 'folder', path: 'inbox' },
+    inbox: { type: 'folder', path: 'inbox', stable_for: '0s' },
     netsuite: { type: 'netsuite', base_url: url, ...token, ...pace },
   };
   write(dir, 'profiles.yml', stringify({ bench: { outputs: { dev: { type: 'duckdb', connections } } } }));

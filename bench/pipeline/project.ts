@@ -33,7 +33,7 @@ export function writeProject(
   const output = {
     type: 'duckdb',
     memory_limit: memoryLimit,
-    connections: { inbox: { type: 'folder', path: 'inbox' } },
+    connections: { inbox: { type: 'folder', path: 'inbox', stable_for: '0s' } },
     ...settings,
   };
   writeFiles(dir, {

@@ -7,7 +7,11 @@ const SHARED = 'contracts/pi/shared';
 
 /** The example's own contract, fed from folders so that no server is timed. */
 export function writeProject(dir: string, pipelines: readonly string[], memoryLimit: string): void {
-  const output = { type: 'duckdb', memory_limit: memoryLimit, connections: { pi: { type: 'folder', path: 'inbox' } } };
+  const output = {
+    type: 'duckdb',
+    memory_limit: memoryLimit,
+    connections: { pi: { type: 'folder', path: 'inbox', stable_for: '0s' } },
+  };
   fs.cpSync(path.join(ROOT, 'examples/plant', SHARED), path.join(dir, SHARED), { recursive: true });
   writeFiles(dir, { 'profiles.yml': { bench: { outputs: { dev: output } } } });
   for (const feed of pipelines) {

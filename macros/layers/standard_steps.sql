@@ -53,7 +53,7 @@ trimmed as (
         cast(_record_number as bigint) as _record_number,
 {{/if}}
 {{#if has_events}}
-        _op, _log_position, try(make_timestamp(cast(_committed_at as bigint))) as _committed_at,
+        _op, {{log_position}}, try(make_timestamp(cast(_committed_at as bigint))) as _committed_at,
 {{/if}}
         _delivery_id, _source_row, _source_file, _file_date, _processing_date,
         _raw_record_hash, _bronze_ingestion_time, _malformed, _raw_text

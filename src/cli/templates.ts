@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isMap, parseDocument, visit } from 'yaml';
 import { packageDir } from '../project/files.js';
+import { filesBelow } from '../warehouse/durable.js';
 
 /** What `init` copies: files and folders of `dir`, which keep their place in the new project. */
 export interface Template {
@@ -80,6 +81,9 @@ export function templates(): Map<string, Template> {
 
 export function copyTemplate({ dir, parts, uses }: Template, to: string): void {
   for (const part of parts) fs.cpSync(path.join(dir, part), path.join(to, part), { recursive: true });
+  // The samples are complete, so the first run need not give them a second look.
+  const earlier = new Date(Date.now() - 60_000);
+  for (const file of filesBelow(to, 'samples')) fs.utimesSync(path.join(to, file), earlier, earlier);
   const profiles = path.join(to, 'profiles.yml');
   if (uses) fs.writeFileSync(profiles, withOnly(uses, fs.readFileSync(profiles, 'utf8')));
 }

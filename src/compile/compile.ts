@@ -19,6 +19,7 @@ import { compileSeed, seedName } from './seeds.js';
 import { compileSource, type SourceTable, sourceTables } from './sources.js';
 import { Renderer } from './template/renderer.js';
 import { compileTests } from './tests/index.js';
+import { withHookReaders } from './volatile.js';
 
 /** A project as a graph of SQL. */
 export interface CompiledProject {
@@ -57,7 +58,7 @@ export function compileProject(project: Project): CompiledProject {
       (feed) => () => describe([compileBronze(feed, context), compileStandard(feed, context, functionsSql)], described),
     ),
     ...documents.map((document) => () => describe(compileSilver(document, context), described)),
-    ...models.map((model) => () => compileModel(model, described.get(model.name), context)),
+    ...models.map((model) => () => compileModel(model, described.get(model.name), context, functionsSql)),
   ];
   const nodes = [
     ...steps.flatMap((step) => problems.attempt(step) ?? []),
@@ -68,7 +69,7 @@ export function compileProject(project: Project): CompiledProject {
   const outputs = compileOutputs(nodes, pushes, context);
   const reconciliations = compileReconciliations(context);
   problems.throwIfAny();
-  const graph = toGraph(withoutDisabled(withExposures(nodes, exposures)));
+  const graph = toGraph(withoutDisabled(withExposures(withHookReaders(nodes), exposures)));
   return { project, graph, exposures, pushes, outputs, reconciliations, functionsSql, renderer: context.renderer };
 }
 

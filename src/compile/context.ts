@@ -3,8 +3,9 @@ import type { Project } from '../project/load.js';
 import { LOAD_TABLES, OPS_TABLES } from '../warehouse/state/ops-tables.js';
 import type { Names } from './names.js';
 import { SELF, slotsIn } from './slots.js';
-import { isVolatile, qualifiedNamesIn } from './sql-text.js';
+import { qualifiedNamesIn } from './sql-text.js';
 import type { Renderer } from './template/renderer.js';
+import { isVolatile } from './volatile.js';
 
 /** What every compile pass works with. */
 export interface CompileContext {

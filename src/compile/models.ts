@@ -8,6 +8,7 @@ import type { ModelNode } from './nodes.js';
 import { type Described, failAt, mergedConfig } from './properties.js';
 import { followedIn, SELF, slot } from './slots.js';
 import { codeOnly } from './sql-text.js';
+import { isVolatile, readsOutside } from './volatile.js';
 
 export interface ModelFile {
   readonly name: string;
@@ -45,7 +46,12 @@ export function modelContext(isIncremental: boolean): object {
   return { self: slot(SELF), is_incremental: isIncremental };
 }
 
-export function compileModel(model: ModelFile, yaml: Described | undefined, context: CompileContext): ModelNode {
+export function compileModel(
+  model: ModelFile,
+  yaml: Described | undefined,
+  context: CompileContext,
+  parseFunctions: string,
+): ModelNode {
   const { name, fqn, source } = model;
   const { file } = source;
   const { config: inline, ...sql } = context.renderer.file(source, modelContext(false));
@@ -94,13 +100,21 @@ export function compileModel(model: ModelFile, yaml: Described | undefined, cont
     postHooks,
     constraints,
     dependsOn: inputsOf(name, everything.join('\n'), context).dependsOn,
-    volatile: inputsOf(name, everything.slice(0, 2).join('\n'), context).volatile,
+    volatile:
+      inputsOf(name, [...everything.slice(0, 2), ...preHooks].join('\n;'), context).volatile ||
+      // A hook that only logs the time of the build elsewhere changes nothing in the model.
+      postHooks.some((text) => readsOutside(text) || (writesSelf(text) && isVolatile(text))),
     checksum: checksum(
       everything,
       behaviour,
       config.contract && [columns.map((column) => [column.name, column.data_type]), constraints],
+      ...(/\bparse\./i.test(everything.join()) ? [parseFunctions] : []),
     ),
     description: yaml?.properties.description,
     documentedColumns: columns,
   };
+}
+
+function writesSelf(hook: string): boolean {
+  return new RegExp(String.raw`\b(update|into|delete\s+from|alter\s+table)\s+${slot(SELF)}`, 'i').test(hook);
 }

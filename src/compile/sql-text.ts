@@ -33,21 +33,6 @@ export function qualifiedNamesIn(sql: string): string[] {
   return Array.from(names, ([, schema, name]) => `${schema}.${name}`.toLowerCase());
 }
 
-const VOLATILE = new RegExp(
-  [
-    String.raw`\b(current_(date|time|timestamp|localtime|localtimestamp)|localtime|localtimestamp|tablesample|using\s+sample)\b`,
-    String.raw`\b(now|today|age|get_current_\w+|transaction_timestamp|random|uuid\w*|gen_random_uuid|nextval|getenv|getvariable)\s*\(`,
-    String.raw`\b(read_\w+|\w+_scan|\w+_query|glob|query|query_table|parquet_\w+|duckdb_\w+)\s*\(`,
-    String.raw`\b(from|join)\s+('|"[^"]*\.(csv|tsv|parquet|json|jsonl|gz)")`,
-  ].join('|'),
-  'i',
-);
-
-/** Whether SQL reads the clock, random numbers or outside files, and so may give other rows for the same inputs. */
-export function isVolatile(sql: string): boolean {
-  return VOLATILE.test(codeOnly(sql)) || /'[^'\n]*\.(csv|tsv|parquet|json|jsonl|gz)'/i.test(sql);
-}
-
 /** Whether SQL names a file by a path that holds only from the project's folder. */
 export function readsRelativePath(sql: string): boolean {
   return /(\b(read_\w+|\w+_scan|glob)\s*\(\s*\[?|\b(from|join))\s*'(?!\/|\w+:)[^']*[./][^']*'/i.test(sql);

@@ -50,6 +50,8 @@ export class FeedInbox implements Inbox, Haul {
   readonly projectDir: string;
   readonly signal?: AbortSignal;
   readonly cursor?: string;
+  readonly isSettled: boolean;
+  readonly hasDelivered: boolean;
   readonly arrivals: Arrival[] = [];
   readonly sightings: Sighting[] = [];
   readonly failures: string[] = [];
@@ -64,6 +66,8 @@ export class FeedInbox implements Inbox, Haul {
     this.projectDir = projectDir;
     this.signal = signal;
     this.cursor = memory?.cursor;
+    this.isSettled = isReady !== undefined;
+    this.hasDelivered = memory !== undefined;
     this.#stagingDir = stagingDir;
     this.#isReady = isReady;
     this.#known = memory?.files ?? new Map();

@@ -17,6 +17,11 @@ export function originFile({ raw_path, id }: Delivery): string {
   return `${path.posix.dirname(raw_path)}/_origin/${paddedId(id)}.json`;
 }
 
+/** Says that the delivery's file was lost before it loaded, and that a person gave it up. */
+export function lossMark(delivery: Delivery): string {
+  return originFile(delivery).replace(/json$/, 'lost');
+}
+
 export function isOriginFile(file: string): boolean {
   return /\/_origin\/\d+\.json$/.test(file);
 }

@@ -74,6 +74,15 @@ export const contractSchema = strict({
       .describe('In mode append, for a copy of an earlier file under another name'),
     sequence_by: list.default([]).describe('The highest value wins'),
     deleted_when: filledText.optional().describe('A SQL condition over the typed columns'),
+    log_restarts: z
+      .union(
+        [z.literal('none'), z.array(z.iso.datetime({ offset: true }))],
+        'expected none, or a list of times such as 2025-01-31T04:00:00Z',
+      )
+      .default([])
+      .describe(
+        "For change events: the times from which the source's log positions started lower, as after a failover",
+      ),
     history: flag.default(false),
   })
     .transform(({ key, ...cdc }) => ({ ...cdc, key: key ?? (cdc.mode === 'latest' ? ['external_id'] : []) }))

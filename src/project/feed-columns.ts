@@ -1,5 +1,6 @@
 import { isNumber, isTemporal, parseColumnType } from './column-type.js';
 import type { Contract, Mapping } from './contract-schema.js';
+import { missingDateParts } from './date-format.js';
 import type { Position, Problems } from './diagnostics.js';
 import { didYouMean } from './suggest.js';
 import { parseTarget, type TargetColumn } from './target-column.js';
@@ -65,6 +66,12 @@ function checkOptions(mapping: Mapping, locate: Locator, problems: Problems): vo
   for (const key of [...dateOptions, ...(epoch ? ['source_type'] : [])]) {
     if (!isTemporal(type)) problems.add(locate(key), `${key} applies to a date or timestamp, not to ${type.name}`);
     else if (mapping.source_column === undefined) problems.add(locate(key), `${key} applies to a source_column`);
+  }
+  const missing = mapping.format ? missingDateParts(mapping.format) : [];
+  if (missing.length > 0) {
+    const advice =
+      'Write it like dd/MM/yyyy or %d/%m/%Y, or map the column as a string and make the date with an expression';
+    problems.add(locate('format'), `the format "${mapping.format}" has no ${missing.join(' or ')}. ${advice}`);
   }
   if (mapping.round !== false && !isNumber(type)) {
     problems.add(locate('round'), `round applies to a number, not to ${type.name}`);

@@ -6,7 +6,7 @@ import type { Column } from '../warehouse/session.js';
 import type { NodeRecord } from '../warehouse/state/nodes.js';
 import { type BreakingChange, breakingChanges, describeChange } from './feeds/breaking-changes.js';
 import { findColumn } from './models/column-diff.js';
-import type { Outcome } from './results.js';
+import { type Outcome, rebuildCommand } from './results.js';
 import { Sandbox } from './sandbox.js';
 
 export interface ReviewFacts {
@@ -64,8 +64,7 @@ export async function reviewContracts(plan: readonly Node[], facts: ReviewFacts)
       review.warnings.set(node.name, lines.join('\n'));
       continue;
     }
-    const remedy =
-      'The feed keeps the rows it had. Mend the contract or those models, or accept it with --full-refresh.';
+    const remedy = `The feed keeps the rows it had. Mend the contract or those models, or accept it with: ${rebuildCommand(node.name)}`;
     review.stopped.set(node.name, { status: 'error', message: [...lines, remedy].join('\n') });
     if (plan.some(({ name }) => name === node.bronze)) {
       review.stopped.set(node.bronze, { status: 'skipped', message: `${node.name} failed` });

@@ -93,3 +93,8 @@ export class NodeFailure extends Error {
     super(message);
   }
 }
+
+/** For advice. A full refresh of everything would also drop what incremental models have gathered. */
+export function rebuildCommand(table: string): string {
+  return `bluebill run models --full-refresh --select ${table}`;
+}

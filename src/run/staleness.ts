@@ -43,7 +43,7 @@ export class Staleness {
     const changed = Object.keys(inputs).find((name) => inputs[name] !== record.inputs[name]);
     if (changed) return rebuild(`${changed} changed`);
     if (node.volatile || node.dependsOn.some((name) => this.#stateOf(name).volatile)) {
-      return rebuild('it reads the clock, random numbers or outside files');
+      return rebuild('it reads the clock, random numbers or something outside the project');
     }
     const moved = Object.entries(this.stepsFollowed(node)).find(([name, step]) => step !== record.followed?.[name]);
     if (moved) return { reason: `${moved[0]} has changes`, rebuild: false };

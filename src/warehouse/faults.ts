@@ -15,6 +15,14 @@ export function isStoreFault(message: string): boolean {
   return adviceFor(message) !== undefined || /^(Out of Memory|FATAL|INTERNAL) Error/.test(message);
 }
 
+const EXHAUSTED =
+  /^(Out of Memory|FATAL|INTERNAL|INTERRUPT) Error|\b(EMFILE|ENFILE|ENOMEM|EIO|EFBIG)\b|Too many open files|Input\/output error|Could not (write|fsync)/;
+
+/** Whether a failure would have met any file, and so is no reason to refuse the one that was being read. */
+export function isMachineFault(message: string): boolean {
+  return [FULL, FORBIDDEN, EXHAUSTED].some((fault) => fault.test(message));
+}
+
 function adviceFor(message: string): string | undefined {
   if (FULL.test(message)) return 'The disk is full. Nothing is lost: make room, and run again.';
   if (FORBIDDEN.test(message)) return 'This user may not use that path. Nothing is lost: mend that, and run again.';

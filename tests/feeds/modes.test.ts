@@ -79,7 +79,7 @@ describe('mode latest', () => {
       'select download_date, valid_from::date, valid_to::date from silver.billing_invoice_history order by _row_id';
     await expectSilver(
       p,
-      ['2025-01-01|2025-01-01|2025-01-05', '2025-01-05|2025-01-05|2025-01-05', '2025-01-03|2025-01-05|NULL'],
+      ['2025-01-01|2025-01-01|2025-01-03', '2025-01-05|2025-01-05|NULL', '2025-01-03|2025-01-03|2025-01-05'],
       history,
     );
   });

@@ -1,3 +1,4 @@
+import { rowPlace } from '../../ingest/formats/row-place.js';
 import { minute } from '../../run/monitor/data-rules.js';
 import { rejectCause } from '../../run/trace/explain.js';
 import type { Trace, TracedPush, TracedRecord, TracedReject, TracedVersion } from '../../run/trace/schema.js';
@@ -56,7 +57,7 @@ function versionText(version: TracedVersion, { versions: [winner], line_columns 
 
 function rejectLine(reject: TracedReject): string {
   const fate = reject.resolved_by === null ? 'open' : `made good by delivery ${reject.resolved_by}`;
-  return printable(`${reject.file}, row ${reject.source_row}: ${rejectCause(reject)} (${fate})`);
+  return printable(`${reject.file}, ${rowPlace(reject)}: ${rejectCause(reject)} (${fate})`);
 }
 
 function pushLine({

@@ -67,7 +67,9 @@ export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeN
       requiredColumns,
       knownColumns,
       numberColumns(feed),
+      // What the readers do differently since format 3.
       ...(hasLinesInTable(feed) ? ['lines'] : []),
+      ...(source.document.format === 'xlsx' ? ['merged cells'] : []),
     ),
   };
 }

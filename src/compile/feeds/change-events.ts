@@ -32,6 +32,15 @@ export function eventColumns(feed: Feed): string[] {
   return hasEvents(feed) ? EVENT_COLUMNS.map(({ name }) => name) : [];
 }
 
+/** A position starts with the number of its log, which each of the contract's restarts raises by one. */
+export function logPositionSql({ contract: { cdc } }: Feed): string {
+  if (cdc.log_restarts === 'none' || cdc.log_restarts.length === 0) return '_log_position';
+  const passed = cdc.log_restarts.map(
+    (time) => `case when try_cast(_committed_at as bigint) >= ${Date.parse(time)}000 then 1 else 0 end`,
+  );
+  return `lpad(cast(cast(left(_log_position, 4) as integer) + ${passed.join(' + ')} as varchar), 4, '0') || substr(_log_position, 5) as _log_position`;
+}
+
 export function numberColumns(feed: Feed): NumberColumn[] {
   return (hasEvents(feed) ? feed.columns : []).flatMap(({ mapping }) => {
     const source = parseColumnType(mapping.source_type ?? '');

@@ -6,8 +6,9 @@ import type { CompileContext } from '../context.js';
 import type { StandardNode } from '../nodes.js';
 import { fillSlots, slot, slotsIn } from '../slots.js';
 import { codeOnly, indent, wordsIn } from '../sql-text.js';
+import { readsOutside } from '../volatile.js';
 import { feedConstants, sourceColumns, sqlBody } from './bronze.js';
-import { EVENT_COLUMNS, hasEvents, keptColumns, UNSENT } from './change-events.js';
+import { EVENT_COLUMNS, hasEvents, keptColumns, logPositionSql, UNSENT } from './change-events.js';
 import { checksOf } from './checks.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { hasNestedLines, recordNumber } from './record-number.js';
@@ -121,6 +122,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
       .map((column) => ({ sql: computedSql(column, feed), name: identifier(column.standardName) })),
     has_download_date: hasDownloadDate(feed),
     has_events: hasEvents(feed),
+    log_position: logPositionSql(feed),
     is_partial: kept.length > 0 ? `coalesce(${UNSENT} in (${identifiers(kept)}), false)` : 'false',
     is_deleted: isDeletedSql(feed),
     checks: checksOf(feed, spelled),
@@ -166,6 +168,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
       ...ADDED_COLUMNS,
     ],
     dependsOn: [bronze, ...lookups],
+    volatile: readsOutside(codeOnly(`${transform?.sql.text ?? ''}\n${writtenSql(feed)}`)),
     checksum: checksum(
       sqlBody(text),
       spelled,

@@ -1,5 +1,6 @@
 import { type ColumnType, isNumber } from '../../project/column-type.js';
 import type { Mapping } from '../../project/contract-schema.js';
+import { strptimeFormat } from '../../project/date-format.js';
 import { EPOCH_TYPES, type FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
 import { identifier, literal, literals } from '../../warehouse/sql.js';
@@ -143,30 +144,4 @@ function dateOrder({ date_order, format }: Mapping): string | undefined {
     '',
   );
   return ['dmy', 'mdy', 'ymd'].includes(order) ? order : undefined;
-}
-
-const JAVA_PATTERNS: Readonly<Record<string, string>> = {
-  ...{
-    yyyy: '%Y',
-    YYYY: '%Y',
-    yy: '%y',
-    YY: '%y',
-    MMMM: '%B',
-    MMM: '%b',
-    MM: '%m',
-    M: '%m',
-    dd: '%d',
-    DD: '%d',
-    d: '%d',
-  },
-  ...{ HH: '%H', H: '%H', hh: '%I', h: '%I', mm: '%M', ss: '%S', SSSSSS: '%f', SSS: '%g', a: '%p', XXX: '%z', Z: '%z' },
-};
-
-/** Teams that come from Spark write `dd/MM/yyyy`. */
-function strptimeFormat(format: string): string {
-  if (format.includes('%')) return format;
-  return format.replace(
-    /'([^']*)'|([A-Za-z])\2*/g,
-    (token, quoted?: string) => quoted ?? JAVA_PATTERNS[token] ?? token,
-  );
 }

@@ -12,7 +12,7 @@ export function isNoRecord(reason: string): string {
   return `coalesce(${reason} like '%, not a record', false)`;
 }
 
-const LACKS_HEADER = 'is a line without its header values';
+export const LACKS_HEADER = 'is a line without its header values';
 export const INCOMPLETE = 'is part of a version that was quarantined';
 
 /** Whether each line of a document is a row of its own. */

@@ -7,6 +7,7 @@ import { identifier, literal, type Scalar } from '../../warehouse/sql.js';
 import { MATCH_ARGUMENTS, planFromArguments } from '../matching/arguments.js';
 import type { Names } from '../names.js';
 import { changesOf, slot } from '../slots.js';
+import type { Expansion } from './expansion.js';
 
 /** What one rendering reads and gathers. It travels in Handlebars' data frame, so macros share it. */
 export interface Scope {
@@ -16,6 +17,7 @@ export interface Scope {
   readonly config: Map<string, { readonly value: unknown; readonly at: Position }>;
   /** The arguments of each macro being rendered, outermost first. */
   readonly macroCalls: object[];
+  readonly expansion: Expansion;
 }
 
 interface Call {
@@ -152,7 +154,8 @@ export function handlebarsHelpers(): Record<string, (...values: unknown[]) => un
     (...values: unknown[]): unknown => {
       const { data, hash, loc } = values.pop() as HelperOptions & { loc: hbs.AST.SourceLocation };
       const at = { file: loc.source, line: loc.start.line, column: loc.start.column + 1 };
-      return helper(values, { scope: data.scope, hash, at, root: data.root });
+      const scope: Scope = data.scope;
+      return scope.expansion.count(helper(values, { scope, hash, at, root: data.root }), at);
     };
   return Object.fromEntries(Object.entries({ ...PUBLIC, ...INTERNAL }).map(([name, helper]) => [name, adapt(helper)]));
 }

@@ -6,6 +6,7 @@ import type { Project } from '../../project/load.js';
 import type { Names } from '../names.js';
 import type { CompiledSql } from '../nodes.js';
 import { withoutBlankLineIndents, withoutFinalSemicolon } from '../sql-text.js';
+import { Expansion } from './expansion.js';
 import { HELPER_NAMES, handlebarsHelpers, type Scope } from './helpers.js';
 import { markLines, readLineMarks } from './line-map.js';
 import { type Known, makeStrict } from './strict.js';
@@ -56,7 +57,7 @@ export class Renderer {
   file(file: SqlFile, context: object, overrides: Overrides = {}): Rendered {
     const scope = this.#scope(overrides);
     const marked = guarded(file, () => this.#template(file, true).render(context, { data: { scope } }));
-    const { text, sourceLines } = readLineMarks(marked);
+    const { text, sourceLines } = readLineMarks(scope.expansion.count(marked, { file: file.file }));
     return { text: withoutFinalSemicolon(text), sourceLines, config: scope.config };
   }
 
@@ -85,18 +86,19 @@ export class Renderer {
       env: env ? { ...process.env, ...env } : process.env,
       config: new Map(),
       macroCalls: [],
+      expansion: new Expansion(),
     };
   }
 
-  #renderMacro(macro: SqlFile, context: object, options?: Handlebars.RuntimeOptions): string {
-    const macroCalls: Scope['macroCalls'] = options?.data.scope.macroCalls;
+  #renderMacro(macro: SqlFile, context: object, options: Handlebars.RuntimeOptions = {}): string {
+    const { macroCalls, expansion }: Scope = options.data.scope;
     if (macroCalls.length >= MAX_MACRO_DEPTH) {
       throw new ConfigError([
         { at: { file: macro.file }, message: `macros call each other more than ${MAX_MACRO_DEPTH} deep` },
       ]);
     }
     macroCalls.push(context);
-    const sql = this.#template(macro, false).render(context, options).trimEnd();
+    const sql = expansion.count(this.#template(macro, false).render(context, options), { file: macro.file }).trimEnd();
     macroCalls.pop();
     // What follows the call must not end up inside a closing comment.
     return sql.slice(sql.lastIndexOf('\n') + 1).includes('--') ? `${sql}\n` : sql;

@@ -8,7 +8,7 @@ import { type ModelFile, modelContext } from '../models.js';
 import type { ContractTestNode, FixtureRows, UnitTestNode } from '../nodes.js';
 import { failAt } from '../properties.js';
 import { changesOf, followedIn, SELF, slotsIn } from '../slots.js';
-import { isVolatile } from '../sql-text.js';
+import { isVolatile } from '../volatile.js';
 import { fixtureRows } from './fixtures.js';
 
 export function compileUnitTest(

@@ -46,7 +46,9 @@ export async function draftFeed(
   };
   const sample = await readSample({ path, settings: readingSchema.parse(reading), scratchDir, session });
   if (sample.columns.length === 0) throw new Refusal('it has no records to draft a contract from.');
-  const columns = await draftColumns(session, sample, reading.format.endsWith('sv'));
+  const isAllText = reading.format.endsWith('sv');
+  const columns = await draftColumns(session, sample, isAllText);
+  const [mark, otherMark] = new Set(columns.flatMap((column) => column.mark ?? []));
   const [spoilt] = await session.rows<{ rows: number; reason: string }>(
     `select count(*) as rows, min(_malformed) as reason from ${sample.table} where _malformed is not null having rows > 0`,
   );
@@ -58,6 +60,7 @@ export async function draftFeed(
     path: options.origin?.path || undefined,
     file_pattern: `${steady}*${extension}`,
     ...reading,
+    csv_options: { ...reading.csv_options, decimal_separator: isAllText && !otherMark ? mark : undefined },
     json_options: { records_path: sample.recordsPath ?? options.recordsPath },
     null_values: nullWords,
   };

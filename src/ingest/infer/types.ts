@@ -11,6 +11,8 @@ const LONGEST_EXAMPLE = 40;
 export interface Choice {
   readonly type: string;
   readonly dateOrder?: string;
+  /** The decimal mark that the file shows for it. */
+  readonly mark?: string;
   /** What the file leaves open. Such a column stays a string, so that nothing is guessed. */
   readonly doubt?: string;
 }
@@ -58,13 +60,13 @@ function numberChoice(column: ColumnFacts, peers: readonly ColumnFacts[]): Choic
   }
   const { wholeDigits, decimals, hasExponent } = column.numbers[mark];
   const scale = Math.max(2, decimals);
-  if (hasExponent) return { type: 'double' };
+  if (hasExponent) return { type: 'double', mark: shown[0] };
   if (decimals === 0 && !MONEY.test(snakeCase(column.name))) {
     // Longer whole numbers are card or account numbers rather than counts.
     return { type: wholeDigits > 15 ? 'string' : wholeDigits > 6 ? 'bigint' : 'integer' };
   }
   if (wholeDigits + scale > MAX_PRECISION) return undecided(`has numbers of more than ${MAX_PRECISION} digits`);
-  return { type: `decimal(${wholeDigits + scale > 15 ? MAX_PRECISION : 18},${scale})` };
+  return { type: `decimal(${wholeDigits + scale > 15 ? MAX_PRECISION : 18},${scale})`, mark: shown[0] };
 }
 
 /** The spellings that the column shows, or failing that, those that the file's other typed columns show. */

@@ -25,6 +25,9 @@ export interface Inbox {
   readonly signal?: AbortSignal;
   /** The cursor of the feed's latest delivery. */
   readonly cursor?: string;
+  /** A watch has seen each file that it lets through hold still. */
+  readonly isSettled?: boolean;
+  readonly hasDelivered?: boolean;
   /** Whether this name had this signature last time, so that it need not be fetched. */
   isUnchanged(offer: Offer): boolean;
   /**

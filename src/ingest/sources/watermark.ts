@@ -7,6 +7,7 @@ export type Mark =
   | { readonly kind: 'time'; readonly value: number; readonly zone?: string };
 
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.\d+)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
+const HOUR_MS = 3_600_000;
 const USUAL_LOOK_BACK = { time: 10 * 60_000, number: 1000 } as const;
 
 export function parseMark(text: string): Mark | undefined {
@@ -21,9 +22,24 @@ export function parseMark(text: string): Mark | undefined {
 export function lookBackFrom(mark: Mark, lookBack: LookBack): Mark {
   checkLookBack(mark.kind, lookBack);
   const amount = lookBack?.amount ?? USUAL_LOOK_BACK[mark.kind];
-  if (mark.kind === 'time') return { ...mark, value: Math.max(mark.value - amount, Math.min(mark.value, 0)) };
+  if (mark.kind === 'time') {
+    const back = amount + (mayRepeat(mark) ? HOUR_MS : 0);
+    return { ...mark, value: Math.max(mark.value - back, Math.min(mark.value, 0)) };
+  }
   const value = mark.value - BigInt(amount);
   return { kind: 'number', value: value < 0n && mark.value >= 0n ? 0n : value };
+}
+
+/** A time without an offset may be local. When clocks go back, an hour between 23:00 and 04:00 comes twice. */
+function mayRepeat({ value, zone }: Extract<Mark, { kind: 'time' }>): boolean {
+  const hour = new Date(value).getUTCHours();
+  return zone === '' && (hour >= 23 || hour < 4);
+}
+
+/** The day to ask from. A source counts days in its own zone, which may be up to 12 hours behind UTC. */
+export function earliestDay(mark: Mark): string {
+  const isInstant = mark.kind === 'time' && mark.zone;
+  return formatMark(isInstant ? { ...mark, value: mark.value - 12 * HOUR_MS, zone: 'Z' } : mark).slice(0, 10);
 }
 
 export function checkLookBack(kind: Mark['kind'], lookBack: LookBack): void {

@@ -20,7 +20,7 @@ import {
 import { isExpired, pinBronze } from '../maintain/expired.js';
 import type { Outcome } from '../results.js';
 import { commitLayer, inHalves, type LayerContext, newRefusals, rowsInBatch } from './layer.js';
-import { newColumnsMessage, prepareFile, type Readable, unknownColumns } from './read-file.js';
+import { newColumnsMessage, prepareFile, type Readable, unknownColumns, unreadable } from './read-file.js';
 import { recordsSql, remoteRecordsSql } from './records-sql.js';
 import { PendingLines } from './source-lines.js';
 
@@ -121,10 +121,11 @@ class BronzeLoader {
     try {
       counts = await this.#copy(first, files);
     } catch (error) {
-      if (!(error instanceof SqlError) || error.kind !== 'data') throw error;
+      this.context.signal?.throwIfAborted();
+      if (!(error instanceof SqlError) || !this.#mayLieInFile(error, files)) throw error;
       if (files.length > 1) return inHalves(files, (half) => this.#write(half));
       if (first.reading.isProvisional) return this.load([first.delivery], true);
-      return [{ delivery: first.delivery, refusal: `it cannot be read: ${error.message.split('\n')[0]}` }];
+      return [unreadable(first.delivery, error)];
     }
     const doubtful = files.filter((file) => isDoubtful(file, counts));
     if (doubtful.length === 0) return files.map((file) => this.#accept(file, counts.get(file.delivery.id) ?? 0));
@@ -136,6 +137,14 @@ class BronzeLoader {
         true,
       )),
     ];
+  }
+
+  /** A mistake in the project's SQL, a cluster that is down and damage in the store would meet any file. */
+  #mayLieInFile({ kind, message }: SqlError, files: readonly Readable[]): boolean {
+    if (kind === 'data') return true;
+    if (files.some(({ delivery }) => isExpired(this.context.engine.dataDir, delivery))) return false;
+    if (kind === 'query') return /^Not implemented Error/.test(message);
+    return !this.context.engine.remote || /^(IO |Invalid )?Error: /.test(message);
   }
 
   #accept({ delivery, reading, fileDate }: Readable, rows: number): Read {

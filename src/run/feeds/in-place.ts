@@ -6,7 +6,7 @@ import { literal, subquery } from '../../warehouse/sql.js';
 import type { Delivery } from '../../warehouse/state/deliveries.js';
 import { fileStatuses, isRefused, type Refused } from '../../warehouse/state/outcomes.js';
 import type { NodeContext } from '../context.js';
-import { NodeFailure } from '../results.js';
+import { NodeFailure, rebuildCommand } from '../results.js';
 import type { Readable } from './read-file.js';
 
 /** Prepares a delivery whose bytes stayed at the source, if they are still the bytes that were delivered. */
@@ -46,7 +46,7 @@ export async function prepareInPlace(
   if (before?.message) return { delivery, refusal: before.message };
   throw new NodeFailure(
     `${found.path} is read in place, and ${found.state === 'gone' ? 'is gone' : 'has changed'} since it was delivered, so the feed keeps the rows it had.\n` +
-      `Put the file back as it was. To give up its rows, remove ${noteOf(delivery)} and run with --full-refresh.`,
+      `Put the file back as it was. To give up its rows, remove ${noteOf(delivery)} and run: ${rebuildCommand(`bronze.${feed.name}`)}`,
   );
 }
 

@@ -8,7 +8,7 @@ import type { Delivery } from '../../warehouse/state/deliveries.js';
 import { saveNodeRecord } from '../../warehouse/state/nodes.js';
 import { fileStatuses, type Refused } from '../../warehouse/state/outcomes.js';
 import type { NodeContext } from '../context.js';
-import { NodeFailure, type RefusedFile } from '../results.js';
+import { NodeFailure, type RefusedFile, rebuildCommand } from '../results.js';
 
 /** What building one table of a generated layer works with. */
 export interface LayerContext extends NodeContext {
@@ -67,7 +67,7 @@ export async function newRefusals(
   if (first && !fullRefresh) {
     throw new NodeFailure(
       `the feed now refuses ${plural(lost.length, 'file')} that it had loaded, so it keeps the rows it had. ` +
-        `${first.delivery.file}: ${first.refusal}\nMend the contract, or run with --full-refresh to drop those files' rows.`,
+        `${first.delivery.file}: ${first.refusal}\nMend the contract. To drop those files' rows instead, run: ${rebuildCommand(`bronze.${feed} standard.${feed}`)}`,
     );
   }
   return refused

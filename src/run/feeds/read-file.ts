@@ -7,10 +7,13 @@ import { fileDate } from '../../ingest/file-date.js';
 import { readDelivery } from '../../ingest/formats/index.js';
 import { type Reading, Refusal } from '../../ingest/formats/reading.js';
 import { contentOf, isInPlace } from '../../ingest/in-place.js';
+import { lossMark } from '../../ingest/origin.js';
+import { messageOf } from '../../project/diagnostics.js';
 import { readingSettings } from '../../project/document-schema.js';
 import { isWrittenSince } from '../../warehouse/checksums.js';
-import { type Delivery, isMicroBatch } from '../../warehouse/state/deliveries.js';
-import type { Refused } from '../../warehouse/state/outcomes.js';
+import { isMachineFault } from '../../warehouse/faults.js';
+import { type Delivery, isMicroBatch, LOST } from '../../warehouse/state/deliveries.js';
+import { fileStatuses, type Refused } from '../../warehouse/state/outcomes.js';
 import type { NodeContext } from '../context.js';
 import { isExpired, readExpired } from '../maintain/expired.js';
 import { NodeFailure } from '../results.js';
@@ -36,7 +39,13 @@ export async function prepareFile(
     return prepareInPlace(node.feed, delivery, context, (found, at) => prepareAt(at, node, found, options, context));
   }
   if (!(await isAsDelivered(file, delivery, context))) {
-    throw new NodeFailure(`${file} is missing or is not as it was delivered; restore it from a backup`);
+    if (fs.existsSync(path.join(engine.dataDir, lossMark(delivery)))) return { delivery, refusal: LOST };
+    const [known] = await fileStatuses(context.session, `delivery_id = ${delivery.id}`);
+    const otherwise =
+      known?.rows_loaded === null
+        ? `. To give up ${delivery.file} and have it fetched again, run: bluebill repair`
+        : '';
+    throw new NodeFailure(`${file} is missing or is not as it was delivered; restore it from a backup${otherwise}`);
   }
   return prepareAt(file, node, delivery, options, context);
 }
@@ -83,8 +92,16 @@ async function prepareAt(
       : { delivery, reading, fileDate: date };
   } catch (error) {
     if (error instanceof Refusal) return { delivery, refusal: error.message };
-    throw error;
+    signal?.throwIfAborted();
+    return unreadable(delivery, error);
   }
+}
+
+/** Refuses a delivery for whatever its reader threw, unless the machine is at fault. */
+export function unreadable(delivery: Delivery, error: unknown): Refused {
+  const message = messageOf(error);
+  if (isMachineFault(message)) throw new NodeFailure(`while reading ${delivery.file}: ${message}`);
+  return { delivery, refusal: `it cannot be read: ${message.split('\n')[0]}` };
 }
 
 export function unknownColumns({ knownColumns }: BronzeNode, columns: readonly string[]): string[] {

@@ -10,6 +10,7 @@ import { identifiers, literal, relation, subquery } from '../../warehouse/sql.js
 import type { Outcome } from '../results.js';
 import { locatingErrors } from '../sql-errors.js';
 import { commitLayer, type LayerContext } from './layer.js';
+import { expectOneLog } from './log-restart.js';
 
 // Silver is a pure function of standard, key by key. An incremental run applies the same SQL to all versions of just
 // the keys that have new rows, so it cannot differ from a full refresh, and deletes need no memory of their own.
@@ -20,6 +21,7 @@ export async function buildSilver(node: SilverNode, context: LayerContext): Prom
   const isTruncated = !context.rebuild && (await hasNewTruncate(node, context));
   if (isTruncated) writer.startOver();
   if (context.rebuild || isTruncated || !before?.rows) {
+    await expectOneLog(node, {}, context);
     const sql = resolveSql(node.sql, node, compiled.graph);
     const columns = await locatingErrors(node, sql, () => session.describe(sql.text));
     const { rows } = await writer.append(sql.text, await placementOf(node, {}, context));
@@ -32,6 +34,7 @@ export async function buildSilver(node: SilverNode, context: LayerContext): Prom
   let [written, deleted] = [0, 0];
   if (changed && count > 0) {
     const inputs = await changedInputs(node, changed, context);
+    await expectOneLog(node, inputs, context);
     const sql = resolveSql(node.sql, node, compiled.graph, inputs).text;
     const placement = await placementOf(node, inputs, context);
     const keys = { table: changed, columns: [...node.key, '_entity_code'], nullable: ['_entity_code'] };

@@ -1,5 +1,5 @@
 import { ruleReason } from '../../compile/feeds/checks.js';
-import { INCOMPLETE } from '../../compile/feeds/whole-documents.js';
+import { hasLineRows, INCOMPLETE, LACKS_HEADER } from '../../compile/feeds/whole-documents.js';
 import type { StandardNode } from '../../compile/nodes.js';
 import { sum } from '../../project/collections.js';
 import type { Batch } from '../../warehouse/engine.js';
@@ -110,6 +110,31 @@ export async function account(
         ? withSourceLines(await session.stage(quarantineSql(node, records, accepted[0]?.columns ?? [], rejected)), ids)
         : undefined,
     leftOut: sum(outcomes.map(({ leftOut }) => leftOut)),
-    warnings: batch.sql === undefined ? [] : await warningsAbout(session, node.feed, batch.sql),
+    warnings: [
+      ...(rejected && ids.length > 0 ? await heldParts(node, accepted, rejected, session) : []),
+      ...(batch.sql === undefined ? [] : await warningsAbout(session, node.feed, batch.sql)),
+    ],
   };
+}
+
+/** These reasons end in what to do, which a list of rejects would cut short. Each is told once. */
+async function heldParts(
+  { feed }: StandardNode,
+  reads: readonly Spelt[],
+  rejected: string,
+  session: Session,
+): Promise<string[]> {
+  if (!hasLineRows(feed)) return [];
+  const found = await session.rows<{ id: number; position: number; reason: string }>(`
+    select distinct on (kind) _delivery_id as id, _source_row as position, _problem.reason as reason
+    from ${rejected} join (values (${literal(LACKS_HEADER)}), (${literal(INCOMPLETE)}), ('could be a total')) as kinds (kind)
+      on starts_with(_problem.reason, kind)
+    where _delivery_id in (${reads.map(({ delivery }) => delivery.id)})
+    order by kind, _delivery_id, _source_row`);
+  const warnings: string[] = [];
+  for (const { id, position, reason } of found) {
+    const file = reads.find(({ delivery }) => delivery.id === id)?.delivery.file;
+    warnings.push(`${file}: ${await describeRow(session, feed, id, position)} ${reason}`);
+  }
+  return warnings;
 }

@@ -4,7 +4,7 @@ import { dayFolder, standardFolder } from '../../warehouse/layout.js';
 import { SqlError } from '../../warehouse/session.js';
 import { processingDate } from '../../warehouse/state/deliveries.js';
 import { isRefused, type Read, type Refused } from '../../warehouse/state/outcomes.js';
-import { NodeFailure } from '../results.js';
+import { NodeFailure, rebuildCommand } from '../results.js';
 import { decideSpelling } from './decide-spelling.js';
 import { inHalves, rowsByDelivery, rowsInBatch } from './layer.js';
 import { account, refusalsAmong, type StandardBatch } from './standard-account.js';
@@ -23,7 +23,7 @@ export async function loadBatch(
   try {
     const bronzeRows = await context.engine.rowsOfDeliveries(context.session, node.bronze, ...idRange(reads));
     if (bronzeRows === undefined) {
-      throw new NodeFailure(`${node.bronze} lacks rows that the ledger names; rebuild it with --full-refresh`);
+      throw new NodeFailure(`${node.bronze} lacks rows that the ledger names; run: ${rebuildCommand(node.bronze)}`);
     }
     const unspelt = new StandardSteps(
       node,

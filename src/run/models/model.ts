@@ -20,7 +20,7 @@ export async function buildModel(node: ModelNode, context: NodeContext): Promise
   const fullRefresh = node.config.full_refresh ?? context.fullRefresh;
   if (isSnapshot && materialized !== 'snapshot' && materialized !== 'incremental' && !fullRefresh) {
     throw new NodeFailure(
-      `${node.name} holds a snapshot's history, which a ${materialized} would replace; run with --full-refresh to let it`,
+      `${node.name} holds a snapshot's history, which a ${materialized} would replace; give the new model another name, and the history stays`,
     );
   }
   const isIncremental = materialized === 'incremental' && before?.storage === 'table' && !fullRefresh;

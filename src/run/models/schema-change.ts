@@ -1,7 +1,7 @@
 import type { ModelConfig } from '../../compile/config.js';
 import { relation } from '../../warehouse/sql.js';
 import type { NodeContext } from '../context.js';
-import { NodeFailure } from '../results.js';
+import { NodeFailure, rebuildCommand } from '../results.js';
 import { diffColumns, differInSizeOnly, findColumn, formatDiff, widens } from './column-diff.js';
 
 /**
@@ -21,7 +21,7 @@ export async function alignColumns(
   const remedy =
     own.length > 0
       ? 'Cast the column to its stored type.'
-      : 'Change the model back, or rebuild it with --full-refresh.';
+      : `Change the model back, or cast to the stored types. If its inputs still give all its rows, it can start over: ${rebuildCommand(table)}`;
   if (policy === 'fail' && formatDiff(diff)) {
     throw new NodeFailure(`the columns changed, and on_schema_change is fail:${formatDiff(diff)}\n${remedy}`);
   }

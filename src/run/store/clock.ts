@@ -18,7 +18,10 @@ export async function awaitClock(ledger: Session, isAccepted: boolean, signal?: 
     return [];
   }
   const fact = `the clock has gone back: it says ${new Date().toISOString()}, and the last run was at ${new Date(last).toISOString()}`;
-  if (isAccepted) return [`${fact}. Give each incremental model that compares times of loading a --full-refresh`];
+  if (isAccepted)
+    return [
+      `${fact}. An incremental model that compares times of loading may miss rows. If its inputs still give all its rows, --full-refresh with --select of that model mends it`,
+    ];
   throw new Error(
     `${fact}. Incremental models could miss rows, so nothing ran. Set the clock, or if it is right now, run: bluebill repair`,
   );

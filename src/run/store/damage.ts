@@ -1,7 +1,8 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { contentOf, isInPlace } from '../../ingest/in-place.js';
-import { originFile, readOrigin } from '../../ingest/origin.js';
+import { lossMark, originFile, readOrigin } from '../../ingest/origin.js';
 import { groupBy } from '../../project/collections.js';
 import { flawOf, parquetFlaw } from '../../warehouse/checksums.js';
 import type { Session } from '../../warehouse/session.js';
@@ -49,10 +50,12 @@ export async function damagedParquet(
   return damaged;
 }
 
-/** Leaves out those that `keep_raw` deleted, and those whose bytes stayed at their source. */
+/** Leaves out those that `keep_raw` deleted or `repair` gave up, and those whose bytes stayed at their source. */
 export async function damagedDeliveries(dataDir: string, { deliveries }: Inventory): Promise<Flawed[]> {
   const damaged: Flawed[] = [];
-  for (const delivery of deliveries.filter((one) => !isInPlace(one) && !isExpired(dataDir, one))) {
+  for (const delivery of deliveries.filter(
+    (one) => !isInPlace(one) && !isExpired(dataDir, one) && !fs.existsSync(path.join(dataDir, lossMark(one))),
+  )) {
     const { raw_path, sha256 } = delivery;
     const flaw = await flawOf(async () => (await contentOf(path.join(dataDir, raw_path))).sha256 === sha256);
     if (flaw) damaged.push({ path: raw_path, flaw });

@@ -44,7 +44,7 @@ export async function runContractTest(test: ContractTestNode, outer: RunContext)
     }
     // Rows in quarantine are the likeliest reason for any other difference, so they come first.
     for (const [table, fixture] of [...test.expected].reverse()) {
-      const shown = table === 'ops.quarantine' ? '* exclude (feed, record, delivery_id)' : '*';
+      const shown = table === 'ops.quarantine' ? '* exclude (feed, record, delivery_id, source_line)' : '*';
       const outcome = await engine.use((session) =>
         compareRows(session, `select ${shown} from ${relation(table)}`, fixture, table),
       );

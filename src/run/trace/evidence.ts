@@ -8,6 +8,7 @@ import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Session } from '../../warehouse/session.js';
 import { identifier, literal, literals, relation } from '../../warehouse/sql.js';
+import { rejectsWithLines } from '../../warehouse/state/source-lines.js';
 import { distinctColumns, type Lookup } from './lookup.js';
 import type { VersionOrder } from './order.js';
 import type { TracedPush, TracedReject, Values } from './schema.js';
@@ -149,8 +150,8 @@ export function rejectRows(
     select
       case when ${isOwn} then ${textList(lookup.key.map(typed))} else [] end as key,
       rejects.feed, rejects.file, delivery_id, ${isoSql('landed_at')} as landed_at,
-      source_row, column_name, value, reason, record, resolved_by
-    from ops.quarantine_history as rejects
+      source_row, source_line, column_name, value, reason, record, resolved_by
+    from ${rejectsWithLines('ops.quarantine_history')} as rejects
     left join ops.files using (delivery_id)
     where rejects.feed in (${literals(feeds.map(({ name }) => name))})
       and (${isOwn} or ((${isKeyless} or column_name is null) and ${isMentioned.join(' and ')}))

@@ -1,4 +1,5 @@
 import { UNSENT } from '../../compile/feeds/change-events.js';
+import { rowPlace } from '../../ingest/formats/row-place.js';
 import type { Contract } from '../../project/contract-schema.js';
 import { plural } from '../../project/diagnostics.js';
 import { literal } from '../../warehouse/sql.js';
@@ -132,7 +133,7 @@ export function outcomeOf(
   const cause = (open.length > 0 ? open : rejects).toSorted(
     (a, b) => Number(!a.column_name) - Number(!b.column_name),
   )[0];
-  const quarantined = cause && `row ${cause.source_row} of ${cause.file} was quarantined: ${rejectCause(cause)}`;
+  const quarantined = cause && `${rowPlace(cause)} of ${cause.file} was quarantined: ${rejectCause(cause)}`;
   const standing = versions.filter(({ state }) => state === 'current');
   const deciding = standing[0] ?? versions.find(({ state }) => state !== 'superseded') ?? versions[0];
   if (!deciding) return { state: 'quarantined', summary: `It never loaded, because ${quarantined}.` };

@@ -15,6 +15,7 @@ const versionSchema = z.object({
 const rejectSchema = z.object({
   ...delivery,
   source_row: z.int(),
+  source_line: z.int().nullable().describe("The file's own line, or a workbook's row"),
   column_name: z.string().nullable(),
   value: z.string().nullable(),
   reason: z.string(),

@@ -28,6 +28,10 @@ export function isMicroBatch({ cursor }: Pick<Delivery, 'cursor'>): boolean {
   return cursor?.startsWith('{"stream"') ?? false;
 }
 
+/** The refusal of a delivery that `repair` gave up. Its name counts as new again. */
+export const LOST =
+  'its file in raw was lost before it loaded. It is fetched again if the source still has it; if not, have it sent again.';
+
 export interface Sighting {
   readonly feed: string;
   readonly file: string;
@@ -93,7 +97,7 @@ export interface FeedMemory {
 }
 
 export async function recallFeeds(session: Session, feeds: readonly string[]): Promise<Map<string, FeedMemory>> {
-  const chosen = `feed in (${literals(['', ...feeds])})`;
+  const chosen = `feed in (${literals(['', ...feeds])}) and id not in (select delivery_id from ledger.reads where refusal = ${literal(LOST)})`;
   const cursors = await session.rows<{ feed: string; cursor: string | null }>(
     `select feed, arg_max(cursor, id) as cursor from ledger.deliveries where ${chosen} group by feed`,
   );

@@ -15,3 +15,8 @@ export async function sourceLine(session: Session, delivery: number, row: number
     where delivery_id = ${delivery} and first_row <= ${row} order by first_row desc limit 1`);
   return found?.line;
 }
+
+/** A from-item for a published table of rejects. One that an earlier release published has no `source_line` yet. */
+export function rejectsWithLines(table: 'ops.quarantine' | 'ops.quarantine_history'): string {
+  return `(from ${table} union all by name select cast(null as bigint) as source_line where false)`;
+}

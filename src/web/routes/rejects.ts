@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isoSql } from '../../alerts/store.js';
 import { LEFT_OUT } from '../../run/feeds/quarantine.js';
 import { literal } from '../../warehouse/sql.js';
+import { rejectsWithLines } from '../../warehouse/state/source-lines.js';
 import { equalTo, filter, listRoutes } from '../list-routes.js';
 import type { Route } from '../route.js';
 
@@ -26,6 +27,7 @@ const rejectSchema = z.object({
   reason: z.string(),
   record: text.describe('The whole row, as delivered'),
   delivery_id: z.int(),
+  source_line: count.describe("The file's own line, or a workbook's row"),
 });
 
 const causeSchema = z.object({
@@ -78,8 +80,8 @@ export const rejectRoutes: readonly Route[] = [
     row: rejectSchema,
     listing: ({ params: { feed, file, column_name, cause } }) => ({
       sql: `
-        select feed, file, source_row, column_name, value, reason, record, delivery_id
-        from ops.quarantine
+        select feed, file, source_row, column_name, value, reason, record, delivery_id, source_line
+        from ${rejectsWithLines('ops.quarantine')}
         where ${equalTo({ feed, file, column_name })}
           and ${cause === undefined ? `reason <> ${literal(LEFT_OUT)}` : `${literal(cause)} in (reason, ${CAUSE})`}`,
       key: [{ name: 'delivery_id', isDescending: true }, { name: 'source_row' }],

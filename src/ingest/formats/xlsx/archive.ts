@@ -50,10 +50,22 @@ export class Archive {
     for await (const _ of this.parseInSteps(part, handler));
   }
 
-  /** Pauses after each piece of the part, so that the caller can pass on what the handler has gathered. */
-  async *parseInSteps(part: string, handler: XmlHandler): AsyncIterable<void> {
+  async *bytesOf(part: string): AsyncIterable<Buffer> {
     const entry = this.entries.get(part.toLowerCase());
     if (!entry) throw new Refusal(`it is not an xlsx workbook: ${part} is missing. Save it as .xlsx.`);
+    try {
+      for await (const piece of await this.zip.openReadStreamPromise(entry)) {
+        this.signal?.throwIfAborted();
+        yield piece;
+      }
+    } catch (error) {
+      this.signal?.throwIfAborted();
+      refuse(error);
+    }
+  }
+
+  /** Pauses after each piece of the part, so that the caller can pass on what the handler has gathered. */
+  async *parseInSteps(part: string, handler: XmlHandler): AsyncIterable<void> {
     const parser = new SaxesParser();
     let depth = 0;
     let sinceTag = 0;
@@ -70,8 +82,7 @@ export class Archive {
     parser.on('cdata', (text) => handler.text?.(text));
     try {
       const decoder = new TextDecoder('utf-8', { fatal: true });
-      for await (const piece of await this.zip.openReadStreamPromise(entry)) {
-        this.signal?.throwIfAborted();
+      for await (const piece of this.bytesOf(part)) {
         sinceTag += piece.length;
         checkRecordSize(sinceTag, `a value in ${part}`);
         parser.write(decoder.decode(piece, { stream: true }));

@@ -5,6 +5,7 @@ import { isFilled } from '../table/cells.js';
 import { findHeader, type Header, layOut, SAMPLE_ROWS, type Sample } from '../table/header.js';
 import { TableWriter } from '../table/writer.js';
 import { Archive } from './archive.js';
+import { mergedRanges, withMergedValues } from './merged-cells.js';
 import { type SheetRow, sheetRows } from './sheet.js';
 import { readWorkbook, type Sheet } from './workbook.js';
 
@@ -26,7 +27,7 @@ export async function readXlsx(request: ReadRequest): Promise<Reading> {
       const sample = await sampleOf(rowsOf(sheet));
       candidates.push({ sheet, sample, header: findHeader(sample, request.expected, request.settings) });
     }
-    return await readSheet(choose(candidates, request), rowsOf, request);
+    return await readSheet(choose(candidates, request), archive, rowsOf, request);
   } finally {
     archive.close();
   }
@@ -68,6 +69,7 @@ function choose(candidates: readonly Candidate[], { expected }: ReadRequest): Ca
 
 async function readSheet(
   { sheet, sample, header }: Candidate,
+  archive: Archive,
   rowsOf: RowSource,
   request: ReadRequest,
 ): Promise<Reading> {
@@ -76,7 +78,8 @@ async function readSheet(
   const isRead = table.columns.map((name) => required.length === 0 || required.includes(name) || known.includes(name));
   const writer = new TableWriter(table, request);
   let index = 0;
-  for await (const batch of rowsOf(sheet)) {
+  const ranges = await mergedRanges(archive, sheet.part);
+  for await (const batch of withMergedValues(rowsOf(sheet), ranges, header.index)) {
     for (const { number, cells, faults } of batch) {
       if (index++ <= header.index || !writer.isRecord(cells)) continue;
       const [malformed] = faults.flatMap(([position, fault]) => {

@@ -116,7 +116,7 @@ function missingText(row: number): never {
 }
 
 /** 0 for A7, 27 for AB7. */
-function columnPosition(reference: string): number {
+export function columnPosition(reference: string): number {
   let column = 0;
   for (let at = 0; reference.charCodeAt(at) > 64; at++) column = column * 26 + (reference.charCodeAt(at) & 31);
   return column - 1;

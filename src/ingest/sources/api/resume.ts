@@ -1,5 +1,5 @@
 import type { ApiSettings } from '../../../project/extraction-schema.js';
-import { checkLookBack, formatMark, lookBackFrom, type Mark, parseMark } from '../watermark.js';
+import { checkLookBack, earliestDay, formatMark, lookBackFrom, type Mark, parseMark } from '../watermark.js';
 import { textAt } from './page.js';
 
 type Incremental = NonNullable<ApiSettings['incremental']>;
@@ -32,7 +32,7 @@ export class Resume {
     if (!start) return settings.start;
     const unit = EPOCH_UNIT_MS[settings.format];
     if (unit && start.kind === 'time') return String(Math.floor(start.value / unit));
-    return settings.format === 'date' ? formatMark(start).slice(0, 10) : formatMark(start);
+    return settings.format === 'date' ? earliestDay(start) : formatMark(start);
   }
 
   see(records: readonly unknown[]): void {

@@ -97,9 +97,10 @@ export function RejectsPage({ query }: Place): VNode {
 }
 
 export const REJECT_FIELDS: readonly Field<
-  Pick<Reject, 'source_row' | 'column_name' | 'value' | 'reason' | 'record'>
+  Pick<Reject, 'source_row' | 'source_line' | 'column_name' | 'value' | 'reason' | 'record'>
 >[] = [
   ['Row', ({ source_row }) => grouped(source_row), 'number'],
+  ['Line', ({ source_line }) => source_line !== null && grouped(source_line), 'number'],
   ['Column', ({ column_name }) => column_name && <code>{column_name}</code>],
   [
     'Value',

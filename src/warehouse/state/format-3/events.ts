@@ -1,1 +1,0 @@
-export const EVENTS_3: string = '';

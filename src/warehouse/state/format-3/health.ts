@@ -1,1 +1,0 @@
-export const HEALTH_3: string = '';

@@ -1,1 +1,0 @@
-export const NODES_3: string = '';

@@ -1,1 +1,0 @@
-export const STORE_3: string = '';
