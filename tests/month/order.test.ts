@@ -1,0 +1,141 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { rankDeliveries } from '../../src/ingest/delivery-order.js';
+import { event } from '../support/events.js';
+import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
+import { BY_DATE, CURRENT, deliverOld, expectAlways } from './support.js';
+
+const file = (...rows: string[]) => lines('id,amount', ...rows);
+
+describe('ranks', () => {
+  const delivery = fc.record({
+    file: fc.constantFrom('a9.csv', 'a10.csv', 'b.csv', '2025-01-02.csv'),
+    modified_at: fc.integer({ min: 1, max: 4 }).map((day) => `2025-01-0${day} 00:00:00`),
+    ranked_by: fc.constantFrom('time', 'time', 'arrival', null),
+  });
+
+  it('never change among the deliveries that were there, and follow arrival where they must', () => {
+    fc.assert(
+      fc.property(fc.array(delivery, { minLength: 2 }), fc.boolean(), (drawn, isDated) => {
+        const all = drawn.map((one, index) => ({ ...one, id: 2 * index + 1 }));
+        const settings = { order: 'time', file_date: isDated ? { ...BY_DATE.file_date, order: 'ymd' } : undefined };
+        const inOrder = (some) => [...rankDeliveries(some, settings)].sort((a, b) => a[1] - b[1]).map(([id]) => id);
+        const [order, last] = [inOrder(all), all.at(-1)];
+        expect(order.filter((id) => id !== last.id)).toEqual(inOrder(all.slice(0, -1)));
+        const above = all.filter(({ id }) => order.indexOf(id) > order.indexOf(last.id));
+        expect(above.filter((other) => last.ranked_by !== 'time' || other.file === last.file)).toEqual([]);
+      }),
+      { seed: 1 },
+    );
+  });
+});
+
+describe('a late file', () => {
+  it('loses to newer ones, with a warning and a trace that say so, unless the feed goes by arrival', async () => {
+    const p = new TestProject().feed('n', invoice([money()])).deliver('n/new.csv', file('1,2.00'));
+    await p.run();
+    const report = await deliverOld(p, 'n/old.csv', file('1,1.00', '1,1.50', '2,x', '3,3.00'), 1).run();
+    expect(messages(report)).toContain('old.csv arrived late: it is older than new.csv');
+    await expectAlways(p, CURRENT, ['1|2.00', '3|3.00']);
+    expect((await p.cli(0, 'trace', '1')).text).toContain('its file is older, though it arrived later');
+    await p.feed('n', invoice([money()]), { order: 'arrival' }).run();
+    expect(await p.rows(CURRENT)).toEqual(['1|1.50', '3|3.00']);
+  });
+
+  it('follows the earlier content of its own name, and leaves no reject open that a newer file outranks', async () => {
+    const p = new TestProject().feed('n', invoice([money()])).deliver('n/a.csv', file('1,1.00', '2,2.00'));
+    await p.run();
+    deliverOld(p, 'n/a.csv', file('1,5.00'), 2);
+    await deliverOld(p, 'n/b.csv', file('2,x', '3,3.00'), 1).run();
+    expect(await p.rows(CURRENT)).toEqual(['1|5.00', '2|2.00', '3|3.00']);
+    await expectAlways(p, 'from ops.quarantine', []);
+  });
+
+  it('does not replace a newer file of its date', async () => {
+    const p = new TestProject().feed('n', invoice([money()], { cdc: { mode: 'latest_file' } }), BY_DATE);
+    await p.deliver('n/2025-01-01 b.csv', file('1,2.00')).run();
+    const report = await deliverOld(p, 'n/2025-01-01 a.csv', file('1,1.00', '2,1.00'), 1).run();
+    expect(messages(report)).toContain('2025-01-01 a.csv arrived late');
+    await expectAlways(p, CURRENT, ['1|2.00']);
+  });
+
+  it('ranks across feeds by date where both have one, else by arrival', async () => {
+    const p = new TestProject();
+    for (const feed of ['a', 'b', 'c']) p.feed(feed, invoice([money()], { feed }), feed === 'c' ? {} : BY_DATE);
+    await p.deliver('a/2025-01-05.csv', file('1,5.00', '2,5.00')).deliver('c/new.csv', file('3,9.00', '4,9.00')).run();
+    const report = await p.deliver('b/2025-01-02.csv', file('1,2.00', '3,2.00', '4,2.00')).run();
+    expect(messages(report)).toContain('2025-01-02.csv arrived late: it is older than 2025-01-05.csv');
+    await deliverOld(p, 'c/old.csv', file('2,1.00', '4,1.00'), 1).run();
+    await expectAlways(p, CURRENT, ['1|5.00', '2|1.00', '3|2.00', '4|2.00']);
+  });
+});
+
+describe('mode append', () => {
+  const total = 'select sum(amount) from silver.billing_invoice';
+  const project = (cdc = {}, document = {}) =>
+    new TestProject().feed('n', invoice([money()], { cdc: { mode: 'append', ...cdc } }), document);
+
+  it('adds a copy only when asked to, and then only the rows by which it grows', async () => {
+    const p = project().deliver('n/a.csv', file('1,1.00')).deliver('n/a (1).csv', file('1,1.00'));
+    expect(messages(await p.run())).toContain('a (1).csv is a copy of a.csv, so it adds nothing');
+    await p.deliver('n/a (1).csv', lines('note,amount,id', ',1.00,1', 'new,2.00,2')).run();
+    await expectAlways(p, total, ['3.00']);
+    await p.feed('n', invoice([money()], { cdc: { mode: 'append', on_duplicate_file: 'add' } })).run();
+    expect(await p.rows(total)).toEqual(['4.00']);
+  });
+
+  it('takes the same bytes for another day, and a file that is put back as it was', async () => {
+    const p = project({ on_changed_file: 'replace' }, BY_DATE);
+    await p.deliver('n/2025-01-01.csv', file('1,1.00')).deliver('n/2025-01-02.csv', file('1,1.00')).run();
+    await p.deliver('n/2025-01-02.csv', file('1,7.00')).run();
+    await p.deliver('n/2025-01-02.csv', file('1,1.00')).run();
+    await expectAlways(p, total, ['2.00']);
+  });
+
+  it('drops a record that was cut off, once the whole file has come', async () => {
+    const p = project();
+    for (const text of ['id,amount\n1,1.00\n', 'id,amount\n1,1.00\n2,12', 'id,amount\n1,1.00\n2,1250.50\n'])
+      await p.deliver('n/a.csv', text).run();
+    await expectAlways(p, total, ['1251.50']);
+  });
+});
+
+describe('a file that does not show its formats', () => {
+  const dated = 'select external_id, amount, day from silver.billing_invoice order by all';
+  const project = () => new TestProject().feed('n', invoice([money(), map('day', 'day', 'date')]));
+  const rows = (...some: string[]) => lines('id;amount;day', ...some);
+
+  it('follows the files before it, also when those come late', async () => {
+    const p = project().deliver('n/b.csv', rows('2;1.200;2025-04-03'));
+    await p.run();
+    await deliverOld(p, 'n/a.csv', rows('1;1.234,50;25/04/2025'), 1).deliver('n/c.csv', rows('3;2,500;03/04/2025')).run();
+    await expectAlways(p, dated, ['1|1234.50|2025-04-25', '2|1200.00|2025-04-03', '3|2.50|2025-04-03']);
+  });
+
+  it('learns the point from plain numbers, and is refused when earlier files disagree', async () => {
+    const p = project().deliver('n/a.csv', rows('1;12.50;2025-01-01'));
+    await p.run();
+    await p.deliver('n/b.csv', rows('2;1,200;2025-01-01')).deliver('n/c.csv', rows('3;7,50;2025-01-01')).run();
+    expect(messages(await p.deliver('n/d.csv', rows('4;1.200;2025-01-01')).runFailing())).toMatch(
+      /d\.csv refused: .*earlier files show both/,
+    );
+    await expectAlways(p, CURRENT, ['1|12.50', '2|1200.00', '3|7.50']);
+  });
+});
+
+it('stops at a log that starts lower, and applies its changes once the contract says so', async () => {
+  const contract = (cdc = {}) => invoice([map('amount', 'amount', 'integer')], { cdc });
+  const p = new TestProject().feed('n', contract(), { format: 'debezium' });
+  const at = (op, lsn, seconds, id, amount) => event(op, lsn, id ? { id, amount } : null, { ts_ms: seconds * 1000 });
+  const before = [at('t', 800, 1), at('c', 900, 2, '1', 1), at('c', 901, 3, '2', 2)];
+  await p.deliver('n/1.jsonl', lines(...before)).run();
+  // Events that are sent again are no failover.
+  await p.deliver('n/2.jsonl', lines(...before.toReversed())).run();
+  p.deliver('n/3.jsonl', lines(at('c', 4, 59, '3', 3), at('u', 5, 60, '1', 10), at('d', 6, 61, '2', 2)));
+  const advice = 'cdc.log_restarts: ["1970-01-01T00:00:59.000Z"]';
+  expect(messages(await p.runFailing())).toContain(advice);
+  expect(messages(await p.runFailing({ fullRefresh: true }))).toContain(advice);
+  expect(await p.rows(CURRENT)).toEqual(['1|1', '2|2']);
+  await p.feed('n', contract({ log_restarts: ['1970-01-01T00:00:59.000Z'] }), { format: 'debezium' }).run();
+  await expectAlways(p, CURRENT, ['1|10', '3|3']);
+});

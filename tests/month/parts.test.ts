@@ -1,0 +1,70 @@
+import { describe, expect, it } from 'vitest';
+import { workbook } from '../formats/workbook.js';
+import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
+import { deliverOld, expectAlways } from './support.js';
+
+const TOTALS = 'select external_id, sum(amount) from silver.billing_invoice_line group by all order by all';
+const mappings = [map('who'), map('v', 'v', 'integer'), map('amount', 'lines[].amount', 'decimal(18,2)')];
+const file = (...rows: string[]) => lines('id,who,v,amount', ...rows);
+const project = (document = {}) =>
+  new TestProject().feed('n', invoice(mappings, { cdc: { sequence_by: 'v' } }), document);
+
+describe('a part of a quarantined version', () => {
+  it('is held until all its lines come, or a newer version', async () => {
+    const p = project().deliver('n/a.csv', file('1,A,1,100.00', '1,A,1,TBD', '2,A,1,5.00', '3,A,1,1.00', '3,A,1,?'));
+    await p.run();
+    const report = await p.deliver('n/b.csv', file('1,A,1,20.00', '3,A,1,2.00')).run();
+    expect(messages(report)).toContain('b.csv: row 1 (line 2) is part of a version that was quarantined: 1 of its 2 lines');
+    await expectAlways(p, TOTALS, ['2|5.00']);
+    await p.deliver('n/c.csv', file('1,A,1,100.00', '1,A,1,20.00', '3,A,2,2.00')).run();
+    expect(await p.rows(TOTALS)).toEqual(['1|120.00', '2|5.00', '3|2.00']);
+    expect(await p.rows('from ops.quarantine')).toEqual([]);
+  });
+
+  it('is taken back when the file with that version comes late, even if that is refused', async () => {
+    const p = project().deliver('n/b.csv', file('1,A,1,20.00', '2,A,1,5.00'));
+    await p.run();
+    await deliverOld(p, 'n/a.csv', file('1,A,1,100.00', '1,A,1,TBD'), 1).runFailing();
+    await expectAlways(p, TOTALS, ['2|5.00']);
+  });
+});
+
+describe('lines without header values', () => {
+  const fill = { csv_options: { fill_down: ['id', 'who', 'v'] } };
+
+  it('hold the document above, wherever they stand, and load with fill_down', async () => {
+    const rows = file('1,A,1,1.00', ',,,2.00', ',,,3.00', '2,B,1,4.00', '3,C,1,5.00', ',,,TBD', '4,D,1,6.00', ',,,7.00');
+    const p = project().deliver('n/a.csv', rows);
+    expect(messages(await p.run())).toContain('set csv_options.fill_down: [id, who, v]');
+    expect(await p.rows(TOTALS)).toEqual(['2|4.00']);
+    await p.feed('n', invoice(mappings, { cdc: { sequence_by: 'v' } }), fill).run();
+    await expectAlways(p, TOTALS, ['1|6.00', '2|4.00', '4|13.00']);
+  });
+
+  it('are told from a total, or held when they cannot be', async () => {
+    const p = project().deliver('n/a.csv', file('1,A,1,1.00', '2,B,1,4.00', ',,,5.00'));
+    await p.run();
+    expect(await p.rows(TOTALS)).toEqual(['1|1.00', '2|4.00']);
+    p.feed('n', invoice(mappings), fill).deliver('n/b.csv', file('3,A,1,1.00', ',,,2.00', ',Total,,3.00'));
+    expect(messages(await p.run())).toContain('could be a total, or a line of the document above');
+    expect(await p.rows(TOTALS)).toEqual(['1|1.00', '3|3.00']);
+  });
+
+  it('take the value of a merged cell', async () => {
+    const sheet = [['id', 'who', 'v', 'amount'], ['1', 'A', 1, 1.5], [null, null, null, 2], ['2', 'B', 1, 4], [], ['3', 'C', 1, 5]];
+    const merged = ['A2:A3', 'B2:B3', 'C2:C3', 'A4:A5', 'D4:D5'];
+    await project({ format: 'xlsx' })
+      .deliver('n/a.xlsx', await workbook({ sheet }, { merged }))
+      .run()
+      .then(async ({ results }) => expect(results.find(({ name }) => name === 'silver.billing_invoice_line').rows).toBe(4));
+  });
+});
+
+it('judges each delivery alone by a rule or a warning with a window', async () => {
+  const once = 'count(*) over (partition by external_id) = 1';
+  const rules = [{ name: 'once', check: once }, { name: 'small', check: 'sum(amount) over () < 5', on_fail: 'warn' }];
+  const p = new TestProject().feed('n', invoice([money()], { rules }));
+  p.deliver('n/a.csv', lines('id,amount', '1,1.00', '2,1.00', '2,1.00')).deliver('n/b.csv', lines('id,amount', '1,6.00'));
+  expect(messages(await p.run())).toMatch(/^(?![\s\S]*a\.csv: .*small)[\s\S]*b\.csv: 1 row breaks the rule small/);
+  await expectAlways(p, 'select external_id, amount from silver.billing_invoice', ['1|6.00']);
+});

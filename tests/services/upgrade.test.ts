@@ -1,0 +1,69 @@
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, it } from 'vitest';
+import { deliverOld } from '../month/support.js';
+import { checkout, invoice, lines, map, money, TestProject } from '../support/project.js';
+
+/** The commit that released each earlier format. */
+const RELEASES = [
+  [1, '9d7764b'],
+  [2, '517ad4a'],
+];
+
+/** Builds a release in a project's folder, and gives a function that runs it there. */
+function install(commit: string, p: TestProject) {
+  const { dir } = new TestProject();
+  const inDir = { cwd: dir, maxBuffer: 2 ** 28 };
+  execFileSync('tar', ['-x'], { ...inDir, input: execFileSync('git', ['-C', checkout, 'archive', commit], inDir) });
+  fs.symlinkSync(path.join(checkout, 'node_modules'), path.join(dir, 'node_modules'));
+  execFileSync('npm', ['run', 'build'], inDir);
+  return (...args: string[]) => execFileSync(process.execPath, [path.join(dir, 'dist/cli/main.js'), ...args], { cwd: p.dir });
+}
+
+it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing again', async (_format, commit) => {
+  const p = new TestProject({ connections: { netsuite: { type: 'netsuite', simulate: true } } });
+  const old = install(commit, p);
+  const customer = (credit = 'decimal(18,2)') => ({
+    document_type: 'customer',
+    mappings: [map('id', 'Customer.externalId'), map('id', 'Customer.companyName'), map('amount', 'Customer.creditLimit', credit)],
+  });
+  const lined = invoice([map('amount', 'lines[].amount', 'decimal(18,2)')], { cdc: { history: true } });
+  p.write('contracts/billing_master.yaml', { push: { connection_ref: 'netsuite' } }).feed('c', customer());
+  p.feed('i', { ...lined, mappings: [map('id', 'external_id'), ...lined.mappings.slice(1)] });
+  p.feed('a', { document_type: 'fee', mappings: [map('id'), money()], cdc: { mode: 'append' } });
+  const file = (...rows: string[]) => lines('id;amount', ...rows);
+  for (const feed of ['c', 'i', 'a']) p.deliver(`${feed}/new.csv`, file('1;2,50', '2;x'));
+  old('run', 'all');
+  for (const feed of ['c', 'i']) deliverOld(p, `${feed}/old.csv`, file('1;1.200'), 5);
+  p.deliver('a/copy.csv', file('1;2,50', '2;x'));
+  old('run', 'all');
+
+  const numbers = () =>
+    p.rows(`
+      select sum(credit_limit) from silver.billing_customer union all select sum(amount) from silver.billing_invoice_line
+      union all select count(*) from silver.billing_invoice_history union all select sum(amount) from silver.billing_fee`);
+  const before = await numbers();
+  expect(before).toEqual(['1.20', '1.20', '2.00', '5.00']);
+  const pushes = () => p.rows('select count(*) from ops.push_log');
+  const sent = await pushes();
+
+  // Before the first run, the commands that only read meet the old format.
+  for (const command of [['status'], ['debug'], ['trace', '1'], ['build', '--dry-run'], ['docs', 'generate']]) await p.cli(0, ...command);
+  const { text } = await p.cli(0, 'run', 'all');
+  expect(text).toContain('old.csv is still read with a decimal point');
+  expect(text).toContain('copy.csv is a copy of new.csv. An earlier release loaded both');
+  await p.feed('c', customer('decimal(20,4)')).run();
+  expect(await pushes()).toEqual(sent);
+  await p.feed('c', customer()).run({ fullRefresh: true });
+  expect(await numbers()).toEqual(before);
+
+  // New files rank among the old ones, and follow what those showed.
+  deliverOld(p, 'c/older.csv', file('1;9,00'), 1).deliver('i/next.csv', file('3;1.200')).deliver('a/third.csv', file('1;2,50', '2;x'));
+  await p.run();
+  const after = ['1.20', '1201.20', '3.00', '5.00'];
+  expect([await numbers(), await pushes()]).toEqual([after, sent]);
+  p.remove('data/state');
+  await p.run();
+  expect(await numbers()).toEqual(after);
+});
