@@ -30,6 +30,8 @@ export interface Haul {
   readonly sightings: readonly Sighting[];
   readonly failures: readonly string[];
   readonly warnings: readonly string[];
+  /** Says that the folder of a feed that has delivered is gone. */
+  readonly vanished?: string;
 }
 
 /** Says whether something that a source offers may be taken now. What may not is left for a later run. */
@@ -51,7 +53,6 @@ export class FeedInbox implements Inbox, Haul {
   readonly signal?: AbortSignal;
   readonly cursor?: string;
   readonly isSettled: boolean;
-  readonly hasDelivered: boolean;
   readonly arrivals: Arrival[] = [];
   readonly sightings: Sighting[] = [];
   readonly failures: string[] = [];
@@ -59,7 +60,9 @@ export class FeedInbox implements Inbox, Haul {
   readonly #stagingDir: string;
   readonly #known: FeedMemory['files'];
   readonly #isReady?: Readiness;
+  readonly #hasDelivered: boolean;
   #staged = 0;
+  vanished?: string;
 
   constructor({ feed, projectDir, stagingDir, memory, isReady, signal }: InboxOptions) {
     this.feed = feed;
@@ -67,7 +70,7 @@ export class FeedInbox implements Inbox, Haul {
     this.signal = signal;
     this.cursor = memory?.cursor;
     this.isSettled = isReady !== undefined;
-    this.hasDelivered = memory !== undefined;
+    this.#hasDelivered = memory !== undefined;
     this.#stagingDir = stagingDir;
     this.#isReady = isReady;
     this.#known = memory?.files ?? new Map();
@@ -110,6 +113,12 @@ export class FeedInbox implements Inbox, Haul {
 
   fail(name: string, error: unknown): void {
     this.failures.push(`${name}: ${messageOf(error)}`);
+  }
+
+  lacksFolder(message: string): void {
+    if (!this.#hasDelivered) this.warn(message);
+    else
+      this.vanished = `${message}. It had files before: put it back, or change document.path or enabled in ${this.feed.inSource().file}`;
   }
 
   warn(message: string): void {

@@ -84,6 +84,11 @@ export function isFailure({ status }: Outcome): boolean {
   return status === 'error' || status === 'fail';
 }
 
+/** A feed whose folder has vanished does not fail the run, which may be a rebuild from raw, but is an incident. */
+export function needsAlert(result: NodeResult): boolean {
+  return isFailure(result) || (result.resource_type === 'feed' && result.status === 'warn');
+}
+
 /** A node's own failure, with a message that is ready for the user. */
 export class NodeFailure extends Error {
   constructor(

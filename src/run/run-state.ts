@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import { readStateFile, stateFilePath, writeStateFile } from '../warehouse/state/state-file.js';
-import { isFailure, type NodeResult } from './results.js';
+import { type NodeResult, needsAlert } from './results.js';
 
 // How the latest runs ended. The published warehouse cannot say, since a run that fails or is killed may not publish.
 
@@ -86,7 +86,7 @@ export class RunTracker {
     if (state.running && state.running.run_id !== this.#id) return;
     const failing = new Map(Object.entries(state.failing ?? {}));
     for (const result of results) {
-      if (isFailure(result)) failing.set(result.name, result.message?.slice(0, LONGEST_MESSAGE) ?? 'it failed');
+      if (needsAlert(result)) failing.set(result.name, result.message?.slice(0, LONGEST_MESSAGE) ?? 'it failed');
       else if (result.status !== 'skipped') failing.delete(result.name);
     }
     const run = { ...this.#run(status, this.#id ?? state.last?.run_id ?? 0), message: stop ?? null };

@@ -23,14 +23,14 @@ export async function ingestStage(
 ): Promise<number> {
   const finishers = new Map(plan.feeds.map((feed) => [feed, journal.start(`raw.${feed.name}`, 'feed')]));
   const inboxes = await ingest(plan, project.dir, engine, signal);
-  for (const { feed, arrivals, failures, warnings } of inboxes) {
+  for (const { feed, arrivals, failures, warnings, vanished } of inboxes) {
     const events = sum(arrivals.map((arrival) => arrival.events ?? 0));
     const landed =
       arrivals.length > 0 ? [events > 0 ? plural(events, 'event') : plural(arrivals.length, 'new file')] : [];
-    const status = failures.length > 0 ? 'error' : landed.length > 0 ? 'success' : 'no-op';
+    const status = failures.length > 0 ? 'error' : vanished ? 'warn' : landed.length > 0 ? 'success' : 'no-op';
     finishers.get(feed)?.({
       status,
-      message: [...failures, ...landed].join('\n') || undefined,
+      message: vanished ?? ([...failures, ...landed].join('\n') || undefined),
       files: arrivals.length,
       warnings,
     });

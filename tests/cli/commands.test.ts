@@ -64,7 +64,7 @@ it('a log gets plain lines, and a machine gets one JSON document', async () => {
     /standard +1 row/,
     /silver +1 row in 1 table, and 1 view\n/,
     /quality +1 view\n/,
-    /1.csv +2 +amount +x +is not a number/,
+    /1.csv +2 +3 +amount +x +is not a number/,
     /Try: .*query "from silver.billing_invoice/,
   ]) {
     expect(text).toMatch(part);

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { codeOnly, indent, isVolatile } from '../../src/compile/sql-text.js';
+import { codeOnly, indent } from '../../src/compile/sql-text.js';
+import { isVolatile } from '../../src/compile/volatile.js';
 import { compiledSql } from '../../src/index.js';
 import { Database } from '../../src/warehouse/duckdb/session.js';
 import { identifier, literal } from '../../src/warehouse/sql.js';

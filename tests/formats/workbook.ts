@@ -6,7 +6,7 @@ const links = (...all) =>
   `<Relationships>${all.map(([type, target], at) => `<Relationship Id="r${at}" Type="http://x/${type}" Target="${target}"/>`).join('')}</Relationships>`;
 
 /** A cell is text, a number, null, or `{ value, format, type, formula, xml }` as the file stores it. */
-export function workbook(sheets, { from1904 = false, hidden = [] } = {}) {
+export function workbook(sheets, { from1904 = false, hidden = [], merged = [] } = {}) {
   const strings = [];
   const formats = [0];
   const cellXml = (cell, reference) => {
@@ -26,7 +26,7 @@ export function workbook(sheets, { from1904 = false, hidden = [] } = {}) {
   for (const [at, name] of names.entries()) {
     add(
       `xl/worksheets/${at}.xml`,
-      `<worksheet><sheetData>${sheets[name].map(rowXml).join('')}</sheetData></worksheet>`,
+      `<worksheet><sheetData>${sheets[name].map(rowXml).join('')}</sheetData>${merged.map((ref) => `<mergeCell ref="${ref}"/>`).join('')}</worksheet>`,
     );
   }
   const tabs = names.map(

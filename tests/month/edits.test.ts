@@ -24,7 +24,11 @@ describe('a change of ids', () => {
     const stored = p.stored;
     p.written();
     p.contract('invoice', rekeyed(CONTRACTS.invoice, 'Invoice'));
-    const paid = { expression: "'A' || paid", target_column: CONTRACTS.payment[3].target_column, target_type: 'string' };
+    const paid = {
+      expression: "'A' || paid",
+      target_column: CONTRACTS.payment[3].target_column,
+      target_type: 'string',
+    };
     p.contract('payment', CONTRACTS.payment.toSpliced(3, 1, map('invoice', 'applyList.apply[].paid'), paid));
     expect(messages(await p.runFailing())).toContain('such as N1-INV-A1 for N1-INV-1');
     expect(await p.open()).toContain('N1-INV-A1|unsent|IDS_CHANGED');
@@ -107,12 +111,22 @@ describe('a date format', () => {
 
 it('keeps a store to its target, unless the profile shares it, and says which target a retry takes', async () => {
   const p = new TestProject().feed('n', invoice([money()])).deliver('n/a.csv', lines('id,amount', '1,1.00'));
-  const output = (rest = {}) => ({ type: 'duckdb', connections: { inbox: { type: 'folder', path: 'inbox' } }, ...rest });
+  const output = (rest = {}) => ({
+    type: 'duckdb',
+    connections: { inbox: { type: 'folder', path: 'inbox' } },
+    ...rest,
+  });
   const profile = (outputs) => p.write('profiles.yml', { test: { outputs } });
   await profile({ dev: output(), prod: output() }).run();
-  for (const command of [['run', 'all'], ['query', 'from ops.files']])
+  for (const command of [
+    ['run', 'all'],
+    ['query', 'from ops.files'],
+  ])
     expect((await p.cli(2, ...command, '--target', 'prod')).text).toContain('is the store of target dev');
-  profile({ dev: output(), prod: output({ data_dir: 'data' }) }).write('models/gold/broken.sql', "select error('no')\n{{config materialized='table'}}");
+  profile({ dev: output(), prod: output({ data_dir: 'data' }) }).write(
+    'models/gold/broken.sql',
+    "select error('no')\n{{config materialized='table'}}",
+  );
   await p.cli(1, 'run', 'all', '--target', 'prod');
   expect((await p.cli(1, 'retry')).text).toMatch(/^Retrying "all" on target prod/);
   p.remove('models');

@@ -10,8 +10,21 @@ import { lines, messages } from '../support/project.js';
 
 async function status(p) {
   const { health, problems, alerts } = await projectStatus(p.compile());
-  return [health, ...problems.map(({ message }) => message), ...alerts.map((a) => `${a.rule}: ${a.message}`)].join('\n');
+  return [health, ...problems.map(({ message }) => message), ...alerts.map((a) => `${a.rule}: ${a.message}`)].join(
+    '\n',
+  );
 }
+
+const RECONCILIATION = {
+  reconciliations: [
+    {
+      name: 'sales',
+      key: 'id',
+      source: { connection_ref: 'db', query: 'select 1 as id, 1 as amount' },
+      warehouse: { query: 'select 1 as id, 1 as amount' },
+    },
+  ],
+};
 
 describe('status', () => {
   it('is not critical during a push, and is after a kill, until a whole job ends well', async () => {
@@ -37,7 +50,7 @@ describe('status', () => {
     expect(await status(p)).toMatch(/^critical\nthe last run failed: .*NO_SUCH_INBOX/);
     await p.write('profiles.yml', profiles).run();
     p.remove('inbox/a');
-    await p.runFailing({ command: 'ingest' });
+    await p.run({ command: 'ingest' });
     await p.run({ command: 'models' });
     expect(await status(p)).toMatch(/^critical\nraw\..*does not exist/);
   });
@@ -84,12 +97,22 @@ describe('alerts', () => {
 
   it('tell of a reconciliation that cannot reach its source', async () => {
     const server = await httpServer(() => '');
-    const db = { type: 'postgres', host: '127.0.0.1', port: Number(new URL(server.url).port), database: 'd', username: 'u', retries: 0, timeout: '2s' };
+    const db = {
+      type: 'postgres',
+      host: '127.0.0.1',
+      port: Number(new URL(server.url).port),
+      database: 'd',
+      username: 'u',
+      retries: 0,
+      timeout: '2s',
+    };
     const p = invoiceProject({ connections: { db } }).write('models/checks.yml', RECONCILIATION);
     await p.run();
     await reconcileAll(p.compile(), { date: '2025-01-31' });
     const { changes } = await checkAlerts(p.compile());
-    expect(changes.map(({ alert }) => `${alert.rule} ${alert.subject}`)).toEqual(['reconciliation_failed sales/2025-01-31']);
+    expect(changes.map(({ alert }) => `${alert.rule} ${alert.subject}`)).toEqual([
+      'reconciliation_failed sales/2025-01-31',
+    ]);
     expect(await status(p)).toMatch(/^critical\n.*bluebill reconcile sales --date 2025-01-31/s);
   });
 

@@ -22,7 +22,11 @@ const version = fc.record({
 const month = (hasSequence) =>
   fc.array(
     fc.record({
-      versions: fc.uniqueArray(version, { selector: ({ id, seq }) => `${id} ${hasSequence && seq}`, minLength: 1, maxLength: 3 }),
+      versions: fc.uniqueArray(version, {
+        selector: ({ id, seq }) => `${id} ${hasSequence && seq}`,
+        minLength: 1,
+        maxLength: 3,
+      }),
       fate: fc.constantFrom('plain', 'plain', 'repeated', 'half written', 'unreadable'),
       // When its first and its second coming fall among the others.
       turns: fc.tuple(fc.nat(99), fc.nat(99)),
@@ -43,10 +47,18 @@ function arrivals(files) {
         { id: `steady${day}`, seq: 1, gone: false, amount: 1 },
         ...versions.flatMap(({ amounts, ...header }) => amounts.map((amount) => ({ ...header, amount }))),
       ];
-      const text = lines(HEADER, ...rows.map(({ seq, gone, amount, id }) => `${seq},${gone},1,1,${amount ?? 'TBD'},${id}`));
+      const text = lines(
+        HEADER,
+        ...rows.map(({ seq, gone, amount, id }) => `${seq},${gone},1,1,${amount ?? 'TBD'},${id}`),
+      );
       const whole = { name, day, rows, text };
       const last = rows.at(-1);
-      const cut = { ...whole, rows: [...rows.slice(0, -1), { ...last, id: last.id[0] }], text: text.slice(0, -2), isCut: true };
+      const cut = {
+        ...whole,
+        rows: [...rows.slice(0, -1), { ...last, id: last.id[0] }],
+        text: text.slice(0, -2),
+        isCut: true,
+      };
       const comings = {
         repeated: [whole, { ...whole, name: name.replace('.csv', 'x (1).csv') }],
         'half written': last.id.length > 1 ? [cut, whole] : [whole],
@@ -104,7 +116,8 @@ const BOOKKEEPING = `
 
 async function rebuiltFromRaw(p) {
   const copy = new TestProject();
-  for (const part of ['profiles.yml', 'contracts', 'data/raw']) fs.cpSync(p.path(part), copy.path(part), { recursive: true });
+  for (const part of ['profiles.yml', 'contracts', 'data/raw'])
+    fs.cpSync(p.path(part), copy.path(part), { recursive: true });
   await run(copy.compile(), { command: 'models', select: ['+silver.billing_invoice_line', '+standard'] });
   return copy;
 }
@@ -134,7 +147,10 @@ it.each([
 
           writeContract(p, edits, hasSequence, isDated);
           const report = await run(p.compile());
-          expect(report.results.filter(({ status }) => status === 'error'), messages(report)).toEqual([]);
+          expect(
+            report.results.filter(({ status }) => status === 'error'),
+            messages(report),
+          ).toEqual([]);
           const { invoices, deleted } = oracle(inbox, hasSequence);
           expect(await p.rows(SILVER)).toEqual(invoices);
 

@@ -108,7 +108,9 @@ describe('a file that does not show its formats', () => {
   it('follows the files before it, also when those come late', async () => {
     const p = project().deliver('n/b.csv', rows('2;1.200;2025-04-03'));
     await p.run();
-    await deliverOld(p, 'n/a.csv', rows('1;1.234,50;25/04/2025'), 1).deliver('n/c.csv', rows('3;2,500;03/04/2025')).run();
+    await deliverOld(p, 'n/a.csv', rows('1;1.234,50;25/04/2025'), 1)
+      .deliver('n/c.csv', rows('3;2,500;03/04/2025'))
+      .run();
     await expectAlways(p, dated, ['1|1234.50|2025-04-25', '2|1200.00|2025-04-03', '3|2.50|2025-04-03']);
   });
 

@@ -14,7 +14,9 @@ describe('a part of a quarantined version', () => {
     const p = project().deliver('n/a.csv', file('1,A,1,100.00', '1,A,1,TBD', '2,A,1,5.00', '3,A,1,1.00', '3,A,1,?'));
     await p.run();
     const report = await p.deliver('n/b.csv', file('1,A,1,20.00', '3,A,1,2.00')).run();
-    expect(messages(report)).toContain('b.csv: row 1 (line 2) is part of a version that was quarantined: 1 of its 2 lines');
+    expect(messages(report)).toContain(
+      'b.csv: row 1 (line 2) is part of a version that was quarantined: 1 of its 2 lines',
+    );
     await expectAlways(p, TOTALS, ['2|5.00']);
     await p.deliver('n/c.csv', file('1,A,1,100.00', '1,A,1,20.00', '3,A,2,2.00')).run();
     expect(await p.rows(TOTALS)).toEqual(['1|120.00', '2|5.00', '3|2.00']);
@@ -33,7 +35,16 @@ describe('lines without header values', () => {
   const fill = { csv_options: { fill_down: ['id', 'who', 'v'] } };
 
   it('hold the document above, wherever they stand, and load with fill_down', async () => {
-    const rows = file('1,A,1,1.00', ',,,2.00', ',,,3.00', '2,B,1,4.00', '3,C,1,5.00', ',,,TBD', '4,D,1,6.00', ',,,7.00');
+    const rows = file(
+      '1,A,1,1.00',
+      ',,,2.00',
+      ',,,3.00',
+      '2,B,1,4.00',
+      '3,C,1,5.00',
+      ',,,TBD',
+      '4,D,1,6.00',
+      ',,,7.00',
+    );
     const p = project().deliver('n/a.csv', rows);
     expect(messages(await p.run())).toContain('set csv_options.fill_down: [id, who, v]');
     expect(await p.rows(TOTALS)).toEqual(['2|4.00']);
@@ -50,21 +61,46 @@ describe('lines without header values', () => {
     expect(await p.rows(TOTALS)).toEqual(['1|1.00', '3|3.00']);
   });
 
+  it('never take in a total at the end of a long file, or lose a line that is named like one', async () => {
+    const named = [map('who'), map('what', 'lines[].what'), mappings[2]];
+    const p = new TestProject().feed('n', invoice(named), { csv_options: { fill_down: ['id', 'who'] } });
+    const rows = Array.from({ length: 20 }, (_, at) => [
+      `${at},A,Desk,7.00`,
+      `,,${at === 3 ? 'Total care' : 'Chair'},2.00`,
+    ]);
+    await p.deliver('n/a.csv', lines('id,who,what,amount', ...rows.flat(), ',,,178.00')).run();
+    const loaded =
+      'select count(*), min(total), max(total) from (select sum(amount) as total from silver.billing_invoice_line group by external_id)';
+    expect(await p.rows(loaded)).toEqual(['18|9.00|9.00']);
+  });
+
   it('take the value of a merged cell', async () => {
-    const sheet = [['id', 'who', 'v', 'amount'], ['1', 'A', 1, 1.5], [null, null, null, 2], ['2', 'B', 1, 4], [], ['3', 'C', 1, 5]];
+    const sheet = [
+      ['id', 'who', 'v', 'amount'],
+      ['1', 'A', 1, 1.5],
+      [null, null, null, 2],
+      ['2', 'B', 1, 4],
+      [],
+      ['3', 'C', 1, 5],
+    ];
     const merged = ['A2:A3', 'B2:B3', 'C2:C3', 'A4:A5', 'D4:D5'];
-    await project({ format: 'xlsx' })
-      .deliver('n/a.xlsx', await workbook({ sheet }, { merged }))
-      .run()
-      .then(async ({ results }) => expect(results.find(({ name }) => name === 'silver.billing_invoice_line').rows).toBe(4));
+    const p = project({ format: 'xlsx' }).deliver('n/a.xlsx', await workbook({ sheet }, { merged }));
+    await p.run();
+    expect(await p.rows(TOTALS)).toEqual(['1|3.50', '2|4.00', '3|5.00']);
   });
 });
 
 it('judges each delivery alone by a rule or a warning with a window', async () => {
   const once = 'count(*) over (partition by external_id) = 1';
-  const rules = [{ name: 'once', check: once }, { name: 'small', check: 'sum(amount) over () < 5', on_fail: 'warn' }];
+  const rules = [
+    { name: 'once', check: once },
+    { name: 'small', check: 'sum(amount) over () < 5', on_fail: 'warn' },
+  ];
   const p = new TestProject().feed('n', invoice([money()], { rules }));
-  p.deliver('n/a.csv', lines('id,amount', '1,1.00', '2,1.00', '2,1.00')).deliver('n/b.csv', lines('id,amount', '1,6.00'));
+  p.deliver('n/a.csv', lines('id,amount', '1,1.00', '2,1.00', '2,1.00')).deliver(
+    'n/b.csv',
+    lines('id,amount', '1,6.00'),
+  );
   expect(messages(await p.run())).toMatch(/^(?![\s\S]*a\.csv: .*small)[\s\S]*b\.csv: 1 row breaks the rule small/);
   await expectAlways(p, 'select external_id, amount from silver.billing_invoice', ['1|6.00']);
 });

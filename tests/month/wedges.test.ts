@@ -64,7 +64,11 @@ describe('a folder', () => {
     fs.symlinkSync('self.csv', p.path('inbox/n/self.csv'));
     fs.symlinkSync('..', p.path('inbox/n/below/up'));
     expect(messages(await p.run())).toContain('self.csv is a link that leads to no file');
-    expect(await p.rows('select file from ops.files order by 1')).toEqual(['G%E4vle.csv', 'G%E5vle.csv', 'below/z.csv']);
+    expect(await p.rows('select file from ops.files order by 1')).toEqual([
+      'G%E4vle.csv',
+      'G%E5vle.csv',
+      'below/z.csv',
+    ]);
     for (const name of fs.readdirSync(p.path('inbox/n'), 'buffer'))
       fs.rmSync(Buffer.concat([Buffer.from(p.path('inbox/n/')), name]), { recursive: true });
   });
@@ -112,11 +116,15 @@ it.each([
 
 describe('a node is skipped only when nothing can have changed', () => {
   it('knows each function of the engine that is not pure', async () => {
-    const functions = await inDuckDb('select distinct function_name as name, function_type as type, stability, macro_definition as body from duckdb_functions()');
-    const pure = /^(error|range|generate_series|unnest|repeat(_row)?|json_(each|tree)|summary|histogram(_values)?|user|format_pg_type)$/;
+    const functions = await inDuckDb(
+      'select distinct function_name as name, function_type as type, stability, macro_definition as body from duckdb_functions()',
+    );
+    const pure =
+      /^(error|range|generate_series|unnest|repeat(_row)?|json_(each|tree)|summary|histogram(_values)?|user|format_pg_type)$/;
     const forTools = /^((en|dis)able|test|check|truncate|icu|sql)_|checkpoint$/;
     const unknown = functions.filter(({ name, type, stability, body }) => {
-      const changes = type.startsWith('table') || (stability ?? 'CONSISTENT') !== 'CONSISTENT' || isVolatile(body ?? '');
+      const changes =
+        type.startsWith('table') || (stability ?? 'CONSISTENT') !== 'CONSISTENT' || isVolatile(body ?? '');
       return changes && !pure.test(name) && !forTools.test(name) && !isVolatile(`select ${name}(1)`);
     });
     expect(unknown.map(({ name }) => name)).toEqual([]);
@@ -126,10 +134,22 @@ describe('a node is skipped only when nothing can have changed', () => {
   it('runs what reads an attached database, in its own hook or by that of another', async () => {
     const p = new TestProject();
     const change = (n) => inDuckDb(`attach '${p.path('side')}' as s; create or replace table s.t as select ${n} as n`);
-    p.write('models/gold/a.sql', `{{config materialized="table" post_hook="create or replace table main.copied as from 'n.txt.csv'"}} select 1 as one`);
-    p.write('models/gold/b.sql', `{{config materialized="table" pre_hook="attach if not exists '${p.path('side')}' as side (read_only)"}} from side.t`);
-    p.write('models/gold/c.sql', '{{config materialized="table"}} select n from side.t semi join {{ref "gold.b"}} on true');
-    p.write('models/gold/d.sql', '{{config materialized="table" post_hook="select now()"}} select 1 as one').write('n.txt.csv', lines('n', '1'));
+    p.write(
+      'models/gold/a.sql',
+      `{{config materialized="table" post_hook="create or replace table main.copied as from 'n.txt.csv'"}} select 1 as one`,
+    );
+    p.write(
+      'models/gold/b.sql',
+      `{{config materialized="table" pre_hook="attach if not exists '${p.path('side')}' as side (read_only)"}} from side.t`,
+    );
+    p.write(
+      'models/gold/c.sql',
+      '{{config materialized="table"}} select n from side.t semi join {{ref "gold.b"}} on true',
+    );
+    p.write('models/gold/d.sql', '{{config materialized="table" post_hook="select now()"}} select 1 as one').write(
+      'n.txt.csv',
+      lines('n', '1'),
+    );
     await change(1);
     await p.run();
     await change(2);

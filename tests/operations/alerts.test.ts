@@ -73,8 +73,11 @@ describe('built-in rules', () => {
     expect(hook.told()).toEqual([`firing schema_changed ${FEED}/Region`, `cleared schema_changed ${FEED}/Region`]);
   });
 
-  it('counts a file that is refused for its columns as a schema change', async () => {
-    const { hook, project } = await withHook(undefined, { schema: { on_new_column: 'fail' } });
+  it('counts a file that is refused for its columns as a schema change, unless file_refused tells of it', async () => {
+    const { hook, project } = await withHook(
+      { built_in: { file_refused: { enabled: false } } },
+      { schema: { on_new_column: 'fail' } },
+    );
     project.deliver('a/extra.csv', lines('id,amount,more', '2,1.00,x')).deliver('a/less.csv', lines('id,total', '3,1'));
     await project.deliver('a/words.csv', invoices('4,x')).runFailing();
     expect(hook.told()).toContain(`firing schema_changed ${FEED}/extra.csv,${FEED}/less.csv`);

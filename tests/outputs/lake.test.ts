@@ -84,7 +84,7 @@ test('rows whose test fails are not pushed, and retry sends them once it passes'
   const { p, pay, model } = payments(lake, [daily], tests);
   pay('1,2025-01-01 10:00:00,1.00,');
   expect(resultOf(await p.runFailing(), 'daily').status).toBe('skipped');
-  await p.run({ command: 'models' });
+  await p.run({ command: 'models', publishUntested: true });
   expect(resultOf(await p.runFailing({ command: 'push' }), 'daily').status).toBe('skipped');
   expect(fs.existsSync(p.path('lake'))).toBe(false);
 

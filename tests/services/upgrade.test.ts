@@ -18,7 +18,8 @@ function install(commit: string, p: TestProject) {
   execFileSync('tar', ['-x'], { ...inDir, input: execFileSync('git', ['-C', checkout, 'archive', commit], inDir) });
   fs.symlinkSync(path.join(checkout, 'node_modules'), path.join(dir, 'node_modules'));
   execFileSync('npm', ['run', 'build'], inDir);
-  return (...args: string[]) => execFileSync(process.execPath, [path.join(dir, 'dist/cli/main.js'), ...args], { cwd: p.dir });
+  return (...args: string[]) =>
+    execFileSync(process.execPath, [path.join(dir, 'dist/cli/main.js'), ...args], { cwd: p.dir });
 }
 
 it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing again', async (_format, commit) => {
@@ -26,7 +27,11 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   const old = install(commit, p);
   const customer = (credit = 'decimal(18,2)') => ({
     document_type: 'customer',
-    mappings: [map('id', 'Customer.externalId'), map('id', 'Customer.companyName'), map('amount', 'Customer.creditLimit', credit)],
+    mappings: [
+      map('id', 'Customer.externalId'),
+      map('id', 'Customer.companyName'),
+      map('amount', 'Customer.creditLimit', credit),
+    ],
   });
   const lined = invoice([map('amount', 'lines[].amount', 'decimal(18,2)')], { cdc: { history: true } });
   p.write('contracts/billing_master.yaml', { push: { connection_ref: 'netsuite' } }).feed('c', customer());
@@ -49,7 +54,8 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   const sent = await pushes();
 
   // Before the first run, the commands that only read meet the old format.
-  for (const command of [['status'], ['debug'], ['trace', '1'], ['build', '--dry-run'], ['docs', 'generate']]) await p.cli(0, ...command);
+  for (const command of [['status'], ['debug'], ['trace', '1'], ['build', '--dry-run'], ['docs', 'generate']])
+    await p.cli(0, ...command);
   const { text } = await p.cli(0, 'run', 'all');
   expect(text).toContain('old.csv is still read with a decimal point');
   expect(text).toContain('copy.csv is a copy of new.csv. An earlier release loaded both');
@@ -59,7 +65,9 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   expect(await numbers()).toEqual(before);
 
   // New files rank among the old ones, and follow what those showed.
-  deliverOld(p, 'c/older.csv', file('1;9,00'), 1).deliver('i/next.csv', file('3;1.200')).deliver('a/third.csv', file('1;2,50', '2;x'));
+  deliverOld(p, 'c/older.csv', file('1;9,00'), 1)
+    .deliver('i/next.csv', file('3;1.200'))
+    .deliver('a/third.csv', file('1;2,50', '2;x'));
   await p.run();
   const after = ['1.20', '1201.20', '3.00', '5.00'];
   expect([await numbers(), await pushes()]).toEqual([after, sent]);

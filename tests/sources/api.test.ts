@@ -348,7 +348,7 @@ describe('an incremental feed', () => {
       '2025-01-02T09:50:00Z',
     ],
     [{ look_back: '1h' }, ['"2025-01-02 00:30:00+05:30"', '"2999-01-01T00:00:00Z"'], '2025-01-01T23:30:00+05:30'],
-    [{ format: 'date', look_back: '2d' }, ['"2025-01-02T10:00:00Z"'], '2024-12-31'],
+    [{ format: 'date', look_back: '2d' }, ['"2025-01-02T10:00:00Z"'], '2024-12-30'],
     [{ format: 'epoch_seconds', look_back: '1m' }, [1_700_000_060], '1700000000'],
     [{ format: 'epoch_millis', look_back: '0s' }, ['"1970-01-02T00:00:00Z"'], '86400000'],
     [{ template: 'id ge {start}' }, [5000], 'id ge 4000'],

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { BY_DATE } from '../month/support.js';
 import { invoice, lines, map, money } from '../support/project.js';
 import { sparkLog, Twins } from './support.js';
 
@@ -53,6 +54,31 @@ it('keeps the latest version, its lines and its history as DuckDB does', async (
   expect(sparkLog(twins.spark)).toMatch(/merge into delta\S+billing_invoice_line/);
   for (const table of ['silver.billing_invoice_line', 'silver.billing_invoice_history', 'ops.quarantine'])
     expect((await twins.spark.rows(`from ${table}`)).length, table).toBeGreaterThan(3);
+});
+
+it('ranks late files, holds parts of documents and fills down as DuckDB does', async () => {
+  const mappings = [map('v', 'v', 'integer'), map('amount', 'lines[].amount', 'decimal(18,2)')];
+  const contract = (feed: string) => invoice(mappings, { feed, cdc: { sequence_by: 'v', history: true } });
+  const file = (...rows: string[]) => lines('id,v,amount', ...rows);
+  const twins = new Twins().each((project) =>
+    project
+      .feed('a', contract('a'), BY_DATE)
+      .feed('b', contract('b'), { ...BY_DATE, csv_options: { fill_down: ['id', 'v'] } })
+      .deliver('a/2025-01-05.csv', file('1,1,5.00', '2,1,1.00', '2,1,TBD', '3,1,1.00', ',,2.50', '4,1,5.00')),
+  );
+  await twins.run();
+  twins.each((project) =>
+    project
+      .deliver('a/2025-01-02.csv', file('1,1,2.00'))
+      .deliver('a/2025-01-06.csv', file('2,1,7.00'))
+      .deliver('b/2025-01-03.csv', file('4,1,3.00', '5,1,1.00', ',,2.25')),
+  );
+  await twins.run();
+  expect(
+    await twins.spark.rows(
+      'select external_id, sum(amount) from silver.billing_invoice_line group by all order by all',
+    ),
+  ).toEqual(['1|5.00', '4|5.00', '5|3.25']);
 });
 
 it('appends what a file has gained, and keeps the latest file of each date, as DuckDB does', async () => {

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { dueNotices } from '../../src/alerts/deliver.js';
 import { status } from '../../src/index.js';
@@ -20,7 +19,6 @@ it('a clock that went back stops every run with an alert, and once accepted does
   await p.deliver('a/1.csv', invoices('1,1.00')).run();
   setBack(YEAR_MS);
   p.deliver('a/2.csv', invoices('1,2.00'));
-  fs.utimesSync(p.path('inbox/a/2.csv'), 1, 1);
   await expect(p.run()).rejects.toThrow(/the clock has gone back.*nothing ran.*bluebill repair/);
   await expect(maintain(p.compile())).rejects.toThrow('the clock has gone back');
   expect(await p.rows('select count(*), (select rule from ops.alerts) from ops.files')).toEqual(['1|run_failed']);

@@ -26,7 +26,9 @@ describe('a failing test', () => {
     expect(await p.rows(`select ${counts}, (from gold.n), (from reference.other)`)).toEqual(['1|1|1|2|1|2']);
 
     // Selecting only what lies downstream must not leak the rows that failed.
-    expect(messages(await p.runFailing({ select: ['gold'] }))).toMatch(/has rows that were never published/);
+    expect(messages(await p.runFailing({ select: ['gold'] }))).toMatch(
+      /gold.n held: test.positive failed when it last ran/,
+    );
     expect(await p.rows('from gold.n')).toEqual(['1']);
     await p.deliver('n/3.csv', file('2,2.00')).run();
     expect(await p.rows('from gold.n')).toEqual(['2']);
@@ -46,10 +48,10 @@ describe('a failing test', () => {
     expect(await p.rows('from reference.s, gold.v, gold.w')).toEqual(['2|20|20']);
   });
 
-  it('does not stop run models, which warns of it', async () => {
+  it('does not stop run models --publish-untested, which warns of it', async () => {
     const p = new TestProject().write('seeds/s.csv', lines('n', '1')).write('tests/data/bad.sql', 'from {{ref "s"}}');
     await p.runFailing();
-    expect(messages(await p.run({ command: 'models' }))).toContain(
+    expect(messages(await p.run({ command: 'models', publishUntested: true }))).toContain(
       'reference.s is published untested, and test.bad failed',
     );
     expect(await p.rows('from reference.s')).toEqual(['1']);

@@ -95,7 +95,7 @@ it('serves a published project, and follows each publication and edit', async ()
   const download = await request(`/api/rejects.csv?feed=${FEED}&cause=is+not+a+number`);
   expect(download.headers['content-disposition']).toBe('attachment; filename="rejects.csv"');
   expect(download.text).toMatch(
-    /^\ufefffeed,file,source_row,column_name,value,reason,record,delivery_id\n.*,1\.csv,7,amount,'=1\+1,is not a number,.*Å/,
+    /^\ufefffeed,file,source_row,column_name,value,reason,record,delivery_id,source_line\n.*,1\.csv,7,amount,'=1\+1,is not a number,.*Å/,
   );
 
   // Every answer fits the description, and every path in it answers.

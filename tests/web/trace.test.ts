@@ -72,7 +72,7 @@ it('explains each version of a document with lines, and what never loaded', asyn
   });
   expect((await find('Q')).records[0]).toMatchObject({
     state: 'quarantined',
-    summary: 'It never loaded, because row 5 of 1.csv was quarantined: amount "TBD" is not a number.',
+    summary: 'It never loaded, because row 5 (line 6) of 1.csv was quarantined: amount "TBD" is not a number.',
   });
   expect((await find('F')).records[0]).toMatchObject({ state: 'current', rejects: [{ value: 'x', resolved_by: 2 }] });
   expect((await find("O'1")).records).toHaveLength(1);

@@ -1,6 +1,6 @@
 import { groupBy, sum } from '../../project/collections.js';
 import { plural } from '../../project/diagnostics.js';
-import type { NodeResult, OpenMatter, RunReport, Status } from '../../run/results.js';
+import { type NodeResult, needsAlert, type OpenMatter, type RunReport, type Status } from '../../run/results.js';
 import type { ProjectReport } from '../../run/run.js';
 import { relation, splitName } from '../../warehouse/sql.js';
 import type { Flags } from '../definition.js';
@@ -55,7 +55,7 @@ export function printSummary(report: ProjectReport, flags: Flags): void {
   const verdict = report.interrupted ? 'Interrupted after' : report.ok ? 'Finished in' : 'Finished with failures in';
   const open = openLine(report.open ?? []);
   printRaw(
-    `${paint(report.ok ? (open ? 'yellow' : 'green') : 'red', `${verdict} ${report.elapsed_time.toFixed(1)}s:`)} ${tally(report.results)}.`,
+    `${paint(report.ok ? (open || report.results.some(needsAlert) ? 'yellow' : 'green') : 'red', `${verdict} ${report.elapsed_time.toFixed(1)}s:`)} ${tally(report.results)}.`,
   );
   if (open) printRaw(paint('yellow', `Still open: ${open}. See: ${commandPrefix()} status${locationFlags(flags)}`));
   if (report.interrupted && report.published.length === 0)

@@ -36,13 +36,7 @@ const FILES_CHECKED = 1000;
 /** `open` gives the store as one collection sees it. A check has no inbox. */
 export function fileSource<File extends Offer>(open: (inbox?: Inbox) => FileStore<File>, close?: () => void): Source {
   return {
-    collect: (inbox) =>
-      collectFiles(open(inbox), inbox).catch((error) => {
-        if (!(error instanceof MissingFolder && inbox.hasDelivered)) return inbox.warn(missingFolder(error));
-        throw new Error(
-          `${error.message}. It had files before: put it back, or change document.path or enabled in ${inbox.feed.inSource().file}`,
-        );
-      }),
+    collect: (inbox) => collectFiles(open(inbox), inbox).catch((error) => inbox.lacksFolder(missingFolder(error))),
     async check(feed): Promise<Finding> {
       if (!feed) return { message: await open().reach() };
       return checkFiles(open(), feed.source.document).catch((error) => ({

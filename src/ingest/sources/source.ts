@@ -27,7 +27,6 @@ export interface Inbox {
   readonly cursor?: string;
   /** A watch has seen each file that it lets through hold still. */
   readonly isSettled?: boolean;
-  readonly hasDelivered?: boolean;
   /** Whether this name had this signature last time, so that it need not be fetched. */
   isUnchanged(offer: Offer): boolean;
   /**
@@ -38,6 +37,8 @@ export interface Inbox {
   /** One file failed. The rest go on, and the run exits 1. */
   fail(name: string, error: unknown): void;
   warn(message: string): void;
+  /** The root is there, but the feed's folder is not. */
+  lacksFolder(message: string): void;
 }
 
 /** What a check saw. */

@@ -39,7 +39,7 @@ async function startOver(build: Build, before?: NodeRecord): Promise<Outcome> {
   const { node, session, engine, writer, compiled } = build;
   if (before?.accumulates && !build.fullRefresh) {
     throw new NodeFailure(
-      `${node.name} holds rows that its inputs may no longer give, and {{changes}} starts from nothing; give the new model another name, and those rows stay`,
+      `${node.name} holds rows that its inputs may no longer give, and {{changes}} starts from nothing; give the new model another name, and those rows stay. Only a --full-refresh of this model gives them up`,
     );
   }
   const sql = resolveSql(node.sql, node, compiled.graph);

@@ -3,7 +3,7 @@ import { SUCCESS_RULE } from '../../alerts/rules.js';
 import type { CompiledProject } from '../../compile/compile.js';
 import { sum } from '../../project/collections.js';
 import { messageOf, plural } from '../../project/diagnostics.js';
-import { isFailure, type RunReport } from '../results.js';
+import { needsAlert, type RunReport } from '../results.js';
 
 /** How a run ended: with a report, or with an error that stopped it. */
 export type RunEnding = { readonly report: RunReport } | { readonly error: unknown };
@@ -22,7 +22,7 @@ export function runVerdicts(ending: RunEnding, compiled: CompiledProject): Verdi
   const covers = (subject: string): boolean => tried.has(subject) || !isInProject(subject, compiled);
   const failures = (ofPush: boolean): Finding[] =>
     report.results
-      .filter((result) => isFailure(result) && (result.resource_type === 'push') === ofPush)
+      .filter((result) => needsAlert(result) && (result.resource_type === 'push') === ofPush)
       .map(({ name, message = 'it failed' }) => ({ subject: name, message }));
   const isAlways = compiled.project.operations.alerts.built_in.run_succeeded.when === 'always';
   return [

@@ -69,9 +69,11 @@ export async function recordUnsent(run: PushRun): Promise<void> {
         target.countUnsent({ ...comparisonOf(push, account, due, session, run), options: {} }, reasons),
       );
     } catch (error) {
-      // A contract that is ahead of its tables fails the push itself, with its cause.
-      if (error instanceof SqlError && error.kind !== 'system') continue;
-      throw error;
+      if (!(error instanceof SqlError) || context.signal?.aborted) throw error;
+      // A push that met the same error has told it already.
+      if (!due.some(({ document }) => run.reasons.has(document)))
+        run.journal.warn(`what ${push.file} has yet to push could not be counted: ${error.message.split('\n')[0]}`);
+      continue;
     }
     await ledger.transaction(async () => {
       await ledger.run(`delete from ledger.push_counts where document in (${literals([...reasons.keys()])})`);

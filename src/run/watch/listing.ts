@@ -10,6 +10,7 @@ export interface Listing {
   readonly feed: string;
   readonly files: readonly Offer[];
   readonly error?: string;
+  readonly lacksFolder?: boolean;
 }
 
 /** An API or a database can only be asked by extracting from it, so those run on the schedule. */
@@ -37,6 +38,7 @@ async function listFeed(
   inbox: Pick<Inbox, 'feed' | 'projectDir' | 'signal'>,
 ): Promise<Listing> {
   const files: Offer[] = [];
+  let lacksFolder = false;
   try {
     await (await opening).collect({
       ...inbox,
@@ -45,8 +47,11 @@ async function listFeed(
       // Trouble with single files is the run's to report.
       fail: () => undefined,
       warn: () => undefined,
+      lacksFolder(): void {
+        lacksFolder = true;
+      },
     });
-    return { feed: inbox.feed.name, files };
+    return { feed: inbox.feed.name, files, lacksFolder };
   } catch (error) {
     return { feed: inbox.feed.name, files: [], error: messageOf(error) };
   }

@@ -27,6 +27,7 @@ export class Lookout {
   /** A connection was lost or came back, which a run has to record. */
   hasTurned = false;
   readonly #posts: readonly Post[];
+  readonly #lacksFolder = new Map<string, boolean | undefined>();
 
   constructor(
     private readonly project: Project,
@@ -53,7 +54,11 @@ export class Lookout {
     const { poll_every, stable_for } = this.project.operations.watch;
     const listings = await listFeeds(post.connection, post.feeds, this.project.dir, signal);
     const now = performance.now();
-    for (const { feed, files, error } of listings) {
+    for (const { feed, files, error, lacksFolder } of listings) {
+      // A run records that a folder has gone, or is back.
+      const hasMoved = error === undefined && (this.#lacksFolder.get(feed) ?? lacksFolder) !== lacksFolder;
+      this.hasTurned ||= hasMoved;
+      if (error === undefined) this.#lacksFolder.set(feed, lacksFolder);
       if (error === undefined) this.arrivals.observe(feed, files, now, stable_for);
       // A run must not wait for files that can no longer be seen.
       else this.arrivals.forgetUnstable(feed);

@@ -23,8 +23,10 @@ const IRREGULAR = / {2}"|" +"|\r(?!\n)/;
  */
 export async function readDirect(request: ReadRequest): Promise<Reading | undefined> {
   const { path, settings, signal } = request;
-  const { quote, escape: mark = quote, totals_row } = settings.csv_options;
+  const { quote, escape: mark = quote, totals_row, fill_down } = settings.csv_options;
   if (quote !== '"' || mark !== quote || totals_row === 'last') return undefined;
+  // Among rows that leave cells empty, only the sums tell a total.
+  if (fill_down && totals_row === 'detect') return undefined;
   const { size } = statSync(path);
   const isWhole = size <= END_BYTES;
   const start = readBytes(path, 0, Math.min(size, END_BYTES));

@@ -34,10 +34,14 @@ export function isTotalsRow(cells: readonly string[], columns: readonly ColumnPr
   return addsUp(signsOf(cells, columns));
 }
 
-/** What speaks for a row that `isTotalsRow`: a word for total, a figure that adds up, or only its empty cells. */
-export function totalsEvidence(cells: readonly string[], columns: readonly ColumnProfile[]): 'label' | 'sum' | 'gaps' {
-  const { label, sums } = signsOf(cells, columns);
-  return label ? 'label' : sums > 0 ? 'sum' : 'gaps';
+/** What speaks for a row that looks like totals: a word for total, a text that starts with one, a sum, or only gaps. */
+export function totalsEvidence(
+  cells: readonly string[],
+  columns: readonly ColumnProfile[],
+): 'label' | 'text' | 'sum' | 'gaps' {
+  const { label, sums, strays, others } = signsOf(cells, columns);
+  if (label) return label === 'bare' || sums > 0 || isLabel(cells[0] ?? '') ? 'label' : 'text';
+  return sums > 0 && strays + others === 0 ? 'sum' : 'gaps';
 }
 
 /** As `isTotalsRow`, when `columns` has seen only the first rows and so any figure may be the sum. */

@@ -29,6 +29,8 @@ export class TableWriter {
   readonly #totals: 'detect' | 'last' | 'none';
   readonly #foot: TableRow[] = [];
   readonly #hasLines: boolean;
+  /** The last value of each column that is filled down. Such a column counts as filled, so that totals stand out. */
+  readonly #above: Map<number, string>;
   #mayOmitHeaders: boolean;
   #records = 0;
 
@@ -36,8 +38,10 @@ export class TableWriter {
     private readonly table: Table,
     { scratchDir, settings, hasLines = false }: ReadRequest,
   ) {
-    this.#hasLines = hasLines;
-    this.#mayOmitHeaders = settings.csv_options.fill_down !== undefined;
+    const fillDown = settings.csv_options.fill_down?.map(fold) ?? [];
+    this.#above = new Map(table.columns.flatMap((name, at) => (fillDown.includes(fold(name)) ? [[at, '']] : [])));
+    this.#mayOmitHeaders = fillDown.length > 0;
+    this.#hasLines = hasLines || this.#mayOmitHeaders;
     this.positions = table.positions;
     this.#scratch = new ScratchTable(scratchDir);
     this.#profiles = table.columns.map(() => new ColumnProfile());
@@ -67,7 +71,12 @@ export class TableWriter {
     this.#foot.push(row);
     const above = this.#foot.length > FOOT_ROWS ? this.#foot.shift() : undefined;
     if (!above) return;
-    this.#write(above, this.#totals === 'detect' && isSubtotalRow(above.values, this.#profiles) ? TOTALS : undefined);
+    this.#write(
+      above,
+      this.#totals === 'detect' && isSubtotalRow(above.values, this.#profiles)
+        ? this.#labelled(above.values)
+        : undefined,
+    );
   }
 
   flush(): Promise<void> {
@@ -86,11 +95,17 @@ export class TableWriter {
     const profiles = this.#profiles;
     if (this.#totals !== 'detect' || !isTotalsRow(values, profiles)) return undefined;
     const evidence = totalsEvidence(values, profiles);
-    if (!this.#hasLines || evidence === 'label') return TOTALS;
+    if (!this.#hasLines || evidence === 'label' || evidence === 'text') return this.#labelled(values);
     const isRecord = (row: TableRow): boolean =>
       !row.malformed && !this.#isNote(row) && !isTotalsRow(row.values, profiles);
     if (evidence === 'gaps' || below.some(isRecord)) return undefined;
     return this.#mayOmitHeaders || this.#records === 1 ? TOTALS_OR_LINE : TOTALS;
+  }
+
+  /** A line without header values may be for an item whose name starts with "Total". */
+  #labelled(values: readonly string[]): string {
+    const isDoubtful = this.#hasLines && this.#mayOmitHeaders && totalsEvidence(values, this.#profiles) === 'text';
+    return isDoubtful ? TOTALS_OR_LINE : TOTALS;
   }
 
   #isNote({ values }: TableRow): boolean {
@@ -103,7 +118,9 @@ export class TableWriter {
   #write(row: TableRow, totals?: string): void {
     const malformed = row.malformed ?? totals ?? (this.#isNote(row) ? NOTE : undefined);
     if (malformed === undefined) {
-      for (const [at, profile] of this.#profiles.entries()) profile.add(row.values[at]);
+      for (const at of this.#above.keys())
+        if (isFilled(row.values[at] ?? '')) this.#above.set(at, row.values[at] ?? '');
+      for (const [at, profile] of this.#profiles.entries()) profile.add(this.#above.get(at) ?? row.values[at]);
       this.#records++;
       this.#mayOmitHeaders ||= !isFilled(row.values[0] ?? '');
     }
