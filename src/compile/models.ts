@@ -101,9 +101,9 @@ export function compileModel(
     constraints,
     dependsOn: inputsOf(name, everything.join('\n'), context).dependsOn,
     volatile:
-      inputsOf(name, [...everything.slice(0, 2), ...preHooks].join('\n;'), context).volatile ||
+      inputsOf(name, everything.slice(0, 2).join('\n'), context).volatile ||
       // A hook that only logs the time of the build elsewhere changes nothing in the model.
-      postHooks.some((text) => readsOutside(text) || (writesSelf(text) && isVolatile(text))),
+      [...preHooks, ...postHooks].some((text) => readsOutside(text) || (writesSelf(text) && isVolatile(text))),
     checksum: checksum(
       everything,
       behaviour,

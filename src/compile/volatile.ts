@@ -1,6 +1,6 @@
 import type { Node } from './nodes.js';
 import { fillSlots } from './slots.js';
-import { codeOnly, wordsIn } from './sql-text.js';
+import { codeOnly } from './sql-text.js';
 
 // A node is skipped only when all that it reads is known to be unchanged. A test holds these lists against the
 // engine's own catalogue of functions.
@@ -16,7 +16,7 @@ const CHANGING = anyOf(
 const OUTSIDE = anyOf(
   String.raw`\b(read_\w+|\w+_scan(_\w+)?|\w+_query|glob|query|query_table|sniff_csv|st_read\w*|json_execute_\w+|which_secret)"?\s*\(`,
   String.raw`\b(parquet|duckdb|pragma|pg|sqlite|iceberg|delta)_\w+"?\s*\(`,
-  String.raw`\b(duckdb_\w+|sqlite_master|(information_schema|pg_catalog|ledger|test_failures)"?\.)`,
+  String.raw`\b(duckdb_\w+|sqlite_master|(information_schema|pg_catalog|test_failures|(from|join)\s+"?ledger)"?\.)`,
   String.raw`(?<!distinct\s+)\b(from|join)\s+'`,
 );
 const FILE_NAME = /['"][^'"\n]*\.(csv|tsv|parquet|json|jsonl|ndjson|xlsx|gz|zst|db|duckdb)['"]/i;
@@ -39,29 +39,42 @@ const MADE = new RegExp(
   'gi',
 );
 
-/** The tables, functions and databases that hooks make or change. */
-function namesMadeBy(hooks: readonly string[]): string[] {
-  return hooks
-    .flatMap((hook) => [
-      ...Array.from(codeOnly(hook).matchAll(MADE), ([, name = '']) => name.replaceAll('"', '')),
-      ...Array.from(hook.matchAll(/\battach\b[^';]*'(?:[^']*[/\\:])?([^'./\\]+)[^']*'/gi), ([, stem = '']) => stem),
-    ])
-    .map((name) => name.toLowerCase())
-    .filter((name) => name !== 'set');
+/** The tables, functions and databases that a hook makes or changes. */
+function namesMadeBy(hook: string): string[] {
+  const names = [
+    ...Array.from(codeOnly(hook).matchAll(MADE), ([, name = '']) => name.replaceAll('"', '')),
+    ...Array.from(hook.matchAll(/\battach\b[^';]*'(?:[^']*[/\\:])?([^'./\\]+)[^']*'/gi), ([, stem = '']) => stem),
+  ];
+  return names.map((name) => name.toLowerCase()).filter((name) => name !== 'set');
 }
 
-/** What another model's hook makes is no node, so nothing says when it changes. Whatever names it always runs. */
+/** The tables, functions and databases that a query may name. A column of the same name must not count. */
+function namesReadBy(sql: string): Set<string> {
+  const code = codeOnly(sql).toLowerCase();
+  const tables = code
+    .slice(Math.max(0, code.search(/\bfrom\b/)))
+    .matchAll(new RegExp(String.raw`(?:\b(?:from|join)\s|,)\s*${NAME}`, 'g'));
+  const others = code.matchAll(/("[^"]+"|\b\w+)\s*[.(]/g);
+  return new Set([...tables, ...others].map(([, name = '']) => name.replaceAll('"', '')));
+}
+
+/**
+ * What a hook makes is no node, so nothing says when it changes. Whatever reads it always runs, except for a model
+ * whose own hook makes it from inputs that are known.
+ */
 export function withHookReaders(nodes: readonly Node[]): readonly Node[] {
   const made = nodes.flatMap((node) =>
-    node.kind === 'model' ? namesMadeBy([...node.preHooks, ...node.postHooks]).map((name) => ({ name, by: node })) : [],
+    (node.kind === 'model' ? [...node.preHooks, ...node.postHooks] : []).flatMap((hook) =>
+      namesMadeBy(hook).map((name) => ({ name, knownTo: isVolatile(hook) ? undefined : node })),
+    ),
   );
   if (made.length === 0) return nodes;
   return nodes.map((node) => {
     if (node.kind !== 'model' && node.kind !== 'test') return node;
     const texts =
       node.kind === 'model' ? [node.sql.text, node.incrementalSql?.text, ...node.preHooks] : [node.sql.text];
-    const words = new Set(wordsIn(fillSlots(texts.join('\n'), () => '').toLowerCase()));
-    const own = new Set(made.filter(({ by }) => by === node).map(({ name }) => name));
-    return made.some(({ name }) => words.has(name) && !own.has(name)) ? { ...node, volatile: true } : node;
+    const read = new Set(texts.flatMap((text = '') => [...namesReadBy(fillSlots(text, () => '()').replace(MADE, ''))]));
+    const known = new Set(made.filter(({ knownTo }) => knownTo === node).map(({ name }) => name));
+    return made.some(({ name }) => read.has(name) && !known.has(name)) ? { ...node, volatile: true } : node;
   });
 }

@@ -131,6 +131,16 @@ describe('a node is skipped only when nothing can have changed', () => {
     expect(isVolatile("select a is distinct from 'x', ledger.id from (select 1) as ledger")).toBe(false);
   });
 
+  it.each([
+    ['create table if not exists log (t timestamp); insert into log values (now())', 'select 1 as log', false],
+    ['create or replace temp table r as select 1', 'from r', false],
+    ['create or replace temp table r as select now()', 'from range(1), r', true],
+    ['create or replace temp macro stamp() as now()', 'select stamp()', true],
+  ])('after the hook "%s", "%s" always runs: %s', (hook, sql, expected) => {
+    const p = new TestProject().write('models/gold/a.sql', `{{config materialized="table" pre_hook="${hook}"}} ${sql}`);
+    expect(p.compile().graph.get('gold.a').volatile).toBe(expected);
+  });
+
   it('runs what reads an attached database, in its own hook or by that of another', async () => {
     const p = new TestProject();
     const change = (n) => inDuckDb(`attach '${p.path('side')}' as s; create or replace table s.t as select ${n} as n`);
