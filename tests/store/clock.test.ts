@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { dueNotices } from '../../src/alerts/deliver.js';
 import { status } from '../../src/index.js';
