@@ -6,6 +6,7 @@ import { markCounted, paddedId } from '../warehouse/raw-count.js';
 import { addDeliveries, type Delivery, saveSightings } from '../warehouse/state/deliveries.js';
 import { compareKeys, sortKey } from './delivery-order.js';
 import { fileDate } from './file-date.js';
+import { withCompletingCopies } from './half-written.js';
 import { NOTE_SUFFIX } from './in-place.js';
 import type { Arrival, Haul } from './inbox.js';
 import { writeOrigins } from './origin.js';
@@ -26,11 +27,12 @@ export async function land(
 
   const lastId = await ledger.count('select max(id) from ledger.deliveries');
   const now = new Date();
-  const deliveries = arrivals.map((arrival, index) => {
+  const moved = arrivals.map((arrival, index) => {
     const delivery = toDelivery(arrival, lastId + index + 1, now);
     moveInto(arrival.stagedPath, path.join(dataDir, delivery.raw_path));
     return delivery;
   });
+  const deliveries = await withCompletingCopies(engine, moved);
   // Bytes first, then their records, then the ledger: each stands only on what is already safe.
   await syncFiles(
     dataDir,

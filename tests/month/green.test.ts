@@ -78,6 +78,8 @@ it('counts records that are not sent, with their reason', async () => {
   await p.pushWith({ max_changes: 2 }).runFailing();
   await p.run({ command: 'models' });
   expect(await open()).toEqual(['unsent|MAX_CHANGES|3']);
+  expect(await status(p)).toMatch(/^critical\n.*max_changes/);
+  expect(await status(p)).not.toContain('push_unsettled');
   await p.pushWith().run();
   expect([await open(), await status(p)]).toEqual([[], 'ok']);
   p.write('tests/data/named.sql', `from {{ref "silver.billing_customer"}} where company_name = 'x'`);

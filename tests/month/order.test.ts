@@ -51,6 +51,15 @@ describe('a late file', () => {
     await expectAlways(p, 'from ops.quarantine', []);
   });
 
+  it('is named when it is a copy that undoes what came between', async () => {
+    const p = new TestProject().feed('n', invoice([money()])).deliver('n/jan.csv', file('1,9.00'));
+    expect(
+      messages(await p.deliver('n/same.csv', file('1,9.00')).deliver('n/feb.csv', file('1,1.00')).run()),
+    ).not.toContain('copy');
+    const report = await p.deliver('n/jan (1).csv', file('1,9.00')).run();
+    expect(messages(report)).toContain('jan (1).csv is a copy of same.csv, but was modified later than feb.csv');
+  });
+
   it('does not replace a newer file of its date', async () => {
     const p = new TestProject().feed('n', invoice([money()], { cdc: { mode: 'latest_file' } }), BY_DATE);
     await p.deliver('n/2025-01-01 b.csv', file('1,2.00')).run();
@@ -84,10 +93,53 @@ describe('mode append', () => {
     expect(await p.rows(total)).toEqual(['4.00']);
   });
 
+  it('adds only the new rows of a file that is named as a copy, in whichever order they come', async () => {
+    const files = [
+      ['n/a.csv', file('1,1.00')],
+      ['n/a (1).csv', file('1,1.00', '2,2.00')],
+      ['n/a - Copy.csv', 'amount,id\r\n1.00,1\r\n2.00,2\r\n'],
+      ['n/a (2).csv', file('1,1.00', '3,4.00')],
+    ];
+    for (const order of [
+      [0, 1, 2, 3],
+      [3, 2, 1, 0],
+    ]) {
+      const p = project();
+      for (const index of order) await deliverOld(p, ...files[index], index + 1).run();
+      await expectAlways(p, 'select external_id, _source_file from silver.billing_invoice order by all', [
+        '1|a.csv',
+        '2|a (1).csv',
+        '3|a (2).csv',
+      ]);
+      await p.deliver('n/a.csv', file('1,1.00', '2,2.00', '4,8.00')).run();
+      expect(await p.rows(total)).toEqual(['15.00']);
+    }
+  });
+
+  it('loads other files whole, and warns when copies overlap', async () => {
+    const p = project()
+      .deliver('n/a.csv', file('1,1.00', '2,2.00'))
+      .deliver('n/b.csv', file('1,1.00', '2,2.00', '3,4.00'));
+    const report = await p.deliver('n/a (1).csv', file('2,2.00', '4,8.00')).run();
+    expect(messages(report)).toContain('a (1).csv repeats 1 row of a.csv');
+    expect(await p.rows(total)).toEqual(['20.00']);
+  });
+
+  it.each([true, false])(
+    'drops a cut record when the whole file is named as a copy, in a later run: %s',
+    async (isLater) => {
+      const p = project().deliver('n/a.csv', 'id,amount\n1,1.00\n2,12');
+      if (isLater) await p.run();
+      for (const name of ['a (1).csv', 'a (2).csv']) p.deliver(`n/${name}`, file('1,1.00', '2,1250.50'));
+      await p.run();
+      await expectAlways(p, total, ['1251.50']);
+    },
+  );
+
   it('takes the same bytes for another day, and a file that is put back as it was', async () => {
     const p = project({ on_changed_file: 'replace' }, BY_DATE);
     await p.deliver('n/2025-01-01.csv', file('1,1.00')).deliver('n/2025-01-02.csv', file('1,1.00')).run();
-    await p.deliver('n/2025-01-02.csv', file('1,7.00')).run();
+    await p.deliver('n/2025-01-02 (1).csv', file('1,1.00')).deliver('n/2025-01-02.csv', file('1,7.00')).run();
     await p.deliver('n/2025-01-02.csv', file('1,1.00')).run();
     await expectAlways(p, total, ['2.00']);
   });

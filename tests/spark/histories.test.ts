@@ -97,7 +97,7 @@ it('appends what a file has gained, and keeps the latest file of each date, as D
     log.push(...more);
     twins.each((project) =>
       project
-        .deliver('log/growing.csv', csv(log))
+        .deliver(round === 1 ? 'log/growing (1).csv' : 'log/growing.csv', csv(log))
         .deliver(`daily/2025-01-01 v${round}.csv`, csv(one))
         .deliver(`daily/2025-02-${10 + round}.csv`, csv(other)),
     );

@@ -1,3 +1,4 @@
+import { hasEvents } from '../../compile/feeds/change-events.js';
 import type { StandardNode } from '../../compile/nodes.js';
 import { type Rankable, rankDeliveries } from '../../ingest/delivery-order.js';
 import type { Feed } from '../../project/feeds.js';
@@ -91,4 +92,32 @@ export async function lateWarnings(
       ? [`${late.length - MOST_NAMED} more arrived late; see delivery_rank in ops.files`]
       : []),
   ];
+}
+
+/**
+ * Names each of these deliveries that has the bytes of an older file, and outranks other files that came between. Nothing
+ * tells a file that was sent again by mistake from a source that went back to what it had.
+ */
+export async function resentWarnings(
+  feed: Feed,
+  loaded: readonly Loaded[],
+  { session }: LayerContext,
+): Promise<string[]> {
+  const { mode, sequence_by } = feed.contract.cdc;
+  const ids = loaded.filter(({ delivery }) => delivery.ranked_by === 'time').map(({ delivery }) => delivery.id);
+  if (mode === 'append' || sequence_by.length > 0 || hasEvents(feed) || ids.length === 0) return [];
+  const resent = await session.rows<{ file: string; twin: string; other: string }>(`
+    select file, lag(file) over copies as twin, lag(file) over neighbours as other
+    from ledger.deliveries left join ledger.delivery_ranks on delivery_id = id
+    where deliveries.feed = ${literal(feed.name)} and id in (select delivery_id from ledger.loads where rows_loaded > 0)
+    window
+      copies as (partition by file_date, sha256 order by coalesce(delivery_rank, id)),
+      neighbours as (partition by file_date order by coalesce(delivery_rank, id))
+    qualify id in (${ids}) and twin <> file and lag(sha256) over neighbours <> sha256
+    order by id limit ${MOST_NAMED}`);
+  const advice = feed.source.document.file_date ? '' : ', or rank files by document.file_date or cdc.sequence_by';
+  return resent.map(
+    ({ file, twin, other }) =>
+      `${file} is a copy of ${twin}, but was modified later than ${other}, so it undoes any corrections that came between. If it was sent by mistake, deliver those again under new names${advice}`,
+  );
 }

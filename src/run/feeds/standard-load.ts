@@ -1,8 +1,8 @@
 import type { StandardNode } from '../../compile/nodes.js';
 import type { Session } from '../../warehouse/session.js';
 import { literal } from '../../warehouse/sql.js';
-import { isRefused, type Loaded, type Read, type Refused, readsAfter } from '../../warehouse/state/outcomes.js';
-import { AppendedFiles } from './changed-file.js';
+import { isRefused, type Loaded, type Read, type Refused } from '../../warehouse/state/outcomes.js';
+import type { AppendedFiles } from './appended-files.js';
 import type { StandardBatch } from './standard-account.js';
 import { loadBatch } from './standard-batch.js';
 import type { StandardContext } from './standard-steps.js';
@@ -23,12 +23,15 @@ export async function completesLoaded(session: Session, feed: string, consumed: 
 }
 
 /** Loads the new deliveries in rank order. Neighbours with the same columns share a statement. */
-export async function loadDeliveries(node: StandardNode, context: StandardContext): Promise<StandardBatch[]> {
-  const { session, earlier } = context;
-  const { name: feed, contract } = node.feed;
-  const reads = await readsAfter(session, feed, context.consumed(feed));
-  reads.sort((a, b) => earlier.ranks.of(a.delivery.id) - earlier.ranks.of(b.delivery.id));
-  const appended = contract.cdc.mode === 'append' ? await AppendedFiles.load(node, reads, context) : undefined;
+export async function loadDeliveries(
+  node: StandardNode,
+  unranked: readonly Read[],
+  appended: AppendedFiles | undefined,
+  context: StandardContext,
+): Promise<StandardBatch[]> {
+  const { ranks } = context.earlier;
+  const { contract } = node.feed;
+  const reads = unranked.toSorted((a, b) => ranks.of(a.delivery.id) - ranks.of(b.delivery.id));
   const batches: StandardBatch[] = [];
   let waiting: Read[] = [];
 
@@ -44,11 +47,7 @@ export async function loadDeliveries(node: StandardNode, context: StandardContex
 
   for (const read of reads) {
     if (read.completedBy) {
-      const warning = `${read.delivery.file} was first read while it was half written. The whole file takes its place`;
-      batches.push({
-        outcomes: [{ ...read, loaded: 0, quarantined: 0, repeated: read.rows, spelling: {} }],
-        warnings: [warning],
-      });
+      batches.push({ outcomes: [{ ...read, loaded: 0, quarantined: 0, repeated: read.rows, spelling: {} }] });
       continue;
     }
     let judged: Read | Refused = { ...read, replaces: contract.cdc.mode === 'latest_file' };

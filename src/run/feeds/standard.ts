@@ -2,14 +2,15 @@ import { hasEvents } from '../../compile/feeds/change-events.js';
 import type { StandardNode } from '../../compile/nodes.js';
 import { sum } from '../../project/collections.js';
 import { plural } from '../../project/diagnostics.js';
-import { forgetOutcomes, isRefused, recordLoads } from '../../warehouse/state/outcomes.js';
+import { forgetOutcomes, isRefused, readsAfter, recordLoads } from '../../warehouse/state/outcomes.js';
 import type { Outcome } from '../results.js';
-import { markSuperseded } from './changed-file.js';
+import { AppendedFiles } from './appended-files.js';
 import { EarlierDeliveries } from './earlier-deliveries.js';
 import { commitLayer, type LayerContext, newRefusals } from './layer.js';
 import { resolveRejects } from './quarantine.js';
-import { lateWarnings, Ranks } from './ranks.js';
+import { lateWarnings, Ranks, resentWarnings } from './ranks.js';
 import { completesLoaded, loadDeliveries, loadedIn } from './standard-load.js';
+import { markSuperseded } from './superseded.js';
 
 export async function buildStandard(node: StandardNode, context: LayerContext): Promise<Outcome> {
   const { session, engine, rebuild, staleness } = context;
@@ -18,8 +19,12 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
   const seen = staleness.records.get(node.name)?.consumed?.[feed] ?? 0;
   if (await completesLoaded(session, feed, consumed)) return startOver(node, context);
   const ranks = await Ranks.load(node, context);
+  const reads = await readsAfter(session, feed, consumed);
+  const appended =
+    node.feed.contract.cdc.mode === 'append' ? await AppendedFiles.load(node, reads, context) : undefined;
+  if (appended?.anyPrecedesItsCopy(reads, ranks)) return startOver(node, context);
   const earlier = await EarlierDeliveries.load(node, ranks, context);
-  const batches = await loadDeliveries(node, { ...context, earlier });
+  const batches = await loadDeliveries(node, reads, appended, { ...context, earlier });
 
   const outcomes = batches.flatMap((batch) => batch.outcomes);
   const ids = outcomes.map(({ delivery }) => delivery.id);
@@ -52,7 +57,13 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
   const warnings = [
     ...(quarantined > 0 ? [`${plural(quarantined, 'row')} quarantined; ops.quarantine says why`] : []),
     ...batches.flatMap((batch) => batch.warnings ?? []),
+    ...arrived
+      .filter(({ delivery }) => delivery.completes)
+      .map(
+        ({ delivery }) => `${delivery.file} was first read while it was half written. The whole file takes its place`,
+      ),
     ...(await lateWarnings(node.feed, arrived, ranks, context)),
+    ...(await resentWarnings(node.feed, arrived, context)),
   ];
   const message = plural(rows, 'row') + (leftOut > 0 ? `, and ${leftOut} left out by transform.sql` : '');
   return { status: 'success', rows, message, refused, warnings };

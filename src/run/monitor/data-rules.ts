@@ -1,4 +1,5 @@
 import type { Finding, Verdict } from '../../alerts/alert.js';
+import { isIgnored } from '../../alerts/lifecycle.js';
 import type { CompiledProject } from '../../compile/compile.js';
 import { hasDownloadDate } from '../../compile/feeds/standard.js';
 import { groupBy } from '../../project/collections.js';
@@ -8,6 +9,7 @@ import { literal, relation } from '../../warehouse/sql.js';
 import { fileStatuses } from '../../warehouse/state/outcomes.js';
 import { newColumnsMessage, unknownColumns } from '../feeds/read-file.js';
 import type { OpenMatter } from '../results.js';
+import { readRunState } from '../run-state.js';
 import type { FeedFacts } from './feed-health.js';
 
 // The built-in rules that the published warehouse alone can answer.
@@ -34,6 +36,10 @@ export async function dataVerdicts(
   const rejecting = feeds.filter(
     ({ latest_rows, latest_rejects }) => latest_rows >= min_rows && latest_rejects * 100 > above * latest_rows,
   );
+  // A push that stopped is one alert too.
+  const { failing = {} } = readRunState(compiled.project.target.dataDir);
+  const { enabled, ignore } = settings.push_failed;
+  const hasStopped = (subject: string): boolean => enabled && subject in failing && !isIgnored(subject, ignore);
   const stale = feeds.filter(({ due_by }) => due_by !== null && Date.parse(due_by) < Date.now());
   return [
     { rule: 'file_refused', findings: refusals },
@@ -55,7 +61,11 @@ export async function dataVerdicts(
     { rule: 'match_rate', findings: settings.match_rate.enabled ? await lowMatchRates(session, compiled) : [] },
     // A push can also fail before any record does, so only a run can say that it has recovered.
     { rule: 'push_failed', findings: ofPushes(open, 'failed'), covers: () => false },
-    { rule: 'push_unsettled', findings: ofPushes(open, 'unsettled') },
+    {
+      rule: 'push_unsettled',
+      findings: ofPushes(open, 'unsettled').filter(({ subject }) => !hasStopped(subject)),
+      covers: (subject) => !hasStopped(subject),
+    },
   ];
 }
 

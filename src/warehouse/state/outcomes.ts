@@ -90,7 +90,7 @@ export async function readsAfter(session: Session, feed: string, id: number): Pr
   const rows = await session.rows<Delivery & { rows_read: number; columns: string[]; whole: number | null }>(`
     select deliveries.*, rows_read, reads.columns, whole
     from ledger.reads join ledger.deliveries on id = delivery_id
-    left join (select id as whole, completes as part from ledger.deliveries) on part = id
+    left join (select min(id) as whole, completes as part from ledger.deliveries group by part) on part = id
     where reads.feed = ${literal(feed)} and id > ${id} and refusal is null
     order by id`);
   return rows.map(({ rows_read, columns, whole, ...delivery }) => ({
