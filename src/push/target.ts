@@ -30,6 +30,8 @@ export interface DocumentQueries {
 export interface Reason {
   readonly code: string;
   readonly message: string;
+  /** Where the cause lies, if in one document. */
+  readonly document?: string;
 }
 
 /** A guard stopped the push before anything was sent. */

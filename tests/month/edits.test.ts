@@ -53,6 +53,22 @@ describe('a change of ids', () => {
     expect(p.stored).toEqual(['N1-CUS-1', 'N2-CUS-1']);
   });
 
+  it('is told with the document that has it', async () => {
+    const p = (await billing({ customer: CONTRACTS.customer, item: CONTRACTS.item })).send(
+      'customer',
+      'id,name',
+      '1,Alder',
+    );
+    await p.send('item', 'id', 'HOST').run();
+    const report = await p
+      .contract('item', CONTRACTS.item, { entity_code: 'N2' })
+      .send('customer', 'id,name', '1,Alder Oy')
+      .runFailing();
+    expect(report.results.filter(({ status }) => status === 'error').map(({ name }) => name)).toEqual([
+      'push.billing_item',
+    ]);
+  });
+
   it('is not seen in a record that an edit quarantines while another comes', async () => {
     const p = (await billing({ customer: CONTRACTS.customer })).send('customer', 'id,name', '1,Alder', '2,Birch');
     await p.run();

@@ -100,13 +100,20 @@ export async function changedIdsProblem(job: Comparison): Promise<Reason | undef
   const { session, options, push } = job;
   const known = knownSql(job);
   const renamed = `
-    select source.kind, source.external_id as new_id, known.external_id as kept_id
+    select source.document, source.kind, source.external_id as new_id, known.external_id as kept_id
     from _current as source join ${known} as known using (${IDENTITY})
     where internal_id is not null and source.external_id <> known.external_id`;
-  const rekeyed = 'select kind, external_id as new_id, old_external_id as kept_id from _moved';
+  const rekeyed = 'select document, kind, external_id as new_id, old_external_id as kept_id from _moved';
   const unconfirmed = `${rekeyed} anti join (from ${known} where status <> 'absent') using (${IDENTITY}) where not ${options.newIds ?? false}`;
-  const [found] = await session.rows<{ records: number; was: string; now: string; is_pattern: boolean }>(`
-    select count(distinct (kind, new_id)) as records, min(kept_id) as was, arg_min(new_id, kept_id) as now, bool_or(is_pattern) as is_pattern
+  const [found] = await session.rows<{
+    records: number;
+    document: string;
+    was: string;
+    now: string;
+    is_pattern: boolean;
+  }>(`
+    select count(distinct (kind, new_id)) as records, min(kept_id) as was, arg_min(new_id, kept_id) as now,
+      arg_min(document, kept_id) as document, bool_or(is_pattern) as is_pattern
     from (select *, true as is_pattern from (${renamed}) union all select *, false from (${unconfirmed}))`);
   if (!found?.records) return undefined;
 
@@ -114,7 +121,7 @@ export async function changedIdsProblem(job: Comparison): Promise<Reason | undef
   fs.mkdirSync(path.dirname(file), { recursive: true });
   await session.run(`
     copy (
-      from (${renamed} union ${rekeyed})
+      select kind, new_id, kept_id from (${renamed} union ${rekeyed})
       qualify count(*) over (partition by kind, new_id) = 1 and count(*) over (partition by kind, kept_id) = 1
       order by all
     ) to ${literal(file)} (format csv)`);
@@ -129,6 +136,7 @@ export async function changedIdsProblem(job: Comparison): Promise<Reason | undef
       ];
   return {
     code: 'IDS_CHANGED',
+    document: found.document,
     message:
       `${plural(found.records, 'record')} would be created again under a new external id, such as ${found.now} for ${found.was}. ` +
       `${cause}. To keep the ids that NetSuite has, ${keep}, and run all again${otherwise}`,

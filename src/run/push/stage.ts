@@ -116,10 +116,11 @@ async function pushOne(
   const stop = ready.length > 0 ? await send(plan, ready, run) : undefined;
   const news = ready.length > 0 ? await pushesOfRun(ledger, account, run.id) : [];
   const open = await openPushes(ledger, account);
-  // The cause of a stop is told once, with the first document that it left unfinished.
+  // The cause of a stop is told once, with the document where it lies, or else the first that it left unfinished.
   const hasPending = ({ document }: PushedDocument): boolean =>
     open.some((tally) => tally.document === document && tally.status === 'pending');
-  const stoppedAt = stop && (ready.find(hasPending) ?? ready[0]);
+  const isCause = ({ document }: PushedDocument): boolean => run.reasons.get(document)?.document === document;
+  const stoppedAt = stop && (ready.find(isCause) ?? ready.find(hasPending) ?? ready[0]);
 
   let sent = 0;
   for (const [index, pushed] of documents.entries()) {
