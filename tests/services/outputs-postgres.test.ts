@@ -346,6 +346,7 @@ test('the ledger template fills the analytics database and the lake, and reconci
   await p.cli(0, 'init', '.', '--template', 'ledger');
   const target = (changes) => ({
     type: 'duckdb',
+    data_dir: 'data',
     connections: { changes, analytics: db().db, lake: { type: 'folder', path: 'lake' } },
   });
   p.write('profiles.yml', {

@@ -235,7 +235,7 @@ describe('through the command line', () => {
     const project = remoteProject(connection, {}, invoice([]));
     const running = project.start('run', 'ingest');
     expect((await running.done).code).toBe(130);
-    expect(project.files('data').filter((name) => !/duckdb|holder/.test(name))).toEqual([]);
+    expect(project.files('data').filter((name) => !/duckdb|holder|runs.json|target.txt/.test(name))).toEqual([]);
     await project.cli(0, 'run', 'ingest');
     const landed = project.files('data/raw').find((name) => name.endsWith('a.csv'));
     expect(fs.readFileSync(project.path(`data/raw/${landed}`)).equals(big)).toBe(true);

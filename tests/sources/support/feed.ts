@@ -66,6 +66,7 @@ export function testFeed(connection, source = {}, contract = {}) {
       },
       fail: (name, error) => Object.assign(run.failures, { [name]: redact(error.message) }),
       warn: (message) => run.warnings.push(message),
+      lacksFolder: (message) => run.warnings.push(message),
     };
     await using((opened, feed) => opened.collect({ ...inbox, feed })).catch((error) => {
       run.error = redact(error.message);
