@@ -11,7 +11,7 @@ spoiled as (
         from {{problems}}
         where _malformed is not null and parse.fields(_raw_text)[1] is distinct from cast({{key.[0]}} as varchar)
     ) as bad on line._delivery_id = bad._delivery_id and line._source_row = bad._neighbour
-    where list_contains(parse.fields(bad._raw_text), cast(line.{{key.[0]}} as varchar))
+    where list_contains(parse.fields({{delimited_text}}), cast(line.{{key.[0]}} as varchar))
 {{#if lacks_header}}
     union all
     -- A line without any header value belongs to the document above it.

@@ -104,3 +104,19 @@ it('judges each delivery alone by a rule or a warning with a window', async () =
   expect(messages(await p.run())).toMatch(/^(?![\s\S]*a\.csv: .*small)[\s\S]*b\.csv: 1 row breaks the rule small/);
   await expectAlways(p, 'select external_id, amount from silver.billing_invoice', ['1|6.00']);
 });
+
+it('holds the document of a line that is not valid JSON', async () => {
+  const p = new TestProject().feed('n', invoice([map('amount', 'lines[].amount', 'decimal(18,2)')]), {
+    format: 'jsonl',
+    file_pattern: '*.jsonl',
+  });
+  const records = [
+    '{"id":"A:1","amount":1}',
+    '{"id": "A:1","amount":9 00}',
+    '{"id":"B","amount":2}',
+    '{"amount":,"id":7}',
+    '{"id":7,"amount":3}',
+  ];
+  await p.deliver('n/a.jsonl', lines(...records)).run();
+  await expectAlways(p, 'select external_id, amount from silver.billing_invoice_line', ['B|2.00']);
+});

@@ -64,6 +64,11 @@ it('ranks late files, holds parts of documents and fills down as DuckDB does', a
     project
       .feed('a', contract('a'), BY_DATE)
       .feed('b', contract('b'), { ...BY_DATE, csv_options: { fill_down: ['id', 'v'] } })
+      .feed('c', contract('c'), { format: 'jsonl', file_pattern: '*.jsonl' })
+      .deliver(
+        'c/1.jsonl',
+        lines('{"id":6,"v":1,"amount":1}', '{"id":6,"v":1,"amount":9 0}', '{"id":7,"v":1,"amount":7}'),
+      )
       .deliver('a/2025-01-05.csv', file('1,1,5.00', '2,1,1.00', '2,1,TBD', '3,1,1.00', ',,2.50', '4,1,5.00')),
   );
   await twins.run();
@@ -78,7 +83,7 @@ it('ranks late files, holds parts of documents and fills down as DuckDB does', a
     await twins.spark.rows(
       'select external_id, sum(amount) from silver.billing_invoice_line group by all order by all',
     ),
-  ).toEqual(['1|5.00', '4|5.00', '5|3.25']);
+  ).toEqual(['1|5.00', '4|5.00', '5|3.25', '7|7.00']);
 });
 
 it('appends what a file has gained, and keeps the latest file of each date, as DuckDB does', async () => {

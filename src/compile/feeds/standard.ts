@@ -26,7 +26,7 @@ import {
   textColumn,
   trimmedSql,
 } from './typing.js';
-import { incompleteReasonSql, isNoRecord, lacksHeaderSql, versionSql } from './whole-documents.js';
+import { delimitedTextSql, incompleteReasonSql, isNoRecord, lacksHeaderSql, versionSql } from './whole-documents.js';
 
 const ADDED_COLUMNS: readonly Column[] = Object.entries({
   _is_deleted: 'boolean',
@@ -138,6 +138,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     rejected: rejectsFirst ? slot(hasLines(feed) ? 'rejected' : 'problems') : '',
     fill_down: fillDown.map((name) => identifier(name.trim())),
     is_no_record: isNoRecord('_malformed'),
+    delimited_text: delimitedTextSql(feed, 'bad._raw_text'),
     lacks_header: lacksHeaderSql(feed) ?? '',
     version: versionSql(feed) ?? '',
     incomplete_reason: incompleteReasonSql(feed),

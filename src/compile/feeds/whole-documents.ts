@@ -55,6 +55,12 @@ export function lacksHeaderReason(feed: Feed): string {
     : LACKS_HEADER;
 }
 
+/** A malformed record's text with a delimiter around each value, so that a key can be found in it. */
+export function delimitedTextSql(feed: Feed, rawText: string): string {
+  const isJson = hasLineRows(feed) && feed.source.document.format.startsWith('json');
+  return isJson ? `regexp_replace(${rawText}, '" *:|[{}]', ',', 'g')` : rawText;
+}
+
 /** Text that is the same for the lines of one version in any delivery. Without `sequence_by` each delivery is another. */
 export function versionSql(feed: Feed): string | undefined {
   const { key, sequence_by } = feed.contract.cdc;
