@@ -120,3 +120,13 @@ it('holds the document of a line that is not valid JSON', async () => {
   await p.deliver('n/a.jsonl', lines(...records)).run();
   await expectAlways(p, 'select external_id, amount from silver.billing_invoice_line', ['B|2.00']);
 });
+
+it('quarantines a row without a key alone where the key is the whole header, and names fill_down', async () => {
+  const p = new TestProject().feed(
+    'n',
+    invoice([map('item', 'lines[].item'), map('amount', 'lines[].amount', 'decimal(18,2)')]),
+  );
+  const report = await p.deliver('n/a.csv', lines('id,item,amount', '1,A,5.00', ',B,7.00')).run();
+  expect(messages(report)).toContain('fill_down: [id]');
+  expect(await p.rows('select source_row from ops.quarantine')).toEqual(['2']);
+});

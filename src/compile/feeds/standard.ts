@@ -26,7 +26,14 @@ import {
   textColumn,
   trimmedSql,
 } from './typing.js';
-import { delimitedTextSql, incompleteReasonSql, isNoRecord, lacksHeaderSql, versionSql } from './whole-documents.js';
+import {
+  delimitedTextSql,
+  holdsDocumentAbove,
+  incompleteReasonSql,
+  isNoRecord,
+  lacksHeaderSql,
+  versionSql,
+} from './whole-documents.js';
 
 const ADDED_COLUMNS: readonly Column[] = Object.entries({
   _is_deleted: 'boolean',
@@ -139,7 +146,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     fill_down: fillDown.map((name) => identifier(name.trim())),
     is_no_record: isNoRecord('_malformed'),
     delimited_text: delimitedTextSql(feed, 'bad._raw_text'),
-    lacks_header: lacksHeaderSql(feed) ?? '',
+    lacks_header: (holdsDocumentAbove(feed) && lacksHeaderSql(feed)) || '',
     version: versionSql(feed) ?? '',
     incomplete_reason: incompleteReasonSql(feed),
   };

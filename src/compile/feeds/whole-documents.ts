@@ -48,6 +48,11 @@ export function lacksHeaderSql(feed: Feed): string | undefined {
   return `(${[...header.map(isEmptySql), ...keyless, `not (${lines.map(isEmptySql).join(' and ')})`].join(' and ')})`;
 }
 
+/** Whether such a row belongs to the document above. One empty cell, where the key is the whole header, is a missing key. */
+export function holdsDocumentAbove(feed: Feed): boolean {
+  return new Set(delivered(feed, 'header').map(({ mapping }) => mapping.source_column?.trim())).size > 1;
+}
+
 export function lacksHeaderReason(feed: Feed): string {
   const names = new Set(delivered(feed, 'header').map(({ mapping }) => mapping.source_column?.trim()));
   return ['csv', 'tsv', 'xlsx'].includes(feed.source.document.format)
