@@ -14,16 +14,20 @@ spoiled as (
     where list_contains(parse.fields({{delimited_text}}), cast(line.{{key.[0]}} as varchar))
 {{#if lacks_header}}
     union all
-    -- A line without any header value belongs to the document above it.
+    -- A line without a key belongs to the document above if it leaves out its other header values, or some and repeats the rest.
     select line._delivery_id,{{#each key as |column|}} line.{{column}},{{/each}}{{#each sequence as |column|}} line.{{column}},{{/each}} bad._source_row
     from computed as line
     join (
-        select _delivery_id, _source_row, {{lacks_header}} as _lacks_header,
-            max(case when not _lacks_header then _source_row end) over (partition by _delivery_id order by _source_row) as _above
+        select *, {{lacks_header}} as _lacks_header, {{lacks_key}} as _lacks_key,
+            case
+                when _lacks_header then max(case when not _lacks_header then _source_row end) over so_far
+                when _lacks_key then max(case when not _lacks_key then _source_row end) over so_far
+            end as _above
         from computed
-        where _delivery_id in (select _delivery_id from {{problems}} where {{lacks_header}}) and not {{is_no_record}}
+        where _delivery_id in (select _delivery_id from {{problems}} where {{lacks_header}} or {{lacks_key}}) and not {{is_no_record}}
+        window so_far as (partition by _delivery_id order by _source_row)
     ) as bad on line._delivery_id = bad._delivery_id and line._source_row = bad._above
-    where bad._lacks_header
+    where bad._lacks_header or ({{repeats_part}})
 {{/if}}
 ),
 
@@ -32,21 +36,21 @@ spoiled as (
 held as (
     select _delivery_id, _version, count(distinct _row) as _line_count
     from (
-        select line._delivery_id, line._version, unnest([line._source_row, bad._bad_row]) as _row
+        select line._delivery_id, line._version,{{#if has_record_number}} line._record_number,{{/if}} unnest([line._source_row, bad._bad_row]) as _row
         from (select *, {{version}} as _version from computed) as line
         join {{spoiled}} as bad
             {{> standard_same_version}}
         where line._version is not null
     )
-    group by all
+    group by _delivery_id, _version{{#if has_record_number}}, _record_number{{/if}}
 ),
 
 -- Such a version counts only when all its lines come again.
 incomplete as (
-    select sent._delivery_id, sent._version, sent._line_count, max(earlier._line_count) as _lines_wanted
+    select sent._delivery_id, sent._version,{{#if has_record_number}} sent._record_number,{{/if}} sent._line_count, max(earlier._line_count) as _lines_wanted
     from (
-        select _delivery_id, _version, count(*) as _line_count
-        from (select _delivery_id, _is_deleted, {{version}} as _version from computed)
+        select _delivery_id, _version,{{#if has_record_number}} _record_number,{{/if}} count(*) as _line_count
+        from (select *, {{version}} as _version from computed)
         where _version in (select _version from {{held}}) and not _is_deleted
         group by all
     ) as sent
@@ -75,6 +79,9 @@ rejected as (
         line.* exclude (_version)
     from (select *, {{version}} as _version from computed) as line
     join {{incomplete}} as part on part._delivery_id = line._delivery_id and part._version = line._version
+{{#if has_record_number}}
+        and part._record_number = line._record_number
+{{/if}}
     anti join {{held}} as known on known._delivery_id = line._delivery_id and known._version = line._version
 {{/if}}
 )

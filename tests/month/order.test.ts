@@ -116,6 +116,24 @@ describe('mode append', () => {
     }
   });
 
+  it.each(['a.csv', 'a (1).csv'])('adds only the new rows of %s when its total has grown with it', async (name) => {
+    const p = project().deliver('n/a.csv', file('1,10.00', '2,7.60', 'Total,17.60'));
+    await p.run();
+    await p.deliver(`n/${name}`, file('1,10.00', '2,7.60', '3,5.00', 'Total,22.60')).run();
+    await p.deliver(`n/${name}`, file('1,10.00', '2,7.60', '3,5.00', 'Sum,22.60')).run();
+    await expectAlways(p, total, ['22.60']);
+  });
+
+  it('takes a file for rewritten when a mapped column gives its old rows new values', async () => {
+    const contract = invoice([money(), money('fee', { default: null })], { cdc: { mode: 'append' } });
+    const p = new TestProject().feed('n', contract).deliver('n/a.csv', file('1,1.00'));
+    await p.run();
+    await p.deliver('n/a.csv', lines('id,amount,fee', '1,1.00,', '2,2.00,0.20')).run();
+    const report = await p.deliver('n/a.csv', file('1,1.00', '2,2.00', '3,4.00')).runFailing();
+    expect(messages(report)).toContain('a.csv refused: it was loaded before with other rows');
+    expect(await p.rows('select sum(amount), sum(fee) from silver.billing_invoice')).toEqual(['3.00|0.20']);
+  });
+
   it('loads other files whole, and warns when copies overlap', async () => {
     const p = project()
       .deliver('n/a.csv', file('1,1.00', '2,2.00'))

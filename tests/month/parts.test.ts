@@ -23,6 +23,27 @@ describe('a part of a quarantined version', () => {
     expect(await p.rows('from ops.quarantine')).toEqual([]);
   });
 
+  it('is held where the lines are a list in a record, and each record is judged alone', async () => {
+    const nested = [mappings[1], map('lines[].amount', 'lines[].amount', 'decimal(18,2)')];
+    const record = (id, ...amounts) => JSON.stringify({ id, v: 1, lines: amounts.map((amount) => ({ amount })) });
+    const p = new TestProject().feed('n', invoice(nested, { cdc: { sequence_by: 'v' } }), { format: 'jsonl' });
+    await p.deliver('n/a.jsonl', lines(record(1, 100, 'TBD'), record(1, 100, '?'), record(2, 5))).run();
+    const report = await p.deliver('n/b.jsonl', lines(record(1, 20), record(1, 20))).run();
+    expect(messages(report)).toContain('1 of its 2 lines');
+    await expectAlways(p, TOTALS, ['2|5.00']);
+    await p.deliver('n/c.jsonl', lines(record(1, 100, 20), record(1, 20))).run();
+    await expectAlways(p, TOTALS, ['1|120.00', '2|5.00']);
+  });
+
+  it('cannot be told from a new version without sequence_by, so it is named', async () => {
+    const p = new TestProject().feed('n', invoice(mappings));
+    await p.deliver('n/a.csv', file('1,A,1,100.00', '1,A,1,TBD', '2,A,1,5.00', '3,A,1,?')).run();
+    const report = await p.deliver('n/b.csv', file('1,A,1,20.00', '3,A,1,2.00')).run();
+    expect(messages(report)).toContain(
+      'b.csv: 1 document has fewer lines than the version that was quarantined, such as 1 (1 of 2)',
+    );
+  });
+
   it('is taken back when the file with that version comes late, even if that is refused', async () => {
     const p = project().deliver('n/b.csv', file('1,A,1,20.00', '2,A,1,5.00'));
     await p.run();
@@ -50,6 +71,13 @@ describe('lines without header values', () => {
     expect(await p.rows(TOTALS)).toEqual(['2|4.00']);
     await p.feed('n', invoice(mappings, { cdc: { sequence_by: 'v' } }), fill).run();
     await expectAlways(p, TOTALS, ['1|6.00', '2|4.00', '4|13.00']);
+  });
+
+  it('hold the document above when they repeat a part of its header, and no other', async () => {
+    const rows = file('1,A,1,1.00', ',,1,2.00', '2,B,1,4.00', ',C,,8.00', ',,,9.00', '3,C,1,5.00', '4,D,1,6.00');
+    const p = project().deliver('n/a.csv', rows);
+    expect(messages(await p.run())).toContain('row 2 (line 3) is a line without its key. If it belongs');
+    expect(await p.rows(TOTALS)).toEqual(['2|4.00', '3|5.00', '4|6.00']);
   });
 
   it('are told from a total, or held when they cannot be', async () => {

@@ -65,6 +65,18 @@ it('ranks late files, holds parts of documents and fills down as DuckDB does', a
       .feed('a', contract('a'), BY_DATE)
       .feed('b', contract('b'), { ...BY_DATE, csv_options: { fill_down: ['id', 'v'] } })
       .feed('c', contract('c'), { format: 'jsonl', file_pattern: '*.jsonl' })
+      .feed(
+        'd',
+        {
+          ...contract('d'),
+          mappings: [...contract('d').mappings.slice(0, 2), { ...mappings[1], source_column: 'lines[].amount' }],
+        },
+        { format: 'jsonl' },
+      )
+      .deliver(
+        'd/1.jsonl',
+        lines('{"id":8,"v":1,"lines":[{"amount":1},{"amount":"?"}]}', '{"id":9,"v":1,"lines":[{"amount":9}]}'),
+      )
       .deliver(
         'c/1.jsonl',
         lines('{"id":6,"v":1,"amount":1}', '{"id":6,"v":1,"amount":9 0}', '{"id":7,"v":1,"amount":7}'),
@@ -76,6 +88,7 @@ it('ranks late files, holds parts of documents and fills down as DuckDB does', a
     project
       .deliver('a/2025-01-02.csv', file('1,1,2.00'))
       .deliver('a/2025-01-06.csv', file('2,1,7.00'))
+      .deliver('d/2.jsonl', lines('{"id":8,"v":1,"lines":[{"amount":2}]}'))
       .deliver('b/2025-01-03.csv', file('4,1,3.00', '5,1,1.00', ',,2.25')),
   );
   await twins.run();
@@ -83,7 +96,7 @@ it('ranks late files, holds parts of documents and fills down as DuckDB does', a
     await twins.spark.rows(
       'select external_id, sum(amount) from silver.billing_invoice_line group by all order by all',
     ),
-  ).toEqual(['1|5.00', '4|5.00', '5|3.25', '7|7.00']);
+  ).toEqual(['1|5.00', '4|5.00', '5|3.25', '7|7.00', '9|9.00']);
 });
 
 it('appends what a file has gained, and keeps the latest file of each date, as DuckDB does', async () => {

@@ -12,7 +12,7 @@ import { wordsIn } from '../sql-text.js';
 import { eventColumns, hasEvents, numberColumns } from './change-events.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { recordNumber } from './record-number.js';
-import { hasLineRows } from './whole-documents.js';
+import { hasLinesInTable } from './whole-documents.js';
 
 /** The slot for the records of the deliveries being read. */
 export const RECORDS = 'records';
@@ -72,11 +72,6 @@ export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeN
       ...(source.document.format === 'xlsx' ? ['merged cells'] : []),
     ),
   };
-}
-
-/** In a table of lines, a row of figures alone may be a line, where elsewhere it is a total. */
-export function hasLinesInTable(feed: Feed): boolean {
-  return hasLineRows(feed) && ['csv', 'tsv', 'xlsx'].includes(feed.source.document.format);
 }
 
 const ADDED_COLUMNS: Readonly<Record<string, string>> = {

@@ -7,7 +7,7 @@ import type { SpelledColumn } from '../nodes.js';
 import { wordsIn } from '../sql-text.js';
 import { hasEvents, keptColumns, readsUnsent } from './change-events.js';
 import { embedded, isParsed, spellingColumn, textColumn } from './typing.js';
-import { lacksHeaderReason, lacksHeaderSql } from './whole-documents.js';
+import { LACKS_HEADER, LACKS_KEY, lacksHeaderSql, withFillDownAdvice } from './whole-documents.js';
 
 type Rule = Contract['rules'][number];
 
@@ -42,7 +42,9 @@ export function checksOf(feed: Feed, spelled: readonly SpelledColumn[]): Check[]
     ]);
   const malformed = { when: '_malformed is not null', column: 'null', value: 'null', reason: '_malformed' };
   const lacksHeader = lacksHeaderSql(feed);
-  const headless = lacksHeader ? [{ ...malformed, when: lacksHeader, reason: literal(lacksHeaderReason(feed)) }] : [];
+  const headless = lacksHeader
+    ? [{ ...malformed, when: lacksHeader, reason: literal(withFillDownAdvice(LACKS_HEADER, feed)) }]
+    : [];
   if (!hasEvents(feed)) return [malformed, ...headless, ...rules('fail'), ...values(columns), ...rules('quarantine')];
 
   // A truncate has no row, and of a delete's only the key can be trusted.
@@ -101,8 +103,7 @@ function typeChecks(column: FeedColumn, spelled: readonly SpelledColumn[]): Chec
 function presenceChecks(column: FeedColumn, { cdc }: Contract): Check[] {
   const name = identifier(column.standardName);
   const base = { column: literal(shownName(column)), value: 'null' };
-  if (cdc.key.includes(column.standardName))
-    return [{ ...base, when: `${name} is null`, reason: "'is the key, but empty'" }];
+  if (cdc.key.includes(column.standardName)) return [{ ...base, when: `${name} is null`, reason: literal(LACKS_KEY) }];
   if (!column.mapping.required) return [];
   // A delete needs only its key.
   const when = `${name} is null${cdc.deleted_when ? ' and not _is_deleted' : ''}`;

@@ -5,7 +5,7 @@ import { type Feed, namePart } from '../../project/feeds.js';
 import { type DocumentMatching, documentMatching } from '../matching/document.js';
 import { reviewName } from '../matching/review.js';
 import { hasEvents } from './change-events.js';
-import { hasLines } from './standard.js';
+import { hasLines } from './whole-documents.js';
 
 /** The feeds that merge into one silver table. */
 export interface Document {

@@ -14,7 +14,8 @@ import { EVENT_COLUMNS, hasEvents, keptColumns, UNSENT } from './change-events.j
 import type { Document } from './documents.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { hasNestedLines, RECORD_NUMBER, recordNumber } from './record-number.js';
-import { hasDownloadDate, hasLines, STANDARD_COLUMN_NAMES } from './standard.js';
+import { hasDownloadDate, STANDARD_COLUMN_NAMES } from './standard.js';
+import { hasLines } from './whole-documents.js';
 
 const LINE_ORIGIN = ['_region', '_feed', '_source_file', '_source_row', '_delivery_id', '_row_id', '_processing_date'];
 

@@ -28,10 +28,13 @@ import {
 } from './typing.js';
 import {
   delimitedTextSql,
+  hasLines,
   holdsDocumentAbove,
   incompleteReasonSql,
   isNoRecord,
   lacksHeaderSql,
+  lacksKeySql,
+  repeatsPartSql,
   versionSql,
 } from './whole-documents.js';
 
@@ -52,10 +55,6 @@ const ADDED_COLUMNS: readonly Column[] = Object.entries({
 }).map(([name, type]) => ({ name, type }));
 
 export const STANDARD_COLUMN_NAMES: readonly string[] = ADDED_COLUMNS.map(({ name }) => name);
-
-export function hasLines(feed: Feed): boolean {
-  return feed.columns.some(({ listPath }) => listPath);
-}
 
 export function hasDownloadDate({ source, columns }: Feed): boolean {
   return (
@@ -147,6 +146,8 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     is_no_record: isNoRecord('_malformed'),
     delimited_text: delimitedTextSql(feed, 'bad._raw_text'),
     lacks_header: (holdsDocumentAbove(feed) && lacksHeaderSql(feed)) || '',
+    lacks_key: lacksKeySql(feed),
+    repeats_part: repeatsPartSql(feed),
     version: versionSql(feed) ?? '',
     incomplete_reason: incompleteReasonSql(feed),
   };

@@ -13,11 +13,21 @@ export function isNoRecord(reason: string): string {
 }
 
 export const LACKS_HEADER = 'is a line without its header values';
+export const LACKS_KEY = 'is the key, but empty';
 export const INCOMPLETE = 'is part of a version that was quarantined';
 
+export function hasLines(feed: Feed): boolean {
+  return feed.columns.some(({ listPath }) => listPath);
+}
+
 /** Whether each line of a document is a row of its own. */
-export function hasLineRows(feed: Feed): boolean {
-  return feed.columns.some(({ listPath }) => listPath) && !hasNestedLines(feed);
+function hasLineRows(feed: Feed): boolean {
+  return hasLines(feed) && !hasNestedLines(feed);
+}
+
+/** In a table of lines, a row of figures alone may be a line, where elsewhere it is a total. */
+export function hasLinesInTable(feed: Feed): boolean {
+  return hasLines(feed) && ['csv', 'tsv', 'xlsx'].includes(feed.source.document.format);
 }
 
 function delivered(feed: Feed, part: 'header' | 'line'): FeedColumn[] {
@@ -26,10 +36,14 @@ function delivered(feed: Feed, part: 'header' | 'line'): FeedColumn[] {
   );
 }
 
-function isEmptySql(column: FeedColumn): string {
-  if (isParsed(column)) return `${textColumn(column)} is null`;
+function headerNames(feed: Feed): Set<string | undefined> {
+  return new Set(delivered(feed, 'header').map(({ mapping }) => mapping.source_column?.trim()));
+}
+
+function isEmptySql(column: FeedColumn, row = ''): string {
+  if (isParsed(column)) return `${row}${textColumn(column)} is null`;
   const fallback = column.mapping.default;
-  return `${identifier(column.standardName)} ${typeof fallback === 'string' ? `= ${literal(fallback)}` : 'is null'}`;
+  return `${row}${identifier(column.standardName)} ${typeof fallback === 'string' ? `= ${literal(fallback)}` : 'is null'}`;
 }
 
 /** True for a row with line values whose key and other header columns are all empty. */
@@ -42,22 +56,35 @@ export function lacksHeaderSql(feed: Feed): string | undefined {
     const reads = [standardName, ...wordsIn(mapping.expression?.toLowerCase() ?? '')];
     return header.some((column) => reads.includes(column.standardName));
   });
-  const keyless = isFromHeader
-    ? []
-    : [`(${keys.map((key) => `${identifier(key.standardName)} is null`).join(' or ')})`];
-  return `(${[...header.map(isEmptySql), ...keyless, `not (${lines.map(isEmptySql).join(' and ')})`].join(' and ')})`;
+  const allEmpty = (columns: readonly FeedColumn[]): string => columns.map((one) => isEmptySql(one)).join(' and ');
+  return `(${[allEmpty(header), ...(isFromHeader ? [] : [lacksKeySql(feed)]), `not (${allEmpty(lines)})`].join(' and ')})`;
+}
+
+export function lacksKeySql({ contract }: Feed): string {
+  return `(${contract.cdc.key.map((name) => `${identifier(name)} is null`).join(' or ')})`;
+}
+
+/** True when the row `bad` leaves out more of the header of the row `line` than its key, and repeats the rest. */
+export function repeatsPartSql(feed: Feed): string {
+  const others = delivered(feed, 'header').filter(({ standardName }) => !feed.contract.cdc.key.includes(standardName));
+  const fits = others.map((column) => {
+    const name = identifier(column.standardName);
+    return `(${isEmptySql(column, 'bad.')} or bad.${name} = line.${name})`;
+  });
+  const isLeftOut = others.map((column) => `${isEmptySql(column, 'bad.')} and not ${isEmptySql(column, 'line.')}`);
+  return [...fits, `(${isLeftOut.join(' or ') || 'false'})`].join(' and ');
 }
 
 /** Whether such a row belongs to the document above. One empty cell, where the key is the whole header, is a missing key. */
 export function holdsDocumentAbove(feed: Feed): boolean {
-  return new Set(delivered(feed, 'header').map(({ mapping }) => mapping.source_column?.trim())).size > 1;
+  return headerNames(feed).size > 1;
 }
 
-export function lacksHeaderReason(feed: Feed): string {
-  const names = new Set(delivered(feed, 'header').map(({ mapping }) => mapping.source_column?.trim()));
-  return ['csv', 'tsv', 'xlsx'].includes(feed.source.document.format)
-    ? `${LACKS_HEADER}. If it belongs to the document above, set csv_options.fill_down: [${[...names].join(', ')}] in source.yaml`
-    : LACKS_HEADER;
+/** A reason for rejecting a line that lacks its key, with the setting that may load it. */
+export function withFillDownAdvice(reason: string, feed: Feed): string {
+  return hasLinesInTable(feed)
+    ? `${reason}. If it belongs to the document above, set csv_options.fill_down: [${[...headerNames(feed)].join(', ')}] in source.yaml`
+    : reason;
 }
 
 /** A malformed record's text with a delimiter around each value, so that a key can be found in it. */
@@ -69,7 +96,7 @@ export function delimitedTextSql(feed: Feed, rawText: string): string {
 /** Text that is the same for the lines of one version in any delivery. Without `sequence_by` each delivery is another. */
 export function versionSql(feed: Feed): string | undefined {
   const { key, sequence_by } = feed.contract.cdc;
-  if (!hasLineRows(feed) || sequence_by.length === 0) return undefined;
+  if (!hasLines(feed) || sequence_by.length === 0) return undefined;
   return [...key, ...sequence_by].map((name) => `cast(${identifier(name)} as varchar)`).join(' || chr(31) || ');
 }
 

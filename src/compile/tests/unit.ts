@@ -3,7 +3,7 @@ import type { UnitTestProperties } from '../../project/properties-schema.js';
 import { below, type Locator } from '../../project/yaml-file.js';
 import { checksum } from '../checksum.js';
 import type { CompileContext } from '../context.js';
-import { hasLines } from '../feeds/standard.js';
+import { hasLines } from '../feeds/whole-documents.js';
 import { type ModelFile, modelContext } from '../models.js';
 import type { ContractTestNode, FixtureRows, UnitTestNode } from '../nodes.js';
 import { failAt } from '../properties.js';

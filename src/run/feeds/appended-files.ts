@@ -2,11 +2,12 @@ import type { StandardNode } from '../../compile/nodes.js';
 import { originalName, originalNameSql } from '../../ingest/copy-name.js';
 import { fileDate } from '../../ingest/file-date.js';
 import { plural } from '../../project/diagnostics.js';
-import { identifier, literal, literals, subquery } from '../../warehouse/sql.js';
+import { literal, literals } from '../../warehouse/sql.js';
 import { type Delivery, isMicroBatch } from '../../warehouse/state/deliveries.js';
 import { isRefused, type Loaded, type Read, type Refused } from '../../warehouse/state/outcomes.js';
 import type { LayerContext } from './layer.js';
 import type { Ranks } from './ranks.js';
+import { RowComparison, type SharedStart } from './row-comparison.js';
 
 const TO_LOAD_COPIES = 'To load such files, set cdc.on_duplicate_file to add';
 
@@ -115,8 +116,9 @@ export class AppendedFiles {
 
   /** Nothing but its content tells whether a file that comes again has grown or was rewritten. */
   async #compare(read: Read, earlier: Earlier): Promise<Read | Refused> {
-    const same = (await this.#rowsAlike(read, [earlier], 'in place')).get(earlier.id) ?? 0;
-    if (same === earlier.rows) return { ...read, rows: read.rows - same, repeated: same };
+    const [start] = await this.#comparison(read, [earlier]).starts();
+    if (!start) return read;
+    if (start.has_all_earlier) return withoutStart(read, start);
     const choice = this.node.feed.contract.cdc.on_changed_file;
     if (choice) return { ...read, replaces: choice === 'replace' };
     return {
@@ -133,53 +135,32 @@ export class AppendedFiles {
       (other) => other.file !== file && other.rows > 0 && keepsItsRows(other, judged),
     );
     if (others.length === 0) return judged;
-    const inPlace = await this.#rowsAlike(read, others, 'in place');
-    const [longest] = others
-      .filter(({ id, rows }) => inPlace.get(id) === Math.min(rows, read.rows))
-      .sort((a, b) => b.rows - a.rows);
-    if (longest) {
-      const repeated = Math.min(longest.rows, read.rows);
-      if (repeated <= (judged.repeated ?? 0)) return judged;
-      const effect = repeated < read.rows ? 'only the rest' : 'nothing';
-      const warning = `${file} starts with ${plural(repeated, 'row')} of ${longest.file}, so it adds ${effect}. ${TO_LOAD_COPIES}`;
-      return { ...judged, rows: read.rows - repeated, repeated, warning };
+    const comparison = this.#comparison(read, others);
+    const nameOf = (id: number): string | undefined => others.find((other) => other.id === id)?.file;
+    const start = (await comparison.starts()).find(
+      ({ rows, has_all_earlier, has_all_later }) => rows > 0 && (has_all_earlier || has_all_later),
+    );
+    if (start) {
+      const { rows, repeated } = withoutStart(read, start);
+      if (rows >= judged.rows) return judged;
+      const effect = start.has_all_later ? 'nothing' : 'only the rest';
+      const warning = `${file} starts with ${plural(start.rows, 'row')} of ${nameOf(start.id)}, so it adds ${effect}. ${TO_LOAD_COPIES}`;
+      return { ...judged, rows, repeated, warning };
     }
-    const anywhere = await this.#rowsAlike(read, others, 'anywhere');
-    const other = others.findLast(({ id }) => anywhere.has(id));
-    if (!other) return judged;
-    const warning = `${file} repeats ${plural(anywhere.get(other.id) ?? 0, 'row')} of ${other.file} among others, and mode append counts both. If the files overlap, use mode latest with a key`;
+    const overlap = await comparison.overlap();
+    if (!overlap) return judged;
+    const warning = `${file} repeats ${plural(overlap.rows, 'row')} of ${nameOf(overlap.id)} among others, and mode append counts both. If the files overlap, use mode latest with a key`;
     return { ...judged, warning };
   }
 
-  /**
-   * How many of its records each of the others has too. Records are compared, not bytes, so that it also works for
-   * compressed files, spreadsheets, and columns in another order.
-   */
-  async #rowsAlike(
-    read: Read,
-    others: readonly Earlier[],
-    where: 'in place' | 'anywhere',
-  ): Promise<Map<number, number>> {
-    const { engine, session } = this.context;
-    const ids = others.map(({ id }) => id).sort((a, b) => a - b);
-    const [before, now] = [
-      await engine.rowsOfDeliveries(session, this.node.bronze, ids[0] ?? 0, ids.at(-1) ?? 0),
-      await engine.rowsOfDeliveries(session, this.node.bronze, read.delivery.id, read.delivery.id),
-    ];
-    const present = others.map(({ columns }) => new Set(columns.map((name) => name.toLowerCase())));
-    const shared = read.columns.filter((name) => present.every((own) => own.has(name.toLowerCase()))).map(identifier);
-    if (!before || !now || shared.length === 0) return new Map();
-    const isAlike = [
-      ...(where === 'in place' ? ['earlier._source_row = later._source_row'] : []),
-      ...shared.map((name) => `coalesce(earlier.${name}, '') = coalesce(later.${name}, '')`),
-    ];
-    const counts = await session.rows<{ id: number; count: number }>(`
-      select _delivery_id as id, count(*) as count
-      from ${subquery(before)} as earlier semi join ${subquery(now)} as later on ${isAlike.join(' and ')}
-      where _delivery_id in (${ids})
-      group by _delivery_id`);
-    return new Map(counts.map(({ id, count }) => [id, count]));
+  #comparison({ delivery, columns }: Read, others: readonly Earlier[]): RowComparison {
+    return new RowComparison(this.node, this.context, { id: delivery.id, columns }, others);
   }
+}
+
+function withoutStart(read: Read, start: SharedStart): Read {
+  const repeated = start.has_all_later ? read.rows : start.rows;
+  return { ...read, rows: read.rows - repeated, repeated };
 }
 
 /** A file that replaces its earlier rows may also drop those that its copies left to it. */

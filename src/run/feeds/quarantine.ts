@@ -1,9 +1,13 @@
 import { eventColumns, hasEvents } from '../../compile/feeds/change-events.js';
 import { RECORD_NUMBER } from '../../compile/feeds/record-number.js';
 import { sqlType } from '../../compile/feeds/typing.js';
+import { hasLines } from '../../compile/feeds/whole-documents.js';
 import type { StandardNode } from '../../compile/nodes.js';
+import { plural } from '../../project/diagnostics.js';
+import type { Feed } from '../../project/feeds.js';
 import type { Session } from '../../warehouse/session.js';
-import { identifier, literal, subquery } from '../../warehouse/sql.js';
+import { identifier, identifiers, literal, subquery } from '../../warehouse/sql.js';
+import type { NodeContext } from '../context.js';
 
 export const LEFT_OUT = 'was left out by transform.sql';
 
@@ -31,6 +35,12 @@ export function quarantineSql(
     ) using (_delivery_id, _source_row)`;
 }
 
+/** A value of the row `reject`, if it could be read. */
+function typedValueSql({ columns }: Feed, name: string): string {
+  const column = columns.find(({ standardName }) => standardName === name);
+  return `try_cast(reject.typed ->> ${literal(name)} as ${column ? sqlType(column.mapping.target_type) : 'varchar'})`;
+}
+
 /**
  * Closes the rejects that another delivery has made good: it loaded the same document, in a version that outranks them.
  * A reject with no usable key is closed when a later file of the same name loads.
@@ -51,10 +61,7 @@ export async function resolveRejects(
 
   const { key } = feed.contract.cdc;
   const sequence_by = hasEvents(feed) ? ['_log_position'] : feed.contract.cdc.sequence_by;
-  const rejectedValue = (name: string): string => {
-    const column = feed.columns.find(({ standardName }) => standardName === name);
-    return `try_cast(reject.typed ->> ${literal(name)} as ${column ? sqlType(column.mapping.target_type) : 'varchar'})`;
-  };
+  const rejectedValue = (name: string): string => typedValueSql(feed, name);
   const good = (name: string): string => `good.${identifier(name)}`;
   const [firstSequence] = sequence_by;
   const isAsNew =
@@ -89,4 +96,41 @@ export async function resolveRejects(
       group by all
     ) as fixes
     where delivery_id = fixes.id and source_row = fixes.position`);
+}
+
+/**
+ * Without `sequence_by`, nothing tells a mended line that was sent alone from a new and shorter version. Names the
+ * deliveries after `seen` that took the place of a quarantined version with fewer lines. Ask once they are committed.
+ */
+export async function shorterVersionWarnings(
+  { feed, name }: StandardNode,
+  seen: number,
+  { engine, session }: NodeContext,
+): Promise<string[]> {
+  const { key, sequence_by } = feed.contract.cdc;
+  if (!hasLines(feed) || sequence_by.length > 0) return [];
+  const mended = `from ledger.rejects as reject where feed = ${literal(feed.name)} and resolved_by > ${seen}`;
+  if ((await session.count(`select count(*) ${mended}`)) === 0) return [];
+  const good = await engine.rowsOfDeliveries(session, name, seen + 1, Number.MAX_SAFE_INTEGER);
+  if (!good) return [];
+  const keys = identifiers(key);
+  const files = await session.rows<{ file: string; count: number; example: string }>(`
+    with held as (
+      select resolved_by as _delivery_id, ${key.map((one) => `${typedValueSql(feed, one)} as ${identifier(one)}`)}, delivery_id as _held_in, count(*) as _lines_held
+      ${mended} group by all
+    ),
+    shorter as (
+      select _delivery_id, concat_ws(' ', ${keys}) || ' (' || _lines || ' of ' || max(_lines_held) || ')' as example
+      from (select _delivery_id, ${keys}, count(*) as _lines from ${subquery(good)} where not _is_deleted group by all)
+      join held using (_delivery_id, ${keys})
+      where _lines < _lines_held
+      group by _delivery_id, ${keys}, _lines
+    )
+    select file, count(*) as count, min(example) as example
+    from shorter join ledger.deliveries on id = _delivery_id group by id, file order by id`);
+  return files.map(
+    ({ file, count, example }) =>
+      `${file}: ${plural(count, 'document has', 'documents have')} fewer lines than the version that was quarantined, such as ${example}. ` +
+      'If only mended lines were sent, have them all sent. With cdc.sequence_by, such a part is held back',
+  );
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { hasLinesInTable } from '../../compile/feeds/bronze.js';
 import { numberColumns } from '../../compile/feeds/change-events.js';
+import { hasLinesInTable } from '../../compile/feeds/whole-documents.js';
 import type { BronzeNode } from '../../compile/nodes.js';
 import { fileDate } from '../../ingest/file-date.js';
 import { readDelivery } from '../../ingest/formats/index.js';

@@ -1,5 +1,11 @@
 import { ruleReason } from '../../compile/feeds/checks.js';
-import { hasLineRows, INCOMPLETE, LACKS_HEADER } from '../../compile/feeds/whole-documents.js';
+import {
+  hasLines,
+  INCOMPLETE,
+  LACKS_HEADER,
+  LACKS_KEY,
+  withFillDownAdvice,
+} from '../../compile/feeds/whole-documents.js';
 import type { StandardNode } from '../../compile/nodes.js';
 import { sum } from '../../project/collections.js';
 import type { Batch } from '../../warehouse/engine.js';
@@ -124,17 +130,18 @@ async function heldParts(
   rejected: string,
   session: Session,
 ): Promise<string[]> {
-  if (!hasLineRows(feed)) return [];
+  if (!hasLines(feed)) return [];
+  const kinds = [LACKS_HEADER, LACKS_KEY, INCOMPLETE, 'could be a total'].map((kind) => `(${literal(kind)})`);
   const found = await session.rows<{ id: number; position: number; reason: string }>(`
     select distinct on (kind) _delivery_id as id, _source_row as position, _problem.reason as reason
-    from ${rejected} join (values (${literal(LACKS_HEADER)}), (${literal(INCOMPLETE)}), ('could be a total')) as kinds (kind)
-      on starts_with(_problem.reason, kind)
+    from ${rejected} join (values ${kinds}) as kinds (kind) on starts_with(_problem.reason, kind)
     where _delivery_id in (${reads.map(({ delivery }) => delivery.id)})
     order by kind, _delivery_id, _source_row`);
   const warnings: string[] = [];
   for (const { id, position, reason } of found) {
     const file = reads.find(({ delivery }) => delivery.id === id)?.delivery.file;
-    warnings.push(`${file}: ${await describeRow(session, feed, id, position)} ${reason}`);
+    const told = reason === LACKS_KEY ? withFillDownAdvice('is a line without its key', feed) : reason;
+    warnings.push(`${file}: ${await describeRow(session, feed, id, position)} ${told}`);
   }
   return warnings;
 }

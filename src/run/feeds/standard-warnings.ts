@@ -1,7 +1,7 @@
 import { hasEvents, keptColumns, UNSENT } from '../../compile/feeds/change-events.js';
 import { breaksRule } from '../../compile/feeds/checks.js';
 import { hasNestedLines } from '../../compile/feeds/record-number.js';
-import { hasLines } from '../../compile/feeds/standard.js';
+import { hasLines } from '../../compile/feeds/whole-documents.js';
 import { plural } from '../../project/diagnostics.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Session } from '../../warehouse/session.js';

@@ -7,7 +7,7 @@ import type { Outcome } from '../results.js';
 import { AppendedFiles } from './appended-files.js';
 import { EarlierDeliveries } from './earlier-deliveries.js';
 import { commitLayer, type LayerContext, newRefusals } from './layer.js';
-import { resolveRejects } from './quarantine.js';
+import { resolveRejects, shorterVersionWarnings } from './quarantine.js';
 import { lateWarnings, Ranks, resentWarnings } from './ranks.js';
 import { completesLoaded, loadDeliveries, loadedIn } from './standard-load.js';
 import { markSuperseded } from './superseded.js';
@@ -62,6 +62,7 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
       .map(
         ({ delivery }) => `${delivery.file} was first read while it was half written. The whole file takes its place`,
       ),
+    ...(await shorterVersionWarnings(node, seen, context)),
     ...(await lateWarnings(node.feed, arrived, ranks, context)),
     ...(await resentWarnings(node.feed, arrived, context)),
   ];
