@@ -2,6 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { maintain } from '../../src/run/maintain/maintain.js';
+import { event } from '../support/events.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 import { read } from './read.js';
 import { workbook } from './workbook.js';
@@ -39,6 +40,16 @@ test('a reject has the line of its file, in every format that has lines', async 
   expect(await p.rows(rejects)).toEqual(expected);
   await p.run({ fullRefresh: true });
   expect(await p.rows(rejects.replace('quarantine', 'quarantine_history'))).toEqual(expected);
+});
+
+test('a change event has its line, past blank lines, tombstones and lines that are no event', async () => {
+  const row = (id, amount) => event('c', id, { id, amount });
+  const p = new TestProject()
+    .feed('d', invoice([money()]), { format: 'debezium' })
+    .deliver('d/clean.jsonl', lines(row(1, '1.00'), '', 'null', row(2, 'x')))
+    .deliver('d/torn.jsonl', lines(row(3, '1.00'), 'null', '{"before":', '', row(4, 'x')));
+  await p.run();
+  expect(await p.rows(rejects)).toEqual(['clean.jsonl|2|4', 'torn.jsonl|2|3', 'torn.jsonl|3|5']);
 });
 
 test('refusals and warnings give the line beside the row, also once raw has expired', async () => {

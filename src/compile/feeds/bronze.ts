@@ -70,6 +70,7 @@ export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeN
       // What the readers do differently since format 3.
       ...(hasLinesInTable(feed) ? ['lines'] : []),
       ...(source.document.format === 'xlsx' ? ['merged cells'] : []),
+      ...(hasEvents(feed) ? ['snapshot times'] : []),
     ),
   };
 }
@@ -134,7 +135,7 @@ function eventValuesSql(feed: Feed): string {
     `${EVENT} ->> 'op' as _op`,
     ...names.map((name) => `${EVENT} -> if(_op = 'd', 'before', 'after') ->> ${literal(name)} as ${identifier(name)}`),
     `${EVENT} ->> '$.source.lsn' as _log_position`,
-    `(${EVENT} ->> '$.source.ts_ms') || '000' as _committed_at`,
+    `coalesce(nullif(${EVENT} ->> '$.source.ts_ms', '0'), ${EVENT} ->> 'ts_ms') || '000' as _committed_at`,
   ].join(',\n            ');
 }
 

@@ -34,6 +34,7 @@ const PATHS = {
   scn: 'source.scn',
   ts_ms: 'source.ts_ms',
   ts_us: 'source.ts_us',
+  sent_ms: 'ts_ms',
   poison: 'poison',
   raw: 'raw',
 } as const;
@@ -57,6 +58,9 @@ const POSITION = `${padded(`coalesce(${part('epoch')}, '0')`, 4)} || '-' || case
       then concat(${part('commit_lsn')}, '-', ${part('change_lsn')}, '-', ${padded(part('serial'), 10)})
     else ${padded(part('scn'), 20)}
   end`;
+
+/** Some connectors give a snapshot the time 0, or none. The time at which they read it then has to do. */
+const COMMITTED_AT = `coalesce(nullif(${part('ts_us')}, '0'), coalesce(nullif(${part('ts_ms')}, '0'), ${part('sent_ms')}) || '000')`;
 
 /** A row for each event of the feed's table. `columns` gives the name in bronze of each key. */
 export function eventsSql(
@@ -108,7 +112,7 @@ export function eventsSql(
       ${values.map((value) => `${value},`).join('\n')}
       ${part('op')} as _op,
       ${POSITION} as _log_position,
-      coalesce(${part('ts_us')}, ${part('ts_ms')} || '000') as _committed_at,
+      ${COMMITTED_AT} as _committed_at,
       _malformed,
       case when _malformed is not null then coalesce(${part('raw')}, _line) end as _raw_text
     from unscaled`;

@@ -8,14 +8,16 @@ import { type Survey, shortName } from './survey.js';
 
 /** Reads Debezium's change events, with or without their schemas, as one row each. */
 export async function readEvents(request: ReadRequest): Promise<Reading> {
-  const { file, survey } = (request.thorough ? undefined : await sampleEnds(request)) ?? (await copyClean(request));
+  const { file, survey, lines } =
+    (request.thorough ? undefined : await sampleEnds(request)) ?? (await copyClean(request));
   const { taken } = survey;
   if (taken.length > 1) {
     throw new Refusal(`it has events of ${taken.slice(0, 10).join(', ')}. Set document.table to one of them.`);
   }
   const names = nameKeys(survey, request);
   const columns = [...names.values(), ...EVENT_COLUMNS.map(({ name }) => name)];
-  if (file.size > 0) return { columns, sql: eventsSql(file, survey, names, request), isProvisional: file.isSampled };
+  if (file.size > 0)
+    return { columns, sql: eventsSql(file, survey, names, request), isProvisional: file.isSampled, lines };
   const others = [...survey.tables.keys()].map(shortName).slice(0, 10).join(', ');
   return {
     ...noRows(columns),

@@ -1,15 +1,19 @@
 import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import { readBytes } from '../bytes.js';
 import { recordBatches } from '../json/records.js';
+import { MIB } from '../limits.js';
 import { numberText } from '../numbers.js';
 import type { ReadRequest } from '../reading.js';
 import { scratchPath } from '../scratch.js';
+import { LineRecorder, type SourceLines } from '../source-lines.js';
 import type { EventFile } from './events-sql.js';
 import { Survey, type Verdict } from './survey.js';
 
 const END_BYTES = 64 * 1024;
 const LINE_FEED = 0x0a;
+const LONGEST_TOMBSTONE = '{"schema": null, "payload": null}\r'.length;
 const MAY_HAVE_LONG_FRACTION = /\d{8}\.\d|\d\.\d{8}/;
 const STRING_OR_FRACTION = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+(?:e[-+]?\d+)?)?/gi;
 const DIGITS_IN_A_DOUBLE = 15;
@@ -17,10 +21,12 @@ const DIGITS_IN_A_DOUBLE = 15;
 export interface Surveyed {
   readonly file: EventFile;
   readonly survey: Survey;
+  readonly lines?: SourceLines;
 }
 
 /** A file that looks clean at both ends goes to DuckDB as it is. */
-export async function sampleEnds({ path, settings }: ReadRequest): Promise<Surveyed | undefined> {
+export async function sampleEnds(request: ReadRequest): Promise<Surveyed | undefined> {
+  const { path, settings, isMicroBatch } = request;
   const { size } = await stat(path);
   const start = readBytes(path, 0, Math.min(size, END_BYTES));
   const end = size > END_BYTES ? readBytes(path, size - END_BYTES, END_BYTES) : undefined;
@@ -32,7 +38,25 @@ export async function sampleEnds({ path, settings }: ReadRequest): Promise<Surve
   for (const line of ends.flatMap((bytes) => bytes.toString().split(/\r?\n/)).filter(Boolean)) {
     if (line.includes('\r') || typeof judge(line, survey) === 'object') return undefined;
   }
-  return survey.hasRows ? { file: { path, size, isSampled: true }, survey } : undefined;
+  if (!survey.hasRows) return undefined;
+  return { file: { path, size, isSampled: true }, survey, lines: isMicroBatch ? undefined : await longLines(request) };
+}
+
+/** Leaves out blank lines and bare tombstones. With other lines that are no event, the count is off and none is told. */
+async function longLines({ path, scratchDir, signal }: ReadRequest): Promise<SourceLines | undefined> {
+  const recorder = new LineRecorder(scratchDir);
+  let [line, start] = [1, 0];
+  for await (const chunk of createReadStream(path, { highWaterMark: MIB, signal }) as AsyncIterable<Buffer>) {
+    for (let end = chunk.indexOf(LINE_FEED); end >= 0; end = chunk.indexOf(LINE_FEED, start)) {
+      if (end - start > LONGEST_TOMBSTONE) recorder.add(line);
+      line++;
+      start = end + 1;
+    }
+    start -= chunk.length;
+    await recorder.flush();
+  }
+  if (-start > LONGEST_TOMBSTONE) recorder.add(line);
+  return recorder.finish();
 }
 
 /** Looks at every record, and copies the feed's own to clean lines. A bad one becomes a line that says why. */
@@ -40,23 +64,26 @@ export async function copyClean(request: ReadRequest): Promise<Surveyed> {
   const survey = new Survey(request.settings);
   const path = await scratchPath(request.scratchDir, 'jsonl');
   const copy = await open(path, 'w');
+  const recorder = new LineRecorder(request.scratchDir);
   let size = 0;
   try {
     for await (const records of recordBatches(request)) {
-      const lines = records.map(({ text, problem }) => {
+      const lines = records.map(({ text, line: place, problem }) => {
         const line = withoutKey(text.trim());
         const verdict = problem === undefined ? judge(line, survey) : { problem };
         if (verdict === 'other') return '';
+        recorder.add(place);
         return `${verdict === 'event' ? withExactFractions(line, request) : JSON.stringify({ poison: verdict.problem, raw: text })}\n`;
       });
       const bytes = Buffer.from(lines.join(''));
       await copy.writeFile(bytes);
+      await recorder.flush();
       size += bytes.length;
     }
   } finally {
     await copy.close();
   }
-  return { file: { path, size, isSampled: false }, survey };
+  return { file: { path, size, isSampled: false }, survey, lines: await recorder.finish() };
 }
 
 function judge(line: string, survey: Survey): Verdict {
