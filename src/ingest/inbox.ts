@@ -4,7 +4,6 @@ import { messageOf } from '../project/diagnostics.js';
 import type { Feed } from '../project/feeds.js';
 import { whileSyncing } from '../warehouse/durable.js';
 import type { FeedMemory, Sighting } from '../warehouse/state/deliveries.js';
-import { wasCutFrom } from './half-written.js';
 import { contentOf, type FetchedOrNoted } from './in-place.js';
 import type { Inbox, Offer } from './sources/source.js';
 
@@ -18,7 +17,6 @@ export interface Arrival {
   readonly cursor?: string;
   /** What is staged is a note of where the content lies. */
   readonly isNote?: boolean;
-  readonly completes?: number;
   /** How many a stream put in it. */
   readonly events?: number;
 }
@@ -90,16 +88,11 @@ export class FeedInbox implements Inbox, Haul {
       const { cursor, discard, noted } = (await fetch(stagedPath)) ?? {};
       if (discard) return;
       const { bytes, sha256 } = noted ?? (await whileSyncing(stagedPath, (file) => contentOf(file, this.signal)));
-      const earlier = this.#known.get(name);
-      if (earlier?.sha256 !== sha256) {
-        const isNote = noted !== undefined;
-        const wasCut = earlier && !isNote && (await wasCutFrom(stagedPath, earlier, this.signal));
-        const completes = wasCut ? earlier.id : undefined;
-        this.arrivals.push({ feed: this.feed, offer, stagedPath, bytes, sha256, cursor, isNote, completes });
-        isKept = true;
-      }
+      isKept = this.#known.get(name)?.sha256 !== sha256;
+      if (isKept)
+        this.arrivals.push({ feed: this.feed, offer, stagedPath, bytes, sha256, cursor, isNote: noted !== undefined });
       if (signature !== undefined) this.sightings.push({ feed: this.feed.name, file: name, signature });
-      this.#known.set(name, { bytes, sha256, signature: signature ?? null });
+      this.#known.set(name, { sha256, signature: signature ?? null });
     } finally {
       if (!isKept) fs.rmSync(stagedPath, { force: true });
     }

@@ -6,7 +6,7 @@ import { markCounted, paddedId } from '../warehouse/raw-count.js';
 import { addDeliveries, type Delivery, saveSightings } from '../warehouse/state/deliveries.js';
 import { compareKeys, sortKey } from './delivery-order.js';
 import { fileDate } from './file-date.js';
-import { withCompletingCopies } from './half-written.js';
+import { withCompletions } from './half-written.js';
 import { NOTE_SUFFIX } from './in-place.js';
 import type { Arrival, Haul } from './inbox.js';
 import { writeOrigins } from './origin.js';
@@ -32,7 +32,7 @@ export async function land(
     moveInto(arrival.stagedPath, path.join(dataDir, delivery.raw_path));
     return delivery;
   });
-  const deliveries = await withCompletingCopies(engine, moved);
+  const deliveries = await withCompletions(engine, moved);
   // Bytes first, then their records, then the ledger: each stands only on what is already safe.
   await syncFiles(
     dataDir,
@@ -63,7 +63,7 @@ function inOrder(arrivals: readonly Arrival[]): Arrival[] {
 }
 
 function toDelivery(arrival: Arrival, id: number, now: Date): Delivery {
-  const { feed, offer, bytes, sha256, cursor = null, completes } = arrival;
+  const { feed, offer, bytes, sha256, cursor = null } = arrival;
   const { file_date } = feed.source.document;
   const timestamp = (time: Date): string => time.toISOString().slice(0, -1).replace('T', ' ');
   return {
@@ -78,7 +78,6 @@ function toDelivery(arrival: Arrival, id: number, now: Date): Delivery {
     landed_at: timestamp(now),
     cursor,
     ranked_by: offer.ranksByArrival ? 'arrival' : 'time',
-    completes,
   };
 }
 

@@ -84,8 +84,6 @@ export async function latestDeliveries(session: Session): Promise<Map<string, nu
 }
 
 export interface KnownFile {
-  readonly id?: number;
-  readonly bytes: number;
   readonly sha256: string;
   readonly signature: string | null;
 }
@@ -105,10 +103,7 @@ export async function recallFeeds(session: Session, feeds: readonly string[]): P
     cursors.map(({ feed, cursor }) => [feed, { cursor: cursor ?? undefined, files: new Map<string, KnownFile>() }]),
   );
   const files = await session.rows<KnownFile & { feed: string; file: string }>(`
-    from (
-      select feed, file, max(id) as id, arg_max(bytes, id) as bytes, arg_max(sha256, id) as sha256
-      from ledger.deliveries where ${chosen} group by all
-    )
+    from (select feed, file, arg_max(sha256, id) as sha256 from ledger.deliveries where ${chosen} group by all)
     left join ledger.sightings using (feed, file)`);
   for (const { feed, file, ...known } of files) memories.get(feed)?.files.set(file, known);
   return memories;
