@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { rankDeliveries } from '../../src/ingest/delivery-order.js';
-import { event } from '../support/events.js';
+import { envelope, event } from '../support/events.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 import { BY_DATE, CURRENT, deliverOld, expectAlways } from './support.js';
 
@@ -162,6 +162,15 @@ describe('mode append', () => {
     await expectAlways(p, total, ['2.00']);
   });
 
+  it('drops a cut record from a file that was given its full size before it was written', async () => {
+    const p = project();
+    const whole = file('1,1.00', '2,1250.50', '3,4.00');
+    await p.deliver('n/a.csv', whole.slice(0, 21).padEnd(whole.length, '\0')).run();
+    expect(await p.rows(total)).toEqual(['13.00']);
+    await p.deliver('n/a.csv', whole).run();
+    await expectAlways(p, total, ['1255.50']);
+  });
+
   it('drops a record that was cut off, once the whole file has come', async () => {
     const p = project();
     for (const text of ['id,amount\n1,1.00\n', 'id,amount\n1,1.00\n2,12', 'id,amount\n1,1.00\n2,1250.50\n'])
@@ -182,6 +191,20 @@ describe('a file that does not show its formats', () => {
       .deliver('n/c.csv', rows('3;2,500;03/04/2025'))
       .run();
     await expectAlways(p, dated, ['1|1234.50|2025-04-25', '2|1200.00|2025-04-03', '3|2.50|2025-04-03']);
+  });
+
+  it.each([true, false])('is named when it was read with a point before the first comma, late: %s', async (isLate) => {
+    const p = project();
+    const steps = [
+      () => deliverOld(p, 'n/a.csv', rows('1;1.200;2025-01-01'), 1).run(),
+      () => p.deliver('n/b.csv', rows('2;1.234,50;2025-01-01')).run(),
+    ];
+    const reports = [];
+    for (const step of isLate ? steps.toReversed() : steps) reports.push(messages(await step()));
+    expect(reports[1]).toContain('a.csv: "amount" 1.200 was read with a decimal point');
+    expect(messages(await p.deliver('n/c.csv', rows('3;1;2025-01-01')).run())).not.toContain('a.csv');
+    await p.feed('n', invoice([money(), map('day', 'day', 'date')]), { csv_options: { decimal_separator: ',' } }).run();
+    expect(await p.rows(CURRENT)).toEqual(['1|1200.00', '2|1234.50', '3|1.00']);
   });
 
   it('learns the point from plain numbers, and is refused when earlier files disagree', async () => {
@@ -210,4 +233,12 @@ it('stops at a log that starts lower, and applies its changes once the contract 
   expect(await p.rows(CURRENT)).toEqual(['1|1', '2|2']);
   await p.feed('n', contract({ log_restarts: ['1970-01-01T00:00:59.000Z'] }), { format: 'debezium' }).run();
   await expectAlways(p, CURRENT, ['1|10', '3|3']);
+});
+
+it.each([0, undefined])('sees a lower log in a snapshot whose source gives %s for its time', async (ts_ms) => {
+  const p = new TestProject().feed('n', invoice([map('amount', 'amount', 'integer')]), { format: 'debezium' });
+  await p.deliver('n/1.jsonl', lines(event('c', 900, { id: '1', amount: 1 }))).run();
+  const snapshot = { ...envelope('r', 5, { id: '1', amount: 2 }, { ts_ms }), ts_ms: 3_600_000 };
+  const report = await p.deliver('n/2.jsonl', lines(JSON.stringify(snapshot))).runFailing();
+  expect(messages(report)).toContain('cdc.log_restarts: ["1970-01-01T01:00:00.000Z"]');
 });

@@ -1,7 +1,7 @@
 import type { Shortcut, SpelledColumn, StandardNode } from '../../compile/nodes.js';
 import { groupBy } from '../../project/collections.js';
 import type { Column, Session } from '../../warehouse/session.js';
-import { subquery } from '../../warehouse/sql.js';
+import { identifier, literal, subquery } from '../../warehouse/sql.js';
 import type { Read, Refused } from '../../warehouse/state/outcomes.js';
 import { type Decision, examineSpelling, needsExamining, plainColumns, topicFor } from './spelling.js';
 import type { Spelt, StandardContext, StandardSteps } from './standard-steps.js';
@@ -65,6 +65,39 @@ export async function decideSpelling(
   // In a file with decimal commas, 1.234 only looks plain.
   const hasCommas = (name: string): boolean => judged.some((read) => 'spelling' in read && read.spelling[name] === ',');
   return { judged, plain: plain.filter(({ name }) => !hasCommas(name)), warnings };
+}
+
+/**
+ * Names a file whose 1.200 was read with a point for want of any sign, once the feed turns out to write commas. It is not
+ * read again, since one file from another program would then change a whole history. Ask once these are committed.
+ */
+export async function assumedPointWarnings(
+  node: StandardNode,
+  loaded: readonly number[],
+  { session, engine, earlier }: StandardContext,
+): Promise<string[]> {
+  const { ranks, firstCommaRank: comma = 0 } = earlier;
+  if (!loaded.some((id) => ranks.of(id) <= comma)) return [];
+  const loads = await session.rows<{ id: number }>(
+    `select delivery_id as id from ledger.loads where feed = ${literal(node.feed.name)} and rows_loaded > 0 order by id`,
+  );
+  const ids = loads.map(({ id }) => id).filter((id) => ranks.of(id) < comma);
+  const rows = ids[0] && (await engine.rowsOfDeliveries(session, node.bronze, ids[0], ids.at(-1) ?? 0));
+  if (!rows) return [];
+  const delivered = (await session.describe(rows)).map(({ name }) => name);
+  for (const { kind, declared, sourceColumn } of node.spelled) {
+    if (kind !== 'number' || declared || !delivered.includes(sourceColumn)) continue;
+    const text = `parse.text(${identifier(sourceColumn)})`;
+    const [found] = await session.rows<{ file: string; value: string }>(`
+      select _source_file as file, ${text} as value from ${subquery(rows)}
+      where _delivery_id in (${ids}) and parse.number_evidence(${text}) = 'unclear .'
+      order by _delivery_id, _source_row limit 1`);
+    if (found)
+      return [
+        `${found.file}: "${sourceColumn}" ${found.value} was read with a decimal point, but the first file to show a decimal mark has a comma. If that point marks thousands, set csv_options.decimal_separator to "," in source.yaml`,
+      ];
+  }
+  return [];
 }
 
 function isReadOtherwise(alone: Decision, followed: Decision): boolean {

@@ -49,6 +49,12 @@ export class EarlierDeliveries {
     return [...this.#firstShown].filter(([, rank]) => rank < this.ranks.of(delivery)).map(([format]) => format);
   }
 
+  /** The rank of the first delivery to show a decimal mark, if that is a comma. Those before it were read with a point. */
+  get firstCommaRank(): number | undefined {
+    const [comma, point] = [this.#firstShown.get('number=,'), this.#firstShown.get('number=.')];
+    return comma !== undefined && comma < (point ?? Number.POSITIVE_INFINITY) ? comma : undefined;
+  }
+
   addFormats(delivery: number, formats: readonly string[]): void {
     const rank = this.ranks.of(delivery);
     this.formatsShown.set(delivery, formats);

@@ -5,6 +5,7 @@ import { plural } from '../../project/diagnostics.js';
 import { forgetOutcomes, isRefused, readsAfter, recordLoads } from '../../warehouse/state/outcomes.js';
 import type { Outcome } from '../results.js';
 import { AppendedFiles } from './appended-files.js';
+import { assumedPointWarnings } from './decide-spelling.js';
 import { EarlierDeliveries } from './earlier-deliveries.js';
 import { commitLayer, type LayerContext, newRefusals } from './layer.js';
 import { resolveRejects, shorterVersionWarnings } from './quarantine.js';
@@ -62,6 +63,7 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
       .map(
         ({ delivery }) => `${delivery.file} was first read while it was half written. The whole file takes its place`,
       ),
+    ...(await assumedPointWarnings(node, ids, { ...context, earlier })),
     ...(await shorterVersionWarnings(node, seen, context)),
     ...(await lateWarnings(node.feed, arrived, ranks, context)),
     ...(await resentWarnings(node.feed, arrived, context)),
