@@ -8,7 +8,7 @@ import type { ModelNode } from './nodes.js';
 import { type Described, failAt, mergedConfig } from './properties.js';
 import { followedIn, SELF, slot } from './slots.js';
 import { codeOnly } from './sql-text.js';
-import { isVolatile, readsOutside } from './volatile.js';
+import { isVolatile, readsOutside, writesSelf } from './volatile.js';
 
 export interface ModelFile {
   readonly name: string;
@@ -113,8 +113,4 @@ export function compileModel(
     description: yaml?.properties.description,
     documentedColumns: columns,
   };
-}
-
-function writesSelf(hook: string): boolean {
-  return new RegExp(String.raw`\b(update|into|delete\s+from|alter\s+table)\s+${slot(SELF)}`, 'i').test(hook);
 }

@@ -1,5 +1,5 @@
 import type { Node } from './nodes.js';
-import { fillSlots } from './slots.js';
+import { fillSlots, SELF, slot } from './slots.js';
 import { codeOnly } from './sql-text.js';
 
 // A node is skipped only when all that it reads is known to be unchanged. A test holds these lists against the
@@ -31,6 +31,10 @@ export function readsOutside(sql: string): boolean {
 /** Whether SQL may give other rows for the same inputs: it reads the clock, random numbers or something outside. */
 export function isVolatile(sql: string): boolean {
   return CHANGING.test(codeOnly(sql)) || readsOutside(sql);
+}
+
+export function writesSelf(hook: string): boolean {
+  return new RegExp(String.raw`\b(update|into|delete\s+from|alter\s+table)\s+${slot(SELF)}`, 'i').test(hook);
 }
 
 const NAME = String.raw`(?:(?:"[^"]+"|\w+)\.)*("[^"]+"|\w+)`;
@@ -72,7 +76,9 @@ export function withHookReaders(nodes: readonly Node[]): readonly Node[] {
   return nodes.map((node) => {
     if (node.kind !== 'model' && node.kind !== 'test') return node;
     const texts =
-      node.kind === 'model' ? [node.sql.text, node.incrementalSql?.text, ...node.preHooks] : [node.sql.text];
+      node.kind === 'model'
+        ? [node.sql.text, node.incrementalSql?.text, ...node.preHooks, ...node.postHooks.filter(writesSelf)]
+        : [node.sql.text];
     const read = new Set(texts.flatMap((text = '') => [...namesReadBy(fillSlots(text, () => '()').replace(MADE, ''))]));
     const known = new Set(made.filter(({ knownTo }) => knownTo === node).map(({ name }) => name));
     return made.some(({ name }) => read.has(name) && !known.has(name)) ? { ...node, volatile: true } : node;

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { isVolatile } from '../../src/compile/volatile.js';
 import { earliestDay, formatMark, lookBackFrom, parseMark } from '../../src/ingest/sources/watermark.js';
+import { maintain } from '../../src/run/maintain/maintain.js';
 import { Database } from '../../src/warehouse/duckdb/session.js';
 import { invoice, lines, map, messages, money, statuses, TestProject } from '../support/project.js';
 import { CURRENT } from './support.js';
@@ -141,6 +142,12 @@ describe('a node is skipped only when nothing can have changed', () => {
     expect(p.compile().graph.get('gold.a').volatile).toBe(expected);
   });
 
+  it('runs a model into which one hook writes what another has made of the clock', () => {
+    const hooks = `pre_hook="create or replace temp table r as select now() as t" post_hook="update {{self}} set t = (from r)"`;
+    const p = new TestProject().write('models/gold/a.sql', `{{config materialized="table" ${hooks}}} select null as t`);
+    expect(p.compile().graph.get('gold.a').volatile).toBe(true);
+  });
+
   it('runs what reads an attached database, in its own hook or by that of another', async () => {
     const p = new TestProject();
     const change = (n) => inDuckDb(`attach '${p.path('side')}' as s; create or replace table s.t as select ${n} as n`);
@@ -179,4 +186,15 @@ it('holds rows that failed a test until it passes, or a flag publishes them', as
   expect(await p.rows(CURRENT)).toEqual(['1|1.00', '2|999.00']);
   await p.deliver('n/3.csv', file('2,9.00')).run();
   await p.run({ command: 'models', fullRefresh: true });
+});
+
+it('keeps holding those rows after old logs are archived', async () => {
+  const p = new TestProject().feed('n', invoice([money()])).deliver('n/1.csv', file('1,1.00'));
+  p.write('operations.yml', { maintain: { keep_logs: '0s' } });
+  await p.write('tests/data/small.sql', 'from {{ref "silver.billing_invoice"}} where amount > 100').run();
+  await p.deliver('n/2.csv', file('2,999.00')).runFailing();
+  await p.cli(0, 'run', 'all', '--select', 'bronze');
+  expect((await maintain(p.compile())).archived.runs).toBe(1);
+  await p.runFailing({ command: 'models' });
+  expect(await p.rows(CURRENT)).toEqual(['1|1.00']);
 });

@@ -2,7 +2,8 @@ import path from 'node:path';
 import { moveInto, syncFiles } from '../../warehouse/durable.js';
 import type { Engine } from '../../warehouse/engine.js';
 import { paddedId } from '../../warehouse/raw-count.js';
-import { literal } from '../../warehouse/sql.js';
+import { literal, literals } from '../../warehouse/sql.js';
+import { HOLDING_TESTS_SQL } from '../../warehouse/state/runs.js';
 
 export const ARCHIVE_FOLDER = 'archive';
 
@@ -23,11 +24,18 @@ export interface Archived {
  * Moves the log of old runs, and of alerts that cleared long ago, to Parquet files under archive/. The files are named
  * for the oldest run, which changes only when the move commits, so a repeat after a kill overwrites and never doubles.
  */
-export async function archiveLogs(engine: Engine, before: Date, dryRun: boolean): Promise<Archived> {
+export async function archiveLogs(
+  engine: Engine,
+  tests: readonly string[],
+  before: Date,
+  dryRun: boolean,
+): Promise<Archived> {
   const { ledger, dataDir } = engine;
   // The last whole job stays for `status`, and the newest alert so that its number is never given out again.
+  // So does the run that says which of the project's `tests` hold rows back.
   const firstKept = await ledger.count(`
-    select least(min(run_id) filter (started_at >= ${literal(before)}), max(run_id) filter (command = 'all'), max(run_id))
+    select least(min(run_id) filter (started_at >= ${literal(before)}), max(run_id) filter (command = 'all'), max(run_id),
+      (select min(failed_in) from (${HOLDING_TESTS_SQL}) where name in (${literals(['', ...tests])})))
     from ledger.runs`);
   const ofRuns = `run_id < ${firstKept}`;
   const runs = await ledger.count(`select count(*) from ledger.runs where ${ofRuns}`);

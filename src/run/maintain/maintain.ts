@@ -1,4 +1,5 @@
 import type { CompiledProject } from '../../compile/compile.js';
+import { isTest } from '../../compile/nodes.js';
 import { ConfigError, messageOf } from '../../project/diagnostics.js';
 import { redact } from '../../project/secrets.js';
 import type { Compaction, Engine } from '../../warehouse/engine.js';
@@ -80,7 +81,9 @@ async function tidy(engine: Engine, compiled: CompiledProject, options: Maintain
     }
   }
   if (!dryRun) await archiveBatches(engine, keep_logs === 'forever' ? undefined : ago(keep_logs));
-  const archived = keep_logs === 'forever' ? { runs: 0, alerts: 0 } : await archiveLogs(engine, ago(keep_logs), dryRun);
+  const tests = compiled.graph.nodes.filter(isTest).map(({ name }) => name);
+  const archived =
+    keep_logs === 'forever' ? { runs: 0, alerts: 0 } : await archiveLogs(engine, tests, ago(keep_logs), dryRun);
   const keepAll = (error: unknown): [] => {
     errors.push(`raw was kept whole: ${redact(withAdvice(messageOf(error)))}`);
     return [];

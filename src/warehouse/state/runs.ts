@@ -63,12 +63,13 @@ export async function endRun(
   });
 }
 
-/** The tests that have held rows back in a build, and have not passed since. */
+/** The tests that have held rows back in a build and have not passed since, each with the last run in which it did. */
+export const HOLDING_TESTS_SQL = `
+  select name, max(run_id) filter (tests.status in ('fail', 'error') and command in ('all', 'build')) as failed_in
+  from ops.test_results as tests join ledger.runs using (run_id)
+  group by name
+  having failed_in > coalesce(max(run_id) filter (tests.status in ('pass', 'warn')), 0)`;
+
 export async function holdingTests(session: Session): Promise<Set<string>> {
-  const rows = await session.rows<{ name: string }>(`
-    select name from ops.test_results as tests join ledger.runs using (run_id)
-    group by name
-    having max(run_id) filter (tests.status in ('fail', 'error') and command in ('all', 'build'))
-      > coalesce(max(run_id) filter (tests.status in ('pass', 'warn')), 0)`);
-  return new Set(rows.map(({ name }) => name));
+  return new Set((await session.rows<{ name: string }>(HOLDING_TESTS_SQL)).map(({ name }) => name));
 }
