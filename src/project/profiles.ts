@@ -11,10 +11,11 @@ import { validate } from './validate.js';
 import { below, readYaml, type YamlFile } from './yaml-file.js';
 
 const PROFILES_FILE = 'profiles.yml';
+const DEFAULT_DATA_DIR = 'data';
 const anyKeys = z.record(z.string(), z.unknown());
 
 const storeSettings = {
-  data_dir: filledText.default('data').describe('Where raw, the layers and warehouse.duckdb are kept'),
+  data_dir: filledText.default(DEFAULT_DATA_DIR).describe('Where raw, the layers and warehouse.duckdb are kept'),
   threads: positiveCount.optional().describe('Models built at once, and threads of the engine'),
   memory_limit: z
     .string()
@@ -46,8 +47,9 @@ export interface Target {
   readonly cluster?: Cluster;
   /** Absolute. */
   readonly dataDir: string;
-  /** The profile names the folder, which is how targets share one on purpose. */
+  /** Its folder may be another target's store, if neither of the two has it only by default. */
   readonly hasDataDir: boolean;
+  readonly siblingsByDefault: readonly string[];
   /** The one that a command takes without --target, as far as that can be told, and the profile's others. */
   readonly defaultName?: string;
   readonly siblings: readonly string[];
@@ -83,6 +85,7 @@ export function loadTarget(dir: string, choice: TargetChoice, problems: Problems
   const filled = interpolate({ data: settings, locate: inOutput }, { ...profileVars, ...choice.vars });
   const output = validate(outputSchemas[validate(typeSchema, filled).type], filled);
   const dataDir = path.resolve(dir, output.data_dir);
+  const siblings = names.filter((other) => other !== name);
   const vars = { ...profileVars, ...output.vars, ...choice.vars };
 
   const connections = new Map<string, DeclaredConnection>();
@@ -103,8 +106,12 @@ export function loadTarget(dir: string, choice: TargetChoice, problems: Problems
     cluster: output.type === 'duckdb' ? undefined : clusterOf(output, dir, dataDir, inOutput('data_dir')),
     dataDir,
     hasDataDir: settings.data_dir !== undefined,
+    siblingsByDefault:
+      dataDir === path.resolve(dir, DEFAULT_DATA_DIR)
+        ? siblings.filter((other) => profile.outputs[other]?.data_dir === undefined)
+        : [],
     defaultName: new Problems().attempt(byDefault),
-    siblings: names.filter((other) => other !== name),
+    siblings,
     threads: output.threads,
     memoryLimit: output.memory_limit,
     gracePeriodMs: output.grace_period,

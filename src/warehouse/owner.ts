@@ -15,10 +15,11 @@ function ownerOf({ dataDir }: Target): string | undefined {
 }
 
 export function expectOwnStore(target: Target, owner: string | undefined = ownerOf(target)): void {
-  if (owner === undefined || owner === target.name || target.hasDataDir) return;
+  if (owner === undefined || owner === target.name) return;
+  if (target.hasDataDir && !target.siblingsByDefault.includes(owner)) return;
   throw new ConfigError(
     `${target.dataDir} is the store of target ${owner}. In profiles.yml, give ${target.name} a data_dir of its own, such as data_${target.name}. ` +
-      `To share that store, or after renaming ${owner}, write data_dir: data`,
+      `To share that store, write data_dir: data in both; after renaming ${owner}, write it in ${target.name}`,
   );
 }
 

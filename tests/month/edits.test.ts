@@ -53,6 +53,16 @@ describe('a change of ids', () => {
     expect(p.stored).toEqual(['N1-CUS-1', 'N2-CUS-1']);
   });
 
+  it('is seen when the document is renamed in the same edit', async () => {
+    const p = (await billing({ customer: CONTRACTS.customer })).send('customer', 'id,name', '1,Alder');
+    await p.run();
+    p.contract('customer', rekeyed(CONTRACTS.customer, 'Customer'), { document_type: 'client' });
+    expect(messages(await p.runFailing())).toContain('N1-CUS-A1 for N1-CUS-1');
+    keepIds(p);
+    await p.run();
+    expect([p.stored, await p.open()]).toEqual([['N1-CUS-1'], []]);
+  });
+
   it('is told with the document that has it', async () => {
     const p = (await billing({ customer: CONTRACTS.customer, item: CONTRACTS.item })).send(
       'customer',
@@ -139,7 +149,8 @@ it('keeps a store to its target, unless the profile shares it, and says which ta
     ['query', 'from ops.files'],
   ])
     expect((await p.cli(2, ...command, '--target', 'prod')).text).toContain('is the store of target dev');
-  profile({ dev: output(), prod: output({ data_dir: 'data' }) }).write(
+  await profile({ dev: output(), prod: output({ data_dir: 'data' }) }).cli(2, 'run', 'all', '--target', 'prod');
+  profile({ dev: output({ data_dir: 'data' }), prod: output({ data_dir: 'data' }) }).write(
     'models/gold/broken.sql',
     "select error('no')\n{{config materialized='table'}}",
   );

@@ -118,11 +118,31 @@ export async function keepHashes(job: PushJob): Promise<void> {
     where ${ofAccount(job)} and ${sameRecord('known', 'source')} and source.payload is null and known.hash <> source.hash`);
 }
 
-/** When a document is renamed, its records are still the same ones. Gives how many moved. */
-export function followRenames(job: PushJob): Promise<number> {
-  return job.session.run(`
-    update ledger.push_records as known set document = moved.document
-    from (from _current anti join ${knownSql(job)} using (${IDENTITY})) as moved
-    where ${ofAccount(job)} and known.document not in (${literals(job.allDocuments)})
-      and known.entity_code = moved.entity_code and known.source_id = moved.source_id and known.kind = moved.kind`);
+/**
+ * When a document is renamed, its records are still the same ones. Those whose key has changed too go to a document that
+ * is new and has their kind, where the change is seen. Gives how many moved.
+ */
+export async function followRenames(job: PushJob): Promise<number> {
+  const { session } = job;
+  const orphans = `(from ${knownSql(job)} where document not in (${literals(job.allDocuments)}))`;
+  if ((await session.count(`select count(*) from ${orphans}`)) === 0) return 0;
+  const moves = await session.stage(`
+    select ${IDENTITY}, coalesce(same_id.heir, same_kind.heir) as new_document
+    from ${orphans}
+    left join (
+      select document as heir, entity_code, source_id, kind from _current anti join ${knownSql(job)} using (${IDENTITY})
+    ) as same_id using (entity_code, source_id, kind)
+    left join (
+      select min(document) as heir, kind from _current anti join ${knownSql(job)} using (document) group by kind
+    ) as same_kind using (kind)
+    where new_document is not null
+    qualify 1 = row_number() over (partition by new_document, entity_code, source_id order by run_id desc)`);
+  const move = (table: string): Promise<number> =>
+    session.run(`
+      update ledger.${table} as known set document = new_document
+      from ${moves} as moves where ${ofAccount(job)} and ${sameRecord('known', 'moves')}`);
+  return session.transaction(async () => {
+    await move('push_origins');
+    return move('push_records');
+  });
 }
