@@ -11,8 +11,29 @@ import type { NodeResult, OpenMatter, OpenRejects } from './results.js';
 const SHOWN = 10;
 
 /** What the run's summary, `status`, the metrics and the alerts call open. It reads the ledger or what is published. */
-export async function openMatters(session: Session, compiled: CompiledProject): Promise<OpenMatter[]> {
-  return [...(await openInFeeds(session, compiled)), ...(await unsettledPushes(session, compiled))];
+export async function openMatters(
+  session: Session,
+  compiled: CompiledProject,
+  behind: readonly string[] = [],
+): Promise<OpenMatter[]> {
+  return [
+    ...(await openInFeeds(session, compiled)),
+    ...notUpToDate(behind, compiled),
+    ...(await unsettledPushes(session, compiled)),
+  ];
+}
+
+function notUpToDate(behind: readonly string[], { graph, outputs }: CompiledProject): OpenMatter[] {
+  return behind.flatMap((subject): OpenMatter[] => {
+    const matter = { kind: 'behind', subject, count: 1 } as const;
+    if (graph.has(subject))
+      return [
+        { ...matter, message: `it has not taken in all that is loaded; run: bluebill build --select ${subject}+` },
+      ];
+    return outputs.some(({ isActive, name }) => isActive && name === subject)
+      ? [{ ...matter, message: 'it has not been pushed since its model was built; run: bluebill run push' }]
+      : [];
+  });
 }
 
 const IN_FEEDS = {

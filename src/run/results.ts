@@ -51,8 +51,8 @@ export interface OpenRejects {
 
 /** Something that is not where it should end up, and waits for a person or a run. */
 export interface OpenMatter {
-  readonly kind: 'refused' | 'pending' | 'quarantined' | 'failed' | 'unsettled';
-  /** A feed, or a document's push. */
+  readonly kind: 'refused' | 'pending' | 'quarantined' | 'failed' | 'unsettled' | 'behind';
+  /** A feed, a silver table, an output or a document's push. */
   readonly subject: string;
   readonly count: number;
   readonly message: string;

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import { readStateFile, stateFilePath, writeStateFile } from '../warehouse/state/state-file.js';
-import { type NodeResult, needsAlert } from './results.js';
+import { needsAlert, type RunReport } from './results.js';
 
 // How the latest runs ended. The published warehouse cannot say, since a run that fails or is killed may not publish.
 
@@ -26,6 +26,8 @@ export interface RunState {
   readonly stoppedJob?: LastRun;
   /** The sources, models, tests and pushes that failed when they were last tried, each with its message. */
   readonly failing?: Readonly<Record<string, string>>;
+  /** The silver tables and outputs that were not up to date when a run last came to its end. */
+  readonly behind?: readonly string[];
 }
 
 /** A run whose process is gone counts as killed. */
@@ -51,8 +53,8 @@ function killed(state: RunState): RunState {
   return ended(state, { ...run, status: 'killed' }, true);
 }
 
-function ended({ stoppedJob, failing }: RunState, last: LastRun, hasStopped: boolean): RunState {
-  return { last, failing, stoppedJob: last.command === 'all' ? (hasStopped ? last : undefined) : stoppedJob };
+function ended({ stoppedJob, failing, behind }: RunState, last: LastRun, hasStopped: boolean): RunState {
+  return { last, failing, behind, stoppedJob: last.command === 'all' ? (hasStopped ? last : undefined) : stoppedJob };
 }
 
 /** Follows one run. Until it has `started`, it does not hold the store, and leaves a run that does alone. */
@@ -79,19 +81,25 @@ export class RunTracker {
   }
 
   /** `stop` is the error that ended it early. */
-  finished(status: string, results: readonly NodeResult[], stop?: string): void {
+  finished(status: string, { results = [], open }: Partial<RunReport>, stop?: string): void {
     clearInterval(this.#heartbeat);
     const state = readRunState(this.dataDir);
     // An error is told after the store is let go, and the next run may have it by then.
     if (state.running && state.running.run_id !== this.#id) return;
     const failing = new Map(Object.entries(state.failing ?? {}));
-    for (const result of results) {
+    // A dry run that goes well has mended nothing.
+    for (const result of this.command === 'push --dry-run' ? [] : results) {
       if (needsAlert(result)) failing.set(result.name, result.message?.slice(0, LONGEST_MESSAGE) ?? 'it failed');
       else if (result.status !== 'skipped') failing.delete(result.name);
     }
     const run = { ...this.#run(status, this.#id ?? state.last?.run_id ?? 0), message: stop ?? null };
     const hasStopped = stop !== undefined || status === 'interrupted';
-    writeStateFile(this.dataDir, FILE, ended({ ...state, failing: Object.fromEntries(failing) }, run, hasStopped));
+    const behind = open?.filter(({ kind }) => kind === 'behind').map(({ subject }) => subject) ?? state.behind;
+    writeStateFile(
+      this.dataDir,
+      FILE,
+      ended({ ...state, failing: Object.fromEntries(failing), behind }, run, hasStopped),
+    );
   }
 
   #run(status: string, run_id: number): LastRun {

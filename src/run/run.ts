@@ -9,6 +9,7 @@ import { rethrowWithAdvice } from '../warehouse/faults.js';
 import { CATALOGUE_FILE } from '../warehouse/layout.js';
 import { openEngine } from '../warehouse/open.js';
 import { endRun, startRun } from '../warehouse/state/runs.js';
+import { behindNames } from './behind.js';
 import { executePlan } from './execute.js';
 import { isIncident } from './incident.js';
 import { Journal } from './journal.js';
@@ -60,7 +61,7 @@ export async function runProject(compiled: CompiledProject, options: RunOptions 
     return await runInStore(compiled, options, tracker).catch(rethrowWithAdvice);
   } catch (error) {
     if (tracker.hasStarted || (command === 'all' && !signal?.aborted && isIncident(error, compiled.project)))
-      tracker.finished('error', [], redact(messageOf(error)));
+      tracker.finished('error', {}, redact(messageOf(error)));
     throw error;
   }
 }
@@ -104,7 +105,7 @@ async function runInStore(compiled: CompiledProject, options: RunOptions, tracke
     // The manifest is written last, so that `--state target` can compare with the one before.
     writeArtifacts(compiled);
     writeRunResults(compiled, options, report);
-    tracker.finished(ending.interrupted ? 'interrupted' : ending.ok ? 'success' : 'error', journal.results);
+    tracker.finished(ending.interrupted ? 'interrupted' : ending.ok ? 'success' : 'error', report);
     return report;
   } finally {
     await engine.close(isClean);
@@ -171,7 +172,7 @@ async function runStages(run: Run, chosen: Chosen, ingestPlan: IngestPlan): Prom
     push_due_at: outputs.dueAt,
     held: release.held,
     quarantine: await openRejects(engine.ledger),
-    open: await openMatters(engine.ledger, compiled),
+    open: await openMatters(engine.ledger, compiled, await behindNames(context, outputPlans)),
   };
 }
 

@@ -53,6 +53,17 @@ export class Staleness {
       : undefined;
   }
 
+  /** For silver: whether a feed's standard table has rows that it has not taken in. */
+  lagsStandard(node: Node): boolean {
+    const record = this.records.get(node.name);
+    const inputs = this.#inputs(node);
+    return Object.entries(this.available(node)).some(
+      ([feed, id]) =>
+        id > (record?.consumed?.[feed] ?? 0) ||
+        (id > 0 && inputs[`standard.${feed}`] !== record?.inputs[`standard.${feed}`]),
+    );
+  }
+
   /** For a generated layer: the last delivery of each feed that the layer above has. */
   available(node: Node): Record<string, number> {
     const upTo = (layer: string, feed: string): [string, number] => [

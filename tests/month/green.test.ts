@@ -4,6 +4,7 @@ import { checkAlerts } from '../../src/run/monitor/check-alerts.js';
 import { reconcileAll } from '../../src/run/reconcile/reconcile.js';
 import { projectStatus } from '../../src/run/status.js';
 import { eventually, FEED, invoiceProject, invoices, receiver } from '../operations/support.js';
+import { payments } from '../outputs/support.js';
 import { billing, CONTRACTS, firms } from '../push/support.js';
 import { httpServer } from '../sources/support/http-server.js';
 import { lines, messages } from '../support/project.js';
@@ -66,6 +67,31 @@ describe('status', () => {
     await p.run();
     expect(await status(p)).toBe('ok');
   });
+
+  it('warns until silver and the outputs have what was loaded', async () => {
+    const { p, pay } = payments({ lake: { type: 'folder', path: 'lake' } }, [
+      { name: 'copy', connection_ref: 'lake', path: 'payments' },
+    ]);
+    await pay('1,2025-01-01 00:00:00,1.00,').run();
+    await pay('2,2025-01-01 00:00:00,2.00,').run({ command: 'ingest' });
+    const { text } = await p.cli(0, 'run', 'models', '--select', 'bronze', 'standard');
+    expect(text).toContain('Still open: 2 tables not up to date');
+    expect(await status(p)).toMatch(/^warning\nsilver.shop_payment: .*--select silver.shop_payment\+\npush/);
+    await p.cli(0, 'build', '--select', 'silver.shop_payment+');
+    expect(await status(p)).toMatch(/^warning\npush.copy: .*run push$/);
+    await p.run({ command: 'push' });
+    expect(await status(p)).toBe('ok');
+  });
+
+  it('is not ok for a rule that is turned off, but is for a subject that the rule ignores', async () => {
+    const p = invoiceProject().deliver('a/1.csv', invoices('1,x'));
+    const rule = (file_refused) => p.write('operations.yml', { alerts: { built_in: { file_refused } } });
+    await rule({ enabled: false }).runFailing();
+    await p.run();
+    expect(await status(p)).toMatch(/^warning\n.*1 file is refused/);
+    rule({ ignore: ['*/1.csv'] });
+    expect(await status(p)).toBe('ok');
+  });
 });
 
 it('counts records that are not sent, with their reason', async () => {
@@ -76,6 +102,7 @@ it('counts records that are not sent, with their reason', async () => {
   expect(await open()).toEqual(['unsent|NOT_PUSHED|3']);
   expect(await status(p)).toMatch(/^warning\npush_unsettled: 3 records unsent/);
   await p.pushWith({ max_changes: 2 }).runFailing();
+  await p.cli(0, 'run', 'push', '--dry-run', '--max-changes', '3');
   await p.run({ command: 'models' });
   expect(await open()).toEqual(['unsent|MAX_CHANGES|3']);
   expect(await status(p)).toMatch(/^critical\n.*max_changes/);

@@ -75,6 +75,7 @@ const OPEN_WORDS: Readonly<Record<OpenMatter['kind'], readonly [noun: string, st
   quarantined: ['row', 'in quarantine'],
   failed: ['record', 'that NetSuite did not take'],
   unsettled: ['record', 'unsent, waiting or held'],
+  behind: ['table', 'not up to date'],
 };
 
 function openLine(open: readonly OpenMatter[]): string {

@@ -1,6 +1,5 @@
 import type { Alert } from '../../alerts/alert.js';
 import { isIgnored } from '../../alerts/lifecycle.js';
-import { rulesOf } from '../../alerts/rules.js';
 import type { CompiledProject } from '../../compile/compile.js';
 import { groupBy } from '../../project/collections.js';
 import { plural } from '../../project/diagnostics.js';
@@ -53,36 +52,39 @@ export function runProblems(
 
 /** Only `run all` raises alerts, and a later run that leaves a failure out does not mend it. */
 export function failingProblems({ failing = {} }: RunState, alerts: Alerts, compiled: CompiledProject): OwnProblem[] {
-  const rules = rulesOf(compiled.project);
   return Object.entries(failing).flatMap(([subject, message]): OwnProblem[] => {
     const name = subject.startsWith('push.') ? 'push_failed' : 'run_failed';
-    const rule = rules.get(name);
+    const { enabled, severity, ignore } = compiled.project.operations.alerts.built_in[name];
     const isTold = alerts.some((alert) => alert.rule === name && alert.subject === subject);
-    if (
-      !rule ||
-      rule.severity === 'info' ||
-      isTold ||
-      isIgnored(subject, rule.ignore) ||
-      !isInProject(subject, compiled)
-    )
-      return [];
-    return [{ health: rule.severity, subject, message }];
+    if (isIgnored(subject, ignore) || !isInProject(subject, compiled)) return [];
+    if (!enabled || severity === 'info') return [{ health: 'warning', subject, message }];
+    return isTold ? [] : [{ health: severity, subject, message }];
   });
 }
 
-/** Refused files and unsettled records have alerts of their own. */
+const RULE_OF = {
+  refused: 'file_refused',
+  quarantined: 'reject_rate',
+  failed: 'push_failed',
+  unsettled: 'push_unsettled',
+} as const;
+
+/** What is open and has no alert, as when its rule is turned off. Only a rule's `ignore` keeps it out. */
 export function openProblems(
   open: readonly OpenMatter[],
   alerts: Alerts,
-  { running }: RunState,
+  { running, failing = {} }: RunState,
   { operations }: Project,
 ): OwnProblem[] {
-  const { ignore } = operations.alerts.built_in.reject_rate;
-  const isTold = (feed: string): boolean =>
-    isIgnored(feed, ignore) || alerts.some(({ rule, subject }) => rule === 'reject_rate' && subject === feed);
-  return open
-    .filter(({ kind, subject }) => (kind === 'quarantined' && !isTold(subject)) || (kind === 'pending' && !running))
-    .map(({ subject, message }) => ({ health: 'warning', subject, message }));
+  function isUntold({ kind, subject }: OpenMatter): boolean {
+    if (kind === 'pending' || kind === 'behind') return !running && !(subject in failing);
+    const name = RULE_OF[kind];
+    const { enabled, severity, ignore } = operations.alerts.built_in[name];
+    if (isIgnored(subject, ignore)) return false;
+    if (!enabled || severity === 'info') return true;
+    return kind === 'quarantined' && !alerts.some((alert) => alert.rule === name && alert.subject === subject);
+  }
+  return open.filter(isUntold).map(({ subject, message }) => ({ health: 'warning', subject, message }));
 }
 
 export function channelProblems({ pending }: Survey): Problem[] {

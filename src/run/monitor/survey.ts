@@ -6,6 +6,7 @@ import type { Session } from '../../warehouse/session.js';
 import { openMatters } from '../open-matters.js';
 import { failedChecks } from '../reconcile/failures.js';
 import type { OpenMatter } from '../results.js';
+import { readRunState } from '../run-state.js';
 import { type Check, customVerdicts } from './custom-rules.js';
 import { dataVerdicts } from './data-rules.js';
 import { type FeedFacts, feedFacts } from './feed-health.js';
@@ -30,7 +31,7 @@ export async function survey(
   const feeds = await feedFacts(session, compiled.project);
   const streams = await streamFacts(session, compiled.project);
   const state = await loadAlertState(session);
-  const open = await openMatters(session, compiled);
+  const open = await openMatters(session, compiled, readRunState(compiled.project.target.dataDir).behind);
   return {
     open,
     feeds,

@@ -11,7 +11,10 @@ import { isFailure, type NodeResult, type Outcome } from '../results.js';
 import { guardsOf, type Pushed, sourcesOf } from './select.js';
 
 /** Changes with anything that can change a document's payloads. */
-export function fingerprintOf(document: PushedDocument, { compiled, staleness }: RunContext): string {
+export function fingerprintOf(
+  document: Pick<PushedDocument, 'checksum' | 'inputs'>,
+  { compiled, staleness }: RunContext,
+): string {
   const versions = [...sourcesOf(document, compiled.graph)].map((name) => staleness.records.get(name)?.version);
   return checksum(document.checksum, versions);
 }

@@ -1,5 +1,8 @@
+import type { CompiledOutput } from '../../compile/push/outputs.js';
 import type { Release } from '../../warehouse/engine.js';
 import { forgetOutput, loadOutputStates, type OutputState } from '../../warehouse/state/outputs.js';
+import type { RunContext } from '../context.js';
+import { fingerprintOf } from './gate.js';
 import { type ChosenOutput, sourcesOf } from './select.js';
 import type { PushRun } from './stage.js';
 
@@ -40,4 +43,8 @@ export function awaitsRelease(plans: readonly PlannedOutput[], { nodes }: Releas
     const sources = sourcesOf({ inputs: [output.model] }, context.compiled.graph);
     return nodes.some(({ name }) => sources.has(name));
   });
+}
+
+export function outputFingerprint({ model, connection, place }: CompiledOutput, context: RunContext): string {
+  return fingerprintOf({ checksum: `${connection}/${place}`, inputs: [model] }, context);
 }

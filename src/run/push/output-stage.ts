@@ -6,7 +6,7 @@ import { relation } from '../../warehouse/sql.js';
 import { logOutput, type OutputState, saveOutputState } from '../../warehouse/state/outputs.js';
 import type { Outcome } from '../results.js';
 import { obstacleTo, runGuards } from './gate.js';
-import { nextPushAt, type PlannedOutput } from './output-plan.js';
+import { nextPushAt, outputFingerprint, type PlannedOutput } from './output-plan.js';
 import { shapeOf } from './output-shape.js';
 import type { PushReport, PushRun } from './stage.js';
 
@@ -116,7 +116,11 @@ async function pushOutput(plan: PlannedOutput, run: PushRun): Promise<Turn> {
       const outcome = outcomeOf(result, target, run.isDryRun);
       if (run.isDryRun) return { outcome };
       const isNews = outcome.status !== 'no-op';
-      await save({ failures: undefined, pushedAt: isNews && output.everyMs > 0 ? Date.now() : state.pushedAt });
+      await save({
+        failures: undefined,
+        fingerprint: outputFingerprint(output, run.context),
+        pushedAt: isNews && output.everyMs > 0 ? Date.now() : state.pushedAt,
+      });
       if (isNews)
         await logOutput(session, {
           ...entry,

@@ -8,6 +8,8 @@ export interface OutputState {
   readonly shape?: string;
   /** For each part of the published table that the record covers, the slot that its rows are kept under. */
   readonly slots?: Readonly<Record<string, number>>;
+  /** Of the tables behind its model, as they were when a push last succeeded. */
+  readonly fingerprint?: string;
   /** What the target's own code needs to remember. */
   readonly target?: unknown;
   /** Times are milliseconds since 1970. */
