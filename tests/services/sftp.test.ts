@@ -104,6 +104,7 @@ describe('choosing files', () => {
   test('a file or folder that cannot be read does not stop the rest', async () => {
     const feed = remote({ 'a.csv': 'a', 'locked.csv': 'b', 'shut/c.csv': 'c' }, {}, { file_pattern: '**/*.csv' });
     fs.writeFileSync(Buffer.from(feed.at('caf\xe9.csv'), 'latin1'), 'd');
+    fs.mkdirSync(Buffer.from(feed.at('G\xe4vle'), 'latin1'));
     for (const name of ['locked.csv', 'shut']) fs.chmodSync(feed.at(name), 0);
     const { files, failures } = await feed.collect();
     fs.chmodSync(feed.at('shut'), 0o755);
@@ -112,6 +113,7 @@ describe('choosing files', () => {
       'locked.csv': expect.stringMatching(/may not read/),
       shut: expect.stringMatching(/may not read/),
       'caf\uFFFD.csv': expect.stringMatching(/not in UTF-8/),
+      'G\uFFFDvle': expect.stringMatching(/not in UTF-8/),
     });
   });
 

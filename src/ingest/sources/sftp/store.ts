@@ -51,6 +51,7 @@ export function sftpStore(connection: SftpConnection, withSession: WithSession, 
       await reach();
       throw new MissingFolder(pathOf(folder));
     }
+    if (!entries) expectUtf8(below);
     const listedAt = Date.now();
     for (const { filename, attrs } of entries ?? []) {
       if (filename.startsWith('.') || filename.includes('/')) continue;
@@ -92,9 +93,7 @@ export function sftpStore(connection: SftpConnection, withSession: WithSession, 
   async function download(folder: string, file: RemoteFile, to: string): Promise<Fetched | undefined> {
     const path = pathOf(folder, file.name);
     const complete = await at(path, (session) => copyIfStill(session, path, file, to));
-    if (complete === undefined && file.name.includes('\uFFFD')) {
-      throw new Error('its name is not in UTF-8, so it cannot be fetched; have it renamed');
-    }
+    if (complete === undefined) expectUtf8(file.name);
     return complete ? undefined : leaveForLater(inbox, file);
   }
 
@@ -111,4 +110,9 @@ export function sftpStore(connection: SftpConnection, withSession: WithSession, 
 
 function signatureOf({ size, mtime }: Stats): string {
   return `${size}:${mtime}`;
+}
+
+/** The client decodes each name as UTF-8, so the server does not know one that was in another encoding. */
+function expectUtf8(name: string): void {
+  if (name.includes('\uFFFD')) throw new Error('its name is not in UTF-8, so it cannot be fetched; have it renamed');
 }
