@@ -6,7 +6,7 @@ import { Database } from '../../src/warehouse/duckdb/session.js';
 import { Shop } from './shop.js';
 
 // A kill loses nothing that was written, but a power cut loses whatever was not synced. This follows what that is.
-function watchDisk(dataDir: string) {
+function watchDisk(dataDir: string, functionsSql: string) {
   const [syncedFiles, staleFolders] = [new Set<number>(), new Map<string, Set<string>>()];
   const [faults, named] = [[], new Set<string>()];
   const changed = (target: string) => {
@@ -71,11 +71,15 @@ function watchDisk(dataDir: string) {
   around(Database.prototype, 'session', async (call) => {
     const session = await call();
     const run = session.run.bind(session);
+    let previous = '';
     session.run = (sql: string) => {
       if (/insert into ledger\.(deliveries|parquet_files|changes|publications)|update ledger\.publications/.test(sql))
         for (const [file] of sql.matchAll(/(?<=['"])(raw|bronze|standard|lake|state)\/[^'"]+/g))
           expectSafe(path.join(dataDir, file), 'the ledger named it');
-      if (sql === 'commit') for (const file of unnamed.splice(0)) expectSafe(file, 'the next commit');
+      // The functions go into a scratch catalogue in the background, at any moment, and name no file.
+      if (sql === 'commit' && previous !== functionsSql)
+        for (const file of unnamed.splice(0)) expectSafe(file, 'the next commit');
+      previous = sql;
       return run(sql);
     };
     return session;
@@ -90,7 +94,7 @@ it('every file, with the folders that lead to it, is on the disk before anything
     'models/gold/sheet.sql',
     '{{config materialized="external" location="data/export/total.csv"}} from {{ref "total"}}',
   );
-  const { faults, named } = watchDisk(shop.path('data'));
+  const { faults, named } = watchDisk(shop.path('data'), shop.compile().functionsSql);
   await shop.firstDay().run();
   await shop.secondDay().run();
   expect((await maintain(shop.compile())).compacted).not.toEqual([]);
