@@ -16,6 +16,10 @@ export function registerSecret(value: string): void {
   for (const form of [value, encodeURIComponent(value), JSON.stringify(value).slice(1, -1)]) secrets.add(form);
 }
 
+export function forgetSecrets(): void {
+  secrets.clear();
+}
+
 /** Every message passes through here before it is printed or stored. */
 export function redact(message: string): string {
   return [...secrets]

@@ -10,6 +10,8 @@ import { checkout } from '../support/project.js';
 const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_(package|config_local|lifecycle|command)/.test(name)),
 );
+// As on a machine with Node alone, the optional native parts of dependencies do not compile.
+Object.assign(env, { CC: 'false', CXX: 'false' });
 const exec = (cwd, command, ...args) => execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 
 const ORCHESTRATOR = `

@@ -107,6 +107,10 @@ export async function startSpark({ forLargeData = false } = {}): Promise<Spark> 
       'spark.executor.extraClassPath': delta,
       'spark.executor.extraJavaOptions': [...LEAN, ...(forLargeData ? [] : QUICK_START)].join(' '),
       'spark.ui.enabled': false,
+      // Nobody reads the plans, yet each would be written out in full and checked after every rule.
+      'spark.sql.ui.explainMode': 'simple',
+      'spark.sql.maxPlanStringLength': 1024,
+      'spark.sql.lightweightPlanChangeValidation': false,
       // Each session would otherwise compile the same code again.
       'spark.sql.artifact.isolation.enabled': false,
       'spark.locality.wait': 0,

@@ -1,0 +1,4 @@
+import { forgetSecrets } from '../../src/project/secrets.js';
+
+// One file's passwords must not be masked in the messages of the next.
+forgetSecrets();
