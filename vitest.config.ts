@@ -1,7 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
-// A file that mocks a module needs its own copy of all of them. The others share theirs, which saves loading each time.
-const MOCKING = ['tests/outputs/property.test.ts'];
+// Most files share a process and its modules, which saves loading each time. These need their own: they mock a module,
+// close a helper's database at their end, or cap the memory of the process.
+const ISOLATED = ['tests/outputs/property.test.ts', 'tests/formats/**/*.test.ts', 'tests/fuzz/**/*.test.ts'];
 
 export default defineConfig({
   test: {
@@ -14,12 +15,12 @@ export default defineConfig({
         test: {
           name: 'shared',
           include: ['tests/**/*.test.ts'],
-          exclude: ['tests/services/**', 'tests/spark/**', ...MOCKING],
+          exclude: ['tests/services/**', 'tests/spark/**', ...ISOLATED],
           isolate: false,
           setupFiles: 'tests/support/setup.ts',
         },
       },
-      { extends: true, test: { name: 'isolated', include: MOCKING } },
+      { extends: true, test: { name: 'isolated', include: ISOLATED } },
     ],
   },
 });
