@@ -24,6 +24,13 @@ const LEAN = [
 ];
 /** Statements over a few rows never run long enough to repay the optimizing compiler. */
 const QUICK_START = ['-XX:TieredStopAtLevel=1', '-XX:ReservedCodeCacheSize=400m'];
+const FEW_ROWS = {
+  'spark.sql.codegen.wholeStage': false,
+  'spark.sql.codegen.factoryMode': 'NO_CODEGEN',
+  // Nobody reads the plans, yet each would be written out in full.
+  'spark.sql.ui.explainMode': 'simple',
+  'spark.sql.maxPlanStringLength': 1024,
+};
 
 const LOGGING = `
 rootLogger.level = warn
@@ -107,17 +114,13 @@ export async function startSpark({ forLargeData = false } = {}): Promise<Spark> 
       'spark.executor.extraClassPath': delta,
       'spark.executor.extraJavaOptions': [...LEAN, ...(forLargeData ? [] : QUICK_START)].join(' '),
       'spark.ui.enabled': false,
-      // Nobody reads the plans, yet each would be written out in full and checked after every rule.
-      'spark.sql.ui.explainMode': 'simple',
-      'spark.sql.maxPlanStringLength': 1024,
-      'spark.sql.lightweightPlanChangeValidation': false,
       // Each session would otherwise compile the same code again.
       'spark.sql.artifact.isolation.enabled': false,
       'spark.locality.wait': 0,
       'spark.shuffle.io.maxRetries': 0,
       'spark.sql.shuffle.partitions': 2,
       'spark.databricks.delta.snapshotPartitions': 1,
-      ...(forLargeData ? {} : { 'spark.sql.codegen.wholeStage': false, 'spark.sql.codegen.factoryMode': 'NO_CODEGEN' }),
+      ...(forLargeData ? {} : FEW_ROWS),
     };
     const hive = { 'transport.mode': 'http', 'thrift.http.port': port, 'thrift.bind.host': HOST };
     await java(
