@@ -44,8 +44,9 @@ end;
 
 -- Numbers
 
+-- Not the signs for cents: 50¢ is not 50.
 create or replace macro parse.currency() as
-    '(?:[A-Z]{0,3}\p{Sc}|(?i:kr|fr|ft|zł|kč|lei)\.?|EUR|USD|GBP|SEK|NOK|DKK|ISK|CHF|PLN|CZK|HUF|RON|BGN|TRY|CAD|AUD|NZD|JPY|CNY|HKD|SGD|INR|BRL|MXN|ZAR)';
+    '(?:[A-Z]{0,3}[$£¤¥֏؋৳฿៛₠-₤₦-⃀﷼＄￡￥￦]|[円元원]|(?i:kr|fr|ft|zł|kč|lei)\.?|EUR|USD|GBP|SEK|NOK|DKK|ISK|CHF|PLN|CZK|HUF|RON|BGN|TRY|CAD|AUD|NZD|JPY|CNY|HKD|SGD|INR|BRL|MXN|ZAR)';
 
 create or replace macro parse.plain_marks(v) as case
     when regexp_full_match(v, '[ -~€£]*') then v
@@ -105,6 +106,12 @@ create or replace macro parse.number(v, mark, scale) as case
             then replace(v, ',', '.')
     end
     else nullif(regexp_extract(parse.ungrouped(v, mark), '^-?\d*(?:\.\d{0,' || scale || '}0*)?$'), '')
+end;
+
+-- How a spreadsheet saves a long id, such as 4.00012E+15. Its last digits are gone.
+create or replace macro parse.is_rounded_id(v) as case
+    when contains(v, '+') or contains(v, 'E') then regexp_full_match(v, '\d(?:[.,]\d+)?[eE]\+\d\d|\d[.,]\d+E\d\d?')
+    else false
 end;
 
 create or replace macro parse.finite(v) as case when isfinite(v) then v end;
@@ -181,6 +188,8 @@ end as date);
 -- The date as it is written, whatever time and offset follow it.
 create or replace macro parse.as_date(v, date_order) as case
     when regexp_full_match(v, '[1-9]\d{3}-\d\d-\d\d') then try_cast(v as date)
+    -- XML may give a day its zone.
+    when regexp_full_match(v, '[1-9]\d{3}-\d\d-\d\d(?:Z|[-+]\d\d:\d\d)') then try_cast(left(v, 10) as date)
     else parse.day(regexp_replace(v, parse.time_pattern(), ''), date_order)
 end;
 
@@ -226,6 +235,12 @@ end;
 
 create or replace macro parse.epoch_millis(v) as case
     when regexp_full_match(v, '-?\d{1,15}') then try(make_timestamp(cast(v as bigint) * 1000))
+end;
+
+-- Ten digits reach the year 2286, so milliseconds do not pass for seconds.
+create or replace macro parse.epoch_seconds(v) as case
+    when regexp_full_match(v, '-?\d{1,10}(?:[.,]\d{1,6}0*)?')
+        then make_timestamp(cast(cast(replace(v, ',', '.') as decimal(18, 6)) * 1000000 as bigint))
 end;
 
 create or replace macro parse.epoch_days(v) as case

@@ -2,6 +2,7 @@
 spoiled as (
     select _delivery_id, {{key}},{{#each sequence as |column|}} {{column}},{{/each}} _source_row as _bad_row
     from {{problems}}
+    where not {{is_set_aside}}
     union all
     -- In a malformed record the key may have slid into another column, so look for its neighbours' keys.
     select line._delivery_id,{{#each key as |column|}} line.{{column}},{{/each}}{{#each sequence as |column|}} line.{{column}},{{/each}} bad._source_row
@@ -9,7 +10,7 @@ spoiled as (
     join (
         select *, unnest([_source_row - 1, _source_row + 1]) as _neighbour
         from {{problems}}
-        where _malformed is not null and parse.fields(_raw_text)[1] is distinct from cast({{key.[0]}} as varchar)
+        where _malformed is not null and not {{is_set_aside}} and parse.fields(_raw_text)[1] is distinct from cast({{key.[0]}} as varchar)
     ) as bad on line._delivery_id = bad._delivery_id and line._source_row = bad._neighbour
     where list_contains(parse.fields({{delimited_text}}), cast(line.{{key.[0]}} as varchar))
 {{#if lacks_header}}

@@ -1,17 +1,24 @@
 with delivered as (
 {{#if fill_down}}
-    -- An empty cell takes the value above it. Totals and notes neither take nor give one.
+    -- An empty cell takes the value above it. A section line gives one; totals and notes neither take nor give.
     select * replace (
 {{#each fill_down as |column|}}
         case when {{is_no_record}} then {{column}} else last_value(
-            case when parse.text({{column}}) is not null and not {{is_no_record}} then {{column}} end ignore nulls
+            case when parse.text({{column}}) is not null and ({{is_section}} or not {{is_no_record}}) then {{column}} end ignore nulls
         ) over above end as {{column}}{{#unless @last}},{{/unless}}
 {{/each}}
     )
     from {{bronze}}
+{{#if is_reshaped}}
+    where {{is_no_total}}
+{{/if}}
     window above as (partition by _delivery_id order by _source_row)
 {{else}}
     select * from {{bronze}}
+{{#if is_reshaped}}
+    -- A transform that adds rows up must not add their totals too.
+    where {{is_no_total}}
+{{/if}}
 {{/if}}
 ),
 

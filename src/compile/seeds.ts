@@ -25,7 +25,8 @@ export function compileSeed(file: string, yaml: Described | undefined, { project
     tags: config.tags,
     config,
     dependsOn: [],
-    checksum: checksum(content, config.column_types, config.delimiter),
+    // The last part changes when a release reads seeds differently.
+    checksum: checksum(content, config.column_types, config.delimiter, 'all dates'),
     description: yaml?.properties.description,
     documentedColumns: yaml?.properties.columns,
   };

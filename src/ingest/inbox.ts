@@ -1,9 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { messageOf } from '../project/diagnostics.js';
+import { messageOf, plural } from '../project/diagnostics.js';
 import type { Feed } from '../project/feeds.js';
 import { whileSyncing } from '../warehouse/durable.js';
 import type { FeedMemory, Sighting } from '../warehouse/state/deliveries.js';
+import type { Unzipped } from './archive.js';
+import { isZip } from './formats/signatures.js';
 import { contentOf, type FetchedOrNoted } from './in-place.js';
 import type { Inbox, Offer } from './sources/source.js';
 
@@ -75,27 +77,58 @@ export class FeedInbox implements Inbox, Haul {
   }
 
   isUnchanged(offer: Offer): boolean {
-    const { name, signature } = offer;
     if (this.#isReady?.(this.feed.name, offer) === false) return true;
-    return signature !== undefined && this.#known.get(name)?.signature === signature;
+    const signature = this.#signatureOf(offer);
+    return signature !== undefined && this.#known.get(offer.name)?.signature === signature;
   }
 
   async receive(offer: Offer, fetch: (path: string) => Promise<FetchedOrNoted | undefined>): Promise<void> {
-    const { name, signature } = offer;
+    const [{ name }, signature] = [offer, this.#signatureOf(offer)];
     const stagedPath = path.join(this.#stagingDir, String(++this.#staged));
-    let isKept = false;
+    const staged = [stagedPath];
+    const kept: Arrival[] = [];
     try {
       const { cursor, discard, noted } = (await fetch(stagedPath)) ?? {};
       if (discard) return;
-      const { bytes, sha256 } = noted ?? (await whileSyncing(stagedPath, (file) => contentOf(file, this.signal)));
-      isKept = this.#known.get(name)?.sha256 !== sha256;
-      if (isKept)
-        this.arrivals.push({ feed: this.feed, offer, stagedPath, bytes, sha256, cursor, isNote: noted !== undefined });
+      const files = (!noted && !offer.ranksByArrival && (await this.#membersOf(offer, stagedPath))) || [
+        { offer, stagedPath },
+      ];
+      staged.push(...files.map((file) => file.stagedPath));
+      const fresh: Arrival[] = [];
+      for (const file of files) {
+        const { bytes, sha256 } = noted ?? (await whileSyncing(file.stagedPath, (at) => contentOf(at, this.signal)));
+        // An archive that was refused is settled only by files that land.
+        const mendsArchive = file.offer !== offer && Boolean(this.#known.get(name)?.sha256);
+        if (mendsArchive || this.#known.get(file.offer.name)?.sha256 !== sha256)
+          fresh.push({ ...file, feed: this.feed, bytes, sha256, cursor, isNote: noted !== undefined });
+      }
+      kept.push(...fresh);
+      this.arrivals.push(...fresh);
+      for (const arrival of fresh) this.#known.set(arrival.offer.name, { sha256: arrival.sha256, signature: null });
       if (signature !== undefined) this.sightings.push({ feed: this.feed.name, file: name, signature });
-      this.#known.set(name, { sha256, signature: signature ?? null });
+      this.#known.set(name, { sha256: this.#known.get(name)?.sha256 ?? null, signature: signature ?? null });
     } finally {
-      if (!isKept) fs.rmSync(stagedPath, { force: true });
+      const isKept = new Set(kept.map((arrival) => arrival.stagedPath));
+      for (const file of staged) if (!isKept.has(file)) fs.rmSync(file, { force: true });
     }
+  }
+
+  /** The files of a zip archive, each a delivery of its own. */
+  async #membersOf(offer: Offer, stagedPath: string): Promise<Unzipped['members'] | undefined> {
+    if (!isZip(stagedPath)) return undefined;
+    const { unzip } = await import('./archive.js');
+    const { members, passedOver = [] } = (await unzip(offer, stagedPath, this.feed.source.document, this.signal)) ?? {};
+    if (passedOver.length > 0)
+      this.warn(
+        `${offer.name}: ${plural(passedOver.length, 'file was', 'files were')} passed over, such as ${passedOver[0]}. Set document.member_pattern to say which to take`,
+      );
+    return members;
+  }
+
+  /** An archive is looked at again once other files are wanted from it. */
+  #signatureOf({ signature }: Offer): string | undefined {
+    const pattern = this.feed.source.document.member_pattern;
+    return signature === undefined || pattern === undefined ? signature : `${signature} ${pattern}`;
   }
 
   /** Leaves what has come for the next run. */

@@ -16,14 +16,19 @@ const timezone = z.string().check((context) => {
 const omit = flag.optional().describe('Leaves out what a base has under this name');
 
 const mappingSchema = strict({
-  source_column: filledText.optional().describe('A delivered column, found by name'),
+  source_column: z
+    .union([filledText, z.array(filledText).min(1, 'needs at least one name')], 'expected a name, or a list of names')
+    .optional()
+    .describe('A delivered column, found by name. A list gives the names that it may have'),
   value: text.optional().describe('A constant'),
   expression: filledText.optional().describe('SQL over the typed columns above'),
   target_column: filledText.describe('A plain name, or a path such as Invoice.itemList.item[].amount'),
   target_type: columnType,
   source_type: filledText
     .optional()
-    .describe('epoch_days, epoch_millis or epoch_micros for counts since 1970; double for binary floats'),
+    .describe(
+      'epoch_days, epoch_seconds, epoch_millis or epoch_micros for counts since 1970; double for binary floats',
+    ),
   description: text.optional(),
   required: flag.default(false).describe('A row without this value is quarantined'),
   default: text.nullable().optional().describe('Stands in for an empty value, and lets the column be absent'),
@@ -34,7 +39,15 @@ const mappingSchema = strict({
   timezone: timezone.optional(),
   data_tests: testListSchema.optional(),
   omit,
-}).meta({ required: ['target_column'] });
+})
+  .meta({ required: ['target_column'] })
+  .transform(({ source_column, ...mapping }) => ({ ...mapping, ...sourceNames(source_column) }));
+
+/** The first name is the one that the column has in bronze. */
+function sourceNames(written?: string | readonly string[]): { source_column?: string; aliases?: string[] } {
+  if (typeof written !== 'object') return written === undefined ? {} : { source_column: written };
+  return { source_column: written[0], aliases: written.slice(1).map((name) => name.trim()) };
+}
 
 const ruleSchema = strict({
   name: filledText,
@@ -99,3 +112,8 @@ export const contractSchema = strict({
 
 export type Contract = z.output<typeof contractSchema>;
 export type Mapping = z.output<typeof mappingSchema>;
+
+/** Every name under which a mapping's column may be delivered. */
+export function deliveredNames({ source_column, aliases = [] }: Mapping): string[] {
+  return source_column === undefined ? [] : [source_column.trim(), ...aliases];
+}

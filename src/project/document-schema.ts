@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { FORMAT_NAMES } from './formats.js';
 import { count, filledText, flag, list, positiveCount, regex, strict, text } from './scalars.js';
 
 /** Which files a feed takes from its connection. */
@@ -6,6 +7,7 @@ const selection = {
   document_type: filledText.optional(),
   path: text.default('').describe("A folder under the connection's root"),
   file_pattern: filledText.optional().describe('A glob such as *.csv; ** also looks in folders below'),
+  member_pattern: filledText.optional().describe('Which files to take from a zip archive'),
   in_place: flag.default(false).describe('Reads Parquet in a folder where it lies, with no copy in raw'),
   file_date: strict({ regex, order: z.enum(['ymd', 'dmy', 'mdy']).default('ymd') })
     .optional()
@@ -22,14 +24,14 @@ const delimiter = filledText
 
 /** How a delivered file is read. A change to any of these reprocesses the feed. */
 export const readingSchema = strict({
-  format: z.enum(['csv', 'tsv', 'json', 'jsonl', 'parquet', 'xlsx', 'debezium']).default('csv'),
+  format: z.enum(FORMAT_NAMES).default('csv'),
   table: filledText.optional().describe('The one table to take from change events, such as billing.payments'),
   decimal_handling: z
     .enum(['precise', 'string', 'double'])
     .default('precise')
     .describe("The connector's decimal.handling.mode"),
   null_values: z.array(text).default([]).describe('Words that stand for no value, such as N/A'),
-  max_unpacked_mb: positiveCount.optional().describe('The most that a gzip file or a workbook may unpack to'),
+  max_unpacked_mb: positiveCount.optional().describe('The most that a packed file or a workbook may unpack to'),
   csv_options: strict({
     header: flag.default(true),
     columns: list.optional().describe('Names for the columns of a file without a header'),
@@ -51,6 +53,14 @@ export const readingSchema = strict({
   xlsx_options: strict({
     sheet: filledText.optional().describe('A name, or a position counted from 1'),
   }).prefault({}),
+  xml_options: strict({
+    records_path: filledText.describe('The elements that are records, from the root, such as Orders.Order'),
+  }).optional(),
+  fixed_width_options: strict({
+    columns: z
+      .array(strict({ name: filledText, start: positiveCount.describe('In characters, from 1'), width: positiveCount }))
+      .min(1, 'needs at least one column'),
+  }).optional(),
 });
 
 export const documentSchema = strict({ ...selection, ...readingSchema.shape });

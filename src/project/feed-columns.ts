@@ -1,5 +1,5 @@
 import { isNumber, isTemporal, parseColumnType } from './column-type.js';
-import type { Contract, Mapping } from './contract-schema.js';
+import { type Contract, deliveredNames, type Mapping } from './contract-schema.js';
 import { missingDateParts } from './date-format.js';
 import type { Position, Problems } from './diagnostics.js';
 import { didYouMean } from './suggest.js';
@@ -13,7 +13,7 @@ export interface FeedColumn extends TargetColumn {
   readonly at: Position;
 }
 
-export const EPOCH_TYPES: readonly string[] = ['epoch_days', 'epoch_millis', 'epoch_micros'];
+export const EPOCH_TYPES: readonly string[] = ['epoch_days', 'epoch_seconds', 'epoch_millis', 'epoch_micros'];
 
 /** Names a contract's columns, and reports the mappings and CDC settings that cannot work. */
 export function feedColumns(contract: Contract, locate: Locator, problems: Problems): FeedColumn[] {
@@ -33,6 +33,7 @@ export function feedColumns(contract: Contract, locate: Locator, problems: Probl
     standardName: target.listPath && headerNames.has(target.name) ? `line_${target.name}` : target.name,
   }));
   checkNames(columns, contract, problems);
+  checkAliases(contract.mappings, locate, problems);
   for (const setting of ['key', 'sequence_by'] as const) {
     for (const name of contract.cdc[setting].filter((column) => !headerNames.has(column))) {
       const message = `cdc.${setting} needs a header column "${name}", which no mapping gives${didYouMean(name, headerNames)}`;
@@ -41,6 +42,21 @@ export function feedColumns(contract: Contract, locate: Locator, problems: Probl
   }
   checkMode(contract.cdc, columns, below(locate, 'cdc'), problems);
   return columns;
+}
+
+/** A delivered column has one name in bronze. */
+function checkAliases(mappings: readonly Mapping[], locate: Locator, problems: Problems): void {
+  const inBronze = new Map<string, string>();
+  for (const [index, mapping] of mappings.entries()) {
+    const [first = '', ...aliases] = deliveredNames(mapping);
+    for (const name of [first, ...aliases]) {
+      const other = inBronze.get(name.toLowerCase()) ?? first;
+      inBronze.set(name.toLowerCase(), other);
+      if (other.toLowerCase() === first.toLowerCase()) continue;
+      const message = `another mapping reads "${name}" as "${other}"; start both lists with the same name`;
+      problems.add(locate('mappings', index, 'source_column'), message);
+    }
+  }
 }
 
 function checkMode(cdc: Contract['cdc'], columns: readonly FeedColumn[], locate: Locator, problems: Problems): void {

@@ -183,6 +183,11 @@ function checkSource(source: SourceSettings, contract: Contract, locate: Locator
   if (source.document.in_place && source.document.format !== 'parquet') {
     problems.add(locate('document', 'in_place'), 'in_place needs format: parquet');
   }
+  const { format, xml_options, fixed_width_options } = source.document;
+  if (format === 'xml' && !xml_options)
+    problems.add(locate('document', 'format'), 'format: xml needs xml_options.records_path');
+  if (format === 'fixed_width' && !fixed_width_options)
+    problems.add(locate('document', 'format'), 'format: fixed_width needs fixed_width_options.columns');
   const pattern = source.document.file_date?.regex;
   if (pattern === undefined && contract.cdc.mode === 'latest_file') {
     problems.add(locate('document'), 'mode latest_file needs document.file_date, to know the date of each file');

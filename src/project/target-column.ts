@@ -19,6 +19,14 @@ export function snakeCase(name: string): string {
     .replace(/^_|_$/g, '');
 }
 
+const ID_NAME =
+  /(^|_)(id|uuid|guid|no|nr|num|number|numero|número|numéro|code|key|ref|referen\p{L}*|référence|sku|ean|zip|postcode|phone|iban|account|card|ocr|kid|symbol)$|(nummer|nr|konto|rekening|referenz|号|號|번호)$|^(n|numero|número|numéro|číslo)_/u;
+
+/** Whether a column is named like an id, whose digits are no quantity. */
+export function isIdName(name: string): boolean {
+  return name.trimEnd().endsWith('#') || ID_NAME.test(snakeCase(name));
+}
+
 /** Gives undefined for a target that names no column, or that has a list within a list. */
 export function parseTarget(written: string): TargetColumn | undefined {
   const recordType = /^([A-Z]\w*)\./.exec(written)?.[1];

@@ -1,5 +1,4 @@
 import type { CompiledProject } from '../compile/compile.js';
-import { isNoRecord } from '../compile/feeds/whole-documents.js';
 import { groupBy } from '../project/collections.js';
 import { plural } from '../project/diagnostics.js';
 import type { Session } from '../warehouse/session.js';
@@ -48,7 +47,7 @@ async function openInFeeds(session: Session, { project }: CompiledProject): Prom
   const rows = await session.rows<{ kind: keyof typeof IN_FEEDS; subject: string; count: number }>(`
     select status as kind, feed as subject, count(*) as count from ops.files where status in ('refused', 'pending') group by all
     union all
-    select 'quarantined', feed, count(*) from ops.quarantine where reason <> ${literal(LEFT_OUT)} and not ${isNoRecord('reason')} group by all
+    select 'quarantined', feed, count(*) from ops.quarantine where reason <> ${literal(LEFT_OUT)} group by all
     order by all`);
   const feeds = new Set(project.feeds.map(({ name }) => name));
   return rows

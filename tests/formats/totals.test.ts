@@ -66,5 +66,5 @@ test('the sum is that of the whole file', async () => {
 
 test('totals_row settles it either way', async () => {
   expect(await marked(balances, ['Total;3'], { totals_row: 'none' })).toEqual([]);
-  expect(await marked(balances, ['All;9'], { totals_row: 'last' })).toEqual(['All;9']);
+  expect(await marked(balances, ['All;3'], { totals_row: 'last' })).toEqual(['All;3']);
 });

@@ -61,7 +61,7 @@ async function draftOf(file: string, options: DraftOptions, signal: AbortSignal)
 function asFlags(message: string): string {
   return message
     .replace(/\b\w+_options\.(encoding|sheet|records_path)/g, (_, name: string) => `--${name.replace('_', '-')}`)
-    .replace('format: ', '--format ');
+    .replace('Set format: ', 'Set --format ');
 }
 
 /** The project's folder connection that holds the file. */

@@ -1,10 +1,11 @@
+import { FORMAT_NAMES } from '../../project/formats.js';
 import type { CommandDefinition } from '../definition.js';
 
 export const contractCommands: readonly CommandDefinition[] = [
   {
     name: 'contract infer',
     summary: 'Draft source.yaml and contract.yaml from a sample file',
-    args: [['<file>', 'a CSV, JSON, JSON Lines, Parquet or xlsx file']],
+    args: [['<file>', 'an export in any format that Bluebill reads, or a zip archive of them']],
     flags: [
       { flags: '-o, --out <dir>', help: 'write both files to this folder (default: print them)' },
       { flags: '--domain <name>', help: 'the domain of the contract', default: 'imports' },
@@ -13,12 +14,12 @@ export const contractCommands: readonly CommandDefinition[] = [
       { flags: '--entity <code>', help: 'the entity code' },
       {
         flags: '--format <format>',
-        help: 'how to read the file (default: from its extension)',
-        choices: ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'xlsx'],
+        help: 'how to read the file (default: from its content)',
+        choices: FORMAT_NAMES.filter((format) => format !== 'debezium'),
       },
       { flags: '--encoding <name>', help: 'the code page, such as windows-1250' },
       { flags: '--sheet <name>', help: 'the sheet of a workbook' },
-      { flags: '--records-path <path>', help: 'where the records sit in a JSON wrapper' },
+      { flags: '--records-path <path>', help: 'where the records sit in XML or in a JSON wrapper' },
     ],
     examples: [
       'contract infer samples/rates/rates_2025-01.csv --out contracts/rates',

@@ -10,6 +10,7 @@ import type { BronzeNode } from '../nodes.js';
 import { slot } from '../slots.js';
 import { wordsIn } from '../sql-text.js';
 import { eventColumns, hasEvents, numberColumns } from './change-events.js';
+import { aliasesOf, columnRoles, type ExpectedColumns } from './expected-columns.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { recordNumber } from './record-number.js';
 import { hasLinesInTable } from './whole-documents.js';
@@ -51,6 +52,7 @@ export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeN
   });
   // What a transform needs is known only once it is bound, in standard.
   const requiredColumns = [...new Set([...(transform ? [] : required), ...fillDown])];
+  const [aliases, roles] = [aliasesOf(feed), columnRoles(feed)];
   return {
     kind: 'bronze',
     ...generatedIdentity(`bronze.${feed.name}`, feed),
@@ -67,12 +69,17 @@ export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeN
       requiredColumns,
       knownColumns,
       numberColumns(feed),
-      // What the readers do differently since format 3.
-      ...(hasLinesInTable(feed) ? ['lines'] : []),
-      ...(source.document.format === 'xlsx' ? ['merged cells'] : []),
+      // Left out where they do not apply, so that an upgrade rereads only the feeds that it reads differently.
+      ...(Object.keys(aliases).length > 0 ? [aliases] : []),
+      ...(Object.keys(roles).length > 0 ? [roles, hasLinesInTable(feed)] : []),
       ...(hasEvents(feed) ? ['snapshot times'] : []),
     ),
   };
+}
+
+export function expectedColumns({ feed, requiredColumns, knownColumns }: BronzeNode): ExpectedColumns {
+  const names = { required: requiredColumns, known: knownColumns, aliases: aliasesOf(feed) };
+  return { ...names, ...columnRoles(feed), numbers: numberColumns(feed) };
 }
 
 const ADDED_COLUMNS: Readonly<Record<string, string>> = {

@@ -6,6 +6,7 @@ import { identifier, literal } from '../../warehouse/sql.js';
 import type { SpelledColumn } from '../nodes.js';
 import { wordsIn } from '../sql-text.js';
 import { hasEvents, keptColumns, readsUnsent } from './change-events.js';
+import { isExport, isIdColumn } from './expected-columns.js';
 import { embedded, isParsed, spellingColumn, textColumn } from './typing.js';
 import { LACKS_HEADER, LACKS_KEY, lacksHeaderSql, withFillDownAdvice } from './whole-documents.js';
 
@@ -38,6 +39,7 @@ export function checksOf(feed: Feed, spelled: readonly SpelledColumn[]): Check[]
     some.flatMap((column) => [
       ...unsentChecks(column, feed),
       ...typeChecks(column, spelled),
+      ...roundedIdChecks(column, feed),
       ...presenceChecks(column, contract),
     ]);
   const malformed = { when: '_malformed is not null', column: 'null', value: 'null', reason: '_malformed' };
@@ -98,6 +100,13 @@ function typeChecks(column: FeedColumn, spelled: readonly SpelledColumn[]): Chec
   if (!isNumber(type) || type.scale === undefined || round !== false) return [failed];
   const reason = literal(`would lose digits as ${type.name}; set round: true to round it`);
   return [failed, { when: `parse.loses_digits(try(${sql}), ${name}, ${type.scale})`, column: shown, value, reason }];
+}
+
+function roundedIdChecks(column: FeedColumn, feed: Feed): Check[] {
+  if (!isExport(feed) || !isIdColumn(column, feed)) return [];
+  const value = identifier(column.standardName);
+  const reason = literal('is an id that a spreadsheet rounded; have the file sent as it was exported');
+  return [{ when: `parse.is_rounded_id(${value})`, column: literal(shownName(column)), value, reason }];
 }
 
 function presenceChecks(column: FeedColumn, { cdc }: Contract): Check[] {

@@ -1,4 +1,5 @@
 import type { Feed } from '../../project/feeds.js';
+import { FORMATS } from '../../project/formats.js';
 import { wordsIn } from '../sql-text.js';
 
 /** A reader that is asked for this column gives each row the number of the record that it was nested in. */
@@ -11,7 +12,7 @@ export const RECORD_NUMBER = '_record_number';
 export function hasNestedLines({ source, columns, transform }: Feed): boolean {
   const delivered = [...columns.map(({ mapping }) => mapping.source_column ?? ''), ...wordsIn(transform?.text ?? '')];
   return (
-    ['json', 'jsonl', 'parquet'].includes(source.document.format) &&
+    FORMATS[source.document.format].isNested === true &&
     columns.some(({ listPath }) => listPath) &&
     delivered.some((name) => name.includes('[]'))
   );

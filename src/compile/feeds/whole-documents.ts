@@ -1,5 +1,6 @@
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
+import { FORMATS } from '../../project/formats.js';
 import { identifier, literal } from '../../warehouse/sql.js';
 import { wordsIn } from '../sql-text.js';
 import { hasNestedLines } from './record-number.js';
@@ -9,7 +10,17 @@ import { isParsed, textColumn } from './typing.js';
 
 /** True when a reject's reason is that the reader took it for totals or a note. */
 export function isNoRecord(reason: string): string {
+  return `coalesce(${reason} like '%, not a record%', false)`;
+}
+
+/** As `isNoRecord`, but not for a total that differs from its rows. Such a row waits for nobody. */
+export function isSetAside(reason: string): string {
   return `coalesce(${reason} like '%, not a record', false)`;
+}
+
+/** A line that starts a section, and may name what its records leave out. */
+export function isSection(reason: string): string {
+  return `coalesce(${reason} like 'is a section line%', false)`;
 }
 
 export const LACKS_HEADER = 'is a line without its header values';
@@ -27,7 +38,7 @@ function hasLineRows(feed: Feed): boolean {
 
 /** In a table of lines, a row of figures alone may be a line, where elsewhere it is a total. */
 export function hasLinesInTable(feed: Feed): boolean {
-  return hasLines(feed) && ['csv', 'tsv', 'xlsx'].includes(feed.source.document.format);
+  return hasLines(feed) && FORMATS[feed.source.document.format].isTable === true;
 }
 
 function delivered(feed: Feed, part: 'header' | 'line'): FeedColumn[] {

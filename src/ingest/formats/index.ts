@@ -1,5 +1,6 @@
 import type { ReadingSettings } from '../../project/document-schema.js';
-import type { FormatReader, Reading, ReadRequest } from './reading.js';
+import { type FormatReader, type Reading, type ReadRequest, Refusal } from './reading.js';
+import { adviceFor, textSignature } from './signatures.js';
 import { unpack } from './unpack.js';
 
 const csv = async (): Promise<FormatReader> => (await import('./csv/index.js')).readCsv;
@@ -13,10 +14,29 @@ const READERS: Readonly<Record<ReadingSettings['format'], () => Promise<FormatRe
   debezium: async () => (await import('./debezium/index.js')).readEvents,
   parquet: async () => (await import('./parquet.js')).readParquet,
   xlsx: async () => (await import('./xlsx/index.js')).readXlsx,
+  ods: async () => (await import('./ods/index.js')).readOds,
+  spreadsheetml: async () => (await import('./spreadsheetml/index.js')).readSpreadsheetMl,
+  html: async () => (await import('./html/index.js')).readHtml,
+  xml: async () => (await import('./xml/index.js')).readXml,
+  fixed_width: async () => (await import('./fixed-width/index.js')).readFixedWidth,
 };
 
 /** Works out how to read a file's records as text. Throws a `Refusal` when that cannot be done safely. */
 export async function readDelivery(request: ReadRequest): Promise<Reading> {
-  const read = await READERS[request.settings.format]();
-  return read({ ...request, path: await unpack(request) });
+  const { format } = request.settings;
+  const { path, signature, members = [] } = await unpack(request);
+  if (members.length > 1) {
+    throw new Refusal(
+      `it is a zip archive of ${members.length} files that came as one delivery. Have it sent again, or set member_pattern to one of them.`,
+    );
+  }
+  if (signature && signature.format !== format) throw new Refusal(adviceFor(signature));
+  try {
+    return await (await READERS[format]())({ ...request, path });
+  } catch (error) {
+    // That it is another kind of file says more than what the reader made of it.
+    const other = error instanceof Refusal && !signature ? textSignature(path) : undefined;
+    const isOwn = other?.format === format || (other?.format === 'json' && ['jsonl', 'debezium'].includes(format));
+    throw other && !isOwn ? new Refusal(adviceFor(other)) : error;
+  }
 }

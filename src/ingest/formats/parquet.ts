@@ -67,7 +67,7 @@ where ${this.#leaves.map((leaf) => `delivered.${leaf.sql} is not null`).join(' o
     checkDepth(depth, `column "${field.name}"`);
     checkColumnCount(this.#leaves.length);
     const folded = fold(field.name);
-    const isList = field.type.endsWith(']') && folded === this.#paths.list;
+    const isList = field.type.endsWith(']') && this.#paths.isList(folded);
     const isOpened = /^STRUCT\(.*\)$/s.test(field.type) && this.#paths.opens(folded);
     if (!(isList || isOpened) || this.#paths.isKnown(folded)) this.#leaves.push(field);
     if (isList) {

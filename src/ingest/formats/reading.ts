@@ -1,17 +1,10 @@
-import type { NumberColumn } from '../../compile/feeds/change-events.js';
+import type { ExpectedColumns } from '../../compile/feeds/expected-columns.js';
 import type { ReadingSettings } from '../../project/document-schema.js';
 import type { RemoteFile } from '../../warehouse/engine.js';
 import type { Session } from '../../warehouse/session.js';
 import type { SourceLines } from './source-lines.js';
 
-export interface ExpectedColumns {
-  /** A file that lacks one of these is refused. */
-  readonly required: readonly string[];
-  /** Every name that the reader should recognise, the required ones included. */
-  readonly known: readonly string[];
-  /** For change events. */
-  readonly numbers?: readonly NumberColumn[];
-}
+export type { ExpectedColumns };
 
 export interface ReadRequest {
   /** The bytes to read. Never changed. */
@@ -20,8 +13,15 @@ export interface ReadRequest {
   readonly name: string;
   readonly settings: ReadingSettings;
   readonly expected: ExpectedColumns;
+  readonly memberPattern?: string;
   /** Rows are the lines of documents, so one with figures alone may be a line that leaves its header out. */
   readonly hasLines?: boolean;
+  /** A database or a program gave it, so no value is dressed up for a spreadsheet. */
+  readonly isExtraction?: boolean;
+  /** Stored by a release that did not make today's checks. What they would refuse is only warned of, so no row leaves. */
+  readonly isFromEarlierRelease?: boolean;
+  /** Takes what deserves a look in a file that is read all the same. */
+  readonly warn?: (message: string) => void;
   /** Takes no short cut: set after a provisional reading failed. */
   readonly thorough: boolean;
   /** It is a few seconds of a stream, so what happens to be in it says little about the source. */
@@ -87,7 +87,16 @@ export type FormatReader = (request: ReadRequest) => Promise<Reading>;
 
 /** The file cannot be read safely. The message gives the cause, and the setting that settles it if there is one. */
 export class Refusal extends Error {
-  override readonly name = 'Refusal';
+  override readonly name: string = 'Refusal';
+}
+
+/** Refuses the file, unless an earlier release may have loaded it. */
+export function refuseUnlessStored(
+  message: string,
+  { isFromEarlierRelease, warn }: Pick<ReadRequest, 'isFromEarlierRelease' | 'warn'>,
+): void {
+  if (!isFromEarlierRelease) throw new Refusal(message);
+  warn?.(`${message} An earlier release stored it, so it is read all the same`);
 }
 
 /** The columns that bronze and standard add. A delivered column of such a name is renamed. */

@@ -6,34 +6,39 @@ import { bytePieces, readBytes, startsWith } from './bytes.js';
 import { checkUnpackedSize, MIB } from './limits.js';
 import { type ReadRequest, Refusal } from './reading.js';
 import { scratchPath } from './scratch.js';
+import { binarySignature, GZIP, isZip, type Signature, ZIPPED } from './signatures.js';
 
-const GZIP = '1f8b';
+export type PackedFile = Pick<ReadRequest, 'path' | 'settings' | 'scratchDir' | 'signal' | 'memberPattern'>;
 
-/** The first bytes of files that are not text, the format that reads each, and what to say when it is not set. */
-const SIGNATURES: readonly { hex: string; format?: string; advice: string }[] = [
-  { hex: '504b0304', format: 'xlsx', advice: 'a workbook or a zip archive. Set format: xlsx, or deliver it unzipped' },
-  { hex: '5041523115', format: 'parquet', advice: 'a Parquet file. Set format: parquet' },
-  { hex: 'd0cf11e0', advice: 'an old .xls workbook, or one with a password. Save it as .xlsx without a password' },
-  { hex: '255044462d', advice: 'a PDF. Ask for a CSV or xlsx export' },
-  { hex: '28b52ffd', advice: 'packed with zstd. Deliver it plain or packed with gzip' },
-  { hex: 'fd377a585a', advice: 'packed with xz. Deliver it plain or packed with gzip' },
-  { hex: GZIP, advice: 'packed with gzip twice. Pack it once' },
-];
-
-/** The path of the file's plain bytes. Its first bytes say what it is, whatever its name. */
-export async function unpack(request: ReadRequest): Promise<string> {
-  let path = request.path;
-  let start = readBytes(path, 0, 8);
-  if (startsWith(start, GZIP)) {
-    path = await gunzip(request);
-    start = readBytes(path, 0, 8);
-  }
-  const signature = SIGNATURES.find(({ hex }) => startsWith(start, hex));
-  if (signature && signature.format !== request.settings.format) throw new Refusal(`it is ${signature.advice}.`);
-  return path;
+export interface Unpacked {
+  readonly path: string;
+  /** Absent for text. */
+  readonly signature?: Signature;
+  /** The names of an archive's files. The first is the one that was unpacked. */
+  readonly members?: readonly string[];
 }
 
-async function gunzip({ path, scratchDir, settings, signal }: ReadRequest): Promise<string> {
+/** The file's plain bytes. Its first bytes say what it is, whatever its name. */
+export async function unpack(request: PackedFile, members?: readonly string[]): Promise<Unpacked> {
+  const path = startsWith(readBytes(request.path, 0, 2), GZIP) ? await gunzip(request) : request.path;
+  if (!isZip(path)) return { path, signature: binarySignature(path), members };
+  const [{ Zip }, { extract, membersOf }] = await Promise.all([import('./zip.js'), import('./zip-members.js')]);
+  const zip = await Zip.open({ ...request, path });
+  try {
+    if (zip.document) return { path, signature: ZIPPED[zip.document], members };
+    if (members) throw new Refusal('it is a zip archive within another. Pack it once.');
+    const { taken } = membersOf(zip, request, request.memberPattern);
+    const target = await scratchPath(request.scratchDir, 'unpacked');
+    // The first is written last. The others only have to be sound.
+    for (const entry of taken.toReversed()) await extract(zip, entry, target);
+    const names = taken.map(({ fileName }) => fileName);
+    return await unpack({ ...request, path: target }, names);
+  } finally {
+    zip.close();
+  }
+}
+
+async function gunzip({ path, scratchDir, settings, signal }: PackedFile): Promise<string> {
   const { size } = await stat(path);
   const target = await scratchPath(scratchDir, 'unpacked');
   async function* limited(pieces: AsyncIterable<Buffer>): AsyncIterable<Buffer> {

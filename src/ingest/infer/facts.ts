@@ -8,6 +8,9 @@ export interface ColumnFacts {
   readonly filled: number;
   readonly distinct: number;
   readonly booleans: number;
+  /** The words for true and false that it has, in lower case. */
+  readonly truths: readonly string[];
+  readonly falsehoods: readonly string[];
   /** Numbers, if the decimal mark is a point and if it is a comma. */
   readonly numbers: Readonly<Record<'.' | ',', NumberFacts>>;
   readonly marks: readonly string[];
@@ -16,6 +19,14 @@ export interface ColumnFacts {
   readonly orders: readonly string[];
   readonly hasTimes: boolean;
   readonly hasLeadingZeros: boolean;
+  /** Every number has decimals, so leading zeros may only pad it to a width. */
+  readonly allHaveDecimals: boolean;
+  readonly hasRoundedIds: boolean;
+  /** The currency signs and codes beside its numbers. */
+  readonly currencies: readonly string[];
+  /** The least and the greatest, if all are whole numbers. */
+  readonly range: readonly [number, number] | null;
+  readonly shortest: number;
   readonly nullWords: readonly string[];
   readonly example: string | null;
   /** A value that is neither a number nor a date. */
@@ -33,6 +44,15 @@ const NOTHING: NumberFacts = { count: 0, wholeDigits: 0, decimals: 0, hasExponen
 const EMPTY: Omit<ColumnFacts, 'name'> = {
   ...{ filled: 0, distinct: 0, booleans: 0, numbers: { '.': NOTHING, ',': NOTHING }, marks: [] },
   ...{ dates: { dmy: 0, mdy: 0 }, orders: [], hasTimes: false, hasLeadingZeros: false, nullWords: [] },
+  ...{
+    truths: [],
+    falsehoods: [],
+    allHaveDecimals: false,
+    hasRoundedIds: false,
+    currencies: [],
+    range: null,
+    shortest: 0,
+  },
   ...{ example: null, oddity: null },
 };
 
@@ -63,7 +83,7 @@ sorted as (
     select
         position,
         times,
-        case when lower(text) in ('n/a', '#n/a', 'na', 'nan', 'null', 'none', '-', '\n') then text end as null_word,
+        case when lower(text) in ('n/a', '#n/a', 'na', 'nan', 'null', 'none', '-', '--', '\n') then text end as null_word,
         case when null_word is null then text end as v,
         case when regexp_full_match(v, '\D{0,8}\d[-+\d\s\pZ.,''’eE]*\D{0,8}') then v end as figure,
         case when length(v) < 50 and regexp_matches(v, '\d\D+\d.*\d|^\d{8}$|^\d\d?\D{3,}\d\d') then v end as moment
@@ -78,7 +98,10 @@ tried as (
         case when figure is not null then parse.number_evidence(figure) end as mark,
         case when moment is not null then parse.as_timestamp(moment, 'dmy') end as day_first,
         case when moment is not null then parse.as_timestamp(moment, 'mdy') end as month_first,
-        parse.date_evidence(moment) as date_order
+        parse.date_evidence(moment) as date_order,
+        case when parse.as_boolean(v) then lower(v) end as truth,
+        case when not parse.as_boolean(v) then lower(v) end as falsehood,
+        nullif(regexp_replace(figure, '[-+−()\d\s\pZ.,''’eE]+', '', 'g'), '') as currency
     from sorted
 )
 
@@ -91,7 +114,14 @@ select
     ${valuesOf('mark')} as marks,
     {dmy: ${rowsWhere('day_first is not null')}, mdy: ${rowsWhere('month_first is not null')}} as dates,
     ${valuesOf('date_order')} as orders,
-    coalesce(bool_or(contains(moment, ':')), false) as "hasTimes",
+    ${valuesOf('truth')} as truths,
+    ${valuesOf('falsehood')} as falsehoods,
+    coalesce(bool_or(contains(moment, ':') or day_first <> cast(day_first as date)), false) as "hasTimes",
+    coalesce(bool_and(regexp_full_match(figure, '[-+]?\d+[.,]\d+[-+]?')), false) as "allHaveDecimals",
+    coalesce(bool_or(parse.is_rounded_id(v) and regexp_matches(v, '[eE]\+?1\d$')), false) as "hasRoundedIds",
+    ${valuesOf('currency')} as currencies,
+    case when bool_and(regexp_full_match(v, '\d{1,15}')) then [min(try_cast(v as double)), max(try_cast(v as double))] end as range,
+    coalesce(min(length(v)), 0) as shortest,
     coalesce(bool_or(regexp_matches(figure, '^(?:0\d|\+\d{7})')), false) as "hasLeadingZeros",
     ${valuesOf('null_word')} as "nullWords",
     coalesce(min(v) filter (starts_with(coalesce(date_order, mark), 'unclear')), min(v)) as example,

@@ -1,18 +1,26 @@
-import { basename } from 'node:path';
+import { isSection } from '../../compile/feeds/whole-documents.js';
 import type { ReadingSettings } from '../../project/document-schema.js';
+import { FORMATS } from '../../project/formats.js';
 import type { Session } from '../../warehouse/session.js';
-import { identifier } from '../../warehouse/sql.js';
+import { identifier, subquery } from '../../warehouse/sql.js';
 import { readDelivery } from '../formats/index.js';
+import { type Reading, Refusal } from '../formats/reading.js';
+import { NoHeader } from '../formats/table/header.js';
+import type { SampleFile, SampleFiles } from './files.js';
+import { fixedWidthColumns } from './fixed-width.js';
+import { xmlLayout } from './xml.js';
 
 export interface SampleRequest {
-  readonly path: string;
+  readonly files: SampleFiles['files'];
   readonly settings: ReadingSettings;
+  /** The format was asked for, so no other is tried. */
+  readonly isChosen: boolean;
   readonly scratchDir: string;
   /** Has the `parse` functions. */
   readonly session: Session;
 }
 
-/** A whole file, as a table of text. */
+/** Whole files, as a table of text. */
 export interface Sample {
   readonly table: string;
   readonly columns: readonly string[];
@@ -22,43 +30,105 @@ export interface Sample {
   readonly list?: string;
   /** How many records have such a list. */
   readonly documents?: number;
-  /** Where the records were found, when the file is one wrapper around them. */
-  readonly recordsPath?: string;
+  /** What it takes to read the files. */
+  readonly settings: ReadingSettings;
+  /** An archive's files that are of another kind than the first. */
+  readonly others: readonly SampleFile[];
+  readonly warnings: readonly string[];
 }
 
-export async function readSample(request: SampleRequest): Promise<Sample> {
+export function readSample(request: SampleRequest): Promise<Sample> {
+  const { format } = request.settings;
+  if (format === 'xml') return readXml(request);
+  return FORMATS[format].isNested ? readNested(request) : readTable(request);
+}
+
+function withSettings(request: SampleRequest, settings: Partial<ReadingSettings>): SampleRequest {
+  return { ...request, settings: { ...request.settings, ...settings } };
+}
+
+function withOptions(request: SampleRequest, options: Partial<ReadingSettings['csv_options']>): SampleRequest {
+  return withSettings(request, { csv_options: { ...request.settings.csv_options, ...options } });
+}
+
+async function readTable(asked: SampleRequest): Promise<Sample> {
+  const { settings, files, isChosen, session } = asked;
+  const mayBeFixed = settings.format === 'fixed_width' || (settings.format === 'csv' && !isChosen);
+  const columns = mayBeFixed && (await fixedWidthColumns({ path: files[0].path, settings }, isChosen));
+  let request = columns ? withSettings(asked, { format: 'fixed_width', fixed_width_options: { columns } }) : asked;
+  const sample = await stage(request).catch((error) => {
+    if (!(error instanceof NoHeader)) throw error;
+    request = withOptions(request, { header: false });
+    return stage(request);
+  });
+  // A report may name the account only on the line that starts its section.
+  const tests = sample.columns
+    .map(identifier)
+    .map(
+      (name) =>
+        `count(parse.text(${name})) filter (_malformed is null) = 0 and count(parse.text(${name})) filter (${isSection('_malformed')}) > 0`,
+    );
+  const fill_down = await columnsWhere(session, sample, tests);
+  return fill_down.length > 0 ? stage(withOptions(request, { fill_down })) : sample;
+}
+
+async function readNested(request: SampleRequest): Promise<Sample> {
   const { settings, session } = request;
-  const sample = await stage(request, []);
-  if (!['json', 'jsonl', 'parquet'].includes(settings.format)) return sample;
-  const list = await firstList(session, sample);
-  if (list === undefined) return sample;
-  const documents = sample.rows;
-  const mayBeWrapper = settings.format === 'json' && settings.json_options.records_path === undefined;
-  if (mayBeWrapper && !/lines|positions/i.test(list) && documents === 1) {
-    const json_options = { records_path: list };
-    return { ...(await readSample({ ...request, settings: { ...settings, json_options } })), recordsPath: list };
-  }
-  // Any path through the list makes the reader open it.
-  const opened = await stage(request, [`${list}[].*`]);
-  return { ...opened, columns: opened.columns.filter((name) => !name.endsWith('[].*')), list, documents };
-}
-
-async function stage({ path, settings, scratchDir, session }: SampleRequest, known: string[]): Promise<Sample> {
-  const expected = { required: [], known };
-  const request = { path, name: basename(path), settings, expected, scratchDir, session };
-  const { sql, columns } = await readDelivery({ ...request, thorough: true });
-  const table = await session.stage(sql);
-  return { table, columns, rows: await session.count(`select count(*) from ${table} where _malformed is null`) };
-}
-
-/** The first column that holds lists of objects and nothing else. */
-async function firstList(session: Session, { table, columns }: Sample): Promise<string | undefined> {
-  if (columns.length === 0) return undefined;
-  const tests = columns
+  const sample = await stage(request);
+  const tests = sample.columns
     .map(identifier)
     .map((name) => `bool_or(starts_with(${name}, '[{')) and bool_and(starts_with(${name}, '['))`);
-  const [row] = await session.rows<{ lists: (boolean | null)[] }>(
-    `select [${tests.join(', ')}] as lists from ${table}`,
+  // The first column that holds lists of objects and nothing else.
+  const [list] = await columnsWhere(session, sample, tests);
+  if (list === undefined) return sample;
+  const mayBeWrapper = settings.format === 'json' && settings.json_options.records_path === undefined;
+  if (mayBeWrapper && !/lines|positions/i.test(list) && sample.rows === request.files.length)
+    return readNested(withSettings(request, { json_options: { records_path: list } }));
+  return { ...(await stage(request, [`${list}[].*`])), list, documents: sample.rows };
+}
+
+async function readXml(request: SampleRequest): Promise<Sample> {
+  const { files, settings } = request;
+  const paths = files.map(({ path }) => path);
+  const { recordsPath, records, list, known } = await xmlLayout(
+    { path: files[0].path, settings },
+    paths,
+    settings.xml_options?.records_path,
   );
-  return columns[row?.lists.indexOf(true) ?? -1];
+  const found = withSettings(request, { xml_options: { records_path: recordsPath } });
+  return { ...(await stage(found, list ? [`${list}[].*`, ...known] : known)), list, documents: records };
+}
+
+/** Any path through a list or an object, such as `lines[].*`, makes the reader open it. */
+async function stage(request: SampleRequest, known: readonly string[] = []): Promise<Sample> {
+  const { files, settings, scratchDir, session } = request;
+  const warnings: string[] = [];
+  const shared = { settings, expected: { required: [], known }, scratchDir, session, thorough: true };
+  const read = (file: SampleFile): Promise<Reading> =>
+    readDelivery({ ...file, ...shared, warn: (message) => warnings.push(message) });
+  const readings = [await read(files[0])];
+  const others: SampleFile[] = [];
+  const namesOf = (reading?: Reading): string =>
+    String(FORMATS[settings.format].isNested ? '' : reading?.columns.toSorted());
+  for (const file of files.slice(1)) {
+    const reading = await read(file).catch((error) => {
+      if (!(error instanceof Refusal)) throw error;
+    });
+    if (reading && namesOf(reading) === namesOf(readings[0])) readings.push(reading);
+    else others.push(file);
+  }
+  const table = await session.stage(readings.map(({ sql }) => `from ${subquery(sql)}`).join(' union all by name '));
+  const names = new Map(readings.flatMap(({ columns }) => columns.map((name) => [name.toLowerCase(), name] as const)));
+  const columns = [...names.values()].filter((name) => !name.endsWith('.*'));
+  const rows = await session.count(`select count(*) from ${table} where _malformed is null`);
+  return { table, columns, rows, settings, others, warnings };
+}
+
+/** `tests` has an aggregate condition for each column. */
+async function columnsWhere(session: Session, { table, columns }: Sample, tests: readonly string[]): Promise<string[]> {
+  if (columns.length === 0) return [];
+  const [row] = await session.rows<{ passed: (boolean | null)[] }>(
+    `select [${tests.join(', ')}] as passed from ${table}`,
+  );
+  return columns.filter((_, at) => row?.passed[at]);
 }

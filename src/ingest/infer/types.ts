@@ -1,9 +1,17 @@
-import { snakeCase } from '../../project/target-column.js';
+import { FORMATS, type Format } from '../../project/formats.js';
+import { isIdName, snakeCase } from '../../project/target-column.js';
 import type { ColumnFacts } from './facts.js';
 
-const IDENTIFIER = /(^|_)(id|uuid|no|nr|num|number|code|key|ref|reference|sku|ean|zip|postcode|phone|iban|account)$/;
-const MONEY = /amount|price|total|cost|balance|fee|rate|tax|vat|revenue|debit|credit|salary|(^|_)(net|gross|sum)(_|$)/;
-const DATED = /date|datum|dato|day|fecha/;
+const MONEY =
+  /amount|price|total|cost|balance|fee|rate|tax|vat|revenue|debit|credit|salary|deposit|withdrawal|betrag|umsatz|saldo|solde|bedrag|belopp|beløb|beløp|montant|importe?$|importo|valor|kwota|částka|összeg|金额|金額|余额|(^|_)(net|gross|sum|summa|summe|amt|soll|haben)(_|$)/;
+const MEASURE = /quantity|percent|qty|factor|price/;
+const DATED = /date|datum|dato|day|fecha|(^|_)(data|dt)(_|$)|tag$|päivä|dátum|日|^column\d+$/;
+const TIMED = /(^|_)(created|updated|timestamp|time|date|epoch|at|ts)(_|$)/;
+/** From 2000 to 2030. */
+const LIKELY_SECONDS = [946_684_800, 1_900_000_000] as const;
+/** Codes such as F and NO are also words for true or false, so a column needs both of one language's. */
+const BOOLEAN_PAIRS = 'yes/no y/n on/off ja/nein ja/nej ja/nei ja/nee sí/no oui/non'.split(' ');
+const SURE_BOOLEAN = /^(true|false|wahr|falsch|sant|falskt?|vrai|faux|verdadero|falso)$/;
 const MOSTLY = 0.8;
 const MAX_PRECISION = 38;
 const LONGEST_EXAMPLE = 40;
@@ -13,30 +21,59 @@ export interface Choice {
   readonly dateOrder?: string;
   /** The decimal mark that the file shows for it. */
   readonly mark?: string;
+  readonly sourceType?: string;
   /** What the file leaves open. Such a column stays a string, so that nothing is guessed. */
   readonly doubt?: string;
 }
 
-export function isIdentifier(name: string): boolean {
-  return IDENTIFIER.test(snakeCase(name));
-}
-
-/**
- * The narrowest type that reads every value of `column` exactly. Only in a file that is all text does one column
- * show how another spells its numbers.
- */
-export function chooseType(column: ColumnFacts, all: readonly ColumnFacts[], isAllText: boolean): Choice {
-  const { filled, name, hasLeadingZeros } = column;
-  if (filled === 0) return undecided('has no values to tell its type by');
+/** The narrowest type that reads every value of `column` exactly, and takes no meaning from it. */
+export function chooseType(column: ColumnFacts, all: readonly ColumnFacts[], format: Format): Choice {
+  const { filled, range } = column;
+  // In XML the last step of a path says what a value is.
+  const name = snakeCase(format === 'xml' ? (column.name.split('.').at(-1) ?? '') : column.name);
+  if (filled === 0) return format === 'xml' ? { type: 'string' } : undecided('has no values to tell its type by');
   const numbers = Math.max(column.numbers['.'].count, column.numbers[','].count);
   const dates = Math.max(column.dates.dmy, column.dates.mdy);
-  if (dates === filled && (numbers < filled || DATED.test(snakeCase(name)))) return dateChoice(column, all);
-  if (isIdentifier(name)) return { type: 'string' };
-  if (column.booleans === filled && (numbers === 0 || /^(is|has)_/.test(snakeCase(name)))) return { type: 'boolean' };
-  if (numbers === filled) return hasLeadingZeros ? { type: 'string' } : numberChoice(column, isAllText ? all : []);
-  if (Math.max(numbers, dates) < filled * MOSTLY || (hasLeadingZeros && numbers > dates)) return { type: 'string' };
+  const isMoney = MONEY.test(name);
+  if (dates === filled && (numbers < filled || DATED.test(name))) return dateChoice(column, all);
+  if (column.hasRoundedIds && !isMoney)
+    return undecided('has ids that a spreadsheet rounded, such as 4.00012E+15. Ask for the file as it was exported');
+  if (isIdName(column.name) && !(isMoney && column.allHaveDecimals)) return { type: 'string' };
+  if (isBoolean(column, name)) return { type: 'boolean' };
+  if (range && TIMED.test(name) && range[0] > LIKELY_SECONDS[0] && range[1] < LIKELY_SECONDS[1])
+    return { type: 'timestamp', sourceType: 'epoch_seconds' };
+  const hasZeros = column.hasLeadingZeros && !(column.allHaveDecimals && (isMoney || column.shortest > 7));
+  if (numbers === filled) {
+    if (hasZeros)
+      return isMoney
+        ? undecided(
+            'has leading zeros, and no decimal mark. If it is an amount, set a number type, and divide it if its decimals are implied',
+          )
+        : { type: 'string' };
+    if (column.currencies.length > 1)
+      return undecided(`has amounts in ${column.currencies.join(' and ')}. A number type would leave those out`);
+    const choice = numberChoice(column, FORMATS[format].isAllText ? all : [], isMoney);
+    return format === 'xml' ? withRoom(choice, name) : choice;
+  }
+  if (Math.max(numbers, dates) < filled * MOSTLY || (hasZeros && numbers > dates)) {
+    // Such as 12.50 CR.
+    const isAmount = isMoney && /^\D{0,6}\d[\d\s.,']*[.,]\d\d\D{0,6}$/.test(column.oddity ?? '');
+    if (!isAmount) return { type: 'string' };
+  }
   const odd = column.oddity === null ? 'in more than one spelling' : `but also ${quoted(column.oddity)}`;
   return undecided(`has ${dates > numbers ? 'dates' : 'numbers'}, ${odd}. With a type, the odd rows are quarantined`);
+}
+
+function isBoolean({ booleans, filled, truths, falsehoods }: ColumnFacts, name: string): boolean {
+  if (booleans < filled) return false;
+  const isPair = BOOLEAN_PAIRS.includes(`${truths}/${falsehoods}`);
+  return isPair || /^(is|has)_/.test(name) || [...truths, ...falsehoods].every((word) => SURE_BOOLEAN.test(word));
+}
+
+/** One document shows little of the next: its 7 may be a 7.5 there, and its postal code have letters. */
+function withRoom(choice: Choice, name: string): Choice {
+  if (MEASURE.test(name) && /^(integer|decimal\(18,[23]\))$/.test(choice.type)) return { type: 'decimal(18,4)' };
+  return /int/.test(choice.type) ? { type: 'string' } : choice;
 }
 
 function dateChoice(column: ColumnFacts, all: readonly ColumnFacts[]): Choice {
@@ -49,7 +86,7 @@ function dateChoice(column: ColumnFacts, all: readonly ColumnFacts[]): Choice {
   );
 }
 
-function numberChoice(column: ColumnFacts, peers: readonly ColumnFacts[]): Choice {
+function numberChoice(column: ColumnFacts, peers: readonly ColumnFacts[], isMoney: boolean): Choice {
   const shown = spellingsShown(column, peers, (facts) => facts.marks, ['.', ',']);
   const isPlain = column.marks.length === 0 || (shown.length === 0 && !column.marks.includes('unclear ,'));
   const mark = isPlain ? '.' : shown.length === 1 ? shown[0] : undefined;
@@ -60,8 +97,9 @@ function numberChoice(column: ColumnFacts, peers: readonly ColumnFacts[]): Choic
   }
   const { wholeDigits, decimals, hasExponent } = column.numbers[mark];
   const scale = Math.max(2, decimals);
-  if (hasExponent) return { type: 'double', mark: shown[0] };
-  if (decimals === 0 && !MONEY.test(snakeCase(column.name))) {
+  // 12E3 is more often a code than a number.
+  if (hasExponent) return decimals === 0 ? { type: 'string' } : { type: 'double', mark: shown[0] };
+  if (decimals === 0 && !isMoney) {
     // Longer whole numbers are card or account numbers rather than counts.
     return { type: wholeDigits > 15 ? 'string' : wholeDigits > 6 ? 'bigint' : 'integer' };
   }
@@ -79,7 +117,9 @@ function spellingsShown<Spelling extends string>(
   const shownBy = (columns: readonly ColumnFacts[]): Spelling[] =>
     spellings.filter((spelling) => columns.some((facts) => evidence(facts).includes(spelling)));
   const own = shownBy([column]);
-  const typed = all.filter((facts) => facts.oddity === null && !facts.hasLeadingZeros && !isIdentifier(facts.name));
+  const typed = all.filter(
+    (facts) => facts.oddity === null && (!facts.hasLeadingZeros || facts.allHaveDecimals) && !isIdName(facts.name),
+  );
   return own.length > 0 ? own : shownBy(typed);
 }
 

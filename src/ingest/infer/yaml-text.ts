@@ -10,6 +10,9 @@ export function scalar(value: string): string {
 export function block(values: object, indent = ''): string[] {
   return Object.entries(values).flatMap(([key, value]: [string, unknown]) => {
     if (value === undefined) return [];
+    if (Array.isArray(value) && typeof value[0] === 'object')
+      return [`${indent}${key}:`, ...value.map((item) => `${indent}  - { ${block(item).join(', ')} }`)];
+    if (typeof value === 'number' || typeof value === 'boolean') return [`${indent}${key}: ${value}`];
     if (Array.isArray(value)) return value.length === 0 ? [] : [`${indent}${key}: [${value.map(scalar).join(', ')}]`];
     if (typeof value !== 'object' || value === null) return [`${indent}${key}: ${scalar(String(value))}`];
     const inner = block(value, `${indent}  `);

@@ -1,8 +1,9 @@
-import picomatch from 'picomatch';
 import { inParallel } from '../../net/limit.js';
 import { isTransient } from '../../net/retry.js';
 import { plural } from '../../project/diagnostics.js';
 import type { DocumentSettings } from '../../project/document-schema.js';
+import { usualPattern } from '../../project/formats.js';
+import { isTemporary, matcherOf } from '../file-pattern.js';
 import type { Fetched, Finding, Inbox, Offer, Source } from './source.js';
 
 /** A source that holds files: a folder, a server or a bucket. */
@@ -23,12 +24,6 @@ export class MissingFolder extends Error {
   }
 }
 
-// Names that programs give to a file while they are still writing it.
-const TEMPORARY = /(^|\/)(\.|~\$)|\.(tmp|temp|part|partial|filepart|crdownload)$/i;
-const EXTENSIONS: Partial<Record<DocumentSettings['format'], string>> = {
-  jsonl: '{jsonl,ndjson}',
-  debezium: '{json,jsonl,ndjson}',
-};
 const DOWNLOADS_AT_ONCE = 4;
 const OUTAGE_AFTER_FAILURES = 8;
 const FILES_CHECKED = 1000;
@@ -106,8 +101,7 @@ interface Selection {
 }
 
 function selectionOf({ file_pattern, format }: DocumentSettings): Selection {
-  const pattern = file_pattern ?? `*.${EXTENSIONS[format] ?? format}{,.gz}`;
-  // Brackets in a pattern are far more often part of a name than a regular expression's group.
-  const matches = picomatch(pattern.replace(/[()]/g, '\\$&'), { nocase: true });
-  return { pattern, recursive: /\/|\*\*/.test(pattern), takes: (name) => !TEMPORARY.test(name) && matches(name) };
+  const pattern = file_pattern ?? usualPattern(format);
+  const matches = matcherOf(pattern);
+  return { pattern, recursive: /\/|\*\*/.test(pattern), takes: (name) => !isTemporary(name) && matches(name) };
 }

@@ -72,7 +72,11 @@ export async function buildBronze(node: BronzeNode, context: LayerContext): Prom
     rows,
     message: `${plural(rows, 'row')} from ${plural(reads.length, 'file')}`,
     refused,
-    warnings: [...newColumnWarnings(node, reads, seen), ...(total === 0 ? emptyWarning(reads) : [])],
+    warnings: [
+      ...reads.flatMap(({ warnings = [] }) => warnings),
+      ...newColumnWarnings(node, reads, seen),
+      ...(total === 0 ? emptyWarning(reads) : []),
+    ],
   };
 }
 
@@ -147,11 +151,11 @@ class BronzeLoader {
     return !this.context.engine.remote || /^(IO |Invalid )?Error: /.test(message);
   }
 
-  #accept({ delivery, reading, fileDate }: Readable, rows: number): Read {
+  #accept({ delivery, reading, fileDate, warnings }: Readable, rows: number): Read {
     const { columns, lines, whyEmpty } = reading;
     // A stream's batch is no file that anyone wrote.
     if (lines?.rows === rows && !isMicroBatch(delivery)) this.lines.add(delivery.id, lines);
-    return { delivery, fileDate, rows, columns, whyEmpty };
+    return { delivery, fileDate, rows, columns, whyEmpty, warnings };
   }
 
   /** Gives the rows of each delivery. If any count is not the one that its reading promised, nothing is kept. */

@@ -1,5 +1,6 @@
 import type { Shortcut, SpelledColumn, StandardNode } from '../../compile/nodes.js';
 import { groupBy } from '../../project/collections.js';
+import { FORMATS } from '../../project/formats.js';
 import type { Column, Session } from '../../warehouse/session.js';
 import { identifier, literal, subquery } from '../../warehouse/sql.js';
 import type { Read, Refused } from '../../warehouse/state/outcomes.js';
@@ -131,5 +132,5 @@ function isMachineWritten(
   const isTyped = transformed.some(
     ({ name, type }) => name.toLowerCase() === sourceColumn.toLowerCase() && type !== 'VARCHAR',
   );
-  return isTyped || !/^[ct]sv$/.test(feed.source.document.format);
+  return isTyped || !FORMATS[feed.source.document.format].isAllText;
 }

@@ -1,7 +1,7 @@
 import { eventColumns, hasEvents } from '../../compile/feeds/change-events.js';
 import { RECORD_NUMBER } from '../../compile/feeds/record-number.js';
 import { sqlType } from '../../compile/feeds/typing.js';
-import { hasLines } from '../../compile/feeds/whole-documents.js';
+import { hasLines, isNoRecord, isSetAside } from '../../compile/feeds/whole-documents.js';
 import type { StandardNode } from '../../compile/nodes.js';
 import { plural } from '../../project/diagnostics.js';
 import type { Feed } from '../../project/feeds.js';
@@ -11,7 +11,10 @@ import type { NodeContext } from '../context.js';
 
 export const LEFT_OUT = 'was left out by transform.sql';
 
-/** One row for `ledger.rejects` from each of the bronze `records` that did not load, which have these `columns`. */
+/**
+ * One row for `ledger.rejects` from each of the bronze `records` that did not load, which have these `columns`.
+ * A note, or a total that agrees, is resolved by its own delivery.
+ */
 export function quarantineSql(
   { feed }: StandardNode,
   records: string,
@@ -24,8 +27,9 @@ export function quarantineSql(
   return `
     select
       ${literal(feed.name)} as feed, _delivery_id as delivery_id, _source_row as source_row,
-      _problem.column_name, _problem.value, coalesce(_problem.reason, ${literal(LEFT_OUT)}) as reason,
-      coalesce(_raw_text, cast(${asJson(columns.filter((name) => name !== RECORD_NUMBER))} as varchar)) as record, _typed as typed
+      _problem.column_name, _problem.value, coalesce(_problem.reason, case when ${isNoRecord('_malformed')} then _malformed end, ${literal(LEFT_OUT)}) as reason,
+      coalesce(_raw_text, cast(${asJson(columns.filter((name) => name !== RECORD_NUMBER))} as varchar)) as record, _typed as typed,
+      case when ${isSetAside('_malformed')} then _delivery_id end as resolved_by
     from ${records}
     left join (
       select distinct on (_delivery_id, _source_row)
@@ -109,7 +113,7 @@ export async function shorterVersionWarnings(
 ): Promise<string[]> {
   const { key, sequence_by } = feed.contract.cdc;
   if (!hasLines(feed) || sequence_by.length > 0) return [];
-  const mended = `from ledger.rejects as reject where feed = ${literal(feed.name)} and resolved_by > ${seen}`;
+  const mended = `from ledger.rejects as reject where feed = ${literal(feed.name)} and resolved_by > ${seen} and resolved_by <> delivery_id`;
   if ((await session.count(`select count(*) ${mended}`)) === 0) return [];
   const good = await engine.rowsOfDeliveries(session, name, seen + 1, Number.MAX_SAFE_INTEGER);
   if (!good) return [];

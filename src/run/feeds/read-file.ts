@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { numberColumns } from '../../compile/feeds/change-events.js';
+import { expectedColumns } from '../../compile/feeds/bronze.js';
+import { isExport } from '../../compile/feeds/expected-columns.js';
 import { hasLinesInTable } from '../../compile/feeds/whole-documents.js';
 import type { BronzeNode } from '../../compile/nodes.js';
 import { fileDate } from '../../ingest/file-date.js';
@@ -24,6 +25,7 @@ export interface Readable {
   readonly delivery: Delivery;
   readonly reading: Reading;
   readonly fileDate?: string;
+  readonly warnings?: readonly string[];
 }
 
 export async function prepareFile(
@@ -71,14 +73,18 @@ async function prepareAt(
     };
   }
   try {
-    const expected = { required: node.requiredColumns, known: node.knownColumns, numbers: numberColumns(node.feed) };
+    const warnings: string[] = [];
     const settings = readingSettings(document);
     const reading = await readDelivery({
       path: file,
       name: delivery.file,
       settings,
-      expected,
+      expected: expectedColumns(node),
+      memberPattern: document.member_pattern,
       hasLines: hasLinesInTable(node.feed),
+      isExtraction: !isExport(node.feed),
+      isFromEarlierRelease: !delivery.ranked_by,
+      warn: (message) => warnings.push(`${delivery.file}: ${message}`),
       thorough: options.thorough,
       isMicroBatch: isMicroBatch(delivery),
       isRemote: (at) => engine.remote?.canRead(at) ?? false,
@@ -89,7 +95,7 @@ async function prepareAt(
     const unknown = node.feed.contract.schema.on_new_column === 'fail' ? unknownColumns(node, reading.columns) : [];
     return unknown.length > 0
       ? { delivery, refusal: newColumnsMessage(unknown) }
-      : { delivery, reading, fileDate: date };
+      : { delivery, reading, fileDate: date, warnings };
   } catch (error) {
     if (error instanceof Refusal) return { delivery, refusal: error.message };
     signal?.throwIfAborted();

@@ -2,12 +2,14 @@ import { ruleReason } from '../../compile/feeds/checks.js';
 import {
   hasLines,
   INCOMPLETE,
+  isNoRecord,
+  isSetAside,
   LACKS_HEADER,
   LACKS_KEY,
   withFillDownAdvice,
 } from '../../compile/feeds/whole-documents.js';
 import type { StandardNode } from '../../compile/nodes.js';
-import { sum } from '../../project/collections.js';
+import { plural } from '../../project/diagnostics.js';
 import type { Batch } from '../../warehouse/engine.js';
 import type { Session } from '../../warehouse/session.js';
 import { literal, literals } from '../../warehouse/sql.js';
@@ -16,7 +18,7 @@ import type { Loaded, Refused } from '../../warehouse/state/outcomes.js';
 import { withSourceLines } from '../../warehouse/state/source-lines.js';
 import { NodeFailure } from '../results.js';
 import { rowsByDelivery } from './layer.js';
-import { quarantineSql } from './quarantine.js';
+import { LEFT_OUT, quarantineSql } from './quarantine.js';
 import { describeRow } from './source-lines.js';
 import type { Spelt } from './standard-steps.js';
 import { warningsAbout } from './standard-warnings.js';
@@ -29,6 +31,8 @@ export interface StandardBatch {
   readonly quarantine?: string;
   /** Of the quarantined rows, those that a transform left out on purpose. */
   readonly leftOut?: number;
+  /** Of the quarantined rows, the notes and the totals that agree. */
+  readonly setAside?: number;
   readonly warnings?: readonly string[];
 }
 
@@ -53,6 +57,8 @@ interface Rejects {
   readonly fatal_row: number;
   /** Some rows only wait for the rest of their version. */
   readonly is_waiting: boolean;
+  /** False when it has nothing but totals and notes, as a statement without entries does. */
+  readonly has_records: boolean;
 }
 
 /** The files in which no row is good, or in which a row breaks a rule that fails the file. */
@@ -64,13 +70,14 @@ export async function refusalsAmong(
   if (rejected === undefined) return [];
   const fatalReasons = feed.contract.rules.filter(({ on_fail }) => on_fail === 'fail').map(ruleReason);
   const inWords = `concat_ws(' ', _problem.column_name, '"' || left(_problem.value, 80) || '"', _problem.reason)`;
-  const ownFaultFirst = `(_problem.reason like 'row %', _source_row)`;
+  const ownFaultFirst = `(${isNoRecord('_problem.reason')}, _problem.reason like 'row %', _source_row)`;
   const isFatal = `_problem.reason in (${literals(['', ...fatalReasons])})`;
   const rejects = await session.rows<Rejects>(`
     select _delivery_id as id, count(distinct _source_row) as count,
       arg_min(${inWords}, ${ownFaultFirst}) as first, arg_min(_source_row, ${ownFaultFirst}) as first_row,
       arg_min(${inWords}, _source_row) filter (${isFatal}) as fatal, min(_source_row) filter (${isFatal}) as fatal_row,
-      bool_or(starts_with(_problem.reason, ${literal(INCOMPLETE)})) as is_waiting
+      bool_or(starts_with(_problem.reason, ${literal(INCOMPLETE)})) as is_waiting,
+      not bool_and(${isSetAside('_problem.reason')}) as has_records
     from ${rejected} group by _delivery_id`);
   const refused: Refused[] = [];
   for (const { delivery, rows } of reads) {
@@ -79,7 +86,7 @@ export async function refusalsAmong(
     if (found?.fatal)
       refused.push({ delivery, refusal: `${await at(found.fatal_row)}: ${found.fatal}, which fails the whole file.` });
     // A stream's batch may happen to hold one poison message and nothing else.
-    else if (found?.count === rows && !found.is_waiting && !isMicroBatch(delivery))
+    else if (found?.count === rows && found.has_records && !found.is_waiting && !isMicroBatch(delivery))
       refused.push({ delivery, refusal: `no row is good. First, ${await at(found.first_row)}: ${found.first}.` });
   }
   return refused;
@@ -104,23 +111,47 @@ export async function account(
         `${delivery.file} has ${rows} rows, but ${rows - leftOut} came out of the standard SQL, so nothing was loaded`,
       );
     }
-    return { ...read, loaded, quarantined: rows - loaded, leftOut };
+    return { ...read, loaded, quarantined: rows - loaded };
   });
   const ids = outcomes.filter(({ quarantined }) => quarantined > 0).map(({ delivery }) => delivery.id);
   const records = `(from ${unwritten} where _delivery_id in (${ids}))`;
+  const quarantine =
+    rejected && ids.length > 0
+      ? withSourceLines(await session.stage(quarantineSql(node, records, accepted[0]?.columns ?? [], rejected)), ids)
+      : undefined;
+  const count = async (where: string): Promise<number> =>
+    quarantine ? session.count(`select count(*) from ${quarantine} where ${where}`) : 0;
   return {
     outcomes: [...refused, ...outcomes],
     written: batch,
-    quarantine:
-      rejected && ids.length > 0
-        ? withSourceLines(await session.stage(quarantineSql(node, records, accepted[0]?.columns ?? [], rejected)), ids)
-        : undefined,
-    leftOut: sum(outcomes.map(({ leftOut }) => leftOut)),
+    quarantine,
+    leftOut: node.transform ? await count(`reason = ${literal(LEFT_OUT)}`) : 0,
+    setAside: await count('resolved_by is not null'),
     warnings: [
+      ...(quarantine ? await differingTotals(node, accepted, quarantine, session) : []),
       ...(rejected && ids.length > 0 ? await heldParts(node, accepted, rejected, session) : []),
       ...(batch.sql === undefined ? [] : await warningsAbout(session, node.feed, batch.sql)),
     ],
   };
+}
+
+/** Names the first in each file, with both figures. */
+async function differingTotals(
+  { feed }: StandardNode,
+  reads: readonly Spelt[],
+  quarantine: string,
+  session: Session,
+): Promise<string[]> {
+  const found = await session.rows<{ id: number; position: number; reason: string; count: number }>(`
+    select delivery_id as id, min(source_row) as position, arg_min(reason, source_row) as reason, count(*) as count
+    from ${quarantine} where resolved_by is null and ${isNoRecord('reason')} group by id order by id`);
+  const warnings: string[] = [];
+  for (const { id, position, reason, count } of found) {
+    const file = reads.find(({ delivery }) => delivery.id === id)?.delivery.file;
+    const more = count > 1 ? `; ${plural(count - 1, 'more total differs', 'more totals differ')}` : '';
+    warnings.push(`${file}: ${await describeRow(session, feed, id, position)} ${reason}${more}. Rows may be missing`);
+  }
+  return warnings;
 }
 
 /** These reasons end in what to do, which a list of rejects would cut short. Each is told once. */

@@ -53,7 +53,8 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
   });
 
   const leftOut = sum(batches.map((batch) => batch.leftOut ?? 0));
-  const quarantined = sum(loadedIn(batches).map((outcome) => outcome.quarantined)) - leftOut;
+  const setAside = sum(batches.map((batch) => batch.setAside ?? 0));
+  const quarantined = sum(loadedIn(batches).map((outcome) => outcome.quarantined)) - leftOut - setAside;
   const arrived = loadedIn(batches).filter(({ delivery }) => delivery.id > seen);
   const warnings = [
     ...(quarantined > 0 ? [`${plural(quarantined, 'row')} quarantined; ops.quarantine says why`] : []),
@@ -68,7 +69,11 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
     ...(await lateWarnings(node.feed, arrived, ranks, context)),
     ...(await resentWarnings(node.feed, arrived, context)),
   ];
-  const message = plural(rows, 'row') + (leftOut > 0 ? `, and ${leftOut} left out by transform.sql` : '');
+  const message = [
+    plural(rows, 'row'),
+    ...(leftOut > 0 ? [`${leftOut} left out by transform.sql`] : []),
+    ...(setAside > 0 ? [`${plural(setAside, 'total or note', 'totals or notes')} set aside`] : []),
+  ].join(', and ');
   return { status: 'success', rows, message, refused, warnings };
 }
 

@@ -9,6 +9,7 @@ export async function markSuperseded(
   { feed }: StandardNode,
   loaded: readonly Loaded[],
 ): Promise<void> {
+  if (loaded.some(({ delivery }) => delivery.file.includes('/'))) await markMendedArchives(ledger, feed.name);
   if (!loaded.some(({ replaces }) => replaces)) return;
   const unit = feed.contract.cdc.mode === 'latest_file' ? 'reads.file_date' : 'file';
   await ledger.run(`
@@ -26,4 +27,18 @@ export async function markSuperseded(
     update ledger.rejects set resolved_by = superseded_by from ledger.loads
     where loads.delivery_id = rejects.delivery_id and rejects.feed = ${literal(feed.name)}
       and superseded_by is not null and resolved_by is distinct from superseded_by`);
+}
+
+/** A zip archive that bronze refused no longer matters once a file has loaded from a later one of its name. */
+async function markMendedArchives(ledger: Session, feed: string): Promise<void> {
+  await ledger.run(`
+    insert into ledger.loads by name
+    select archive.id as delivery_id, archive.feed, false as replaces, any_value(reads.refusal) as refusal, min(member.id) as superseded_by
+    from ledger.deliveries as archive
+    join ledger.reads on reads.delivery_id = archive.id and reads.refusal is not null
+    join ledger.deliveries as member on member.feed = archive.feed and member.id > archive.id and starts_with(member.file, archive.file || '/')
+    where archive.feed = ${literal(feed)}
+      and member.id in (select delivery_id from ledger.loads where rows_loaded is not null)
+      and archive.id not in (select delivery_id from ledger.loads)
+    group by all`);
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { expectedColumns } from '../../compile/feeds/bronze.js';
 import type { BronzeNode } from '../../compile/nodes.js';
 import { fileDate } from '../../ingest/file-date.js';
 import { looseFold, nameColumns } from '../../ingest/formats/columns.js';
@@ -58,8 +59,7 @@ export async function readExpired(
   const date = setting && fileDate(delivery.file, setting);
   if (setting && !date) throw fail('file_date now finds no date in its name.');
   try {
-    const expected = { required: node.requiredColumns, known: node.knownColumns };
-    const columns = nameColumns(read.columns, expected, adviceForMissing(node, read.columns));
+    const columns = nameColumns(read.columns, expectedColumns(node), adviceForMissing(node, read.columns));
     const renamed = read.columns.map((name, index) => `${identifier(name)} as ${identifier(columns[index] ?? name)}`);
     const sql = `select ${renamed.join(', ')}, _malformed, _raw_text from ${subquery(rows)} order by _source_row`;
     return { delivery, reading: { columns, sql }, fileDate: date };
@@ -79,6 +79,6 @@ function adviceForMissing({ feed }: BronzeNode, delivered: readonly string[]): s
       (isNumber(target_type) || /currenc|ccy/i.test(`${name} ${source_column}`)),
   );
   return lacksMoney
-    ? 'Correct source_column, or map the new column in a feed of its own for the files that have it.'
+    ? 'Correct source_column. If the column was renamed, list both of its names there.'
     : 'Give the mapping a default, which old files will take.';
 }

@@ -5,23 +5,31 @@ import { examineSpelling } from '../feeds/spelling.js';
 import { NodeFailure } from '../results.js';
 import type { TextRows } from './csv-text.js';
 
+/** Not 12-11-10 or 1.2.10, which may be a sort code and a version. */
+const OTHER_DATE = String.raw`(?:\d\d?/\d\d?/\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\D{3,14}\d{2,4}|\D{3,10} \d\d?\D{1,4}\d{4})(?:[ T,].*)?`;
+const MAY_BE_DATES = 'dates';
+
 /** Gives each column its declared type, or the one that all its values plainly have. A value that does not fit is an error. */
 export async function typedSeedSql(
   session: Session,
   node: SeedNode,
   { table, columns: names }: TextRows,
+  warn?: (message: string) => void,
 ): Promise<string> {
   const declared = new Map(Object.entries(node.config.column_types).map(([name, type]) => [name.toLowerCase(), type]));
   const inferred = await session.text(
     `select ${names.map((name) => inferredTypeSql(identifier(name))).join(', ')} from ${table}`,
   );
+  const plain = names.map((name, index) => declared.get(name.toLowerCase()) ?? inferred.rows[0]?.[index]);
+  const dated = await dateTypes(
+    session,
+    table,
+    names.filter((_, index) => plain[index] === MAY_BE_DATES),
+    warn,
+  );
+  const types = names.map((name, index) => (plain[index] === MAY_BE_DATES ? dated.get(name) : plain[index]));
   const columns = await session.describe(
-    emptySql(
-      names.map((name, index) => ({
-        name,
-        type: declared.get(name.toLowerCase()) ?? inferred.rows[0]?.[index] ?? 'varchar',
-      })),
-    ),
+    emptySql(names.map((name, index) => ({ name, type: types[index] ?? 'varchar' }))),
   );
   const spelled = columns.flatMap(({ name, type }): SpelledColumn[] => {
     const kind = /^(DATE|TIMESTAMP)$/.test(type)
@@ -60,6 +68,33 @@ export async function typedSeedSql(
   return `select ${typed.map(({ name, sql }) => `${sql} as ${identifier(name)}`).join(', ')} from ${table} order by _source_row`;
 }
 
+/** The type of each of these columns that holds nothing but dates, in an order that it or the others show. */
+async function dateTypes(
+  session: Session,
+  table: string,
+  names: readonly string[],
+  warn?: (message: string) => void,
+): Promise<Map<string, string>> {
+  if (names.length === 0) return new Map();
+  const looks = names.map((name) => {
+    const text = identifier(name);
+    const moment = `coalesce(parse.as_timestamp(${text}, 'dmy'), parse.as_timestamp(${text}, 'mdy'))`;
+    return `select ${literal(name)} as name, if(bool_or(contains(${text}, ':') or ${moment} <> cast(${moment} as date)), 'timestamp', 'date') as type,
+      list(distinct parse.date_evidence(${text})) as shows from ${table} having count(${moment}) = count(${text})`;
+  });
+  const found = await session.rows<{ name: string; type: string; shows: (string | null)[] }>(looks.join(' union all '));
+  const ordersIn = (shows: readonly (string | null)[]): number =>
+    ['dmy', 'mdy'].filter((order) => shows.includes(order)).length;
+  const inSeed = ordersIn(found.flatMap(({ shows }) => shows));
+  const clear = found.filter(({ name, shows }) => {
+    const isClear = (ordersIn(shows) || (shows.includes('unclear') ? inSeed : 1)) === 1;
+    if (!isClear)
+      warn?.(`"${name}" stays text, since its dates could be day-first or month-first. Write them as 2025-01-31`);
+    return isClear;
+  });
+  return new Map(clear.map(({ name, type }) => [name, type]));
+}
+
 /** Codes such as 0042, +46 and 1E5 stay text, and a fraction becomes a decimal, never a double. */
 function inferredTypeSql(column: string): string {
   const all = (pattern: string): string => `bool_and(regexp_full_match(${column}, '${pattern}'))`;
@@ -75,6 +110,7 @@ function inferredTypeSql(column: string): string {
       then 'decimal(' || case when ${digits} + ${scale} <= 18 then 18 else 38 end || ', ' || ${scale} || ')'
     when ${all(day)} then 'date'
     when ${all(String.raw`${day}(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(?:Z|[-+]\d\d:?\d\d)?)?`)} then 'timestamp'
+    when ${all(OTHER_DATE)} then '${MAY_BE_DATES}'
   end`;
 }
 

@@ -15,6 +15,7 @@ export async function seedSql(
   projectDir: string,
   session: Session,
   signal?: AbortSignal,
+  warn?: (message: string) => void,
 ): Promise<string> {
   const { delimiter, column_types } = node.config;
   const settings = readingSchema.parse({ csv_options: { delimiter, totals_row: 'none' } });
@@ -26,14 +27,17 @@ export async function seedSql(
     required: declared,
     signal,
   });
-  return typedSeedSql(session, node, text);
+  return typedSeedSql(session, node, text, warn);
 }
 
 export async function buildSeed(node: SeedNode, context: NodeContext): Promise<Outcome> {
   const { session, engine, compiled, signal } = context;
-  const sql = await seedSql(node, compiled.project.dir, session, signal);
+  const warnings: string[] = [];
+  const sql = await seedSql(node, compiled.project.dir, session, signal, (message) =>
+    warnings.push(`${node.file}  ${message}`),
+  );
   const { rows = 0 } = await commitTable(node, 'table', context, async () => ({
     rows: await engine.modelTable(session, node.name).replace(sql),
   }));
-  return { status: 'success', rows, message: plural(rows, 'row') };
+  return { status: 'success', rows, message: plural(rows, 'row'), warnings };
 }

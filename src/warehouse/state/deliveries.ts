@@ -84,7 +84,8 @@ export async function latestDeliveries(session: Session): Promise<Map<string, nu
 }
 
 export interface KnownFile {
-  readonly sha256: string;
+  /** NULL for a zip archive, whose files are the deliveries. */
+  readonly sha256: string | null;
   readonly signature: string | null;
 }
 
@@ -104,7 +105,12 @@ export async function recallFeeds(session: Session, feeds: readonly string[]): P
   );
   const files = await session.rows<KnownFile & { feed: string; file: string }>(`
     from (select feed, file, arg_max(sha256, id) as sha256 from ledger.deliveries where ${chosen} group by all)
-    left join ledger.sightings using (feed, file)`);
+    full join (from ledger.sightings where feed in (${literals(['', ...feeds])})) as seen using (feed, file)
+    -- A lost file is fetched again, and so is the archive that held it.
+    where sha256 is not null or not exists (
+      from ledger.deliveries as lost join ledger.reads on delivery_id = id and refusal = ${literal(LOST)}
+      where lost.feed = seen.feed and starts_with(lost.file || '/', seen.file || '/')
+    )`);
   for (const { feed, file, ...known } of files) memories.get(feed)?.files.set(file, known);
   return memories;
 }

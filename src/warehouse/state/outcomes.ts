@@ -14,6 +14,7 @@ export interface Read {
   readonly rows: number;
   readonly columns: readonly string[];
   readonly whyEmpty?: string;
+  readonly warnings?: readonly string[];
   /** From its name, by the feed's current setting. */
   readonly fileDate?: string;
   /** Leading rows that an earlier delivery of this name had too. They are not among `rows`. */

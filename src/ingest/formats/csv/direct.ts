@@ -4,8 +4,8 @@ import { readBytes } from '../bytes.js';
 import { type Reading, type ReadRequest, Refusal, type RemoteScan } from '../reading.js';
 import { consecutiveLines } from '../source-lines.js';
 import { isFilled } from '../table/cells.js';
-import { ColumnProfile } from '../table/profile.js';
-import { FOOT_ROWS, isNoteRow, isSubtotalRow, mayBeTotalsRow } from '../table/totals.js';
+import { RecordShape } from '../table/shape.js';
+import { FOOT_ROWS } from '../table/writer.js';
 import { wideEncoding } from '../text/encoding.js';
 import { directSql, recordsSql } from './direct-sql.js';
 import { findLayout, type Layout } from './layout.js';
@@ -37,18 +37,21 @@ export async function readDirect(request: ReadRequest): Promise<Reading | undefi
   const end = isWhole ? start : readBytes(path, size - END_BYTES, END_BYTES);
   const tail = isWhole ? head.slice(layout.bodyStart) : cleanText(end.subarray(end.indexOf(LINE_FEED) + 1));
   const body = tail?.replace(/(?<![\r\n])[\r\n]+$/, '');
-  if (!tail || !body || !looksClean(layout, body, totals_row === 'detect')) return undefined;
+  const { columns, fields } = layout.table;
+  const firstRows = layout.sample.map(({ cells }) => cells);
+  const shape = totals_row === 'detect' ? RecordShape.of(firstRows, fields) : undefined;
+  if (!tail || !body || !looksClean(layout, body, shape)) return undefined;
 
   const skipped = settings.csv_options.header ? head.slice(0, layout.bodyStart).split('\n').length : 0;
   if (skipped === 0 && layout.bodyStart > 0) return undefined;
-  const lineFeeds = await countLineFeeds(path, size - (tail.length - body.length), signal);
-  const [sql, file] = [directSql(layout, skipped), { path, size }];
+  const lineFeeds = await countLineFeeds(path, size - (tail.length - body.length), layout.dialect, signal);
+  if (lineFeeds === undefined) return undefined;
+  const [sql, file] = [directSql(layout, shape, skipped), { path, size }];
   const [key, rows] = [`${head.includes('\r\n')} ${sql([])}`, lineFeeds + 1 - skipped];
-  const { columns, fields } = layout.table;
   const remote: RemoteScan = {
     key,
     file: { format: 'lines', path, rows, skipped, fields, delimiter: layout.dialect.delimiter },
-    sql: (from) => recordsSql(layout, from, ', _file_index, _source_row'),
+    sql: (from) => recordsSql(layout, shape, from, ', _file_index, _source_row'),
   };
   return {
     columns,
@@ -71,29 +74,17 @@ function cleanText(bytes: Buffer): string | undefined {
 /** Only the streamed reader refuses, because only it knows the encoding for sure. */
 function tryLayout(head: string, isWhole: boolean, request: ReadRequest): Layout | undefined {
   try {
-    return findLayout(head, isWhole, request);
+    return findLayout(head, isWhole, { ...request, isFromEarlierRelease: false });
   } catch (error) {
     if (error instanceof Refusal) return undefined;
     throw error;
   }
 }
 
-function looksClean({ dialect, table, sample }: Layout, tail: string, findsTotals: boolean): boolean {
+function looksClean({ dialect, table, sample }: Layout, tail: string, shape?: RecordShape): boolean {
   const lastLines = tail.split('\n').slice(-FOOT_ROWS);
   const foot = new RecordSplitter(dialect).split(lastLines.join('\n'), true);
   const isPlain = ({ cells, malformed, raw }: CsvRecord): boolean =>
-    !malformed && cells.length === table.fields && cells.some(isFilled) && !raw.includes('\n');
-  if (!sample.every(isPlain) || !foot.every(isPlain)) return false;
-  if (!findsTotals) return true;
-
-  const valuesOf = ({ cells }: CsvRecord): string[] => table.positions.map((at) => cells[at] ?? '');
-  const profiles = table.columns.map(() => new ColumnProfile());
-  // The ends of a short file overlap, and no row may be judged against itself.
-  const rows = [...sample.slice(0, -FOOT_ROWS), ...foot].map(valuesOf);
-  return rows.every((values, index) => {
-    const isTotals = index >= rows.length - foot.length ? mayBeTotalsRow : isSubtotalRow;
-    if (isTotals(values, profiles) || isNoteRow(values, profiles)) return false;
-    for (const [at, value] of values.entries()) profiles[at]?.add(value);
-    return true;
-  });
+    !malformed && cells.length === table.fields && cells.some(isFilled) && !raw.includes('\n') && !shape?.isOdd(cells);
+  return sample.every(isPlain) && foot.every(isPlain);
 }

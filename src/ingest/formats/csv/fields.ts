@@ -3,6 +3,8 @@ export interface Dialect {
   /** Empty when nothing is quoted. */
   readonly quote: string;
   readonly escape: string;
+  /** Reads `="00123"` as 00123. Exports write it so that a spreadsheet keeps the zeros. */
+  readonly unwraps?: boolean;
 }
 
 export interface Fields {
@@ -27,7 +29,8 @@ export function splitQuoted(text: string, start: number, dialect: Dialect, most:
   const firstEnd = lineEnd(text, start);
   let end = firstEnd;
   for (let at = start; ; at += delimiter.length) {
-    const opening = skipSpaces(text, at, delimiter);
+    const padded = skipSpaces(text, at, delimiter);
+    const opening = dialect.unwraps && isWrapped(text, padded, end, delimiter) ? padded + 1 : padded;
     if (text[opening] === quote) {
       const quoted = readQuoted(text, opening, dialect);
       if (!quoted) return { cells, end: text.length, fault: 'open' };
@@ -37,7 +40,7 @@ export function splitQuoted(text: string, start: number, dialect: Dialect, most:
         if (cells.length >= most) return { cells, end, fault: 'broken' };
       }
       if (after === end || text.startsWith(delimiter, after)) {
-        cells.push(quoted.value);
+        cells.push(dialect.unwraps ? quoted.value.replace(/^="([^"]*)"$/, '$1') : quoted.value);
         at = after;
       } else {
         const stop = fieldEnd(text, at, end, delimiter);
@@ -56,6 +59,14 @@ export function splitQuoted(text: string, start: number, dialect: Dialect, most:
   }
 }
 
+/** Unlike a formula, such as `="a"&B1`, it ends with its first closing quote. */
+function isWrapped(text: string, at: number, end: number, delimiter: string): boolean {
+  if (!text.startsWith('="', at)) return false;
+  const closing = text.indexOf('"', at + 2);
+  const after = skipSpaces(text, closing + 1, delimiter);
+  return closing > 0 && closing < end && (after >= end || text.startsWith(delimiter, after));
+}
+
 /** An unquoted value that merely starts with a word in quotes, such as `"Acme" Ltd`. */
 function isQuotation(value: string, quote: string): boolean {
   return value.split(quote).length % 2 === 1 && !value.trimEnd().endsWith(quote);
@@ -63,7 +74,7 @@ function isQuotation(value: string, quote: string): boolean {
 
 function skipSpaces(text: string, from: number, delimiter: string): number {
   let at = from;
-  while (text[at] === ' ' && !text.startsWith(delimiter, at)) at++;
+  while ((text[at] === ' ' || text[at] === '\t') && !text.startsWith(delimiter, at)) at++;
   return at;
 }
 

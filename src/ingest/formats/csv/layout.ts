@@ -1,6 +1,7 @@
+import { sum } from '../../../project/collections.js';
 import { type ReadRequest, Refusal } from '../reading.js';
 import { countLineBreaks } from '../source-lines.js';
-import { commonest, isFilled, shapeOf } from '../table/cells.js';
+import { commonest, isFilled, isTyped, kindOf } from '../table/cells.js';
 import { findHeader, type Header, layOut, SAMPLE_ROWS, type Table } from '../table/header.js';
 import { type Dialect, lineEnd } from './fields.js';
 import { type CsvRecord, RecordSplitter } from './records.js';
@@ -17,6 +18,8 @@ export interface Layout {
   readonly bodyStart: number;
   /** The first records below the header. */
   readonly sample: readonly CsvRecord[];
+  /** The sample ends in the middle of a line, so perhaps of a record. */
+  readonly isCut: boolean;
 }
 
 interface Attempt {
@@ -26,14 +29,15 @@ interface Attempt {
 }
 
 /** Finds the separator and the header in the first part of a file. */
-export function findLayout(head: string, isWhole: boolean, { settings, expected }: ReadRequest): Layout {
+export function findLayout(head: string, isWhole: boolean, request: ReadRequest): Layout {
+  const { settings, expected, isExtraction } = request;
   const { delimiter, quote, escape: mark = quote, skip_rows, header: hasHeader } = settings.csv_options;
   const [sepLine = '', stated] = SEP_LINE.exec(head) ?? [];
   const start = Math.max(sepLine.length, afterLines(head, skip_rows ?? 0));
   const text = head.slice(start);
   const firstLine = 1 + countLineBreaks(head.slice(0, start));
   const attempt = (candidate: string): Attempt => {
-    const dialect = { delimiter: candidate, quote, escape: mark };
+    const dialect = { delimiter: candidate, quote, escape: mark, unwraps: !isExtraction && quote === '"' };
     const records = firstRecords(text, isWhole, new RecordSplitter(dialect, undefined, firstLine));
     const cells = records.map((record) => record.cells);
     return { dialect, records, header: findHeader(cells, expected, settings) };
@@ -41,7 +45,7 @@ export function findLayout(head: string, isWhole: boolean, { settings, expected 
 
   const declared = stated ?? delimiter;
   const first = declared ?? (settings.format === 'tsv' ? '\t' : undefined);
-  const usual = USUAL_DELIMITERS.filter((candidate) => text.includes(candidate));
+  const usual = isOneColumn(text) ? [';'] : USUAL_DELIMITERS.filter((candidate) => text.includes(candidate));
   const rare = hasHeader && expected.required.length > 1 ? RARE_DELIMITERS : [];
   const { dialect, records, header } = choose(
     [...new Set([first ?? usual[0] ?? ',', ...usual, ...rare])],
@@ -55,10 +59,21 @@ export function findLayout(head: string, isWhole: boolean, { settings, expected 
   const rows = records.map((record) => record.cells);
   return {
     dialect,
-    table: layOut(rows, header, records.length === 0 ? { ...expected, required: [] } : expected),
+    table: layOut(
+      rows,
+      header,
+      records.length === 0 ? { ...request, expected: { ...expected, required: [] } } : request,
+    ),
     bodyStart: start + (line ? line.start + line.raw.length : 0),
     sample: records.slice(header.index + 1),
+    isCut: isWhole && !/[\r\n]$/.test(head),
   };
+}
+
+/** One name above numbers with a decimal comma. */
+function isOneColumn(text: string): boolean {
+  const [name = '', ...rest] = text.split(/[\r\n]+/, SAMPLE_ROWS).slice(0, -1);
+  return !/[,;\t|]/.test(name) && rest.length > 0 && rest.every((line) => /^-?[\d. ]+(,\d\d?)?$/.test(line));
 }
 
 function firstRecords(text: string, isWhole: boolean, splitter: RecordSplitter): CsvRecord[] {
@@ -81,17 +96,20 @@ function choose(candidates: readonly string[], attempt: (delimiter: string) => A
   const merits = ({ header, dialect, records }: Attempt): number[] => {
     const rows = records.slice(Math.max(0, header.index));
     const width = commonest(rows.map(({ cells }) => cells.length));
-    const even = rows.filter(({ cells, malformed }) => cells.length === width && !malformed).length / rows.length;
+    const even = rows.filter(({ cells, malformed }) => cells.length === width && !malformed);
     const splits = width > 1 || header.cells.length > 1;
-    const isData = header.cells.some((cell) => shapeOf(cell) === 'figures');
     const isDeclared = dialect.delimiter === declared && splits;
+    const isPerfect = header.isNamed === true && even.length === records.length;
+    // The wrong separator cuts a decimal comma's number in two, and leaves other numbers and dates joined to text.
+    const typed = sum(even.map(({ cells }) => cells.filter((cell) => isTyped(kindOf(cell))).length));
     // A comma is the one candidate that values often hold, so it loses a tie.
     const tie = splits && dialect.delimiter !== ',';
-    return [header.recognised, header.matches, isDeclared, splits, !isData, -header.index, splits && even, tie].map(
-      Number,
-    );
+    const evenness = splits && even.length / rows.length;
+    const { recognised, matches, index } = header;
+    return [recognised, matches, isDeclared, splits, isPerfect, typed, -index, evenness, tie].map(Number);
   };
-  return attempts.reduce((best, next) => (isBetter(merits(next), merits(best)) ? next : best));
+  const judged = attempts.map((one) => ({ one, merits: attempts.length > 1 ? merits(one) : [] }));
+  return judged.reduce((best, next) => (isBetter(next.merits, best.merits) ? next : best)).one;
 }
 
 function isBetter(merits: readonly number[], others: readonly number[]): boolean {

@@ -1,12 +1,12 @@
 import { checkRecordSize, MAX_RECORD } from '../limits.js';
 import type { Reading, ReadRequest } from '../reading.js';
 import { countLineBreaks } from '../source-lines.js';
-import { isFilled, span } from '../table/cells.js';
-import { SAMPLE_ROWS, type Table } from '../table/header.js';
+import { SAMPLE_ROWS } from '../table/header.js';
 import { TableWriter } from '../table/writer.js';
 import { textPieces } from '../text/encoding.js';
 import { findLayout, type Layout } from './layout.js';
-import { type CsvRecord, RecordSplitter } from './records.js';
+import { Misfits } from './misfits.js';
+import { RecordSplitter } from './records.js';
 
 /** Decodes and checks every record, in constant memory. */
 export async function readStreamed(request: ReadRequest): Promise<Reading> {
@@ -43,37 +43,20 @@ async function readHead(pieces: AsyncIterator<string>, skipped: number): Promise
 class Body {
   readonly writer: TableWriter;
   readonly #splitter: RecordSplitter;
-  readonly #table: Table;
-  #lastIsOptional: boolean;
+  readonly #misfits: Misfits;
 
-  constructor({ dialect, table }: Layout, firstLine: number, request: ReadRequest) {
-    this.writer = new TableWriter(table, request);
-    this.#splitter = new RecordSplitter(dialect, table.fields, firstLine);
-    this.#table = table;
-    this.#lastIsOptional = table.lastIsOptional;
+  constructor(layout: Layout, firstLine: number, request: ReadRequest) {
+    this.writer = new TableWriter(layout.table, request);
+    this.#splitter = new RecordSplitter(layout.dialect, layout.table.fields, firstLine);
+    this.#misfits = new Misfits(layout, request.expected.amounts);
   }
 
   take(piece: string, isLast: boolean): void {
-    for (const record of this.#splitter.split(piece, isLast)) {
-      if (!record.malformed && !this.writer.isRecord(record.cells)) continue;
-      const values = this.writer.valuesOf(record.cells);
-      const malformed = record.malformed ?? this.#misfit(record, values);
-      if (!malformed) this.#lastIsOptional ||= !isFilled(values.at(-1));
-      this.writer.add({ values, malformed, raw: record.raw, line: record.line });
+    for (const { cells, malformed, raw, line } of this.#splitter.split(piece, isLast)) {
+      if (!malformed && !this.writer.isRecord(cells)) continue;
+      const values = this.writer.valuesOf(cells);
+      const problem = malformed ? undefined : this.#misfits.check(cells, values);
+      this.writer.add({ values, malformed: malformed ?? problem, misfit: problem ? cells : undefined, raw, line });
     }
-  }
-
-  #misfit({ cells }: CsvRecord, values: readonly string[]): string | undefined {
-    const { positions, fields, header } = this.#table;
-    if (cells.length === fields && positions.length === fields && positions.at(-1) === fields - 1) return undefined;
-    const width = (positions.at(-1) ?? 0) + 1;
-    // A spare empty field is harmless, unless it may be an empty last value that a stray separator pushed out.
-    const mayBeShifted = cells.length > fields && this.#lastIsOptional && isFilled(values.at(-1));
-    if (cells.length < width || span(cells) > width || mayBeShifted) {
-      const found = cells.length < width || mayBeShifted ? cells.length : span(cells);
-      return `has ${found} ${found === 1 ? 'field' : 'fields'}, but the ${header ? 'header' : 'table'} has ${mayBeShifted ? fields : width}`;
-    }
-    const isOutside = cells.filter(isFilled).length > values.filter(isFilled).length;
-    return isOutside ? 'has a value in a column without a name' : undefined;
   }
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '../../../project/collections.js';
 import { identifier, literal, literals } from '../../../warehouse/sql.js';
 import { fold } from '../columns.js';
 import { MAX_RECORD, MIB } from '../limits.js';
@@ -69,12 +70,12 @@ export function eventsSql(
   columns: ReadonlyMap<string, string>,
   request: ReadRequest,
 ): string {
-  const cells = cellsOf([...columns.keys()], survey, request);
+  const cells = cellsOf(columns, survey, request);
   const decimals = cells.flatMap((cell, index) => {
     const parts = decimalParts(cell);
     return parts ? { ...parts, index } : [];
   });
-  const values = cells.map((cell, index) => {
+  const texts = cells.map((cell, index) => {
     const decoded = [
       ...(decimals.some((other) => other.index === index)
         ? [decimalText(`_unscaled_${index}`, `_scale_${index}`)]
@@ -82,8 +83,12 @@ export function eventsSql(
       ...[timeText(cell) ?? []].flat(),
     ];
     const text = decoded.length > 0 ? `coalesce(${[...decoded, cell.text].join(', ')})` : cell.text;
-    return `${text} as ${identifier(columns.get(cell.key) ?? '')}`;
+    return { text, column: columns.get(cell.key) ?? '' };
   });
+  const values = Array.from(
+    groupBy(texts, ({ column }) => column),
+    ([column, own]) => `coalesce(${own.map(({ text }) => text).join(', ')}) as ${identifier(column)}`,
+  );
   const problems = [
     `when ${part('poison')} is not null and ${part('op')} is null then ${part('poison')}`,
     `when _lsn is not null and (try_cast(_lsn as ubigint) is null or try_cast(coalesce(_last_commit, '0') as ubigint) is null)
@@ -118,12 +123,12 @@ export function eventsSql(
     from unscaled`;
 }
 
-function cellsOf(keys: readonly string[], survey: Survey, { expected, settings }: ReadRequest): Cell[] {
+function cellsOf(columns: ReadonlyMap<string, string>, survey: Survey, { expected, settings }: ReadRequest): Cell[] {
   const numbers = new Map(expected.numbers?.map((number) => [fold(number.name), number]));
-  return keys.map((key, index) => ({
+  return Array.from(columns, ([key, name], index) => ({
     key,
     text: `_cells[${index + 1}]`,
-    number: numbers.get(fold(key)),
+    number: numbers.get(fold(name)),
     mayBeBytes: settings.decimal_handling === 'precise',
     described: [...survey.schemas.values()].flatMap((fields, at) => {
       const field = fields.get(key);

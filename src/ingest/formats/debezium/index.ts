@@ -15,7 +15,7 @@ export async function readEvents(request: ReadRequest): Promise<Reading> {
     throw new Refusal(`it has events of ${taken.slice(0, 10).join(', ')}. Set document.table to one of them.`);
   }
   const names = nameKeys(survey, request);
-  const columns = [...names.values(), ...EVENT_COLUMNS.map(({ name }) => name)];
+  const columns = [...new Set(names.values()), ...EVENT_COLUMNS.map(({ name }) => name)];
   if (file.size > 0)
     return { columns, sql: eventsSql(file, survey, names, request), isProvisional: file.isSampled, lines };
   const others = [...survey.tables.keys()].map(shortName).slice(0, 10).join(', ');
@@ -26,12 +26,21 @@ export async function readEvents(request: ReadRequest): Promise<Reading> {
 }
 
 /** Gives the name in bronze of each key. Deletes and truncates need not show the mapped columns. */
-function nameKeys({ shapes, hasRows }: Survey, { expected }: ReadRequest): Map<string, string> {
-  const keys = new Set([...shapes.values()].flat());
-  const present = new Set([...keys].map(fold));
-  if (!hasRows) for (const name of expected.required) if (!present.has(fold(name))) keys.add(name);
+function nameKeys({ shapes, hasRows }: Survey, { expected, isMicroBatch }: ReadRequest): Map<string, string> {
   const columns = new ColumnNames(expected);
-  for (const name of [...EVENT_COLUMNS.map((column) => column.name), ...keys]) columns.add(name);
+  const keys = new Set([...shapes.values()].flat());
+  const present = new Set([...keys].map((key) => columns.knownAs(key)));
+  if (!hasRows) for (const name of expected.required) if (!present.has(name)) keys.add(name);
+  for (const { name } of EVENT_COLUMNS) columns.add(name);
+  const names = new Map<string, string>();
+  for (const key of keys) {
+    // A column may be renamed in the middle of a stream's batch.
+    if (!isMicroBatch) columns.expectOneName(key);
+    const known = columns.knownAs(key);
+    const isRenamed = [...names].some(([other, name]) => name === known && fold(other) !== fold(key));
+    if (!isRenamed) columns.add(key);
+    names.set(key, (isRenamed ? known : columns.names.at(-1)) ?? key);
+  }
   columns.requireAll();
-  return new Map(Array.from(keys, (key, index) => [key, columns.names[EVENT_COLUMNS.length + index] ?? key]));
+  return names;
 }

@@ -15,7 +15,15 @@ interface Place {
   column?: number;
 }
 
+interface Elements {
+  readonly place: Place;
+  readonly values: readonly unknown[];
+}
+
 const MOST_PLACES = 100_000;
+
+/** The key of an XML element's own text, beside its attributes. */
+export const OWN_TEXT = '#text';
 
 export class RepeatedKey extends Error {
   override readonly name = 'RepeatedKey';
@@ -34,11 +42,13 @@ export class Flattener {
   readonly #indexes = new Map<string, number>();
   readonly #root = newPlace('');
   readonly #numberColumn?: number;
+  readonly #isXml: boolean;
   #records = 0;
   #places = 0;
-  #elements: { place: Place; values: readonly unknown[] } | undefined;
+  #elements?: Elements;
 
   constructor(private readonly request: ReadRequest) {
+    this.#isXml = request.settings.format === 'xml';
     this.columns = new ColumnNames(request.expected);
     this.#paths = new NestedPaths(request.expected);
     if (this.#paths.isKnown(RECORD_NUMBER)) this.#numberColumn = this.#indexOf(RECORD_NUMBER, RECORD_NUMBER);
@@ -47,11 +57,11 @@ export class Flattener {
   /** One row, or one for each element of the contract's list. */
   *rows(record: Record<string, unknown>): Iterable<Values> {
     const shared: Values = [];
+    this.#elements = undefined;
     this.#putKeys(this.#root, record, shared);
     if (this.#numberColumn !== undefined && Object.keys(record).length > 0)
       shared[this.#numberColumn] = String(++this.#records);
-    const elements = this.#elements;
-    this.#elements = undefined;
+    const elements = this.#elements as Elements | undefined;
     if (!elements?.values.length) yield shared;
     for (const element of elements?.values ?? []) {
       const values = [...shared];
@@ -67,22 +77,37 @@ export class Flattener {
 
   #putKeys(place: Place, object: Record<string, unknown>, values: Values): void {
     for (const key of Object.keys(object)) {
+      if (this.#isElement(object) && key === OWN_TEXT && (place !== this.#root || object[key] === null)) continue;
       this.#put(this.#child(place, place === this.#root ? key : `.${key}`), object[key], values);
     }
   }
 
+  #isElement(value: unknown): value is Record<string, unknown> {
+    return this.#isXml && isObject(value) && OWN_TEXT in value;
+  }
+
   #put(place: Place, value: unknown, values: Values): void {
-    const isList = place.folded === this.#paths.list && typeof value === 'object';
+    if (this.#isElement(value) && !this.#paths.isList(place.folded)) {
+      this.#putKeys(place, value, values);
+      if (value[OWN_TEXT] !== null || this.#paths.isKnown(place.folded)) this.#put(place, value[OWN_TEXT], values);
+      return;
+    }
+    const isList = this.#paths.isList(place.folded) && typeof value === 'object';
     const isOpened = isList || (isObject(value) && this.#paths.opens(place.folded));
     const inner = value === null || isOpened ? this.#paths.within(place.folded) : [];
     // Where a whole object or list is null or empty, its columns are empty rather than missing.
     if (inner.length > 0 && Object.keys(value ?? {}).length === 0) for (const name of inner) this.declare(name);
     if (isList && value !== null) {
+      if (this.#elements) throw new RepeatedKey(`has both ${this.#elements.place.path} and ${place.path}[]`);
       this.#elements = { place: this.#child(place, '[]'), values: Array.isArray(value) ? value : [value] };
     } else if (isOpened && isObject(value)) this.#putKeys(place, value, values);
     if ((isOpened || inner.length > 0) && !this.#paths.isKnown(place.folded)) return;
 
-    place.column ??= this.#indexOf(place.folded, place.path);
+    if (place.column === undefined) {
+      // A column may be renamed in the middle of a stream's batch.
+      if (!this.request.isMicroBatch) this.columns.expectOneName(place.path);
+      place.column = this.#indexOf(fold(this.columns.knownAs(place.path) ?? place.path), place.path);
+    }
     if (value === null) return;
     if (values[place.column] !== undefined) {
       if (this.#paths.isKnown(place.folded)) throw new RepeatedKey(`has the key "${place.path}" twice`);

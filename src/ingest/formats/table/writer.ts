@@ -1,53 +1,34 @@
+import { identifiers, literal, subquery } from '../../../warehouse/sql.js';
 import { fold } from '../columns.js';
 import type { Reading, ReadRequest } from '../reading.js';
 import { ScratchTable } from '../scratch.js';
-import { isFilled } from './cells.js';
-import type { Table } from './header.js';
-import { ColumnProfile } from './profile.js';
-import { FOOT_ROWS, isNoteRow, isSubtotalRow, isTotalsRow, totalsEvidence } from './totals.js';
+import { isFilled, kindOf } from './cells.js';
+import { SAMPLE_ROWS, type Table } from './header.js';
+import { type TableRow, TOTALS_ABOVE, Totals } from './totals.js';
 
-const TOTALS = 'is a totals row, not a record';
-const TOTALS_OR_LINE =
-  'could be a total, or a line of the document above. Set csv_options.totals_row to last, or to none with fill_down';
-const NOTE = 'is a note, not a record';
+/** How many rows are seen below the one that is judged. */
+export const FOOT_ROWS = 10;
 
-export interface TableRow {
-  readonly values: readonly string[];
-  readonly malformed?: string;
-  readonly raw: string;
-  readonly line: number;
-}
-
-/** Takes the rows below a header, of a CSV file or a sheet. Passes over repeated headers and marks totals. */
+/** Takes the rows below a header, of a text file or a sheet. Passes over repeated headers, and marks totals and notes. */
 export class TableWriter {
   /** Where each column lies. A repeated header may change the order. */
   positions: readonly number[];
   readonly #scratch: ScratchTable;
-  readonly #profiles: readonly ColumnProfile[];
   readonly #names: readonly string[];
   readonly #isName: ReadonlySet<string>;
-  readonly #totals: 'detect' | 'last' | 'none';
-  readonly #foot: TableRow[] = [];
-  readonly #hasLines: boolean;
-  /** The last value of each column that is filled down. Such a column counts as filled, so that totals stand out. */
-  readonly #above: Map<number, string>;
-  #mayOmitHeaders: boolean;
-  #records = 0;
+  readonly #waiting: TableRow[] = [];
+  readonly #belowHeaders = new Set<TableRow>();
+  #isBelowHeader = false;
+  #totals?: Totals;
 
   constructor(
-    private readonly table: Table,
-    { scratchDir, settings, hasLines = false }: ReadRequest,
+    private readonly table: Pick<Table, 'columns' | 'positions' | 'header'>,
+    private readonly request: ReadRequest,
   ) {
-    const fillDown = settings.csv_options.fill_down?.map(fold) ?? [];
-    this.#above = new Map(table.columns.flatMap((name, at) => (fillDown.includes(fold(name)) ? [[at, '']] : [])));
-    this.#mayOmitHeaders = fillDown.length > 0;
-    this.#hasLines = hasLines || this.#mayOmitHeaders;
     this.positions = table.positions;
-    this.#scratch = new ScratchTable(scratchDir);
-    this.#profiles = table.columns.map(() => new ColumnProfile());
+    this.#scratch = new ScratchTable(request.scratchDir);
     this.#names = table.positions.map((at) => fold(table.header?.[at] ?? ''));
     this.#isName = new Set(this.#names.filter(Boolean));
-    this.#totals = settings.csv_options.totals_row;
   }
 
   /** False for a blank row, and for a repeated header, whose order of columns holds from here on. */
@@ -60,6 +41,7 @@ export class TableWriter {
       const name = this.#names[column] ?? '';
       return name === '' || names[at] === name ? at : names.indexOf(name);
     });
+    this.#isBelowHeader = true;
     return false;
   }
 
@@ -68,62 +50,57 @@ export class TableWriter {
   }
 
   add(row: TableRow): void {
-    this.#foot.push(row);
-    const above = this.#foot.length > FOOT_ROWS ? this.#foot.shift() : undefined;
-    if (!above) return;
-    this.#write(
-      above,
-      this.#totals === 'detect' && isSubtotalRow(above.values, this.#profiles)
-        ? this.#labelled(above.values)
-        : undefined,
-    );
+    if (this.request.settings.csv_options.totals_row === 'none') {
+      this.#scratch.add(row);
+      return;
+    }
+    this.#waiting.push(row);
+    if (this.#isBelowHeader) this.#belowHeaders.add(row);
+    this.#isBelowHeader = false;
+    if (!this.#totals && this.#waiting.length < SAMPLE_ROWS) return;
+    this.#totals ??= this.#learn();
+    while (this.#waiting.length > FOOT_ROWS) this.#writeNext(this.#totals, false);
   }
 
   flush(): Promise<void> {
     return this.#scratch.flush();
   }
 
-  finish(): Promise<Reading> {
-    for (const [index, row] of this.#foot.entries()) {
-      const isDeclared = this.#totals === 'last' && row === this.#foot.at(-1);
-      this.#write(row, isDeclared ? TOTALS : this.#detectTotals(row, this.#foot.slice(index + 1)));
+  async finish(): Promise<Reading> {
+    const { columns } = this.table;
+    const totals = this.#totals ?? this.#learn();
+    const declared = this.request.settings.csv_options.totals_row === 'last' ? this.#declared(totals) : undefined;
+    while (this.#waiting.length > 0) this.#writeNext(totals, true, declared);
+    const reading = await this.#scratch.finish(columns);
+    const above = totals.reasonAbove();
+    if (above === undefined) return reading;
+    const reason = `if(_malformed = ${literal(TOTALS_ABOVE)}, ${literal(above)}, _malformed) as _malformed`;
+    return { ...reading, sql: `select ${identifiers(columns)}, ${reason}, _raw_text from ${subquery(reading.sql)}` };
+  }
+
+  /** A column that is filled down counts as filled, so that totals stand out. */
+  #learn(): Totals {
+    const { columns } = this.table;
+    const fillDown = this.request.settings.csv_options.fill_down?.map(fold) ?? [];
+    const isFilledDown = columns.map((name) => fillDown.includes(fold(name)));
+    const filled: (readonly string[])[] = [];
+    for (const { values, malformed } of this.#waiting) {
+      const above = filled.at(-1) ?? values;
+      if (!malformed) filled.push(values.map((cell, at) => (isFilledDown[at] && !isFilled(cell) && above[at]) || cell));
     }
-    return this.#scratch.finish(this.table.columns);
+    return new Totals(columns, this.#waiting, filled, this.request);
   }
 
-  #detectTotals({ values }: TableRow, below: readonly TableRow[]): string | undefined {
-    const profiles = this.#profiles;
-    if (this.#totals !== 'detect' || !isTotalsRow(values, profiles)) return undefined;
-    const evidence = totalsEvidence(values, profiles);
-    if (!this.#hasLines || evidence === 'label' || evidence === 'text') return this.#labelled(values);
-    const isRecord = (row: TableRow): boolean =>
-      !row.malformed && !this.#isNote(row) && !isTotalsRow(row.values, profiles);
-    if (evidence === 'gaps' || below.some(isRecord)) return undefined;
-    return this.#mayOmitHeaders || this.#records === 1 ? TOTALS_OR_LINE : TOTALS;
+  /** The last row, or the total above the notes that a file ends with. */
+  #declared(totals: Totals): TableRow | undefined {
+    const last = this.#waiting.findLast(({ values }) => values.some((cell) => kindOf(cell) === 'number'));
+    return last && totals.isOdd(last) ? last : this.#waiting.at(-1);
   }
 
-  /** A line without header values may be for an item whose name starts with "Total". */
-  #labelled(values: readonly string[]): string {
-    const isDoubtful = this.#hasLines && this.#mayOmitHeaders && totalsEvidence(values, this.#profiles) === 'text';
-    return isDoubtful ? TOTALS_OR_LINE : TOTALS;
-  }
-
-  #isNote({ values }: TableRow): boolean {
-    // Among lines, a word alone further right is a line whose amount is unreadable.
-    return (
-      this.#totals !== 'none' && (!this.#hasLines || isFilled(values[0] ?? '')) && isNoteRow(values, this.#profiles)
-    );
-  }
-
-  #write(row: TableRow, totals?: string): void {
-    const malformed = row.malformed ?? totals ?? (this.#isNote(row) ? NOTE : undefined);
-    if (malformed === undefined) {
-      for (const at of this.#above.keys())
-        if (isFilled(row.values[at] ?? '')) this.#above.set(at, row.values[at] ?? '');
-      for (const [at, profile] of this.#profiles.entries()) profile.add(this.#above.get(at) ?? row.values[at]);
-      this.#records++;
-      this.#mayOmitHeaders ||= !isFilled(row.values[0] ?? '');
-    }
-    this.#scratch.add(malformed === row.malformed ? row : { ...row, malformed });
+  #writeNext(totals: Totals, isFoot: boolean, declared?: TableRow): void {
+    const row = this.#waiting.shift() as TableRow;
+    if (this.#belowHeaders.delete(row)) totals.startTable();
+    const reason = row === declared ? totals.control(row) : totals.judge(row, this.#waiting, isFoot);
+    this.#scratch.add(reason === undefined ? row : { ...row, malformed: reason });
   }
 }

@@ -1,8 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { Refusal } from '../reading.js';
+import { Refusal, refuseUnlessStored } from '../reading.js';
+import { otherCodePage, WESTERN, type Word } from './detect.js';
+import type { TextRequest } from './encoding.js';
 
-const WESTERN = 'windows-1252';
 const REPLACEMENT = '\ufffd';
 
 // These patterns look at bytes, one character each.
@@ -20,13 +21,38 @@ const NOT_WESTERN = [
   /\p{L}[‚„†‡ˆ‰˜¡¢£¤¥¦§¨¬¯±³¶¸¹¼¾¿”]\p{L}|[£¥¯³¹¼¾]\p{Ll}{2}|\p{Ll}[ŒŠŽŸ¹¾]|\p{Ll}{3}³/u,
 ];
 const MOST_ODD_SHARE = 0.2;
+const MOST_WORDS = 3000;
+const LONGEST_WORD = 40;
+
+/** The code pages that show the byte of a backslash as their currency's sign. */
+const CURRENCY_SIGNS: readonly (readonly [RegExp, string])[] = [
+  [/s(hift)?.?jis|932|31j|kanji|euc.?jp/i, '¥'],
+  [/euc.?kr|949|ks.?c/i, '₩'],
+];
+
+export function isKnown(encoding: string): boolean {
+  return iconv.encodingExists(encoding);
+}
+
+/** A backslash stays one where it is not before an amount, as in a path. */
+export async function* withCurrencySign(encoding: string, pieces: AsyncIterable<string>): AsyncIterable<string> {
+  const sign = CURRENCY_SIGNS.find(([names]) => names.test(encoding))?.[1];
+  if (sign === undefined) return yield* pieces;
+  let held = '';
+  for await (const piece of pieces) {
+    const text = (held + piece).replace(/(?<![\w:.\\])\\(?= *-?\d)/g, sign);
+    held = /[\s\S]?(?:\\ *-?)?$/.exec(text.slice(-LONGEST_WORD))?.[0] ?? '';
+    yield text.slice(0, text.length - held.length);
+  }
+  yield held;
+}
 
 export async function* decodeAs(
   encoding: string,
   pieces: AsyncIterable<Buffer>,
   undecodable?: (line: number) => Refusal,
 ): AsyncIterable<string> {
-  if (!iconv.encodingExists(encoding)) {
+  if (!isKnown(encoding)) {
     throw new Refusal(`csv_options.encoding is "${encoding}", which is not known. Use a name such as windows-1250.`);
   }
   // Files that are called Latin-1 are written as Windows-1252, which adds the euro sign and typographic quotes.
@@ -44,8 +70,8 @@ export async function* decodeAs(
 }
 
 /** Reads Windows-1252, alone or mixed into UTF-8, and refuses bytes that make no sense as either. */
-export async function* decodeWestern(bytes: () => AsyncIterable<Buffer>): AsyncIterable<string> {
-  const mixed = await survey(bytes());
+export async function* decodeWestern(bytes: () => AsyncIterable<Buffer>, request: TextRequest): AsyncIterable<string> {
+  const mixed = await survey(bytes(), request);
   for await (const piece of bytes()) {
     yield mixed ? piece.toString('latin1').replace(UTF8_OR_STRAY, decodeCharacter) : iconv.decode(piece, WESTERN);
   }
@@ -57,31 +83,54 @@ function decodeCharacter(character: string): string {
 }
 
 /** Tells whether part of the file is UTF-8. */
-async function survey(pieces: AsyncIterable<Buffer>): Promise<boolean> {
+async function survey(pieces: AsyncIterable<Buffer>, request: TextRequest): Promise<boolean> {
   let mixed = false;
-  let words = 0;
-  let oddWords = 0;
-  let example = '';
+  let runs = 0;
+  let oddRuns = 0;
+  let example: Word | undefined;
+  const words = new Map<string, Word>();
   let line = 1;
   for await (const piece of pieces) {
-    const western = iconv.decode(piece, WESTERN);
-    for (const { 0: run, index } of piece.toString('latin1').matchAll(HIGH_BYTES)) {
+    const [bytes, western] = [piece.toString('latin1'), iconv.decode(piece, WESTERN)];
+    let counted = 0;
+    for (const { 0: run, index } of bytes.matchAll(HIGH_BYTES)) {
       if (SURELY_UTF8.test(run) && isUtf8(piece.subarray(index, index + run.length))) {
         mixed = true;
         continue;
       }
-      words++;
-      const word = western.slice(Math.max(0, index - 3), index + Math.min(run.length, 20) + 2);
-      if (!NOT_WESTERN.some((pattern) => pattern.test(word))) continue;
-      oddWords++;
-      example ||= `line ${line + lineEnds(western.slice(0, index))} would read ${JSON.stringify(word)}`;
+      runs++;
+      const near = western.slice(Math.max(0, index - 3), index + Math.min(run.length, 20) + 2);
+      const isOdd = NOT_WESTERN.some((pattern) => pattern.test(near));
+      if (isOdd) oddRuns++;
+      if (words.size >= MOST_WORDS && (example || !isOdd)) continue;
+      line += lineEnds(bytes.slice(counted, index));
+      counted = index;
+      const word = { bytes: Buffer.from(wordAt(bytes, index), 'latin1'), line };
+      if (isOdd) example ??= word;
+      if (!words.has(word.bytes.toString('latin1'))) words.set(word.bytes.toString('latin1'), word);
     }
-    if (example === '') line += lineEnds(western);
+    line += lineEnds(bytes.slice(counted));
   }
-  if (oddWords <= words * MOST_ODD_SHARE) return mixed;
-  throw new Refusal(
-    `it is not UTF-8, and does not look like Windows-1252 (${example}). ` +
-      'Set csv_options.encoding, such as windows-1250, windows-1251, shift_jis, gbk, cp850 or macintosh.',
+  const isSenseless = oddRuns > runs * MOST_ODD_SHARE;
+  const other = await otherCodePage([...words.values()], isSenseless);
+  const word = other?.example ?? example;
+  if (!word || !(other || isSenseless)) return mixed;
+  const read = (encoding: string): string => JSON.stringify(iconv.decode(word.bytes, encoding));
+  const advice = other
+    ? `Set csv_options.encoding to ${other.encoding} if that should be ${read(other.encoding)}, or else to the right code page, which may be ${WESTERN}.`
+    : 'Set csv_options.encoding, such as windows-1250, windows-1251, shift_jis, gbk, cp850 or macintosh.';
+  const message = `it is not UTF-8, and does not look like Windows-1252 (line ${word.line} would read ${read(WESTERN)}). ${advice}`;
+  if (isSenseless) throw new Refusal(message);
+  refuseUnlessStored(message, request);
+  return mixed;
+}
+
+function wordAt(bytes: string, index: number): string {
+  const before = /[A-Za-z\x80-\xff]*$/.exec(bytes.slice(Math.max(0, index - LONGEST_WORD), index))?.[0] ?? '';
+  // In Shift_JIS and Big5, a character's second byte may be a plain one.
+  return (
+    before +
+    (/^(?:[\x80-\xff][@-~]?|[A-Za-z])*/.exec(bytes.slice(index, index + LONGEST_WORD))?.[0] ?? '').replace(/[|]$/, '')
   );
 }
 

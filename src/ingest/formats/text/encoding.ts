@@ -9,6 +9,10 @@ const BYTE_ORDER_MARKS: readonly (readonly [hex: string, encoding: string])[] = 
   ['feff', 'utf-16be'],
 ];
 const START_BYTES = 512;
+const GLANCE_BYTES = 8 * 1024;
+const STATED = /^\s*<\?xml\s[^>]*encoding=["']([\w-]+)|<meta\s[^>]*charset=["']?([\w-]+)/i;
+
+export type TextRequest = Pick<ReadRequest, 'path' | 'settings' | 'signal' | 'isFromEarlierRelease' | 'warn'>;
 
 /** UTF-16 or UTF-32, known by a byte-order mark or by the zero byte beside each plain letter. */
 export function wideEncoding(bytes: Buffer): string | undefined {
@@ -20,27 +24,49 @@ export function wideEncoding(bytes: Buffer): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
+/** The start of a file, good enough to see its plain letters whatever the encoding. */
+export function startText(path: string): string {
+  const start = readBytes(path, 0, GLANCE_BYTES);
+  const text = start.toString('latin1');
+  return (wideEncoding(start) ? text.replaceAll('\0', '') : text).replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)+/, '');
+}
+
+/** The code page that XML or a web page names. One that says UTF-8 and is not is left to detection. */
+export function statedEncoding(path: string): string | undefined {
+  const [, declaration, meta] = STATED.exec(startText(path)) ?? [];
+  const name = declaration ?? meta;
+  return name && !/^(utf|us-ascii|ascii|unicode)/i.test(name) ? name : undefined;
+}
+
 /** The whole file as text, a piece at a time. The encoding is settled first, from all of its bytes. */
-export async function* textPieces({ path, settings, signal }: ReadRequest): AsyncIterable<string> {
-  const bytes = (): AsyncIterable<Buffer> => wholeCharacters(bytePieces(path, signal));
+export async function* textPieces(request: TextRequest, stated?: string): AsyncIterable<string> {
   let atStart = true;
-  for await (const text of decode(bytes, readBytes(path, 0, START_BYTES), settings.csv_options.encoding)) {
+  for await (const text of decode(request, stated)) {
     yield atStart ? text.replace(/^\ufeff+/, '') : text;
     atStart = false;
   }
 }
 
-async function* decode(bytes: () => AsyncIterable<Buffer>, start: Buffer, declared?: string): AsyncIterable<string> {
+async function* decode(request: TextRequest, stated?: string): AsyncIterable<string> {
+  const { path, settings, signal } = request;
+  const bytes = (): AsyncIterable<Buffer> => wholeCharacters(bytePieces(path, signal));
+  const start = readBytes(path, 0, START_BYTES);
   const wide = wideEncoding(start);
   // Text in a code page is all but never valid UTF-8, so a declared one gives way when a file was saved anew.
-  if (!wide && (await isAllUtf8(bytes()))) {
-    for await (const piece of bytes()) yield piece.toString();
-    return;
-  }
-  const { decodeAs, decodeWestern } = await import('./code-pages.js');
-  if (wide) yield* decodeAs(wide, bytes());
-  else if (declared === undefined || startsWith(start, 'efbbbf')) yield* decodeWestern(bytes);
-  else yield* decodeAs(declared, bytes(), undecodable(declared));
+  const isUnicode = !wide && (await isAllUtf8(bytes()));
+  const { encoding } = settings.csv_options;
+  if (isUnicode && encoding === undefined) return yield* asUtf8(bytes());
+  const { decodeAs, decodeWestern, isKnown, withCurrencySign } = await import('./code-pages.js');
+  const declared = encoding ?? (stated && isKnown(stated) ? stated : undefined);
+  if (wide) return yield* decodeAs(wide, bytes());
+  if (declared === undefined || (!isUnicode && startsWith(start, 'efbbbf')))
+    return yield* decodeWestern(bytes, request);
+  const text = isUnicode ? asUtf8(bytes()) : decodeAs(declared, bytes(), undecodable(declared));
+  yield* settings.csv_options.escape === '\\' ? text : withCurrencySign(declared, text);
+}
+
+async function* asUtf8(pieces: AsyncIterable<Buffer>): AsyncIterable<string> {
+  for await (const piece of pieces) yield piece.toString();
 }
 
 function undecodable(encoding: string): (line: number) => Refusal {

@@ -1,20 +1,21 @@
 import { Refusal } from '../reading.js';
-import type { Archive } from './archive.js';
-import { columnPosition, type SheetRow } from './sheet.js';
+import type { Archive } from '../sheet/archive.js';
+import type { SheetRow } from '../sheet/row.js';
+import { columnPosition } from './sheet.js';
 
 const MOST_RANGES = 1_000_000;
 const RANGE = /<(?:\w+:)?mergeCell\s[^>]*?ref=["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)["']/g;
 const LONGEST_TAG = 200;
 
 /** Cells of one column that are shown as one. */
-export interface MergedRange {
+interface MergedRange {
   readonly position: number;
   readonly first: number;
   readonly last: number;
 }
 
 /** They are listed after the rows, so they take a pass of their own. A search costs far less than parsing twice. */
-export async function mergedRanges(archive: Archive, part: string): Promise<MergedRange[]> {
+async function mergedRanges(archive: Archive, part: string): Promise<MergedRange[]> {
   const ranges: MergedRange[] = [];
   let rest = '';
   for await (const piece of archive.bytesOf(part)) {
@@ -31,29 +32,17 @@ export async function mergedRanges(archive: Archive, part: string): Promise<Merg
   return ranges.sort((a, b) => a.first - b.first);
 }
 
-/** Gives a merged cell's value to each of its rows. A row with nothing of its own is blank, and is not among them. */
-export async function* withMergedValues(
+export async function* withMerges(
+  archive: Archive,
+  part: string,
   batches: AsyncIterable<SheetRow[]>,
-  ranges: readonly MergedRange[],
-  headerIndex: number,
 ): AsyncIterable<SheetRow[]> {
-  const open = new Map<number, { readonly last: number; readonly from: SheetRow }>();
-  let [next, index] = [0, 0];
+  const ranges = await mergedRanges(archive, part);
+  let next = 0;
   for await (const rows of batches) {
-    for (const row of rows) {
-      for (const [position, { last, from }] of open) {
-        if (last < row.number) open.delete(position);
-        else if (!row.cells[position]) {
-          while (row.cells.length < position) row.cells.push('');
-          row.cells[position] = from.cells[position] ?? '';
-          row.faults.push(...from.faults.filter(([at]) => at === position));
-        }
-      }
-      // A heading that reaches down is no value.
-      const isRecord = index++ > headerIndex;
+    for (const row of rows)
       for (let range = ranges[next]; range && range.first <= row.number; range = ranges[++next])
-        if (isRecord && range.first === row.number) open.set(range.position, { last: range.last, from: row });
-    }
+        if (range.first === row.number) row.merges.push(range);
     yield rows;
   }
 }

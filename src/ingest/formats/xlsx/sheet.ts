@@ -1,19 +1,11 @@
 import type { ReadingSettings } from '../../../project/document-schema.js';
-import { checkColumnCount, checkRecordSize } from '../limits.js';
-import { numberText } from '../numbers.js';
+import { checkRecordSize } from '../limits.js';
+import type { XmlHandler } from '../markup.js';
 import { Refusal } from '../reading.js';
-import { isFilled } from '../table/cells.js';
-import type { Archive, XmlHandler } from './archive.js';
-import { dateText, paddedText, withoutNoise } from './number-format.js';
-import { type Sheet, unescapeText, type Workbook } from './workbook.js';
-
-export interface SheetRow {
-  /** As the sheet shows it, from 1. */
-  readonly number: number;
-  readonly cells: string[];
-  /** Cells whose value is unknown, by position, each with what is wrong with it. */
-  readonly faults: [position: number, fault: string][];
-}
+import type { Archive } from '../sheet/archive.js';
+import { dateText, paddedText } from '../sheet/number-format.js';
+import { SheetRow } from '../sheet/row.js';
+import { unescapeText, type Workbook } from './workbook.js';
 
 interface Cell {
   readonly type: string;
@@ -27,17 +19,16 @@ interface Cell {
 export async function* sheetRows(
   archive: Archive,
   workbook: Workbook,
-  sheet: Sheet,
+  part: string,
   settings: ReadingSettings,
 ): AsyncIterable<SheetRow[]> {
   const handler = new SheetHandler(workbook, settings);
-  for await (const _ of archive.parseInSteps(sheet.part, handler)) yield handler.rows.splice(0);
+  for await (const _ of archive.parseInSteps(part, handler)) yield handler.rows.splice(0);
 }
 
 class SheetHandler implements XmlHandler {
   readonly rows: SheetRow[] = [];
-  #row: SheetRow = { number: 0, cells: [], faults: [] };
-  #size = 0;
+  #row: SheetRow;
   #position = -1;
   #cell?: Cell;
   #inValue = false;
@@ -46,13 +37,14 @@ class SheetHandler implements XmlHandler {
   constructor(
     private readonly workbook: Workbook,
     private readonly settings: ReadingSettings,
-  ) {}
+  ) {
+    this.#row = new SheetRow(0, settings);
+  }
 
   open(element: string, { r: reference, t: type = 'n', s: style = '0' }: Readonly<Record<string, string>>): void {
     if (element === 'row') {
-      this.#row = { number: Number(reference ?? this.#row.number + 1), cells: [], faults: [] };
+      this.#row = new SheetRow(Number(reference ?? this.#row.number + 1), this.settings);
       this.#position = -1;
-      this.#size = 0;
     } else if (element === 'c') {
       this.#position = reference ? columnPosition(reference) : this.#position + 1;
       this.#cell = { type, style: Number(style), stored: '', isComputed: false, hasValue: false };
@@ -76,25 +68,15 @@ class SheetHandler implements XmlHandler {
     else if (element === 'c' && this.#cell) {
       this.#place(this.#cell);
       this.#cell = undefined;
-    } else if (element === 'row' && this.#row.number > (this.settings.csv_options.skip_rows ?? 0)) {
-      checkRecordSize(this.#size, `row ${this.#row.number}`);
-      if (this.#row.cells.some(isFilled)) this.rows.push(this.#row);
-    }
+    } else if (element === 'row' && this.#row.isRead) this.rows.push(this.#row);
   }
 
   #place(cell: Cell): void {
     const text = this.#textOf(cell);
-    const { cells, faults } = this.#row;
-    if (cell.type === 'e' && !this.settings.null_values.includes(text))
-      faults.push([this.#position, `the error ${text}`]);
-    if (cell.isComputed && text === '' && !(cell.type === 'str' && cell.hasValue)) {
-      faults.push([this.#position, 'a formula that was never calculated; open the workbook and save it']);
-    }
-    if (text === '') return;
-    checkColumnCount(this.#position + 1);
-    while (cells.length < this.#position) cells.push('');
-    cells[this.#position] = text;
-    this.#size += text.length;
+    if (cell.type === 'e') this.#row.markError(this.#position, text);
+    if (cell.isComputed && text === '' && !(cell.type === 'str' && cell.hasValue))
+      this.#row.markUncalculated(this.#position);
+    this.#row.put(this.#position, text);
   }
 
   #textOf({ type, style, stored, isComputed }: Cell): string {
@@ -104,7 +86,7 @@ class SheetHandler implements XmlHandler {
     if (type === 'd') return stored.replace(/T00:00:00(\.0+)?$/, '');
     if (type !== 'n') return unescapeText(stored);
     const format = this.workbook.formats[style] ?? { kind: 'number' };
-    const number = numberText(withoutNoise(stored.trim(), isComputed), this.settings);
+    const number = this.#row.numberAt(this.#position, stored, isComputed);
     if (format.kind === 'number') return number;
     if (format.kind === 'padded') return /^\d+$/.test(number) ? paddedText(number, format.pattern) : number;
     return dateText(Number(stored), format.kind, this.workbook.from1904) ?? number;

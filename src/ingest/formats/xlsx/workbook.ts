@@ -1,20 +1,21 @@
 import { posix } from 'node:path';
 import { MIB } from '../limits.js';
+import { attribute } from '../markup.js';
 import { Refusal } from '../reading.js';
-import { type Archive, localName } from './archive.js';
-import { type NumberFormat, numberFormat } from './number-format.js';
+import type { Archive } from '../sheet/archive.js';
+import { type NumberFormat, numberFormat } from '../sheet/number-format.js';
 
 /** All but the sheets themselves is held in memory. */
 const MAX_HELD = 256 * MIB;
 
-export interface Sheet {
+interface SheetPart {
   readonly name: string;
   readonly part: string;
   readonly hidden: boolean;
 }
 
 export interface Workbook {
-  readonly sheets: readonly Sheet[];
+  readonly sheets: readonly SheetPart[];
   /** Dates count from 1904, as in old Mac workbooks. */
   readonly from1904: boolean;
   readonly strings: readonly string[];
@@ -34,13 +35,13 @@ export async function readWorkbook(archive: Archive): Promise<Workbook> {
   const main = partOf(await linksOf(archive, ''), 'officeDocument') ?? 'xl/workbook.xml';
   const links = await linksOf(archive, main);
   const [strings, styles] = [partOf(links, 'sharedStrings'), partOf(links, 'styles')];
-  const sheets: Sheet[] = [];
+  const sheets: SheetPart[] = [];
   let from1904 = false;
   await archive.parse(held(archive, main), {
     open(element, attributes) {
       if (element === 'workbookPr') from1904 ||= ['1', 'true'].includes(attributes.date1904 ?? '');
       if (element !== 'sheet') return;
-      const id = Object.entries(attributes).find(([name]) => localName(name) === 'id')?.[1];
+      const id = attribute(attributes, 'id');
       const link = links.find((candidate) => candidate.id === id && candidate.type === 'worksheet');
       const { name = '', state = 'visible' } = attributes;
       if (link) sheets.push({ name, part: link.part, hidden: state !== 'visible' });

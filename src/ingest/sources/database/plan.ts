@@ -1,3 +1,4 @@
+import { deliveredNames } from '../../../project/contract-schema.js';
 import type { DatabaseSettings } from '../../../project/extraction-schema.js';
 import type { Feed } from '../../../project/feeds.js';
 import { didYouMean } from '../../../project/suggest.js';
@@ -89,8 +90,9 @@ function documentKey({ columns: mapped, contract, transform }: Feed, columns: re
     .filter(
       ({ name, listPath, mapping }) => !listPath && contract.cdc.key.includes(name) && mapping.value === undefined,
     )
-    .map(({ mapping: { source_column } }) => {
-      if (!transform && source_column && findColumn(columns, source_column)) return source_column;
+    .map(({ mapping }) => {
+      const name = deliveredNames(mapping).find((one) => findColumn(columns, one));
+      if (!transform && name) return name;
       throw new Error(
         'this contract has lines; set database.incremental.document_key to the columns that identify a document',
       );

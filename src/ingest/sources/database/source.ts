@@ -1,6 +1,7 @@
 import { limiter } from '../../../net/limit.js';
 import { retry } from '../../../net/retry.js';
 import type { DatabaseConnection } from '../../../project/connections/database.js';
+import { deliveredNames } from '../../../project/contract-schema.js';
 import { plural } from '../../../project/diagnostics.js';
 import type { DatabaseSettings } from '../../../project/extraction-schema.js';
 import type { Feed } from '../../../project/feeds.js';
@@ -9,7 +10,7 @@ import type { Finding, Inbox, Source } from '../source.js';
 import { lookBackFrom, type Mark, parseMark } from '../watermark.js';
 import { withSnapshot } from './connect.js';
 import type { Driver, Snapshot } from './driver.js';
-import { columnNamed, planFeed } from './plan.js';
+import { columnNamed, findColumn, planFeed } from './plan.js';
 
 export function databaseSource(connection: DatabaseConnection, driver: Driver, projectDir: string): Source {
   const inTurn = limiter(connection.max_connections);
@@ -51,7 +52,8 @@ async function extract(inbox: Inbox, settings: DatabaseSettings, database: strin
 async function checkFeed(feed: Feed, settings: DatabaseSettings, snapshot: Snapshot): Promise<Finding> {
   const { columns } = await planFeed(feed, settings, snapshot);
   for (const { mapping } of feed.transform ? [] : feed.columns) {
-    const name = mapping.default === undefined ? mapping.source_column : undefined;
+    const names = mapping.default === undefined ? deliveredNames(mapping) : [];
+    const name = names.find((one) => findColumn(columns, one)) ?? names[0];
     if (name !== undefined) columnNamed(columns, name, 'source_column');
   }
   return { message: `${settings.table ?? 'the query'} gives ${plural(columns.length, 'column')}` };

@@ -1,7 +1,7 @@
 import type { Spool } from '../../streams/spool.js';
 import { builtInType, type Commit, type EventWriter, rowWriter, type Value } from './events.js';
 import type { Message, OldRow, RelationField } from './pgoutput.js';
-import type { Table } from './tables.js';
+import { reads, type Table } from './tables.js';
 
 /** Where one feed's events go. */
 export interface Outlet {
@@ -89,8 +89,5 @@ export class ChangeWriter {
 }
 
 function isUsed({ feed }: Table, column: string): boolean {
-  return (
-    feed.transform !== undefined ||
-    feed.columns.some(({ mapping }) => mapping.source_column?.trim().toLowerCase() === column.toLowerCase())
-  );
+  return feed.transform !== undefined || feed.columns.some(({ mapping }) => reads(mapping, column));
 }

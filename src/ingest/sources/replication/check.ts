@@ -32,7 +32,7 @@ export async function checkReplication(
 function checkColumns({ feed, columns, name }: Table): void {
   for (const { mapping } of feed.transform ? [] : feed.columns) {
     const wanted = mapping.default === undefined ? mapping.source_column : undefined;
-    if (wanted === undefined || wanted.startsWith('_') || columnFor(columns, wanted)) continue;
+    if (wanted === undefined || wanted.startsWith('_') || columnFor(columns, mapping)) continue;
     const guess = didYouMean(
       wanted,
       columns.map((column) => column.name),

@@ -1,3 +1,4 @@
+import { deliveredNames, type Mapping } from '../../../project/contract-schema.js';
 import type { Feed } from '../../../project/feeds.js';
 import { tableParts } from '../database/plan.js';
 import { digest } from '../extraction.js';
@@ -124,14 +125,18 @@ export async function describeTables(session: Session, feeds: readonly Feed[]): 
   return tables;
 }
 
-export function columnFor(columns: readonly TableColumn[], written: string | undefined): TableColumn | undefined {
-  return columns.find(({ name }) => name.toLowerCase() === written?.trim().toLowerCase());
+export function columnFor(columns: readonly TableColumn[], mapping?: Mapping): TableColumn | undefined {
+  return columns.find(({ name }) => mapping && reads(mapping, name));
+}
+
+export function reads(mapping: Mapping, column: string): boolean {
+  return deliveredNames(mapping).some((name) => name.toLowerCase() === column.toLowerCase());
 }
 
 /** The contract's key where that is plain columns of the table, else the primary key. */
 function keyOf(feed: Feed, columns: readonly TableColumn[]): string[] {
   const mapped = feed.contract.cdc.key.map((part) =>
-    columnFor(columns, feed.columns.find(({ name }) => name === part)?.mapping.source_column),
+    columnFor(columns, feed.columns.find(({ name }) => name === part)?.mapping),
   );
   const isPlain = !feed.transform && mapped.length > 0 && !mapped.includes(undefined);
   return (isPlain ? mapped : columns.filter(({ isPrimary }) => isPrimary)).flatMap((column) => column?.name ?? []);

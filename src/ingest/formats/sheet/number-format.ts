@@ -68,3 +68,11 @@ export function withoutNoise(stored: string, isComputed: boolean): string {
   if (isComputed && Math.abs(value - short) < 1e-9) return String(short);
   return String(Number(value.toPrecision(SPREADSHEET_DIGITS)));
 }
+
+/** A date that is stored as ISO text, as `dateText` would write it. */
+export function isoText(stored: string): string {
+  return stored
+    .replace(/\.0+$/, '')
+    .replace(/T00:00:00$/, '')
+    .replace('T', ' ');
+}

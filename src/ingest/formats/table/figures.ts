@@ -1,0 +1,25 @@
+const LONGEST_FIGURE = 40;
+const PLAIN = /^-?\d+(?:\.\d+)?$/;
+const DRESSED =
+  /^[\s(+\-−\p{Sc}]*(?:[A-Z]{3} ?|[A-Z]{1,2}\$ ?|kr\.? ?)?[-−]?(\d[\d\s.,'’]*|[.,]\d+)(?:[A-Z]{3}|kr\.?|zł|Kč|Ft|[円元원])?[\s)\-\p{Sc}]*$/u;
+const DOTTED_DATE = /^\d{1,4}\. ?\d{1,2}\. ?\d{1,4}\.?\s*$/;
+
+/** A number's value if the decimal mark is a point, and if it is a comma. */
+export type Figure = readonly [point: number, comma: number];
+
+/** Only ever used to tell records from other rows: no value that is loaded passes through here. */
+export function figureOf(cell: string): Figure | undefined {
+  if (PLAIN.test(cell)) return [Number(cell), Number(cell.at(-4) === '.' ? cell.replace('.', '') : cell)];
+  const text = cell.trim();
+  const digits = text.length > LONGEST_FIGURE ? undefined : DRESSED.exec(text)?.[1];
+  if (digits === undefined || DOTTED_DATE.test(digits)) return undefined;
+  // 100,- is a whole amount.
+  const sign = /[-−(]/.test(text.replace(/[.,]-+/, '')) ? -1 : 1;
+  const point = Number(digits.replace(/[^\d.]/g, ''));
+  const comma = Number(digits.replace(/[^\d,]/g, '').replace(',', '.'));
+  return [sign * point || 0, sign * comma || 0];
+}
+
+export function hasDecimals(cell: string): boolean {
+  return /[.,]\d{1,2}\D*$/.test(cell) && figureOf(cell) !== undefined;
+}

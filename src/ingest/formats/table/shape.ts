@@ -1,0 +1,82 @@
+import { commonest, filledCount, hasDigits, isFilled, type Kind, kindOf } from './cells.js';
+import { hasDecimals } from './figures.js';
+import { isTotalLabel } from './labels.js';
+
+const USUAL_SHARE = 0.9;
+
+type Rows = readonly (readonly string[])[];
+
+/** What a table's records look like. A row that looks otherwise is odd, and may be a total or a note. */
+export class RecordShape {
+  /** What most of each column's values are. */
+  readonly kinds: readonly Kind[];
+  /** The columns that records fill. */
+  readonly usual: readonly number[];
+  /** The columns with decimals. */
+  readonly amounts: readonly number[];
+  /** The first column that records fill, amounts aside. */
+  readonly key?: number;
+  readonly date?: number;
+  /** The date, and the key if it has digits. A total has no value of its own in them. */
+  readonly anchors: readonly number[];
+  /** A row with this many gaps is odd, whatever else it has. */
+  readonly manyGaps: number;
+  /** A row with this many is odd if it also lacks its date, or in a table without dates its key. */
+  readonly someGaps: number;
+
+  private constructor(records: Rows, width: number) {
+    const columns = Array.from({ length: width }, (_, at) => records.map((cells) => cells[at] ?? '').filter(isFilled));
+    const where = (test: (values: readonly string[], at: number) => boolean): number[] =>
+      columns.flatMap((values, at) => (test(values, at) ? at : []));
+    this.kinds = columns.map(kindOfMost);
+    this.usual = where((values) => values.length > 0 && values.length >= records.length * USUAL_SHARE);
+    this.amounts = where((values, at) => this.kinds[at] === 'number' && values.some(hasDecimals));
+    this.key = this.usual.find((at) => !this.amounts.includes(at));
+    this.date = this.usual.find((at) => this.kinds[at] === 'date');
+    this.anchors = this.usual.filter((at) => at === this.date || (at === this.key && hasDigits(this.kinds[at])));
+    this.manyGaps = Math.max(2, Math.ceil(this.usual.length / 2));
+    this.someGaps = this.usual.length > 3 ? 2 : 1;
+  }
+
+  /** From the first rows of a table, of which half may be totals and section lines. */
+  static of(rows: Rows, width: number): RecordShape {
+    const unlabelled = rows.filter((cells) => !cells.some(isTotalLabel));
+    const candidates = unlabelled.length > 0 ? unlabelled : rows;
+    const counts = candidates.map(filledCount);
+    const full = commonest(counts, (count) => count * count);
+    const rough = new RecordShape(
+      candidates.filter((_, index) => (counts[index] ?? 0) >= full),
+      width,
+    );
+    const records = rows.filter((cells) => !rough.isOdd(cells));
+    return records.length > 0 ? new RecordShape(records, width) : rough;
+  }
+
+  gaps(cells: readonly string[]): number {
+    let gaps = 0;
+    for (const at of this.usual) if (!isFilled(cells[at])) gaps++;
+    return gaps;
+  }
+
+  /** The fast reader of CSV asks the same in SQL. */
+  isOdd(cells: readonly string[]): boolean {
+    const { anchors, date, key } = this;
+    const gaps = this.gaps(cells);
+    if (gaps === 0 && anchors.length > 0 && anchors.every((at) => isAnchored(cells[at]))) return false;
+    if (gaps >= this.manyGaps || cells.some(isTotalLabel)) return true;
+    const first = date ?? key;
+    if (gaps === 0 || first === undefined) return false;
+    return isFilled(cells[first]) ? anchors.includes(first) && !isAnchored(cells[first]) : gaps >= this.someGaps;
+  }
+}
+
+function isAnchored(cell = ''): boolean {
+  return /\d/.test(cell) && !(/[^\d./-]/.test(cell) && isTotalLabel(cell));
+}
+
+function kindOfMost(values: readonly string[]): Kind {
+  const kinds = values.map((value) => kindOf(value));
+  const isMost = (test: (kind: Kind) => boolean): boolean => kinds.filter(test).length * 2 > kinds.length;
+  const typed = (['date', 'number'] as const).find((kind) => isMost((own) => own === kind));
+  return kinds.length === 0 ? 'blank' : (typed ?? (isMost(hasDigits) ? 'code' : 'words'));
+}

@@ -1,0 +1,134 @@
+import iconv from 'iconv-lite';
+
+export const WESTERN = 'windows-1252';
+
+/** A word with a byte past ASCII. */
+export interface Word {
+  readonly bytes: Buffer;
+  readonly line: number;
+}
+
+export interface OtherCodePage {
+  readonly encoding: string;
+  /** A word that reads differently in it. */
+  readonly example: Word;
+}
+
+// A detector goes by running text, and errs both ways on a short list of names. So between Latin code pages it only
+// breaks ties, and the letters that each language uses decide.
+
+/** The letters past ASCII, and where the language never has them. */
+type Language = readonly [letters: string, never?: RegExp];
+
+const WESTERN_LANGUAGES: readonly Language[] = [
+  [
+    'àâæçéèêëîïôœùûüÿ',
+    /è([aeiouy]|.*[aiok]$|$)|ç[^aou]|(?<![aeiou])[ëï]|â$|ê([aeiou]|$)|î([^tnlmc]|$)|(?<![oa])û(?![rtlcm]|$)|(?<!o)ù|à.|(?<![lnt])æ|æ$|^[ûî](?!l)/,
+  ],
+  ['àçéèíïóòúü', /[àèò][aeo]|[àèò].*[àèòíéóú]|è[iu](?!c)|ò[iy]|ç[^aou]|(?<![aeiou])ï/],
+  ['àèéìíòóùú', /[àèìòù]./],
+  ['áéíñóúüï', /ñ([^aeiouáéíóú]|$)|(?<![aeiou])ï/],
+  ['áâãàçéêíóôõúü', /õ(?!e)|ç[^aouãõúáô]|[âêô](?![mnsvê]|$)|â$|à./],
+  ['áéèëíïóöúü', /(?<![aeiou])[ëï]|è([aeiou]|$)/],
+  ['äåöüéßáàšž', /à./],
+  ['äöüõšž', /õ.*õ|[aeiou][^aeiou]+õ$/],
+  ['æøåéüöäóô', /iæ|ø{2}|ø[aæ]|[iu]ø$|^æ$/],
+  ['áðéíóúýþæöø', /(?<!\p{L})ð|þ([^aeiouyáéíóúýæörvj]|$)|ý.*ý|ø[áíé]|iæ|ð[iae].{3,}[iua]s$/u],
+];
+
+const OTHER_LANGUAGES: readonly (readonly [encoding: string, ...Language])[] = [
+  ...['windows-1250', 'iso-8859-2'].flatMap((encoding) =>
+    (
+      [
+        ['áčďéěíňóřšťúůýžöü', /^[ěů]|[aeiou][ěů]|[ďňť][ei]|[^aeiouyáéěíóúůýrlnš ]č[^aeiouyáéíůýrltkn]/],
+        ['áäčďéíĺľňóôŕšťúýžöü', /[aeiou][ĺŕ]|[ĺŕ]([aeiou]|$)|^[ĺŕä]/],
+        ['ąćęłńóśźż', /^[ąęń]|[ćńśź][aeiou]/],
+        ['áéíóöőúüű'],
+        ['čćđšž'],
+        ['ăâîşţ', /ăo/],
+      ] as const
+    ).map((language) => [encoding, ...language] as const),
+  ),
+  ['windows-1254', 'çğıİöşüâîû', /^ğ/],
+  ['windows-1257', 'ąčęėįšųūž'],
+  ['windows-1257', 'āčēģīķļņšūž'],
+  ['windows-1257', 'äöüõšž'],
+];
+
+/** In Windows-1252 these are Icelandic or rare, and elsewhere they are common Turkish, Baltic and Hungarian letters. */
+const RARE_LETTERS = /[ýþðõû]/i;
+const LEAST_ODD_SHARE = 0.02;
+const NEVER_SUGGESTED =
+  /^(utf|ascii|cp0|cp1[01]|cp[45]|cp87|ebcdic|iso-?2022|hz|hp|johab|kz|ptcp)|125[28]|8859-1[345]?$|8859-[34]|8859-1[06]|cp86[0135]|cp858|iceland/i;
+
+/** The code page that these words are more likely to be in than Windows-1252. `isSenseless` rules that one out. */
+export async function otherCodePage(words: readonly Word[], isSenseless: boolean): Promise<OtherCodePage | undefined> {
+  const western = words.map(({ bytes }) => iconv.decode(bytes, WESTERN));
+  const isOdd = western.map((word) => !WESTERN_LANGUAGES.some((language) => isSpelt(word, language)));
+  const odd = isOdd.filter(Boolean).length;
+  const rare = western.filter((word) => RARE_LETTERS.test(word)).length;
+  if (!isSenseless && Math.max(odd, rare) <= words.length * LEAST_ODD_SHARE) return undefined;
+
+  const readings = new Map(OTHER_LANGUAGES.map(([encoding]) => [encoding, [] as string[]]));
+  for (const encoding of readings.keys())
+    readings.set(
+      encoding,
+      words.map(({ bytes }) => iconv.decode(bytes, encoding)),
+    );
+  const rivals = OTHER_LANGUAGES.map(([encoding, ...language]) => ({
+    encoding,
+    odd: (readings.get(encoding) ?? []).filter((word) => !isSpelt(word, language)).length,
+  }));
+  const fewest = Math.min(...rivals.map((rival) => rival.odd));
+  const best = rivals.filter((rival) => rival.odd === fewest).map(({ encoding }) => encoding);
+  const detected = await detect(words, isSenseless);
+  const likely = best.find((encoding) => encoding === detected) ?? best[0];
+  // Turkish has none of the accents that Icelandic is full of.
+  const isTurkish = best.includes('windows-1254') && !/[áéíóúæ]/i.test(western.join()) && /ý/i.test(western.join());
+  const isBetter = fewest < odd || (fewest === odd && rare > 0 && (likely === detected || isTurkish));
+  const isLatin = fewest <= words.length * 0.2;
+  const encoding = isSenseless
+    ? isLatin
+      ? likely
+      : detected
+    : isBetter && fewest < words.length / 2
+      ? likely
+      : undefined;
+  if (encoding === undefined) return undefined;
+  const differs = words.filter(({ bytes }, index) => iconv.decode(bytes, encoding) !== western[index]);
+  const example = differs.find((word) => isOdd[words.indexOf(word)]) ?? differs[0];
+  return example && { encoding, example };
+}
+
+function isSpelt(text: string, [letters, never]: Language): boolean {
+  // A sign is foreign only within a word, and an ordinal such as nº is none.
+  const words = text
+    .replace(/[İ]/g, 'i')
+    .toLowerCase()
+    .split(/[\s’‘´–—“”«»·°ºª®©™€…•]+|^[£¥§¡¿±]+(?=$|\p{Lu})|[²³½¼¾]$/u);
+  return words.every(
+    (word) => !never?.test(word) && [...word].every((letter) => letter < '\x80' || letters.includes(letter)),
+  );
+}
+
+async function detect(words: readonly Word[], isSenseless: boolean): Promise<string | undefined> {
+  const { detectAll } = await import('jschardet');
+  const sample = Buffer.concat(words.flatMap(({ bytes }) => [bytes, Buffer.from(' ')]));
+  const names = detectAll(sample, { minimumThreshold: 0 }).map(({ encoding }) => usualName(encoding ?? ''));
+  if (!isSenseless) return names[0];
+  return names.find(
+    (name) =>
+      !NEVER_SUGGESTED.test(name) && iconv.encodingExists(name) && !iconv.decode(sample, name).includes('\ufffd'),
+  );
+}
+
+function usualName(name: string): string {
+  return name
+    .toLowerCase()
+    .replace(/^cp(125\d)$/, 'windows-$1')
+    .replace(/^(cp932|shift_jis.*)$/, 'shift_jis')
+    .replace(/^cp949$/, 'euc-kr')
+    .replace(/^macroman$/, 'macintosh')
+    .replace(/^iso-8859-9$/, 'windows-1254')
+    .replace(/^iso-8859-13$/, 'windows-1257');
+}
