@@ -240,7 +240,7 @@ end;
 -- Ten digits reach the year 2286, so milliseconds do not pass for seconds.
 create or replace macro parse.epoch_seconds(v) as case
     when regexp_full_match(v, '-?\d{1,10}(?:[.,]\d{1,6}0*)?')
-        then make_timestamp(cast(cast(replace(v, ',', '.') as decimal(18, 6)) * 1000000 as bigint))
+        then make_timestamp(cast(cast(replace(v, ',', '.') as decimal(24, 6)) * 1000000 as bigint))
 end;
 
 create or replace macro parse.epoch_days(v) as case

@@ -20,7 +20,7 @@ export function snakeCase(name: string): string {
 }
 
 const ID_NAME =
-  /(^|_)(id|uuid|guid|no|nr|num|number|numero|número|numéro|code|key|ref|referen\p{L}*|référence|sku|ean|zip|postcode|phone|iban|account|card|ocr|kid|symbol)$|(nummer|nr|konto|rekening|referenz|号|號|번호)$|^(n|numero|número|numéro|číslo)_/u;
+  /(^|_)(id|uuid|guid|no|nr|num|number|numero|número|numéro|code|key|ref|referen\p{L}*|référence|sku|ean|zip|postcode|phone|iban|account|card|ocr|kid|symbol)$|(^|_)\p{L}*konto(_|$)|(nummer|nr|rekening|referenz|号|號|번호)$|^(n|numero|número|numéro|číslo)_/u;
 
 /** Whether a column is named like an id, whose digits are no quantity. */
 export function isIdName(name: string): boolean {

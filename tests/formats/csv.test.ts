@@ -26,6 +26,12 @@ describe.each([
     ['a sep= line', `sep=~\n${clean.replaceAll(',', '~')}`],
     ['quotes everywhere', clean.replace(/[^,\n]+/g, '"$&"')],
     ['padding around quotes', clean.replace(/[^,\n]+/g, '   "$&" ')],
+    ['tabs after quotes', clean.replace(/[^,\n]+/g, '"$&"\t')],
+    ['values wrapped as formulas', clean.replace(/[^,\n]+/g, '="$&"')],
+    ['such values in quotes', clean.replace(/[^,\n]+/g, '"=""$&"""')],
+    ['many notes', lines(...Array.from({ length: 60 }, (_, at) => `Note ${at}, on this file`), head, ...records)],
+    ['a batch record', lines('"EXTF",700,21,"Batch",13,20250201090000000', head, ...records)],
+    ['a summary table', lines('Account,From,To,Total,Count', '12,2025-01-01,2025-02-28,1214.50,2', head, ...records)],
     ['a title', lines('Invoices,,,', ',,,', '', head, ...records)],
     ['export details', lines('# Exported: 2025-01-01', 'Account,12', head, ...records)],
     ['a title with a stray quote', lines('"Invoices', head, ...records)],
@@ -109,7 +115,11 @@ describe('the header', () => {
     ['a column twice', `${head},AMOUNT\n`, /two columns named "amount"/],
     ['records above the header', lines(records[0], head, records[1]), /skip_rows/],
     ['an empty file', '', /empty/],
-    ['a workbook', Buffer.from('504b030400', 'hex'), /format: xlsx/],
+    ['a zip archive that is cut short', Buffer.from('504b030400', 'hex'), /zip data is damaged or cut short/],
+    ['an old workbook', Buffer.from('d0cf11e0a1b11ae1', 'hex'), /old \.xls .* Save it as \.xlsx or CSV/],
+    ['XML', '<?xml version="1.0"?>\n<a>\n<b>1</b></a>', /format: xml/],
+    ['a web page', '<html>\n<table><tr><td>1</table>', /format: html/],
+    ['an MT940 statement', ':20:1\n:25:2\n', /MT940/],
     ['gzip that is cut short', gzipSync(clean).subarray(0, -6), /cut short/],
     ['too many columns', `${head}${',x'.repeat(2000)}\n`, /more than 2000 columns/],
     ['a record past the limit', lines(head, many(300), 'x'.repeat(9 << 20)), /line 302 is longer than 8 MB/],
@@ -123,6 +133,79 @@ describe('the header', () => {
 
 test('gzip may unpack only to its limit', async () => {
   await expect(read(gzipSync(Buffer.alloc(2 << 20, 'a\n')), { max_unpacked_mb: 1 })).rejects.toThrow(/max_unpacked_mb/);
+});
+
+describe('a file without a header', () => {
+  test.each([
+    ['15.01.2025;Rent;-900,00;EUR', '16.01.2025;A;250,75;EUR'],
+    ['Rent;900,00', 'Power;1,50'],
+    ['DEBIT,20250115,"A, B",-85.00'],
+    ['2025-01-15,A,,5', '2025-01-16,B,7,'],
+    ['Statement', '2025-01-15,A,5.00', '2025-01-16,B,7.00'],
+  ])('is known by its first row: %s', (...rows) =>
+    expect(read(lines(...rows))).rejects.toThrow('csv_options.header to false'),
+  );
+
+  test.each([
+    ['account,2024,2025', 'Rent,900,950'],
+    ['account,1,2,3', 'Rent,900,950,10'],
+    ['account,2025-01-31,2025-02-28', 'Rent,900.00,950.00'],
+    ['Q1,Q2', '5,7'],
+    ['amount', '1,50', '2,50'],
+  ])('is not one whose names are %s', async (...rows) => {
+    const result = await read(lines(...rows));
+    expect([result.columns.join(), result.rows.length]).toEqual([rows[0], rows.length - 1]);
+  });
+});
+
+describe('rows that leave off their last columns', () => {
+  const bad = async (...rows) =>
+    (await read(lines(...rows), { roles: { amounts: ['amount'] } })).malformed.map(([number]) => number);
+
+  test('load, however many each leaves off', async () => {
+    expect(await bad('id,amount,payer,note', '1,1.00', '2,2.00,A', '3,3.00,B,x', '4,4.00')).toEqual([]);
+    expect(await bad('day,text,debit,credit', '2025-01-15,A,1.00', '2025-01-16,B,,2.00', '2025-01-17,C,3.00')).toEqual(
+      [],
+    );
+  });
+
+  test('keep the values of a column without a name', async () => {
+    expect((await read(lines('id,,amount,note,more', '1,x,1.00,', '2,y,2.00,'))).rows[0]).toEqual([
+      '1',
+      'x',
+      '1.00',
+      null,
+      null,
+    ]);
+  });
+
+  test('do not pass for rows that are cut, shifted or split', async () => {
+    expect(await bad('id,day,amount', '1,2025-01-15', '2,2025-01-16')).toEqual([1, 2]);
+    expect(await bad('id,name,amount,note', '1,A,1.00', '2,2.00', '3,C,3.00', '4,D,1,250.00', '5,E,5.00')).toEqual([
+      2, 4,
+    ]);
+    expect((await read('id,amount,currency\n1,12')).rows).toEqual([]);
+  });
+});
+
+test('a second column of one name is read when the contract knows of it', async () => {
+  const { columns, rows } = await read(lines('Title', 'amount,id,Amount', '1,2,3'), {
+    required: ['amount_2', 'amount'],
+  });
+  expect([columns, rows]).toEqual([['amount', 'id', 'amount_2'], [['1', '2', '3']]]);
+});
+
+test('a column is found under any of its names, but not under two', async () => {
+  const options = { required: ['id', 'Netto'], roles: { aliases: { Netto: ['Netto Betrag'] } } };
+  expect((await read(lines('Title', 'NETTO_BETRAG;id', '1;2'), options)).columns).toEqual(['Netto', 'id']);
+  await expect(read(lines('id;netto;Netto Betrag', '1;2;3'), options)).rejects.toThrow(
+    'both "netto" and "Netto Betrag"',
+  );
+});
+
+test("a formula, and a database's text, keep their wrapping", async () => {
+  expect((await read(lines('a,b', '="x"&B1,"=""1"""'))).rows).toEqual([['="x"&B1', '1']]);
+  expect((await read(lines('a,b', '1,"=""1"""'), { request: { isExtraction: true } })).rows).toEqual([['1', '="1"']]);
 });
 
 describe('quotes', () => {
@@ -201,12 +284,17 @@ describe('a large file', () => {
     ['a CRLF', ['9,a,2025-01-01,1\r'], 8001, 0],
     ['a short row', ['9,a'], 8000, 1],
     ['two stray quotes', ['9,"a,2025-01-01,1', '9,b",2025-01-01,1'], 8001, 1],
+    ['a tab after a quote', ['9,"a,b"\t,2025-01-01,1'], 8001, 0],
     ['a note', ['Page 2 of 2,,,'], 8000, 1],
     ['a subtotal', ['Subtotal,,,4000.00'], 8000, 1],
   ])('is still read right with %s in the middle', async (_, middle, good, bad) => {
     const { rows, malformed } = await read(buried(...middle), { required });
     expect([rows.length, malformed.length]).toEqual([good, bad]);
   });
+});
+
+test.each(['="009"', '"=""009"""', '\t"009"'])('%j is unwrapped in the middle of a large file', async (id) => {
+  expect((await read(buried(`${id},a,2025-01-01,1`), { required })).rows[4000][0]).toBe('009');
 });
 
 test('two values of several lines are one record, though the line between them has the commas of a whole one', async () => {

@@ -23,6 +23,12 @@ test.each([
   '12 m³',
   'Þórður',
   '£100 fee',
+  'Bøe Søndergård Kjærstad',
+  'Crèche Noël à côté coût',
+  'Niccolò Caffè Città',
+  'Tõnu Põld',
+  'Sigurður Guðmundsson',
+  'Simões nº 3 Müller Núñez',
 ])('Windows-1252 needs no setting: %s', async (name) =>
   expect(await nameIn(iconv.encode(file(name), 'windows-1252'))).toBe(name),
 );
@@ -40,6 +46,36 @@ test.each([
   const bytes = iconv.encode(file(name), encoding);
   await expect(nameIn(bytes)).rejects.toThrow(/line 2 .*csv_options\.encoding/);
   expect(await nameIn(bytes, encoding)).toBe(name);
+});
+
+test.each([
+  ['windows-1250', 'Dvořák a Černý Mělník'],
+  ['windows-1250', 'Kovačić Đurđevac'],
+  ['windows-1250', 'Győr Műszaki Kovács'],
+  ['windows-1250', 'Wałęsa Łódź'],
+  ['iso-8859-2', 'Štěpán Žižka Příbram'],
+  ['windows-1254', 'Yılmaz Doğan Şirketi'],
+  ['windows-1257', 'Kazlauskaitė Žemaičių'],
+  ['windows-1257', 'Bērziņš Jānis Ķekava'],
+  ['windows-1251', 'Иван Петров оплата счёта'],
+  ['shift_jis', '株式会社やまだ 振込手数料 カード'],
+])('%s is refused, and suggested: %s', async (encoding, name) => {
+  const bytes = iconv.encode(file(name), encoding);
+  await expect(nameIn(bytes)).rejects.toThrow(`csv_options.encoding to ${encoding} `);
+  expect(await nameIn(bytes, encoding)).toBe(name);
+});
+
+test('a file that an earlier release read as Windows-1252 is not refused now', async () => {
+  const { rows, warnings } = await read(iconv.encode(file('Dvořák Mělník'), 'windows-1250'), {
+    request: { isFromEarlierRelease: true },
+  });
+  expect([rows.length, warnings]).toEqual([1, [expect.stringContaining('windows-1250')]]);
+});
+
+test("Shift_JIS's yen sign is one before an amount, wherever a piece ends", async () => {
+  const text = `名前,金額\n${'C:\\2025\\1,\\-1200\n'.repeat(70_000)}`;
+  const { rows } = await read(iconv.encode(text, 'shift_jis'), { csv_options: { encoding: 'shift_jis' } });
+  expect(new Set(rows.map(String))).toEqual(new Set(['C:\\2025\\1,¥-1200']));
 });
 
 test('a declared code page gives way to UTF-8, but declared UTF-8 is held to', async () => {

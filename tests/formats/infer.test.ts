@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { lines, TestProject } from '../support/project.js';
-import { workbook } from './workbook.js';
+import { workbook, zipOf } from './workbook.js';
 
 /** Drafts a feed from one delivered file, and loads that file with the draft as it stands. */
 async function draftAndLoad(name, content) {
@@ -66,7 +66,7 @@ test('a workbook is drafted too, and its totals row is mentioned', async () => {
     ['Total', null, 10],
   ];
   const { project, text } = await draftAndLoad('a.xlsx', await workbook({ Data: rows }));
-  expect(text).toMatch(/TODO: 1 of .* totals row/);
+  expect(text).toMatch(/^# In the sample, 1 total or note is set aside/);
   expect(await project.rows('select id, day, amount from silver.imports_thing')).toEqual(['1|2025-01-15|10.00']);
 });
 
@@ -84,4 +84,104 @@ test('it prints without --out, and overwrites nothing', async () => {
   expect(project.read('taken/source.yaml')).toBe('mine');
   project.write('b.csv', Buffer.from('name\n\xc8\xe2\xe0\xed\n', 'latin1'));
   expect((await project.cli(1, 'contract', 'infer', 'b.csv')).text).toMatch(/b\.csv refused: .*Set --encoding/);
+});
+
+test('a draft takes no meaning from a code, a padded amount or a currency', async () => {
+  const { project, text, types } = await draftAndLoad(
+    'a.csv',
+    lines(
+      'id;code;flag;country;Betrag;account;price;created;qty;land;amount;amount',
+      '1;db;F;NO;0000000120,00;01.10;$1,50;1736937000;NA;NA;1;2',
+      '2;cr;T;SI;0000000001,50;01.20;€2,00;1736937060;2;SE;3;4',
+    ),
+  );
+  expect(types).toMatchObject({
+    flag: 'string',
+    country: 'string',
+    account: 'string',
+    land: 'string',
+    price_as_written: 'string',
+  });
+  expect(text).toMatch(/If id tells the rows apart.*mode: append/s);
+  expect(
+    await project.rows(
+      'select sum(betrag), sum(price), min(created), min(land), sum(amount_2) from silver.imports_thing',
+    ),
+  ).toEqual(['121.50|3.50|2025-01-15 10:30:00|NA|6.00']);
+});
+
+test.each([
+  ['a counter', 'id', (at) => at + 1, 'append'],
+  ["another thing's id", 'customer_id', (at) => `C${at}`, 'append'],
+  ['an id', 'id', (at) => `T${at}`, 'latest'],
+])('with %s in many rows, the mode is chosen', async (_, name, idOf, mode) => {
+  const project = new TestProject().write(
+    'a.csv',
+    lines(`${name},amount`, ...Array.from({ length: 150 }, (_, at) => `${idOf(at)},1.00`)),
+  );
+  expect((await project.cli(0, 'contract', 'infer', 'a.csv')).stdout).toContain(`cdc: { mode: ${mode}`);
+});
+
+test("a report's section lines give their names to its records", async () => {
+  const section = (name, amount) => [`${name},,,`, `,01/15/2025,Acme,${amount}`, `Total for ${name},,,${amount}`];
+  const { project } = await draftAndLoad(
+    'a.csv',
+    lines('Ledger', ',Date,Name,Amount', ...section('Rent', '9.00'), ...section('Post', '2.00'), 'TOTAL,,,11.00'),
+  );
+  expect(
+    await project.rows(
+      'select column1, amount, (select count(*) from ops.quarantine) from silver.imports_thing order by 1',
+    ),
+  ).toEqual(['Post|2.00|0', 'Rent|9.00|0']);
+});
+
+test('fixed-width text is drafted with room for larger numbers', async () => {
+  const head = 'No    Day         Payee               Amount';
+  const { project } = await draftAndLoad(
+    'a.txt',
+    lines(
+      'Statement',
+      head,
+      '0001  15.01.2025  Acme Ltd, Oslo    1 200,00',
+      '0002  16.01.2025  Birch & Co          -20,50',
+    ),
+  );
+  await project.deliver('new/a2.txt', lines(head, '0003  17.01.2025  C                99 000,00')).run();
+  expect(await project.rows('select count(*), sum(amount), min(payee), min(no) from silver.imports_thing')).toEqual([
+    '3|100179.50|Acme Ltd, Oslo|0001',
+  ]);
+  project.write('b.txt', lines('0001202501150000001200ABC', '0002202501160000000250DEF'));
+  expect((await project.cli(1, 'contract', 'infer', 'b.txt')).text).toContain('fixed_width_options.columns');
+});
+
+test("a UBL invoice is its supplier's own, and the next may have other parts", async () => {
+  const invoice = (supplier, notes, ...quantities) =>
+    `<Invoice><ID>1</ID>${notes}<AccountingSupplierParty><Party><EndpointID>${supplier}</EndpointID></Party></AccountingSupplierParty>
+    ${'<TaxTotal><TaxAmount>1.00</TaxAmount></TaxTotal>'.repeat(quantities.length)}${quantities
+      .map(
+        (quantity) =>
+          `<InvoiceLine><InvoicedQuantity unitCode="EA">${quantity}</InvoicedQuantity><Item><Name>x</Name></Item></InvoiceLine>`,
+      )
+      .join('')}</Invoice>`;
+  const { project } = await draftAndLoad('a.xml', invoice('A', '<Note>x</Note>', 7));
+  await project.deliver('new/a2.xml', invoice('B', '', 1.5, 2)).run();
+  expect(
+    await project.rows(
+      'select (select count(*) from silver.imports_thing), sum(invoiced_quantity) from silver.imports_thing_line',
+    ),
+  ).toEqual(['2|10.5000']);
+});
+
+test("a zip archive of camt statements gives each entry's account and sign", async () => {
+  const statement = (iban, side) =>
+    `<Document><BkToCstmrStmt><Stmt><Acct><Id><IBAN>${iban}</IBAN></Id></Acct>${'<Bal><Amt Ccy="EUR">9</Amt></Bal>'.repeat(2)}
+    <Ntry><Amt Ccy="EUR">1.50</Amt><CdtDbtInd>${side}</CdtDbtInd></Ntry></Stmt></BkToCstmrStmt></Document>`;
+  const { project } = await draftAndLoad(
+    'a.zip',
+    await zipOf({ 'jan.xml': statement('A', 'CRDT'), 'feb.xml': statement('B', 'DBIT'), 'jan.pdf': 'x'.repeat(999) }),
+  );
+  expect(await project.rows('select parent_acct_id_iban, signed_amt from silver.imports_thing order by 1')).toEqual([
+    'A|1.50',
+    'B|-1.50',
+  ]);
 });

@@ -22,27 +22,39 @@ let files = 0;
 /** Reads a file as the engine does: provisionally first, then thoroughly if that did not stand. */
 export async function read(
   content,
-  { required = [], known = required, numbers = [], thorough = false, name = 'a', ...settings } = {},
+  {
+    required = [],
+    known = required,
+    numbers = [],
+    roles = {},
+    request: own = {},
+    thorough = false,
+    name = 'a',
+    ...settings
+  } = {},
 ) {
   const path = join(folder, `${files++}-${name}`);
   await writeFile(path, content);
+  const warnings = [];
   const request = {
     path,
     name,
     settings: readingSchema.parse(settings),
-    expected: { required, known, numbers },
+    expected: { required, known, numbers, ...roles },
+    warn: (message) => warnings.push(message),
+    ...own,
     scratchDir: join(folder, 'scratch'),
     session,
   };
   const reading = await readDelivery({ ...request, thorough });
-  if (!reading.isProvisional) return result(reading, await session.text(reading.sql), false);
+  if (!reading.isProvisional) return result(reading, await session.text(reading.sql), false, warnings);
   const table = await session.text(reading.sql).catch((error) => {
     if (error.kind !== 'data') throw error;
   });
   if (table && table.rows.length === (reading.provisionalRows ?? table.rows.length))
-    return result(reading, table, true);
+    return result(reading, table, true, warnings);
   const second = await readDelivery({ ...request, thorough: true });
-  return result(second, await session.text(second.sql), false);
+  return result(second, await session.text(second.sql), false, warnings);
 }
 
 function linesOf({ rows, last, earlier }) {
@@ -53,8 +65,9 @@ function linesOf({ rows, last, earlier }) {
   );
 }
 
-function result({ columns, lines }, { rows }, direct) {
+function result({ columns, lines }, { rows }, direct, warnings) {
   return {
+    warnings,
     sourceLines: lines && linesOf(lines),
     columns,
     direct,

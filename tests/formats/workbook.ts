@@ -5,6 +5,14 @@ const escaped = (text) => text.replace(/[<&"]/g, (mark) => `&#${mark.charCodeAt(
 const links = (...all) =>
   `<Relationships>${all.map(([type, target], at) => `<Relationship Id="r${at}" Type="http://x/${type}" Target="${target}"/>`).join('')}</Relationships>`;
 
+/** A zip archive of `{ name: content }`. */
+export function zipOf(files, options = () => ({})) {
+  const zip = new yazl.ZipFile();
+  for (const [name, content] of Object.entries(files)) zip.addBuffer(Buffer.from(content), name, options(name));
+  zip.end();
+  return buffer(zip.outputStream);
+}
+
 /** A cell is text, a number, null, or `{ value, format, type, formula, xml }` as the file stores it. */
 export function workbook(sheets, { from1904 = false, hidden = [], merged = [] } = {}) {
   const strings = [];
@@ -20,8 +28,8 @@ export function workbook(sheets, { from1904 = false, hidden = [], merged = [] } 
   const rowXml = (cells, row) =>
     `<row r="${row + 1}">${cells.map((cell, at) => cellXml(cell, `${String.fromCharCode(65 + at)}${row + 1}`)).join('')}</row>`;
 
-  const zip = new yazl.ZipFile();
-  const add = (name, xml) => zip.addBuffer(Buffer.from(xml), name);
+  const files = {};
+  const add = (name, xml) => Object.assign(files, { [name]: xml });
   const names = Object.keys(sheets);
   for (const [at, name] of names.entries()) {
     add(
@@ -48,6 +56,5 @@ export function workbook(sheets, { from1904 = false, hidden = [], merged = [] } 
     'xl/styles.xml',
     `<styleSheet><numFmts>${codes.join('')}</numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs>${styles.join('')}</cellXfs></styleSheet>`,
   );
-  zip.end();
-  return buffer(zip.outputStream);
+  return zipOf(files);
 }

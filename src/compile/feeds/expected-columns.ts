@@ -51,7 +51,7 @@ interface ColumnRoles {
   readonly amounts?: readonly string[];
   readonly ids?: readonly string[];
   readonly keys?: readonly string[];
-  /** In XML, the elements that cannot come twice: all but plain text. */
+  /** In XML, the elements that cannot come twice: keys, and all that is not text. */
   readonly singles?: readonly string[];
 }
 
@@ -59,7 +59,7 @@ export function columnRoles(feed: Feed): ColumnRoles {
   const named = (test: (column: FeedColumn) => boolean): string[] =>
     feed.columns.filter(test).flatMap(({ mapping }) => mapping.source_column?.trim() ?? []);
   if (feed.source.document.format === 'xml')
-    return { singles: named((column) => column.mapping.target_type.kind !== 'string' || isIdColumn(column, feed)) };
+    return { singles: named((column) => column.mapping.target_type.kind !== 'string' || isKeyPart(column, feed)) };
   if (!isExport(feed)) return {};
   return {
     amounts: named((column) => isNumber(column.mapping.target_type) && !isKeyPart(column, feed)),

@@ -1,4 +1,4 @@
-import type { ReadingSettings } from '../../project/document-schema.js';
+import type { Format } from '../../project/formats.js';
 import { type FormatReader, type Reading, type ReadRequest, Refusal } from './reading.js';
 import { adviceFor, textSignature } from './signatures.js';
 import { unpack } from './unpack.js';
@@ -6,7 +6,7 @@ import { unpack } from './unpack.js';
 const csv = async (): Promise<FormatReader> => (await import('./csv/index.js')).readCsv;
 const json = async (): Promise<FormatReader> => (await import('./json/index.js')).readJson;
 
-const READERS: Readonly<Record<ReadingSettings['format'], () => Promise<FormatReader>>> = {
+const READERS: Readonly<Record<Format, () => Promise<FormatReader>>> = {
   csv,
   tsv: csv,
   json,
@@ -19,6 +19,11 @@ const READERS: Readonly<Record<ReadingSettings['format'], () => Promise<FormatRe
   html: async () => (await import('./html/index.js')).readHtml,
   xml: async () => (await import('./xml/index.js')).readXml,
   fixed_width: async () => (await import('./fixed-width/index.js')).readFixedWidth,
+};
+
+const KINDS_OF: Partial<Record<Format, readonly Format[]>> = {
+  json: ['jsonl', 'debezium'],
+  xml: ['html', 'spreadsheetml'],
 };
 
 /** Works out how to read a file's records as text. Throws a `Refusal` when that cannot be done safely. */
@@ -36,7 +41,7 @@ export async function readDelivery(request: ReadRequest): Promise<Reading> {
   } catch (error) {
     // That it is another kind of file says more than what the reader made of it.
     const other = error instanceof Refusal && !signature ? textSignature(path) : undefined;
-    const isOwn = other?.format === format || (other?.format === 'json' && ['jsonl', 'debezium'].includes(format));
+    const isOwn = other?.format && [other.format, ...(KINDS_OF[other.format] ?? [])].includes(format);
     throw other && !isOwn ? new Refusal(adviceFor(other)) : error;
   }
 }

@@ -56,7 +56,7 @@ const TEXT: readonly (readonly [RegExp, Signature])[] = [
     { name: 'an Excel 2003 XML workbook', format: 'spreadsheetml' },
   ],
   [
-    /^(<(\?|!--)[^>]*>\s*)*<(!doctype html|html|head|body|meta|style|title|link|script|div|h\d|p|br)[\s/>]|^<[\s\S]*<table[\s>][\s\S]*<tr[\s>]/i,
+    /^(<(\?|!--)[^>]*>\s*)*<(!doctype html|html|head|body|meta|style|title|link|script|div|h\d|p|br)[\s/>]|^(?=<)[\s\S]*?<table[\s>][\s\S]*<t[dh][\s>]/i,
     { name: 'a web page', format: 'html' },
   ],
   [/^<(\?xml|!--|!DOCTYPE|[\p{L}_][\w:.-]*[\s>][\s\S]*<[/\p{L}])/u, { name: 'XML', format: 'xml' }],

@@ -16,6 +16,8 @@ export interface DraftColumn extends Choice {
   readonly isKey: boolean;
   readonly mayBeKey: boolean;
   readonly hasGaps: boolean;
+  /** Its amounts have different currency signs, which a number leaves out. */
+  readonly hasCurrencies: boolean;
   /** Words that stand in for a missing number or date. */
   readonly nullWords: readonly string[];
 }
@@ -53,6 +55,7 @@ export async function draftColumns(session: Session, sample: Sample, type: strin
       isKey: key.columns.includes(facts),
       mayBeKey: facts === key.candidate,
       hasGaps: facts.filled < sample.rows,
+      hasCurrencies: choice.type.startsWith('decimal') && facts.currencies.length > 1,
       nullWords: choice.type === 'string' ? [] : facts.nullWords,
     };
   });

@@ -121,7 +121,17 @@ function mappingLines(column: DraftColumn, { settings: { format, csv_options } }
   // JSON often leaves out an empty key, and XML any element, so a small delivery may lack it altogether.
   if ((format.startsWith('json') && hasGaps) || (format === 'xml' && !isKey)) settings.push('default: null');
   const doubt = csv_options.fill_down?.includes(source) ? undefined : column.doubt;
-  return [...(doubt ? [`  ${todo(`${source}: ${doubt}`)}`] : []), `  - { ${settings.join(', ')} }`];
+  const asWritten = block({ source_column: source, target_column: `${target}_as_written`, target_type: 'string' });
+  return [
+    ...(doubt ? [`  ${todo(`${source}: ${doubt}`)}`] : []),
+    `  - { ${settings.join(', ')} }`,
+    ...(column.hasCurrencies
+      ? [
+          `  ${todo(`${source}: has amounts in several currencies, which only this column shows`)}`,
+          `  - { ${asWritten.join(', ')} }`,
+        ]
+      : []),
+  ];
 }
 
 /** ISO 20022 gives an amount no sign, so a plain sum would add payments to receipts. */

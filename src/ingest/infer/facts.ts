@@ -59,10 +59,11 @@ const EMPTY: Omit<ColumnFacts, 'name'> = {
 const rowsWhere = (condition: string): string => `coalesce(sum(times) filter (${condition}), 0)::bigint`;
 const valuesOf = (column: string): string =>
   `coalesce(list(distinct ${column} order by ${column}) filter (${column} is not null), [])`;
+const exponentOf = (column: string): string => `coalesce(try_cast(split_part(lower(${column}), 'e', 2) as integer), 0)`;
 const numberFacts = (column: string): string => String.raw`{
         count: ${rowsWhere(`${column} is not null`)},
-        wholeDigits: coalesce(max(length(regexp_extract(${column}, '^-?(\d*)', 1))), 0),
-        decimals: coalesce(max(length(regexp_extract(${column}, '\.(\d*)', 1))), 0),
+        wholeDigits: coalesce(max(length(regexp_extract(${column}, '^-?(\d*)', 1)) + greatest(${exponentOf(column)}, 0)), 0),
+        decimals: coalesce(max(length(regexp_extract(${column}, '\.(\d*)', 1)) - least(${exponentOf(column)}, 0)), 0),
         hasExponent: coalesce(bool_or(regexp_matches(${column}, '[eE]')), false)
     }`;
 
@@ -101,7 +102,7 @@ tried as (
         parse.date_evidence(moment) as date_order,
         case when parse.as_boolean(v) then lower(v) end as truth,
         case when not parse.as_boolean(v) then lower(v) end as falsehood,
-        nullif(regexp_replace(figure, '[-+−()\d\s\pZ.,''’eE]+', '', 'g'), '') as currency
+        nullif(regexp_extract(figure, parse.currency()), '') as currency
     from sorted
 )
 

@@ -1,4 +1,4 @@
-import type { Field, Line } from '../formats/fixed-width/alignment.js';
+import { type Field, type Line, wordsOf } from '../formats/fixed-width/alignment.js';
 import { lineBatches } from '../formats/fixed-width/index.js';
 import { Refusal } from '../formats/reading.js';
 import { commonest, isFilled, isTyped, kindOf } from '../formats/table/cells.js';
@@ -19,7 +19,7 @@ export async function fixedWidthColumns(request: TextRequest, isCertain: boolean
   const lines: Line[] = [];
   for await (const batch of lineBatches(request)) if (lines.push(...batch) >= MOST_LINES) break;
   const records = recordsAmong(lines);
-  if (!isCertain && isDelimited(records)) return undefined;
+  if (!isCertain && [lines, records].some(isDelimited)) return undefined;
   const spans = spansOf(records);
   const hasGutter = spans.some(
     ([from], at) => at > 0 && records.some((line) => textIn(line, from - 2, from + 1).startsWith('  ')),
@@ -30,7 +30,9 @@ export async function fixedWidthColumns(request: TextRequest, isCertain: boolean
   }
   const length = lines[0]?.characters.length ?? 0;
   const isPacked =
-    lines.length > 1 && length >= LEAST_PACKED_LENGTH && lines.every((line) => line.characters.length === length);
+    lines.length > 1 &&
+    length >= LEAST_PACKED_LENGTH &&
+    lines.every(({ text, characters }) => characters.length === length && !text.includes(','));
   if (isCertain || isPacked) throw new Refusal(NO_EDGES);
   return undefined;
 }
@@ -45,10 +47,9 @@ function isValue(text: string): boolean {
 
 /** Titles, headings and totals need not keep to the columns. */
 function recordsAmong(lines: readonly Line[]): Line[] {
-  const partsOf = ({ text }: Line): string[] => text.trim().split(/\s{2,}/);
   const hasFigure = (line: Line): boolean => line.text.split(/\s+/).some((word) => isTyped(kindOf(word)));
   const candidates = lines.filter(
-    (line) => hasFigure(line) && partsOf(line).length > 1 && !labelOf(partsOf(line)[0] ?? ''),
+    (line) => hasFigure(line) && wordsOf(line).length > 1 && !labelOf(wordsOf(line)[0] ?? ''),
   );
   const starts = candidates.map(({ text }) =>
     text
@@ -65,15 +66,15 @@ function recordsAmong(lines: readonly Line[]): Line[] {
   const below = lines.slice(first < 0 ? 0 : lines.indexOf(candidates[first] as Line));
   const kept = new Set(candidates.filter((_, index) => starts[index] === usual));
   return below.filter(
-    (line) => kept.has(line) || (line.characters.length === length && hasFigure(line) && partsOf(line).length === 1),
+    (line) => kept.has(line) || (line.characters.length === length && hasFigure(line) && wordsOf(line).length === 1),
   );
 }
 
-/** A comma in a number or before a space is no separator, unless every line has it in one place. */
-function isDelimited(records: readonly Line[]): boolean {
+/** A comma in a number or before a space is no separator, unless a line has several. */
+function isDelimited(lines: readonly Line[]): boolean {
   const isInAll = (pattern: RegExp): boolean =>
-    records.filter(({ text }) => pattern.test(text)).length > records.length / 2;
-  return records.length > 0 && (isInAll(/[;\t|]/) || isInAll(/\D,\S|\S,[^\d\s-]|\s,|,\s{2}|"/) || isInAll(/, .*, /));
+    lines.filter(({ text }) => pattern.test(text)).length > lines.length / 2;
+  return isInAll(/[;\t|]/) || isInAll(/\D,\S|\S,[^\d\s-]|\s,|,\s{2}|"/) || isInAll(/, .*, /);
 }
 
 /** The stretches in which any record has text. */

@@ -3,7 +3,7 @@ import { isIdName, snakeCase } from '../../project/target-column.js';
 import type { ColumnFacts } from './facts.js';
 
 const MONEY =
-  /amount|price|total|cost|balance|fee|rate|tax|vat|revenue|debit|credit|salary|deposit|withdrawal|betrag|umsatz|saldo|solde|bedrag|belopp|beløb|beløp|montant|importe?$|importo|valor|kwota|částka|összeg|金额|金額|余额|(^|_)(net|gross|sum|summa|summe|amt|soll|haben)(_|$)/;
+  /amount|price|total|cost|balance|fee|rate|tax|vat|revenue|debit|credit|salary|deposit|withdrawal|betrag|umsatz|saldo|kontostand|solde|bedrag|belopp|beløb|beløp|montant|importe?$|importo|valor|kwota|částka|összeg|金额|金額|余额|(^|_)(net|gross|sum|summa|summe|amt|soll|haben)(_|$)/;
 const MEASURE = /quantity|percent|qty|factor|price/;
 const DATED = /date|datum|dato|day|fecha|(^|_)(data|dt)(_|$)|tag$|päivä|dátum|日|^column\d+$/;
 const TIMED = /(^|_)(created|updated|timestamp|time|date|epoch|at|ts)(_|$)/;
@@ -50,12 +50,10 @@ export function chooseType(column: ColumnFacts, all: readonly ColumnFacts[], for
             'has leading zeros, and no decimal mark. If it is an amount, set a number type, and divide it if its decimals are implied',
           )
         : { type: 'string' };
-    if (column.currencies.length > 1)
-      return undecided(`has amounts in ${column.currencies.join(' and ')}. A number type would leave those out`);
     const choice = numberChoice(column, FORMATS[format].isAllText ? all : [], isMoney);
     return format === 'xml' ? withRoom(choice, name) : choice;
   }
-  if (Math.max(numbers, dates) < filled * MOSTLY || (hasZeros && numbers > dates)) {
+  if ((Math.max(numbers, dates) < filled * MOSTLY && column.oddity !== null) || (hasZeros && numbers > dates)) {
     // Such as 12.50 CR.
     const isAmount = isMoney && /^\D{0,6}\d[\d\s.,']*[.,]\d\d\D{0,6}$/.test(column.oddity ?? '');
     if (!isAmount) return { type: 'string' };
@@ -98,7 +96,9 @@ function numberChoice(column: ColumnFacts, peers: readonly ColumnFacts[], isMone
   const { wholeDigits, decimals, hasExponent } = column.numbers[mark];
   const scale = Math.max(2, decimals);
   // 12E3 is more often a code than a number.
-  if (hasExponent) return decimals === 0 ? { type: 'string' } : { type: 'double', mark: shown[0] };
+  if (hasExponent && decimals === 0) return { type: 'string' };
+  if (hasExponent && (wholeDigits > 11 || wholeDigits + scale > MAX_PRECISION))
+    return { type: 'double', mark: shown[0] };
   if (decimals === 0 && !isMoney) {
     // Longer whole numbers are card or account numbers rather than counts.
     return { type: wholeDigits > 15 ? 'string' : wholeDigits > 6 ? 'bigint' : 'integer' };

@@ -1,4 +1,5 @@
 import { commonest, isFilled, isTyped, kindOf } from '../table/cells.js';
+import { labelOf } from '../table/labels.js';
 
 export interface Field {
   readonly name: string;
@@ -17,6 +18,11 @@ const MOST = 0.6;
 /** What is counted as a character: å is one even if it was written as two, and so is an emoji. */
 export function charactersOf(text: string): string | string[] {
   return /[\u0300-\u036f\ud800-\udfff]/.test(text) ? [...text.normalize('NFC')] : text;
+}
+
+/** A note or a total need not keep to the columns. */
+export function wordsOf({ text }: Line): string[] {
+  return text.trim().split(/\s{2,}/);
 }
 
 function slice({ characters }: Line, from: number, to?: number): string {
@@ -59,8 +65,21 @@ export class Alignment {
     return this.fields.map(({ start, width }) => slice(line, start - 1, start - 1 + width).trim());
   }
 
+  /** Whether it has numbers and dates where the records have them. */
+  isRecord(line: Line): boolean {
+    const cells = this.cellsOf(line);
+    const kinds = this.#typed.map(({ at }) => kindOf(cells[at])).filter((kind) => kind !== 'blank');
+    return kinds.length * 2 > this.#typed.length && kinds.every(isTyped);
+  }
+
   problemOf(line: Line, cells: readonly string[]): string | undefined {
     if (!cells.some(isFilled)) return 'has text only outside the columns';
+    const splitsWord = (edge: number): boolean => /^\p{L}{2}$/u.test(slice(line, edge - 1, edge + 1));
+    const suspects = labelOf(wordsOf(line)[0] ?? '')
+      ? this.fields
+      : this.#typed.flatMap(({ field, at }) => (kindOf(cells[at]) === 'words' ? field : []));
+    const split = suspects.find(({ start, width }) => splitsWord(start - 1) || splitsWord(start - 1 + width));
+    if (split) return `has a word across the edge of "${split.name}"`;
     const { length } = line.characters;
     for (const { field, at, isFlush, before, after } of this.#typed) {
       const [from, to] = [field.start - 1, field.start - 1 + field.width];

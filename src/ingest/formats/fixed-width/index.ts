@@ -1,11 +1,11 @@
-import { nameColumns } from '../columns.js';
-import { checkRecordSize } from '../limits.js';
+import { fold, nameColumns } from '../columns.js';
+import { checkRecordSize, MAX_TITLE_ROWS } from '../limits.js';
 import { type Reading, type ReadRequest, Refusal } from '../reading.js';
 import { isFilled } from '../table/cells.js';
 import { SAMPLE_ROWS } from '../table/header.js';
 import { TableWriter } from '../table/writer.js';
 import { type TextRequest, textPieces } from '../text/encoding.js';
-import { Alignment, charactersOf, type Line } from './alignment.js';
+import { Alignment, charactersOf, type Line, wordsOf } from './alignment.js';
 
 const COLUMNS_ADVICE = 'Add it to fixed_width_options.columns, or correct source_column.';
 
@@ -14,12 +14,21 @@ export async function readFixedWidth(request: ReadRequest): Promise<Reading> {
   const header = fields.map(({ name }) => name);
   const columns = nameColumns(header, request.expected, COLUMNS_ADVICE);
   const writer = new TableWriter({ columns, positions: [...columns.keys()], header }, request);
+  const heading = fold(header.filter((name) => !/^column\d+$/.test(name)).join(' '));
+  const isHeader = ({ text }: Line): boolean =>
+    text.trimStart()[0]?.toLowerCase() === heading[0] && fold(text) === heading;
+  // Titles lie above a header, if there is one. A header that starts the second page has records above it.
+  const belowTitles = (lines: readonly Line[]): Line[] => {
+    const at = lines.slice(0, MAX_TITLE_ROWS + 1).findIndex(isHeader);
+    const aligned = new Alignment(fields, lines.slice(at + 1, SAMPLE_ROWS));
+    return lines.filter((line, index) => index > at || aligned.isRecord(line));
+  };
   const first: Line[] = [];
   let alignment: Alignment | undefined;
   const write = (lines: readonly Line[], aligned: Alignment): void => {
     for (const line of lines) {
       const values = aligned.cellsOf(line);
-      if (values.some(isFilled) && !writer.isRecord(values)) continue;
+      if (isHeader(line) || (values.some(isFilled) && !writer.isRecord(values))) continue;
       const malformed = aligned.problemOf(line, values);
       writer.add({
         values,
@@ -34,7 +43,7 @@ export async function readFixedWidth(request: ReadRequest): Promise<Reading> {
     if (alignment) write(lines, alignment);
     else if (first.push(...lines) >= SAMPLE_ROWS) {
       alignment = new Alignment(fields, first.slice(0, SAMPLE_ROWS));
-      write(first, alignment);
+      write(belowTitles(first), alignment);
     }
     await writer.flush();
   }
@@ -44,14 +53,9 @@ export async function readFixedWidth(request: ReadRequest): Promise<Reading> {
       throw new Refusal(
         'its one line is twice as long as the columns, so it may be several records. Put each on a line, or list all of fixed_width_options.columns.',
       );
-    write(first, new Alignment(fields, first));
+    write(belowTitles(first), new Alignment(fields, first));
   }
   return writer.finish();
-}
-
-/** A note or a total need not keep to the columns. */
-function wordsOf({ text }: Line): string[] {
-  return text.trim().split(/\s{2,}/);
 }
 
 /** The lines that are not blank, below `skip_rows`. */

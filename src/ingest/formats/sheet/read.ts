@@ -48,7 +48,8 @@ function choose(candidates: readonly Candidate[], { expected }: ReadRequest): Ca
   const withRows = filled.filter(({ sample, header }) => sample.length > header.index + 1);
   const recognised = withRows.filter(({ header }) => header.recognised);
   const tables = withRows.filter(({ header }) => header.cells.length > 1);
-  const rivals = recognised.length > 0 || expected.required.length > 0 ? recognised : tables;
+  const rivals =
+    recognised.length > 0 || expected.required.length > 0 ? recognised : tables.length > 0 ? tables : withRows;
   if (rivals.length > 1) {
     const names = rivals.map(({ sheet }) => `"${sheet.name}"`).join(', ');
     throw new Refusal(`the sheets ${names} could each be the one meant. Set xlsx_options.sheet.`);

@@ -2,7 +2,8 @@ import type { ReadingSettings } from '../../../project/document-schema.js';
 import { knownNames, looseFold, nameColumns, withCopiesNumbered } from '../columns.js';
 import { MAX_TITLE_ROWS } from '../limits.js';
 import { type ExpectedColumns, type ReadRequest, Refusal } from '../reading.js';
-import { commonest, isFilled, span } from './cells.js';
+import { commonest, filledCount, isFilled, span } from './cells.js';
+import { hasDecimals } from './figures.js';
 import { isRecordLike, looksLikeRecord, type Sample, type TableStart, tableStart } from './titles.js';
 
 /** Rows that are looked at to find the header and the width of the table. */
@@ -83,12 +84,17 @@ export function layOut(sample: Sample, { index, cells, matches }: Header, reques
   const body = sample.slice(index + 1);
   const fields = Math.max(span(cells), commonest([cells, ...body].map((row) => row.length)));
   const regular = body.filter((row) => row.length === fields);
-  const positions = [...cells.keys()].filter((at) => isFilled(cells[at]) || regular.some((row) => isFilled(row[at])));
+  const shorter = Math.min(fields, commonest(body.map((row) => row.length)));
+  const usual = body.filter((row) => row.length >= shorter && row.length <= fields);
+  const positions = [...cells.keys()].filter((at) => isFilled(cells[at]) || usual.some((row) => isFilled(row[at])));
   const isUnknown = matches === 0 && index >= 0;
   if (isUnknown && settings.csv_options.skip_rows === undefined && looksLikeRecord(sample, index)) {
     if (!isFromEarlierRelease) throw new NoHeader();
     request.warn?.(NO_HEADER);
   }
+  const figuresAbove = sample.slice(0, Math.max(0, index)).filter((row) => filledCount(row) > 2 && row.some(hasDecimals));
+  if (isUnknown && figuresAbove.length > 1)
+    request.warn?.(`${figuresAbove.length} rows with figures lie above its header, and are not read. If they are the records, set csv_options.skip_rows`);
   const names = positions.map((at) => (isFilled(cells[at]) && cells[at]) || `column${at + 1}`);
   const columns = nameColumns(names, expected, isUnknown ? CHECK_SETTINGS : undefined);
   const above = sample[index - 1];

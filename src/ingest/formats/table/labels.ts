@@ -32,3 +32,7 @@ export function labelOf(cell: string): Label | undefined {
   if (isTotalLabel(cell)) return BARE_TOTAL.test(cell.trim()) ? 'bare' : 'named';
   return BALANCE.test(cell.trim()) ? 'balance' : undefined;
 }
+
+export function isSentence(cell: string): boolean {
+  return /:(\s|$)|^#|\S \S+ \S+ \S/.test(cell.trim().slice(0, LONGEST_LABEL));
+}

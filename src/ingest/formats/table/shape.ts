@@ -1,6 +1,6 @@
 import { commonest, filledCount, hasDigits, isFilled, type Kind, kindOf } from './cells.js';
 import { hasDecimals } from './figures.js';
-import { isTotalLabel } from './labels.js';
+import { isSentence, isTotalLabel, labelOf } from './labels.js';
 
 const USUAL_SHARE = 0.9;
 
@@ -17,6 +17,8 @@ export class RecordShape {
   /** The first column that records fill, amounts aside. */
   readonly key?: number;
   readonly date?: number;
+  /** The table shows no record to go by. */
+  readonly isEmpty: boolean;
   /** The date, and the key if it has digits. A total has no value of its own in them. */
   readonly anchors: readonly number[];
   /** A row with this many gaps is odd, whatever else it has. */
@@ -28,6 +30,7 @@ export class RecordShape {
     const columns = Array.from({ length: width }, (_, at) => records.map((cells) => cells[at] ?? '').filter(isFilled));
     const where = (test: (values: readonly string[], at: number) => boolean): number[] =>
       columns.flatMap((values, at) => (test(values, at) ? at : []));
+    this.isEmpty = records.length === 0;
     this.kinds = columns.map(kindOfMost);
     this.usual = where((values) => values.length > 0 && values.length >= records.length * USUAL_SHARE);
     this.amounts = where((values, at) => this.kinds[at] === 'number' && values.some(hasDecimals));
@@ -40,8 +43,10 @@ export class RecordShape {
 
   /** From the first rows of a table, of which half may be totals and section lines. */
   static of(rows: Rows, width: number): RecordShape {
-    const unlabelled = rows.filter((cells) => !cells.some(isTotalLabel));
-    const candidates = unlabelled.length > 0 ? unlabelled : rows;
+    const possible = rows.filter((cells) => !isPlainlyNoRecord(cells));
+    const unlabelled = possible.filter((cells) => !cells.some(isTotalLabel));
+    const candidates = unlabelled.length > 0 ? unlabelled : possible;
+    if (candidates.length === 0) return new RecordShape([], width);
     const counts = candidates.map(filledCount);
     const full = commonest(counts, (count) => count * count);
     const rough = new RecordShape(
@@ -63,11 +68,20 @@ export class RecordShape {
     const { anchors, date, key } = this;
     const gaps = this.gaps(cells);
     if (gaps === 0 && anchors.length > 0 && anchors.every((at) => isAnchored(cells[at]))) return false;
-    if (gaps >= this.manyGaps || cells.some(isTotalLabel)) return true;
+    if (this.isEmpty || gaps >= this.manyGaps || cells.some(isTotalLabel)) return true;
     const first = date ?? key;
     if (gaps === 0 || first === undefined) return false;
     return isFilled(cells[first]) ? anchors.includes(first) && !isAnchored(cells[first]) : gaps >= this.someGaps;
   }
+}
+
+/** A sentence alone, or a total with gaps. A statement without entries has nothing else. */
+function isPlainlyNoRecord(cells: readonly string[]): boolean {
+  const [first = '', ...others] = cells.filter(isFilled);
+  if (others.length === cells.length - 1) return false;
+  return others.length === 0
+    ? isSentence(first)
+    : labelOf(first) === 'bare' && !others.some((cell) => kindOf(cell) !== 'number');
 }
 
 function isAnchored(cell = ''): boolean {

@@ -4,6 +4,15 @@ import { type Label, labelOf } from './labels.js';
 import type { RecordShape } from './shape.js';
 import type { RunningSums, Stated } from './sums.js';
 
+export interface TableRow {
+  readonly values: readonly string[];
+  readonly malformed?: string;
+  /** All its cells, if it is malformed only for having too few or too many. */
+  readonly misfit?: readonly string[];
+  readonly raw: string;
+  readonly line: number;
+}
+
 /** How an odd row differs from a record. */
 export interface Signs {
   label?: Label;
@@ -28,14 +37,24 @@ export interface Context {
   readonly controls: readonly number[];
 }
 
+const PERCENTAGE = /^[-+(]?[\d.,]+ ?%\)?$/;
+
+/** False for an empty cell, and for what reports put in one, such as -- or N/A. */
+export function saysSomething(cell: string): boolean {
+  return /[\p{L}\p{N}]/u.test(cell) && !/^\s*n\/a\s*$/i.test(cell);
+}
+
 /** `isAligned` is false for a row with too few or too many fields. */
 export function signsOf(cells: readonly string[], isAligned: boolean, context: Context): Signs {
   const { shape, sums, controls } = context;
-  const signs: Signs = { isMisplaced: false, figures: [], gaps: shape.gaps(cells), texts: 0 };
+  const gaps = shape.usual.filter(
+    (at) => !saysSomething(cells[at] ?? '') && labelOf(cells[at] ?? '') === undefined,
+  ).length;
+  const signs: Signs = { isMisplaced: false, figures: [], gaps, texts: 0 };
   const first = cells.findIndex(isFilled);
   for (const [at, cell] of cells.entries()) {
     const text = cell.trim();
-    const hasLetters = /[\p{L}\p{N}]/u.test(text);
+    const hasLetters = saysSomething(text);
     const label = hasLetters || at === first ? labelOf(text) : undefined;
     if (!label && !hasLetters) continue;
     const kind = kindOf(text);
@@ -50,7 +69,7 @@ export function signsOf(cells: readonly string[], isAligned: boolean, context: C
       else signs.key = isRepeated ? 'repeated' : 'own';
     } else if (stated && (shape.kinds[at] !== 'number' || stated.isControl || !isRepeated)) signs.figures.push(stated);
     else if (isMisplaced && at === first) signs.isMisplaced = true;
-    else if (!isRepeated && !label) signs.texts++;
+    else if (!isRepeated && !label && !PERCENTAGE.test(text)) signs.texts++;
   }
   return signs;
 }

@@ -122,7 +122,8 @@ export class RunningSums {
     const misses = stated.filter((one) => !isSum(one) && !isCount(one));
     const miss = misses.find((one) => one.isControl && !(sums > 0 && isOther(one)));
     const mark = miss && /,\d{1,2}\D*$/.test(miss.text) ? 1 : 0;
-    const sum = miss && (this.#sumSince(start, isAligned ? miss.at : (this.columns.at(-1) ?? 0))?.[mark] ?? 0);
+    const sum =
+      miss && (this.#sumSince(start, this.columns.includes(miss.at) ? miss.at : (this.columns[0] ?? 0))?.[mark] ?? 0);
     return {
       records,
       isWhole: start.records === 0 || start.records === this.#table.records,

@@ -1,3 +1,4 @@
+import { sum } from '../../../project/collections.js';
 import { MAX_TITLE_ROWS } from '../limits.js';
 import { commonest, filledCount, hasDigits, isFilled, isTyped, type Kind, kindOf, span } from './cells.js';
 import { hasDecimals } from './figures.js';
@@ -19,16 +20,26 @@ const YEAR = /^\s*(?:19|20)\d\d\s*$/;
 export function tableStart(sample: Sample): TableStart {
   const kinds = sample.map((cells) => cells.map((cell) => kindOf(cell)));
   const records = [...sample.keys()].filter((index) => kinds[index]?.some(isTyped));
+  const recordsIn = (from: number, to = sample.length): Sample =>
+    records.flatMap((index) => (index > from && index < to ? [sample[index] ?? []] : []));
+  const headers = [...sample.slice(0, MAX_TITLE_ROWS + 1).entries()].filter(([index, cells]) => {
+    const first = isNames(cells, kinds[index] ?? []) && recordsIn(index).find((row) => cellsNamed(cells, row) > 0);
+    return first && !recordsIn(-1, index).some((above) => isRecordLike(above, first));
+  });
   let best = { index: -1, score: 0 };
-  for (const [index, cells] of sample.slice(0, MAX_TITLE_ROWS + 1).entries()) {
-    if (records.length === 0 || !isNames(cells, kinds[index] ?? [])) continue;
-    const below = records.filter((other) => other > index).map((other) => sample[other] ?? []);
-    const score = below.reduce((total, row) => total + cellsNamed(cells, row), 0);
-    const first = below.find((row) => cellsNamed(cells, row) > 0) ?? [];
-    const followsRecords = (): boolean => sample.slice(0, index).some((above) => isRecordLike(above, first));
-    if (score > best.score && !followsRecords()) best = { index, score };
+  for (const [index, cells] of headers) {
+    // A summary above the table ends where that begins.
+    const [end] = headers.find(([other, names]) => recordsIn(index, other).length > 0 && isOtherHeader(names, cells, sample[other + 1])) ?? [];
+    const score = sum(recordsIn(index, end).map((row) => cellsNamed(cells, row)));
+    if (score > best.score) best = { index, score };
   }
   return best.index >= 0 ? { index: best.index, isNamed: true } : { index: firstBelowTitles(sample), isNamed: false };
+}
+
+/** A record may be all words too. A second header is of another width, and names each value of the row below it. */
+function isOtherHeader(names: readonly string[], above: readonly string[], next: readonly string[] = []): boolean {
+  const namesAll = next.every((cell, at) => !isFilled(cell) || isFilled(names[at]));
+  return span(names) !== span(above) && filledCount(names) > 2 && namesAll && next.some((cell) => isTyped(kindOf(cell)));
 }
 
 function isNames(cells: readonly string[], kinds: readonly Kind[]): boolean {

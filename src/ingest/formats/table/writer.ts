@@ -4,7 +4,9 @@ import type { Reading, ReadRequest } from '../reading.js';
 import { ScratchTable } from '../scratch.js';
 import { isFilled, kindOf } from './cells.js';
 import { SAMPLE_ROWS, type Table } from './header.js';
-import { type TableRow, TOTALS_ABOVE, Totals } from './totals.js';
+import { TOTALS_ABOVE } from './reasons.js';
+import type { TableRow } from './signs.js';
+import { Totals } from './totals.js';
 
 /** How many rows are seen below the one that is judged. */
 export const FOOT_ROWS = 10;

@@ -19,6 +19,8 @@ const NOT_WESTERN = [
   /(?=[^\0-\x7f]*[^\0-\x7fåäöæøéüñßÅÄÖÆØÉÜÑ€£\xa0–—“”…])[^\0-\x7f\xa0]{4}/,
   // Signs inside a word: Central European, DOS or Mac letters.
   /\p{L}[‚„†‡ˆ‰˜¡¢£¤¥¦§¨¬¯±³¶¸¹¼¾¿”]\p{L}|[£¥¯³¹¼¾]\p{Ll}{2}|\p{Ll}[ŒŠŽŸ¹¾]|\p{Ll}{3}³/u,
+  // Swedish and German from a Mac.
+  /(?<![\p{L}\d.] ?)[…€][b-df-hj-np-t]\p{Ll}|[bdfghjlmstv][lr]?š[dghmrs]/u,
 ];
 const MOST_ODD_SHARE = 0.2;
 const MOST_WORDS = 3000;

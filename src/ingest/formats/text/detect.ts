@@ -23,17 +23,23 @@ type Language = readonly [letters: string, never?: RegExp];
 const WESTERN_LANGUAGES: readonly Language[] = [
   [
     'àâæçéèêëîïôœùûüÿ',
-    /è([aeiouy]|.*[aiok]$|$)|ç[^aou]|(?<![aeiou])[ëï]|â$|ê([aeiou]|$)|î([^tnlmc]|$)|(?<![oa])û(?![rtlcm]|$)|(?<!o)ù|à.|(?<![lnt])æ|æ$|^[ûî](?!l)/,
+    /è(?![^aeiouy]{1,2}e|[gq]u|s$)|œ[^uild]|ç[^aou]|(?<![aeiou])[ëï]|â$|ê([^tclmnpqrv]|$)|î([^tnlmc]|$)|(?<![oa])û(?![rtlcm]|$)|(?<!o)ù|à.|(?<![lnt])æ|æ$|^[ûî](?!l)/,
   ],
-  ['àçéèíïóòúü', /[àèò][aeo]|[àèò].*[àèòíéóú]|è[iu](?!c)|ò[iy]|ç[^aou]|(?<![aeiou])ï/],
-  ['àèéìíòóùú', /[àèìòù]./],
+  [
+    'àçéèíïóòúü',
+    /[àèò][aeok]|[aeov]è[^ns]|aè|([aei]|[^r][^aeiout]n)è$|[àèò].*[àèòíéóú]|è[iu](?!c)|ò[iy]|ç[^aou]|(?<![aeiou])ï/,
+  ],
+  ['àèéìíòóùú', /[àèìòù].|[aei]è$/],
   ['áéíñóúüï', /ñ([^aeiouáéíóú]|$)|(?<![aeiou])ï/],
-  ['áâãàçéêíóôõúü', /õ(?!e)|ç[^aouãõúáô]|[âêô](?![mnsvê]|$)|â$|à./],
-  ['áéèëíïóöúü', /(?<![aeiou])[ëï]|è([aeiou]|$)/],
+  ['áâãàçéêíóôõúü', /õ(?!e)|ã[^oeiszb]|ç[^aouãõúáô]|[âêô](?![mnsvê]|$)|â$|à./],
+  ['áéèëíïóöúü', /(?<![aeiou])[ëï]|è([aeiouk]|$)/],
   ['äåöüéßáàšž', /à./],
-  ['äöüõšž', /õ.*õ|[aeiou][^aeiou]+õ$/],
-  ['æøåéüöäóô', /iæ|ø{2}|ø[aæ]|[iu]ø$|^æ$/],
-  ['áðéíóúýþæöø', /(?<!\p{L})ð|þ([^aeiouyáéíóúýæörvj]|$)|ý.*ý|ø[áíé]|iæ|ð[iae].{3,}[iua]s$/u],
+  ['äöüõšž', /õ.*õ|[^aeiou]õ$|yõ/],
+  ['æøåéüöäóô', /iæ|[aeou]æ$|ø{2}|ø[aæ]|[iu]ø$|^æ$/],
+  [
+    'áðéíóúýþæöø',
+    /c|(?<!\p{L})ð|þ([^aeiouyáéíóúýæörvj]|$)|ý.*ý|ø[áíéi]|[áíé]ø|iæ|[aeu]æ$|[^aeiouyáéíóúýæörgf]ð|ð[iae].{3,}[iua]s$/u,
+  ],
 ];
 
 const OTHER_LANGUAGES: readonly (readonly [encoding: string, ...Language])[] = [
@@ -55,9 +61,8 @@ const OTHER_LANGUAGES: readonly (readonly [encoding: string, ...Language])[] = [
   ['windows-1257', 'äöüõšž'],
 ];
 
-/** In Windows-1252 these are Icelandic or rare, and elsewhere they are common Turkish, Baltic and Hungarian letters. */
-const RARE_LETTERS = /[ýþðõû]/i;
-const LEAST_ODD_SHARE = 0.02;
+/** In Windows-1252 these are Icelandic or rare, and elsewhere they are common Turkish, Baltic and Hungarian. */
+const RARE_LETTERS = /[ýþðû]|õ(?!e)/i;
 const NEVER_SUGGESTED =
   /^(utf|ascii|cp0|cp1[01]|cp[45]|cp87|ebcdic|iso-?2022|hz|hp|johab|kz|ptcp)|125[28]|8859-1[345]?$|8859-[34]|8859-1[06]|cp86[0135]|cp858|iceland/i;
 
@@ -67,7 +72,7 @@ export async function otherCodePage(words: readonly Word[], isSenseless: boolean
   const isOdd = western.map((word) => !WESTERN_LANGUAGES.some((language) => isSpelt(word, language)));
   const odd = isOdd.filter(Boolean).length;
   const rare = western.filter((word) => RARE_LETTERS.test(word)).length;
-  if (!isSenseless && Math.max(odd, rare) <= words.length * LEAST_ODD_SHARE) return undefined;
+  if (!isSenseless && odd + rare === 0) return undefined;
 
   const readings = new Map(OTHER_LANGUAGES.map(([encoding]) => [encoding, [] as string[]]));
   for (const encoding of readings.keys())
@@ -83,9 +88,7 @@ export async function otherCodePage(words: readonly Word[], isSenseless: boolean
   const best = rivals.filter((rival) => rival.odd === fewest).map(({ encoding }) => encoding);
   const detected = await detect(words, isSenseless);
   const likely = best.find((encoding) => encoding === detected) ?? best[0];
-  // Turkish has none of the accents that Icelandic is full of.
-  const isTurkish = best.includes('windows-1254') && !/[áéíóúæ]/i.test(western.join()) && /ý/i.test(western.join());
-  const isBetter = fewest < odd || (fewest === odd && rare > 0 && (likely === detected || isTurkish));
+  const isBetter = fewest < odd || (fewest === odd && rare > 0 && isTelling(western.join(), likely === detected));
   const isLatin = fewest <= words.length * 0.2;
   const encoding = isSenseless
     ? isLatin
@@ -100,12 +103,22 @@ export async function otherCodePage(words: readonly Word[], isSenseless: boolean
   return example && { encoding, example };
 }
 
+/** For words that are each well spelt in some Western language: whether they are unlikely in one file. */
+function isTelling(text: string, isDetected: boolean): boolean {
+  const hasAcutes = /[áéíóú]/i.test(text);
+  // Estonian has õ and no acute accents. Hungarian has both.
+  if (/õ(?!e)/i.test(text)) return hasAcutes;
+  // Icelandic has no ü or ç, and is full of acute accents.
+  const isTurkish = !hasAcutes && !/æ/i.test(text) && /ý|[þð].*[üç]|[üç].*[þð]/i.test(text);
+  return isTurkish || (isDetected && /[ýþð]|(?<![oa])û(?![rtl])/i.test(text));
+}
+
 function isSpelt(text: string, [letters, never]: Language): boolean {
   // A sign is foreign only within a word, and an ordinal such as nº is none.
   const words = text
-    .replace(/[İ]/g, 'i')
+    .replaceAll('İ', 'i')
     .toLowerCase()
-    .split(/[\s’‘´–—“”«»·°ºª®©™€…•]+|^[£¥§¡¿±]+(?=$|\p{Lu})|[²³½¼¾]$/u);
+    .split(/[\s’‘´–—“”«»·°®™€…•]+|©(?!\p{Ll})|^[£¥§¡¿±]+|(?<!\p{L}{3})[ºª²³½¼¾]$/u);
   return words.every(
     (word) => !never?.test(word) && [...word].every((letter) => letter < '\x80' || letters.includes(letter)),
   );

@@ -1,0 +1,33 @@
+import { isFilled } from './cells.js';
+import { type Context, signsOf, type TableRow } from './signs.js';
+
+/** What a table's odd rows tend to be. One row may fit a sum by chance, but not row after row. */
+export interface Habits {
+  /** Totals with a label. */
+  labelled: number;
+  /** Rows of figures alone that are sums. */
+  sums: number;
+  /** Rows without a date or key whose figures are no sums, as in a file that leaves out what the row above has. */
+  lines: number;
+}
+
+/** Counts them in a table's first rows. It uses up the context's sums. */
+export function habitsOf(rows: readonly TableRow[], context: Context): Habits {
+  const { shape, sums } = context;
+  const habits = { labelled: 0, sums: 0, lines: 0 };
+  for (const { values } of rows.filter(({ malformed }) => malformed === undefined)) {
+    const signs = shape.isOdd(values) ? signsOf(values, true, context) : undefined;
+    if (signs?.figures.length === 0) sums.startSection('heading');
+    else if (signs && signs.key !== 'own' && signs.date !== 'own' && signs.texts === 0) {
+      const { agrees, records } = sums.compare(signs.figures);
+      if (signs.label) habits.labelled += Number(agrees && (records > 1 || signs.gaps > 0));
+      else if (agrees) habits.sums += Number(records > 1);
+      else habits.lines++;
+      sums.startSection('total');
+    } else {
+      if (signs && !signs.date && !isFilled(values[shape.key ?? 0])) habits.lines++;
+      sums.add(values);
+    }
+  }
+  return habits;
+}
