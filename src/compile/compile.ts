@@ -11,6 +11,7 @@ import { CycleError, Graph } from './graph.js';
 import { compileModel, type ModelFile, modelFiles } from './models.js';
 import { Names } from './names.js';
 import { isTest, type Node, type NodeGraph } from './nodes.js';
+import { parseFunctions } from './parse-functions.js';
 import { collectProperties, type Described, mergedConfig } from './properties.js';
 import { type CompiledPush, compilePushes } from './push/index.js';
 import { type CompiledOutput, compileOutputs } from './push/outputs.js';
@@ -49,7 +50,7 @@ export function compileProject(project: Project): CompiledProject {
   const declarations = declareNames(context);
   const { documents, models, sources } = declarations;
   const described = collectProperties(context);
-  const functionsSql = context.renderer.macro('parse_functions', {}).text;
+  const functionsSql = parseFunctions(context);
 
   const steps: (() => Node | Node[])[] = [
     ...project.seedFiles.map((file) => () => compileSeed(file, described.get(seedName(file)), context)),

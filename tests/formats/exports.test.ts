@@ -136,3 +136,10 @@ test("a seed's dates are dates, unless their order is unclear", async () => {
   ]);
   expect(messages(report)).toContain('"day" stays text');
 });
+
+test("a project's copy of the parse functions need not have the newest", async () => {
+  const p = new TestProject().feed('n', invoice([money()]));
+  p.write('macros/parse_functions.sql', 'create or replace macro parse.text(v) as upper(trim(v));');
+  await p.deliver('n/a.csv', lines('id,amount', 'a,1.00', '4.1E+15,2.00')).run();
+  expect(await p.rows('select external_id from silver.billing_invoice')).toEqual(['A']);
+});

@@ -188,12 +188,12 @@ test.each([
   ],
   [
     'a second table',
-    `id,day,amount
-    + 1,2025-01-15,1.00
-    + 2,2025-01-16,2.00
-    + 3,2025-01-16,2.00
+    `id,day,name,amount
+    + 1,2025-01-15,A,1.00
+    + 2,2025-01-16,B,2.00
+    + 3,2025-01-16,C,2.00
     ! VAT rate,Base,Tax
-    + 25,4.00,1.00`,
+    ! 25,4.00,1.00`,
   ],
   [
     'sparse records of text alone',

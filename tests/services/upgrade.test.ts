@@ -38,6 +38,13 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   p.feed('i', { ...lined, mappings: [map('id', 'external_id'), ...lined.mappings.slice(1)] });
   p.feed('a', { document_type: 'fee', mappings: [map('id'), money()], cdc: { mode: 'append' } });
   const file = (...rows: string[]) => lines('id;amount', ...rows);
+  // Today's checks would refuse this file, for its code page and for its total.
+  p.feed(
+    't',
+    { document_type: 'tax', mappings: [map('id'), money()], cdc: { mode: 'append' } },
+    { csv_options: { totals_row: 'last' } },
+  );
+  p.deliver('t/a.csv', Buffer.from(file('Dvo\xf8\xe1k M\xecln\xedk;1,00', 'Total;9,00'), 'latin1'));
   for (const feed of ['c', 'i', 'a']) p.deliver(`${feed}/new.csv`, file('1;2,50', '2;x'));
   old('run', 'all');
   for (const feed of ['c', 'i']) deliverOld(p, `${feed}/old.csv`, file('1;1.200'), 5);
@@ -57,6 +64,8 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   for (const command of [['status'], ['debug'], ['trace', '1'], ['build', '--dry-run'], ['docs', 'generate']])
     await p.cli(0, ...command);
   const { text } = await p.cli(0, 'run', 'all');
+  expect(text).toMatch(/a\.csv: .*windows-1250.*An earlier release stored it/);
+  expect(await p.rows("select status, rows_loaded from ops.files where feed = 'billing_tax'")).toEqual(['loaded|1']);
   expect(text).toContain('old.csv is still read with a decimal point');
   expect(text).toContain('copy.csv is a copy of new.csv. An earlier release loaded both');
   await p.feed('c', customer('decimal(20,4)')).run();

@@ -36,12 +36,16 @@ it('reads plain CSV where it lies, and leaves the rest to the careful reader', a
   twins.each((project) =>
     project
       .deliver('in/line break.csv', around('9,"two\nlines",1\n\n10,too,many,2'))
+      .deliver('in/subtotal.csv', around('Subtotal,,8000000.00'))
       .deliver('in/latin.csv', around('9,Malmö,1', 'latin1')),
   );
   await twins.run();
   expect(
     await twins.spark.rows("select note from silver.billing_entry where id = '9' and amount = 1 order by 1"),
   ).toEqual(['Malmö', 'two\nlines']);
+  expect(await twins.spark.rows("select reason from ops.quarantine_history where file = 'subtotal.csv'")).toEqual([
+    'is a totals row, not a record',
+  ]);
 });
 
 it('numbers the rows of a file that is read in several blocks, and reads Parquet', async () => {

@@ -89,6 +89,10 @@ it('reads numbers as DuckDB does', async () => {
     '1.005',
     '-2.5',
     '1e-30',
+    '50¢',
+    '₹5',
+    '1200円',
+    '1736937000.25',
   ];
   await expectAlike(texts(chosen, amount), [
     'parse.number_evidence(v)',
@@ -103,6 +107,8 @@ it('reads numbers as DuckDB does', async () => {
     'parse.epoch_micros(v)',
     'parse.epoch_millis(v)',
     'parse.epoch_days(v)',
+    'parse.epoch_seconds(v)',
+    'parse.is_rounded_id(v)',
   ]);
 });
 

@@ -1,11 +1,10 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import Handlebars from 'handlebars';
+import { builtInParseFunctions } from '../../compile/parse-functions.js';
 import { Refusal } from '../../ingest/formats/reading.js';
 import { type Draft, type DraftOptions, draftFeed } from '../../ingest/infer/draft.js';
 import { ConfigError, Problems, plural } from '../../project/diagnostics.js';
-import { packageDir, readText } from '../../project/files.js';
 import { loadTarget } from '../../project/profiles.js';
 import { Database } from '../../warehouse/duckdb/session.js';
 import type { Flags, Invocation } from '../definition.js';
@@ -46,7 +45,7 @@ async function draftOf(file: string, options: DraftOptions, signal: AbortSignal)
   try {
     return await database.use(async (session) => {
       // The package's own functions, so that a draft needs no project, or none that compiles.
-      await session.run(Handlebars.compile(readText(packageDir, 'macros/duckdb/parse_functions.sql'))({}));
+      await session.run(builtInParseFunctions());
       return draftFeed(path.resolve(file), options, session, scratchDir);
     });
   } catch (error) {

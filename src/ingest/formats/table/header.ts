@@ -92,9 +92,13 @@ export function layOut(sample: Sample, { index, cells, matches }: Header, reques
     if (!isFromEarlierRelease) throw new NoHeader();
     request.warn?.(NO_HEADER);
   }
-  const figuresAbove = sample.slice(0, Math.max(0, index)).filter((row) => filledCount(row) > 2 && row.some(hasDecimals));
+  const figuresAbove = sample
+    .slice(0, Math.max(0, index))
+    .filter((row) => filledCount(row) > 2 && row.some(hasDecimals));
   if (isUnknown && figuresAbove.length > 1)
-    request.warn?.(`${figuresAbove.length} rows with figures lie above its header, and are not read. If they are the records, set csv_options.skip_rows`);
+    request.warn?.(
+      `${figuresAbove.length} rows with figures lie above its header, and are not read. If they are the records, set csv_options.skip_rows`,
+    );
   const names = positions.map((at) => (isFilled(cells[at]) && cells[at]) || `column${at + 1}`);
   const columns = nameColumns(names, expected, isUnknown ? CHECK_SETTINGS : undefined);
   const above = sample[index - 1];

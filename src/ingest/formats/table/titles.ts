@@ -29,7 +29,10 @@ export function tableStart(sample: Sample): TableStart {
   let best = { index: -1, score: 0 };
   for (const [index, cells] of headers) {
     // A summary above the table ends where that begins.
-    const [end] = headers.find(([other, names]) => recordsIn(index, other).length > 0 && isOtherHeader(names, cells, sample[other + 1])) ?? [];
+    const [end] =
+      headers.find(
+        ([other, names]) => recordsIn(index, other).length > 0 && isOtherHeader(names, cells, sample[other + 1]),
+      ) ?? [];
     const score = sum(recordsIn(index, end).map((row) => cellsNamed(cells, row)));
     if (score > best.score) best = { index, score };
   }
@@ -39,7 +42,9 @@ export function tableStart(sample: Sample): TableStart {
 /** A record may be all words too. A second header is of another width, and names each value of the row below it. */
 function isOtherHeader(names: readonly string[], above: readonly string[], next: readonly string[] = []): boolean {
   const namesAll = next.every((cell, at) => !isFilled(cell) || isFilled(names[at]));
-  return span(names) !== span(above) && filledCount(names) > 2 && namesAll && next.some((cell) => isTyped(kindOf(cell)));
+  return (
+    span(names) !== span(above) && filledCount(names) > 2 && namesAll && next.some((cell) => isTyped(kindOf(cell)))
+  );
 }
 
 function isNames(cells: readonly string[], kinds: readonly Kind[]): boolean {

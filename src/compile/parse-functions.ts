@@ -1,0 +1,17 @@
+import Handlebars from 'handlebars';
+import { packageDir, readText } from '../project/files.js';
+import type { CompileContext } from './context.js';
+
+const FILE = 'macros/duckdb/parse_functions.sql';
+
+/** The SQL that defines the package's own `parse` functions. */
+export function builtInParseFunctions(): string {
+  return Handlebars.compile(readText(packageDir, FILE))({});
+}
+
+/** A project's own copy goes over the package's, which may have gained functions since it was made. */
+export function parseFunctions({ project, renderer }: CompileContext): string {
+  const { text } = renderer.macro('parse_functions', {});
+  const isBuiltIn = project.macros.get('parse_functions')?.text === readText(packageDir, FILE);
+  return isBuiltIn ? text : `${builtInParseFunctions()}\n${text}`;
+}
