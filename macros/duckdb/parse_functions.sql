@@ -110,7 +110,7 @@ end;
 
 -- How a spreadsheet saves a long id, such as 4.00012E+15. Its last digits are gone.
 create or replace macro parse.is_rounded_id(v) as case
-    when contains(v, '+') or contains(v, 'E') then regexp_full_match(v, '\d(?:[.,]\d+)?[eE]\+\d\d|\d[.,]\d+E\d\d?')
+    when contains(v, '+') then regexp_full_match(v, '\d(?:[.,]\d+)?[eE]\+\d\d')
     else false
 end;
 

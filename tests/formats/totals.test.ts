@@ -30,6 +30,7 @@ test.each([
   [nordic, [';;;980,50 kr']],
   [withCurrency, ['Total;;30;SEK']],
   [withCurrency, [';;30;SEK']],
+  [withCurrency, ['TOTAL;2025-01-31;30;SEK']],
   [reversed, ['35;;;Total']],
   [reversed, ['35;;;']],
   [balances, ['Total;3']],

@@ -67,15 +67,17 @@ where case when ${conditions.join(' and ')} then true else error('a row needs a 
 
 /** False for all that may be a blank row, a repeated header, a total or a note. Most rows pass at a glance. */
 function isOrdinary({ table, sample }: Layout, shape: RecordShape | undefined, all: readonly string[]): string {
-  const isAlways = (at: number, test: RegExp): boolean => sample.every(({ cells }) => test.test(cells[at] ?? ''));
-  const always = (test: RegExp): string[] => table.positions.filter((at) => isAlways(at, test)).map(field);
+  const valuesAt = (at: number): string[] => sample.map(({ cells }) => cells[at] ?? '');
+  const always = (test: RegExp): string[] =>
+    table.positions.filter((at) => valuesAt(at).every((value) => test.test(value))).map(field);
   const names = (table.header ?? []).filter(isFilled);
   const [witness] = names.some((name) => /^\d/.test(name)) ? [] : always(/^\d/);
-  const odd = shape && oddSql(shape, all, isAlways);
-  const quickLook = witness ? [startsWithDigit(witness), ...(odd?.passes ?? [])].join(' and ') : 'false';
+  const isRecord = shape ? plainRecordSql(shape, valuesAt) : [];
+  const quickLook = witness ? [...new Set([startsWithDigit(witness), ...isRecord])].join(' and ') : 'false';
 
   const closeLook = [`regexp_matches(concat(${all.join(', ')}), '[^\\s\\pZ\\p{Cc}\\x{feff}]')`];
-  if (odd) closeLook.push(`not (${odd.isOdd})`);
+  if (shape)
+    closeLook.push(`case when ${isRecord.join(' and ') || 'false'} then true else not (${oddSql(shape, all)}) end`);
   const telling = [...new Set([...always(/[a-z\d]/i), ...table.positions.map(field)])].slice(0, 2);
   if (names.length > 0) closeLook.push(`not (${mayBeHeader(names, telling)})`);
   return `case when ${quickLook} then true else ${closeLook.join(' and ')} end`;
@@ -85,32 +87,49 @@ function startsWithDigit(name: string): string {
   return `${name} >= '0' and ${name} < ':'`;
 }
 
-/** `RecordShape.isOdd` in SQL, and cheaper conditions under which a row is not odd. */
-function oddSql(
-  { usual, anchors, date, key, manyGaps, someGaps }: RecordShape,
-  all: readonly string[],
-  isAlways: (at: number, test: RegExp) => boolean,
-): { isOdd: string; passes: string[] } {
-  const hasValue = (at: number): string => `(${field(at)} >= '!' or ltrim(${field(at)}) <> '')`;
-  const hasLabel = (text: string): string => `regexp_matches(${text}, ${literal(`(?im)${TOTAL_PATTERN}`)})`;
-  const isAnchored = (at: number): string => {
-    const name = field(at);
-    const thorough = `regexp_matches(${name}, '\\d') and not ${hasLabel(name)}`;
-    // A label that starts with a digit has a space or a hyphen before its word, and ends with that.
-    return isAlways(at, /^\d/)
-      ? `case when ${startsWithDigit(name)} and ${startsWithDigit(`right(${name}, 1)`)} then true else ${thorough} end`
-      : `(${thorough})`;
-  };
-  const anyLabel = hasLabel(`concat_ws(chr(10), ${all.join(', ')})`);
-  const passes = [...usual.map(hasValue), ...(anchors.length > 0 ? anchors.map(isAnchored) : [`not ${anyLabel}`])];
-  const gaps = `list_sum([false, ${usual.map((at) => `not ${hasValue(at)}`).join(', ')}]::integer[])`;
+function hasLabel(text: string): string {
+  return `regexp_matches(${text}, ${literal(`(?im)${TOTAL_PATTERN}`)})`;
+}
+
+function isAnchored(name: string): string {
+  return `(regexp_matches(${name}, '\\d') and not ${hasLabel(name)})`;
+}
+
+/** Conditions that cost next to nothing, and hold for a row that is written as the first ones are. */
+function plainRecordSql({ usual, anchors, key, kinds }: RecordShape, valuesAt: (at: number) => string[]): string[] {
+  const filled = usual.map((at) =>
+    valuesAt(at).some((value) => value.startsWith(' ')) ? `ltrim(${field(at)}) <> ''` : `${field(at)} >= '!'`,
+  );
+  const anchored = anchors.flatMap((at) => {
+    const [name, values] = [field(at), valuesAt(at).filter(isFilled)];
+    const prefix = /^\D*/.exec(values[0] ?? '')?.[0] ?? '';
+    const starts = (value: string): boolean => value.startsWith(prefix) && /^\d/.test(value.slice(prefix.length));
+    const length = Buffer.byteLength(values[0] ?? '');
+    const start =
+      prefix === ''
+        ? startsWithDigit(name)
+        : `${name} >= ${literal(`${prefix}0`)} and ${name} < ${literal(`${prefix}:`)}`;
+    // "4000 Total" starts as an id does.
+    const isWord = values.every((value) => !value.includes(' ')) && `not contains(${name}, ' ')`;
+    const isAsLong = values.every((value) => Buffer.byteLength(value) === length) && `strlen(${name}) = ${length}`;
+    const rest = (kinds[at] === 'date' && isAsLong) || isWord;
+    return rest && values.every(starts) ? [start, rest] : isAnchored(name);
+  });
+  const text = key !== undefined && anchors.length === 0 ? [`not ${hasLabel(field(key))}`] : [];
+  return [...filled, ...anchored, ...text];
+}
+
+/** `RecordShape.isOdd` in SQL. */
+function oddSql({ usual, anchors, date, key, manyGaps, someGaps }: RecordShape, all: readonly string[]): string {
+  const isBlank = (at: number): string => `ltrim(${field(at)}) = ''`;
+  const gaps = ['0', ...usual.map((at) => `if(${isBlank(at)}, 1, 0)`)];
   const first = date ?? key;
-  const lacksFirst =
+  const isWords = first !== undefined && anchors.includes(first) ? `not ${isAnchored(field(first))}` : 'false';
+  const fewest =
     first === undefined
-      ? []
-      : `if(${hasValue(first)}, ${anchors.includes(first) ? `not ${isAnchored(first)} and ${gaps} > 0` : 'false'}, ${gaps} >= ${someGaps})`;
-  const signs = [`${gaps} >= ${manyGaps}`, anyLabel].concat(lacksFirst);
-  return { isOdd: `case when ${passes.join(' and ')} then false else ${signs.join(' or ')} end`, passes };
+      ? manyGaps
+      : `case when ${isBlank(first)} then ${someGaps} when ${isWords} then 1 else ${manyGaps} end`;
+  return `list_sum([${gaps.join(', ')}]) >= ${fewest} or ${hasLabel(`concat_ws(chr(10), ${all.join(', ')})`)}`;
 }
 
 /** Compares only the plain letters and digits, so that it errs on the side of a closer look. */

@@ -69,7 +69,7 @@ export function signsOf(cells: readonly string[], isAligned: boolean, context: C
       else signs.key = isRepeated ? 'repeated' : 'own';
     } else if (stated && (shape.kinds[at] !== 'number' || stated.isControl || !isRepeated)) signs.figures.push(stated);
     else if (isMisplaced && at === first) signs.isMisplaced = true;
-    else if (!isRepeated && !label && !PERCENTAGE.test(text)) signs.texts++;
+    else if (!isRepeated && label !== 'bare' && !PERCENTAGE.test(text)) signs.texts++;
   }
   return signs;
 }

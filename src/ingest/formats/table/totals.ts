@@ -123,7 +123,9 @@ export class Totals {
     let isTotal: boolean;
     if (texts > 0 || date === 'own')
       isTotal =
-        gaps > 0 ? (isBare && isMisplaced) || (isSum && (isBare || records > 1)) : isSum && isMisplaced && !date;
+        gaps > 0
+          ? (isBare && isMisplaced) || (isSum && (isBare || records > 1))
+          : isSum && isMisplaced && (!date || (isBare && texts === 0));
     else if (date) isTotal = isSum ? records > 1 || this.#hasSubtotals : isBare && (isMisplaced || this.#hasSubtotals);
     else if (shape.anchors.length > 0) isTotal = gaps > 0 || isMisplaced || isSum;
     else if (this.#hasSubtotals || gaps > 1 || shape.isEmpty) isTotal = true;
