@@ -134,7 +134,8 @@ create or replace macro parse.number_evidence(v) as case
     when regexp_full_match(v, '-?\d+\.\d\d?') then '.'
     when regexp_full_match(v, '-?,\d+|\D{0,6}\d[\d\pZ.]*,[-–]\D{0,6}') then ','
     when regexp_full_match(v, '-?\.\d+') then '.'
-    when regexp_full_match(v, '\D{0,6}[1-9]\d{0,2},\d{3}\D{0,6}') then 'unclear ,'
+    -- Yen and won have no decimals.
+    when regexp_full_match(v, '\D{0,6}[1-9]\d{0,2},\d{3}\D{0,6}') then if(regexp_matches(v, '[¥￥円₩원]'), '.', 'unclear ,')
     when regexp_full_match(v, '\D{0,6}[1-9]\d{0,2}\.\d{3}\D{0,6}') then 'unclear .'
     when regexp_full_match(v, '\D{0,6}[1-9]\d{0,2}(?:,\d{2,3})+,\d{3}\D{0,6}') then '.'
     when regexp_full_match(v, '\D{0,6}[1-9]\d{0,2}(?:\.\d{3}){2,}\D{0,6}') then ','

@@ -45,7 +45,7 @@ test('rounded ids, cents and milliseconds are rejected, and other text is left a
   const at = map('at', 'at', 'timestamp', { source_type: 'epoch_seconds' });
   const p = new TestProject().feed('n', appending([map('Card #', 'card'), map('memo'), money(), at]));
   const rows = [
-    '12E3;1;4.00012E+15;1200円;1736937000.25',
+    '12E3;1;4.00012E+15;1,200円;1736937000.25',
     '4,00012E+15;1;;1;',
     '2;4.000123e+15;;1;',
     '3;1;;50¢;',

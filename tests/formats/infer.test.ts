@@ -185,3 +185,10 @@ test("a zip archive of camt statements gives each entry's account and sign", asy
     'B|-1.50',
   ]);
 });
+
+test('an amount that may be split at its comma is not added up', async () => {
+  const project = new TestProject().write('a.csv', lines('2025-01-15,Rent,-900,00', '2025-01-16,A,250,75'));
+  expect((await project.cli(0, 'contract', 'infer', 'a.csv')).stdout).toMatch(
+    /TODO: column3: .*decimal comma.*\n.*target_type: string/,
+  );
+});

@@ -188,6 +188,49 @@ test.each([
     + 2025-01-16,Opening balance,9.00`,
   ],
   [
+    'totals for each currency',
+    `St,doc,day,amount,currency
+    + ,11,2025-01-15,100.00,EUR
+    + ,12,2025-01-15,20.00,USD
+    + ,13,2025-01-16,30.00,EUR
+    *,,,130.00,EUR
+    ,,,20.00,USD
+    **,,,130.00,EUR
+    ! ,,,21.00,USD`,
+  ],
+  [
+    'balances with a date, and a shop that is named like one',
+    `day,value day,payee,text,currency,amount
+    + 15.01.2025,15.01.2025,A,x,EUR,10.00
+    ,,,Tagessaldo,,110.00
+    + 16.01.2025,16.01.2025,B,y,EUR,20.00
+    + 16.01.2025,16.01.2025,C,y,EUR,5.00
+    + 17.01.2025,17.01.2025,D,y,EUR,6.00
+    + 17.01.2025,,,Closing balance transfer,EUR,7.00
+    01.01.2025,,,Anfangssaldo,EUR,100.00
+    31.01.2025,,,Endsaldo,EUR,148.00`,
+  ],
+  [
+    'an opening balance that may be an entry',
+    `day,num,payee,text,amount
+    ! 2025-01-01,,,Opening balance,50.00
+    + 2025-01-15,1,A,x,10.00
+    + 2025-01-16,2,B,y,20.00`,
+  ],
+  [
+    'headings among names and amounts',
+    `account,amount
+    Income,
+    + Sales,100.00
+    + Services,50.00
+    Total Income,150.00
+    -----,-----
+    Expenses,
+    + Rent,30.00
+    Total Expenses,30.00`,
+  ],
+  ['a trailer record', 'kind,day,name,amount\n+ D,2025-01-15,A,10.00\n+ D,2025-01-16,B,20.00\nT,2,30.00'],
+  [
     'a second table',
     `id,day,name,amount
     + 1,2025-01-15,A,1.00
@@ -267,14 +310,21 @@ describe('a declared total', () => {
   });
 });
 
-test.each([['Rent Total,,,@'], ['*,,,@'], [',,,@'], ['7,,,@'], ['Kwota,,,@'], ['Postage,,,'], ['  ,  ,  ,@']])(
-  'the fast path does not load %j from the middle of a large file',
-  async (row) => {
-    const half = '7,A,2025-01-01,0.25\n'.repeat(4000);
-    const { rows, malformed } = await read(`id,name,date,amount\n${half}${row.replace('@', '1000.00')}\n${half}`);
-    expect([rows.length, malformed.map(([, reason]) => isSetAside(reason))]).toEqual([8000, [true]]);
-  },
-);
+test.each([
+  ['Rent Total,,,@'],
+  ['*,,,@'],
+  [',,,@'],
+  ['7,,,@'],
+  ['Kwota,,,@'],
+  ['Postage,,,'],
+  ['--,--,--,--'],
+  [',Closing balance,,5.00'],
+  ['  ,  ,  ,@'],
+])('the fast path does not load %j from the middle of a large file', async (row) => {
+  const half = '7,A,2025-01-01,0.25\n'.repeat(4000);
+  const { rows, malformed } = await read(`id,name,date,amount\n${half}${row.replace('@', '1000.00')}\n${half}`);
+  expect([rows.length, malformed.map(([, reason]) => isSetAside(reason))]).toEqual([8000, [true]]);
+});
 
 test('gaps and a customer named Total leave a large file on the fast path', async () => {
   const half = '7,A,2025-01-01,0.25,x\n'.repeat(4000);

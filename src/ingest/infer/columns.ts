@@ -28,7 +28,14 @@ export async function draftColumns(session: Session, sample: Sample, type: strin
   const isLine = ({ name }: ColumnFacts): boolean => sample.list !== undefined && name.startsWith(prefix);
   const header = all.filter((facts) => !isLine(facts));
   const key = findKey(sample, header, type);
-  const choices = all.map((facts) => chooseType(facts, all, sample.settings.format));
+  const choices = all.map((facts, at) =>
+    sample.mayBeSplitAtDecimals && (areCents(facts, all[at + 1]) || areCents(all[at - 1], facts))
+      ? {
+          type: 'string',
+          doubt: 'may be half of an amount that was split at its decimal comma. If so, ask for a file with semicolons',
+        }
+      : chooseType(facts, all, sample.settings.format),
+  );
   // `null_values` holds for every column.
   const inText = all.flatMap(({ nullWords }, at) => (choices[at]?.type === 'string' ? nullWords : []));
   const taken = new Set(RESERVED);
@@ -59,4 +66,9 @@ export async function draftColumns(session: Session, sample: Sample, type: strin
       nullWords: choice.type === 'string' ? [] : facts.nullWords,
     };
   });
+}
+
+function areCents(whole?: ColumnFacts, cents?: ColumnFacts): boolean {
+  const endsInNumber = /(^|\s)[-+]?[\d.]+$/.test(whole?.example ?? '') && whole?.dates.dmy === 0;
+  return endsInNumber && cents?.shortest === 2 && (cents.range?.[1] ?? 100) < 100;
 }

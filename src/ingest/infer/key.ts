@@ -41,6 +41,7 @@ export function findKey(
     'id',
     'uuid',
     'guid',
+    ...(list ? ['no', 'nr', 'number'] : []),
     ...things.flatMap((thing) => ['id', 'no', 'nr', 'number'].map((word) => `${thing}_${word}`)),
   ];
   const [named] = names.flatMap((wanted) => candidates.filter(({ name }) => snakeCase(name) === wanted));

@@ -6,6 +6,7 @@ import { identifier, subquery } from '../../warehouse/sql.js';
 import { readDelivery } from '../formats/index.js';
 import { type Reading, Refusal } from '../formats/reading.js';
 import { NoHeader } from '../formats/table/header.js';
+import { startText } from '../formats/text/encoding.js';
 import type { SampleFile, SampleFiles } from './files.js';
 import { fixedWidthColumns } from './fixed-width.js';
 import { xmlLayout } from './xml.js';
@@ -35,6 +36,8 @@ export interface Sample {
   /** An archive's files that are of another kind than the first. */
   readonly others: readonly SampleFile[];
   readonly warnings: readonly string[];
+  /** It has no header, and its only separator may be a decimal comma. */
+  readonly mayBeSplitAtDecimals?: boolean;
 }
 
 export function readSample(request: SampleRequest): Promise<Sample> {
@@ -69,7 +72,12 @@ async function readTable(asked: SampleRequest): Promise<Sample> {
         `count(parse.text(${name})) filter (_malformed is null) = 0 and count(parse.text(${name})) filter (${isSection('_malformed')}) > 0`,
     );
   const fill_down = await columnsWhere(session, sample, tests);
-  return fill_down.length > 0 ? stage(withOptions(request, { fill_down })) : sample;
+  const mayBeSplitAtDecimals =
+    !request.settings.csv_options.header && !/[;\t|"]|\d\.\d\d?(,|$)/m.test(startText(files[0].path));
+  return {
+    ...(fill_down.length > 0 ? await stage(withOptions(request, { fill_down })) : sample),
+    mayBeSplitAtDecimals,
+  };
 }
 
 async function readNested(request: SampleRequest): Promise<Sample> {

@@ -2,8 +2,8 @@ import { identifier, literal, literals } from '../../../warehouse/sql.js';
 import { MIB } from '../limits.js';
 import type { ScannedFile } from '../reading.js';
 import { bufferOptions, readCsvSql } from '../scratch.js';
-import { isFilled } from '../table/cells.js';
-import { TOTAL_PATTERN } from '../table/labels.js';
+import { isFilled, RULE_MARKS } from '../table/cells.js';
+import { LABEL_PATTERN } from '../table/labels.js';
 import type { RecordShape } from '../table/shape.js';
 import type { Layout } from './layout.js';
 
@@ -75,7 +75,7 @@ function isOrdinary({ table, sample }: Layout, shape: RecordShape | undefined, a
   const isRecord = shape ? plainRecordSql(shape, valuesAt) : [];
   const quickLook = witness ? [...new Set([startsWithDigit(witness), ...isRecord])].join(' and ') : 'false';
 
-  const closeLook = [`regexp_matches(concat(${all.join(', ')}), '[^\\s\\pZ\\p{Cc}\\x{feff}]')`];
+  const closeLook = [`regexp_matches(concat(${all.join(', ')}), '[^\\s\\pZ\\p{Cc}\\x{feff}${RULE_MARKS}]')`];
   if (shape)
     closeLook.push(`case when ${isRecord.join(' and ') || 'false'} then true else not (${oddSql(shape, all)}) end`);
   const telling = [...new Set([...always(/[a-z\d]/i), ...table.positions.map(field)])].slice(0, 2);
@@ -88,7 +88,7 @@ function startsWithDigit(name: string): string {
 }
 
 function hasLabel(text: string): string {
-  return `regexp_matches(${text}, ${literal(`(?im)${TOTAL_PATTERN}`)})`;
+  return `regexp_matches(${text}, ${literal(`(?im)${LABEL_PATTERN}`)})`;
 }
 
 function isAnchored(name: string): string {

@@ -4,6 +4,7 @@ import { readBytes } from '../bytes.js';
 import { type Reading, type ReadRequest, Refusal, type RemoteScan } from '../reading.js';
 import { consecutiveLines } from '../source-lines.js';
 import { isFilled } from '../table/cells.js';
+import { namesBalance } from '../table/labels.js';
 import { RecordShape } from '../table/shape.js';
 import { FOOT_ROWS } from '../table/writer.js';
 import { wideEncoding } from '../text/encoding.js';
@@ -86,5 +87,6 @@ function looksClean({ dialect, table, sample }: Layout, tail: string, shape?: Re
   const foot = new RecordSplitter(dialect).split(lastLines.join('\n'), true);
   const isPlain = ({ cells, malformed, raw }: CsvRecord): boolean =>
     !malformed && cells.length === table.fields && cells.some(isFilled) && !raw.includes('\n') && !shape?.isOdd(cells);
-  return sample.every(isPlain) && foot.every(isPlain);
+  const hasBalance = shape && [...sample.slice(0, 1), ...foot].some(({ cells }) => cells.some(namesBalance));
+  return sample.every(isPlain) && foot.every(isPlain) && !hasBalance;
 }

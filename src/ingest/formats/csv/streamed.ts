@@ -44,10 +44,12 @@ class Body {
   readonly writer: TableWriter;
   readonly #splitter: RecordSplitter;
   readonly #misfits: Misfits;
+  #mayBeTitle: boolean;
 
   constructor(layout: Layout, firstLine: number, request: ReadRequest) {
     this.writer = new TableWriter(layout.table, request);
     this.#splitter = new RecordSplitter(layout.dialect, layout.table.fields, firstLine);
+    this.#mayBeTitle = layout.table.header === undefined;
     this.#misfits = new Misfits(layout, request.expected.amounts);
   }
 
@@ -56,7 +58,15 @@ class Body {
       if (!malformed && !this.writer.isRecord(cells)) continue;
       const values = this.writer.valuesOf(cells);
       const problem = malformed ? undefined : this.#misfits.check(cells, values);
-      this.writer.add({ values, malformed: malformed ?? problem, misfit: problem ? cells : undefined, raw, line });
+      const advice = this.#mayBeTitle ? '. If it is a title, set csv_options.skip_rows' : '';
+      this.#mayBeTitle &&= problem !== undefined;
+      this.writer.add({
+        values,
+        malformed: malformed ?? (problem && problem + advice),
+        misfit: problem ? cells : undefined,
+        raw,
+        line,
+      });
     }
   }
 }

@@ -56,3 +56,11 @@ export function isShapedLike(cells: readonly string[], record: readonly string[]
   if (own.length === 0) return undefined;
   return own.some((kind) => kind !== 'blank') && !own.includes('words');
 }
+
+/** What the lines that a report draws are made of. */
+export const RULE_MARKS = '=_+.|-';
+const RULE = new RegExp(`^[\\s${RULE_MARKS}]*$`);
+
+export function isRule(cells: readonly string[]): boolean {
+  return cells.every((cell) => RULE.test(cell));
+}

@@ -15,13 +15,16 @@ export interface Habits {
 export function habitsOf(rows: readonly TableRow[], context: Context): Habits {
   const { shape, sums } = context;
   const habits = { labelled: 0, sums: 0, lines: 0 };
+  let ofOneRow = 0;
   for (const { values } of rows.filter(({ malformed }) => malformed === undefined)) {
     const signs = shape.isOdd(values) ? signsOf(values, true, context) : undefined;
     if (signs?.figures.length === 0) sums.startSection('heading');
     else if (signs && signs.key !== 'own' && signs.date !== 'own' && signs.texts === 0) {
-      const { agrees, records } = sums.compare(signs.figures);
-      if (signs.label) habits.labelled += Number(agrees && (records > 1 || signs.gaps > 0));
-      else if (agrees) habits.sums += Number(records > 1);
+      const { agrees, records } = sums.compare(signs.figures, signs);
+      if (signs.label) {
+        if (agrees && (records > 1 || signs.gaps > 0)) habits.labelled++;
+        else if (agrees) ofOneRow++;
+      } else if (agrees) habits.sums += Number(records > 1);
       else habits.lines++;
       sums.startSection('total');
     } else {
@@ -29,5 +32,6 @@ export function habitsOf(rows: readonly TableRow[], context: Context): Habits {
       sums.add(values);
     }
   }
-  return habits;
+  // A total of one row could be a record of the same amount, unless there are others.
+  return { ...habits, labelled: habits.labelled && habits.labelled + ofOneRow };
 }

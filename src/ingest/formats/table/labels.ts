@@ -8,29 +8,49 @@ const WORDS =
   '(?:overall )?result|net (?:operating |other )?(?:income|profit|loss)|gross profit';
 const STARS = String.raw`\*{1,8}`;
 
-/** A cell that starts or ends with a word for total, or has only stars, as in SAP's lists. DuckDB runs it too. */
-export const TOTAL_PATTERN: string = String.raw`^[\s*=-]*(?:${WORDS})(?:[^a-zà-žа-я\d]|$)|(?:[\s-](?:${ENDING_WORDS})|${ASIAN_WORDS})[\s:*]*$|^\s*${STARS}\s*$`;
+/** A cell that starts or ends with a word for total, or has only stars, as in SAP's lists. */
+const TOTAL_PATTERN = String.raw`^[\s*=-]*(?:${WORDS})(?:[^a-zà-žа-я\d]|$)|(?:[\s-](?:${ENDING_WORDS})|${ASIAN_WORDS})[\s:*]*$|^\s*${STARS}\s*$`;
 
 const TOTAL = new RegExp(TOTAL_PATTERN, 'iu');
 const BARE_TOTAL = new RegExp(
   String.raw`^(?:[\s*=-]*(?:${WORDS})\s*(?:amount|general|général|sum|\(.*\))?[\s:.*=-]*|${STARS})$`,
   'iu',
 );
-const BALANCE =
-  /^(?:(?:opening|closing|beginning|ending|previous|starting|new|available|ledger) balance|balance (?:at|as of|on|brought|carried|forward|[bc]\/[fd])|(?:brought|carried) forward|(?:anfangs|end|schluss|eröffnungs|begin|eind)(?:saldo|bestand)|(?:alter|neuer) (?:kontostand|saldo)|kontostand|übertrag|(?:ingående|utgående|inngående) (?:saldo|balans)|saldo (?:anterior|inicial|final|iniziale|finale|per)|solde (?:initial|final|précédent|au)|(?:ancien|nouveau) solde|(?:balance|saldo|solde):?$)(?!\p{L})/iu;
+const OPENING_WORDS =
+  '(?:opening|beginning|previous|starting) balance|(?:balance )?(?:brought forward|b/[fd])|balance forward|' +
+  '(?:anfangs|eröffnungs|begin)(?:saldo|bestand)|alter (?:kontostand|saldo)|übertrag|(?:ingående|inngående) (?:saldo|balans)|' +
+  'saldo (?:anterior|inicial|iniziale)|solde (?:initial|précédent)|ancien solde|balance|saldo|solde';
+const CLOSING_WORDS =
+  '(?:closing|ending|available|ledger|daily) balance|(?:balance )?(?:carried forward|c/[fd])|' +
+  '(?:end|schluss|eind|tages)(?:saldo|bestand)|(?:neuer )?kontostand|neuer saldo|utgående (?:saldo|balans)|' +
+  'saldo finale?|solde final|nouveau solde';
+/** Nothing but a date may follow, since a payment's text may start with such words. */
+const balanceOf = (words: string): string => String.raw`^\s*(?:${words})(?: (?:as )?[a-z]{2,3})?[\s\d:./-]*$`;
+
+/** Any label. DuckDB runs it too. */
+export const LABEL_PATTERN: string = `${TOTAL_PATTERN}|${balanceOf(`${OPENING_WORDS}|${CLOSING_WORDS}`)}`;
+
+const LABEL = new RegExp(LABEL_PATTERN, 'iu');
+const OPENING = new RegExp(balanceOf(OPENING_WORDS), 'iu');
 const LONGEST_LABEL = 120;
 
-/** `bare` is a word for total alone, and `named` has more, so it may be someone's name. */
-export type Label = 'bare' | 'named' | 'balance';
+/** `bare` is a word for total alone, and `named` has more, so it may be someone's name. The others are balances. */
+export type Label = 'bare' | 'named' | 'opening' | 'closing';
 
-export function isTotalLabel(cell: string): boolean {
+export function isLabel(cell: string): boolean {
   const text = cell.trim();
-  return text.length <= LONGEST_LABEL && TOTAL.test(text);
+  return text.length <= LONGEST_LABEL && LABEL.test(text);
 }
 
 export function labelOf(cell: string): Label | undefined {
-  if (isTotalLabel(cell)) return BARE_TOTAL.test(cell.trim()) ? 'bare' : 'named';
-  return BALANCE.test(cell.trim()) ? 'balance' : undefined;
+  if (!isLabel(cell)) return undefined;
+  if (TOTAL.test(cell.trim())) return BARE_TOTAL.test(cell.trim()) ? 'bare' : 'named';
+  return OPENING.test(cell) ? 'opening' : 'closing';
+}
+
+/** Whether a cell names a balance in so many words. "Balance" alone may be what a payment is for. */
+export function namesBalance(cell: string): boolean {
+  return ['opening', 'closing'].includes(labelOf(cell) ?? '') && !/^\s*(balance|saldo|solde)\W*$/i.test(cell);
 }
 
 export function isSentence(cell: string): boolean {

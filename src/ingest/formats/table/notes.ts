@@ -58,6 +58,7 @@ function wordsReason(row: TableRow, lacksMost: boolean, context: NoteContext): s
   if (keys.includes(at) && totals < 2) return undefined;
   if (!hasAmounts && shape.anchors.length === 0 && totals === 0) return undefined;
   if (filledCount(cells) > 1) return (row.misfit ? isProse && lacksMost : lacksMost && totals > 1) ? NOTE : undefined;
+  if (shape.manyGaps === 1 && !row.misfit && totals < 2) return undefined;
   const namesSections = shape.kinds[at] === 'blank' || filledDown.includes(at);
   const reason = isProse && !namesSections ? NOTE : SECTION;
   if (row.misfit) return isProse || namesSections || totals > 0 || at > 0 ? reason : undefined;

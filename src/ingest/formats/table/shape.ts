@@ -1,6 +1,6 @@
-import { commonest, filledCount, hasDigits, isFilled, type Kind, kindOf } from './cells.js';
+import { commonest, filledCount, hasDigits, isFilled, isRule, type Kind, kindOf } from './cells.js';
 import { hasDecimals } from './figures.js';
-import { isSentence, isTotalLabel, labelOf } from './labels.js';
+import { isLabel, isSentence, labelOf } from './labels.js';
 
 const USUAL_SHARE = 0.9;
 
@@ -17,6 +17,8 @@ export class RecordShape {
   /** The first column that records fill, amounts aside. */
   readonly key?: number;
   readonly date?: number;
+  /** Totals may be by its values. */
+  readonly currency?: number;
   /** The table shows no record to go by. */
   readonly isEmpty: boolean;
   /** The date, and the key if it has digits. A total has no value of its own in them. */
@@ -37,14 +39,20 @@ export class RecordShape {
     this.key = this.usual.find((at) => !this.amounts.includes(at));
     this.date = this.usual.find((at) => this.kinds[at] === 'date');
     this.anchors = this.usual.filter((at) => at === this.date || (at === this.key && hasDigits(this.kinds[at])));
-    this.manyGaps = Math.max(2, Math.ceil(this.usual.length / 2));
+    this.currency = this.usual.find((at) => columns[at]?.every((value) => /^\s*[A-Z]{3}\s*$/.test(value)));
+    // In a table of names and amounts, a name alone may be a heading.
+    this.manyGaps = Math.max(
+      this.anchors.length > 0 ? 2 : Math.min(2, this.usual.length - 1),
+      1,
+      Math.ceil(this.usual.length / 2),
+    );
     this.someGaps = this.usual.length > 3 ? 2 : 1;
   }
 
   /** From the first rows of a table, of which half may be totals and section lines. */
   static of(rows: Rows, width: number): RecordShape {
     const possible = rows.filter((cells) => !isPlainlyNoRecord(cells));
-    const unlabelled = possible.filter((cells) => !cells.some(isTotalLabel));
+    const unlabelled = possible.filter((cells) => !cells.some(isLabel));
     const candidates = unlabelled.length > 0 ? unlabelled : possible;
     if (candidates.length === 0) return new RecordShape([], width);
     const counts = candidates.map(filledCount);
@@ -68,7 +76,7 @@ export class RecordShape {
     const { anchors, date, key } = this;
     const gaps = this.gaps(cells);
     if (gaps === 0 && anchors.length > 0 && anchors.every((at) => isAnchored(cells[at]))) return false;
-    if (this.isEmpty || gaps >= this.manyGaps || cells.some(isTotalLabel)) return true;
+    if (this.isEmpty || gaps >= this.manyGaps || cells.some(isLabel) || isRule(cells)) return true;
     const first = date ?? key;
     if (gaps === 0 || first === undefined) return false;
     return isFilled(cells[first]) ? anchors.includes(first) && !isAnchored(cells[first]) : gaps >= this.someGaps;
@@ -85,7 +93,7 @@ function isPlainlyNoRecord(cells: readonly string[]): boolean {
 }
 
 function isAnchored(cell = ''): boolean {
-  return /\d/.test(cell) && !(/[^\d./-]/.test(cell) && isTotalLabel(cell));
+  return /\d/.test(cell) && !(/[^\d./-]/.test(cell) && isLabel(cell));
 }
 
 function kindOfMost(values: readonly string[]): Kind {

@@ -28,6 +28,7 @@ export interface Signs {
   date?: 'own' | 'repeated';
   /** Other text that the record above does not have, and that is neither the label nor misplaced. */
   texts: number;
+  readonly currency?: string;
 }
 
 export interface Context {
@@ -50,13 +51,15 @@ export function signsOf(cells: readonly string[], isAligned: boolean, context: C
   const gaps = shape.usual.filter(
     (at) => !saysSomething(cells[at] ?? '') && labelOf(cells[at] ?? '') === undefined,
   ).length;
-  const signs: Signs = { isMisplaced: false, figures: [], gaps, texts: 0 };
+  const currency = cells[shape.currency ?? -1]?.trim();
+  const signs: Signs = { isMisplaced: false, figures: [], gaps, texts: 0, currency };
   const first = cells.findIndex(isFilled);
   for (const [at, cell] of cells.entries()) {
     const text = cell.trim();
     const hasLetters = saysSomething(text);
     const label = hasLetters || at === first ? labelOf(text) : undefined;
-    if (!label && !hasLetters) continue;
+    if ((!label && !hasLetters) || (at === shape.currency && at !== shape.key && /^[A-Z]{3}$/.test(text) && !label))
+      continue;
     const kind = kindOf(text);
     const isRepeated = text === sums.last[at]?.trim();
     const figure = kind === 'number' || controls.includes(at) ? figureOf(text) : undefined;

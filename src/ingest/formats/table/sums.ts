@@ -1,7 +1,9 @@
 import { type Figure, figureOf, hasDecimals } from './figures.js';
+import type { RecordShape } from './shape.js';
 
 /** A total may be rounded to cents where its rows are not. */
 const TOLERANCE = 0.005 + 1e-6;
+const MOST_CURRENCIES = 50;
 const MOST_SECTIONS = 2000;
 const OUTER_SECTIONS = 200;
 /** For each column: the whole part and the fraction, with either decimal mark. Apart, they add up without loss. */
@@ -34,8 +36,57 @@ export interface Comparison {
   readonly difference?: { readonly stated: Stated; readonly sum: string };
 }
 
-/** The sums of a table's columns since each point at which a section may have started, in constant memory. */
+type Break = 'total' | 'heading' | 'header';
+
+interface CompareOptions {
+  readonly isAligned?: boolean;
+  /** Only all the records will do. */
+  readonly isLast?: boolean;
+  readonly currency?: string;
+}
+
+/** The sums of a table's records, in all and for each currency. */
 export class RunningSums {
+  readonly #all: ColumnSums;
+  readonly #byCurrency = new Map<string | undefined, ColumnSums>();
+
+  constructor(
+    private readonly columns: readonly number[],
+    private readonly shape: Pick<RecordShape, 'key' | 'currency'>,
+  ) {
+    this.#all = new ColumnSums(columns, shape.key);
+  }
+
+  get records(): number {
+    return this.#all.records;
+  }
+
+  /** The last record. */
+  get last(): readonly string[] {
+    return this.#all.last;
+  }
+
+  add(values: readonly string[]): void {
+    this.#all.add(values);
+    const currency = values[this.shape.currency ?? -1]?.trim();
+    if (currency && !this.#byCurrency.has(currency) && this.#byCurrency.size < MOST_CURRENCIES)
+      this.#byCurrency.set(currency, new ColumnSums(this.columns, this.shape.key));
+    this.#byCurrency.get(currency)?.add(values);
+  }
+
+  startSection(after: Break): void {
+    for (const sums of [this.#all, ...this.#byCurrency.values()]) sums.startSection(after);
+  }
+
+  compare(stated: readonly Stated[], options: CompareOptions = {}): Comparison {
+    const all = this.#all.compare(stated, options);
+    const own = all.agrees ? undefined : this.#byCurrency.get(options.currency)?.compare(stated, options);
+    return own ?? all;
+  }
+}
+
+/** The sums of some records' columns since each point at which a section may have started, in constant memory. */
+class ColumnSums {
   #records = 0;
   #first: readonly string[] = [];
   #last: readonly string[] = [];
@@ -60,7 +111,6 @@ export class RunningSums {
     return this.#records;
   }
 
-  /** The last record. */
   get last(): readonly string[] {
     return this.#last;
   }
@@ -86,7 +136,7 @@ export class RunningSums {
   }
 
   /** After a heading a section may be empty. After a total, a zero says nothing of the rows. */
-  startSection(after: 'total' | 'heading' | 'header'): void {
+  startSection(after: Break): void {
     this.#mayBeEmpty = after !== 'total';
     if (this.#starts.at(-1)?.records !== this.#records) this.#starts.push(this.#here());
     if (after === 'header') this.#table = this.#here();
@@ -94,7 +144,7 @@ export class RunningSums {
   }
 
   /** Finds the records that a row's figures fit best. In a row that is not `aligned`, a figure may be of any column. */
-  compare(stated: readonly Stated[], { isAligned = true, isLast = false } = {}): Comparison {
+  compare(stated: readonly Stated[], { isAligned = true, isLast = false }: CompareOptions): Comparison {
     const tables = [...new Set([this.#table, this.#starts[0] as Start])];
     const group = this.#records - this.#group.records > 1 ? [this.#group] : [];
     const starts = isLast ? tables : [...tables, ...this.#starts.toReversed(), ...group];

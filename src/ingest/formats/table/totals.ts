@@ -3,6 +3,7 @@ import { type ReadRequest, refuseUnlessStored } from '../reading.js';
 import { kindOf } from './cells.js';
 import { figureOf } from './figures.js';
 import { type Habits, habitsOf } from './habits.js';
+import { labelOf, namesBalance } from './labels.js';
 import { type NoteContext, noteReason } from './notes.js';
 import { BALANCE, NOTE, SECTION, TOTALS, TOTALS_ABOVE, TOTALS_OR_LINE, TOTALS_OR_RECORD } from './reasons.js';
 import { RecordShape } from './shape.js';
@@ -15,6 +16,8 @@ export class Totals {
   readonly #context: NoteContext;
   #omitsValues: boolean;
   #above?: readonly Stated[];
+  #hasClosing = false;
+  #isBelowTotal = false;
   #hasWarned = false;
 
   /** `first` are the table's first rows, and `filled` their values after `fill_down`. */
@@ -33,7 +36,7 @@ export class Totals {
     const numbers = all.filter((at) => ['number', 'blank'].includes(shape.kinds[at] ?? ''));
     const controls = mapped.length > 0 ? mapped : numbers.filter((at) => !shape.anchors.includes(at));
     const summed = [...new Set([...controls, ...numbers])];
-    const context = (): Context => ({ shape, controls, sums: new RunningSums(summed, shape.key) });
+    const context = (): Context => ({ shape, controls, sums: new RunningSums(summed, shape) });
     this.#habits = habitsOf(first, context());
     const { labelled, sums, lines } = this.#habits;
     this.#context = {
@@ -49,9 +52,12 @@ export class Totals {
   /** Why a row is no record, if it is none. `below` are the next rows, and `isFoot` says that no others follow. */
   judge(row: TableRow, below: readonly TableRow[], isFoot: boolean): string | undefined {
     const { sums } = this.#context;
-    const reason = this.isOdd(row) ? this.#judgeOdd(row, below, isFoot) : undefined;
+    // A statement's balances may look like its records in all but name.
+    const isBalance = (isFoot || sums.records === 0) && row.malformed === undefined && row.values.some(namesBalance);
+    const reason = isBalance || this.isOdd(row) ? this.#judgeOdd(row, below, isFoot) : undefined;
     if (reason) sums.startSection([NOTE, SECTION, BALANCE].includes(reason) ? 'heading' : 'total');
     else if (row.malformed === undefined) sums.add(row.values);
+    this.#isBelowTotal = reason === TOTALS;
     return reason;
   }
 
@@ -63,7 +69,11 @@ export class Totals {
       const isControl = row.misfit ? !shape.anchors.includes(at) : controls.includes(at);
       return figure ? [{ at, text: cell.trim(), figure, isControl }] : [];
     });
-    const comparison = sums.compare(stated, { isAligned: !row.misfit, isLast: true });
+    const comparison = sums.compare(stated, {
+      isAligned: !row.misfit,
+      isLast: true,
+      currency: row.values[shape.currency ?? -1]?.trim(),
+    });
     if (!comparison.difference) return TOTALS;
     const differs = this.#difference(comparison, row);
     refuseUnlessStored(
@@ -95,17 +105,28 @@ export class Totals {
     const signs = signsOf(cells, !row.misfit, this.#context);
     if (signs.figures.length === 0) return noteReason(row, signs, below[0], this.#context);
     if (signs.key === 'own') return undefined;
-    if (signs.label === 'balance') {
-      if (signs.date) return signs.gaps > 1 && !row.misfit ? TOTALS_OR_RECORD : undefined;
-      return signs.texts === 0 && signs.gaps > 0 ? BALANCE : undefined;
-    }
-    const comparison = this.#context.sums.compare(signs.figures, { isAligned: !row.misfit });
+    if (signs.label === 'opening' || signs.label === 'closing') return this.#balance(row, signs, below);
+    const comparison = this.#context.sums.compare(signs.figures, { ...signs, isAligned: !row.misfit });
     if (row.misfit) {
-      const isTotal = signs.label ? signs.texts === 0 : signs.isMisplaced && comparison.agrees;
-      return isTotal && !signs.date ? this.#checked(comparison, row) : undefined;
+      const { agrees, sums, records, isWhole } = comparison;
+      const isTrailer = agrees && (signs.isMisplaced || (sums > 0 && records > 1 && isWhole));
+      return (signs.label ? signs.texts === 0 : isTrailer) && !signs.date ? this.#checked(comparison, row) : undefined;
     }
     const isLast = isFoot && below.every((next) => next.malformed !== undefined || this.#saysWhatItIs(next));
     return signs.label ? this.#labelled(row, signs, comparison) : this.#unlabelled(row, signs, comparison, isLast);
+  }
+
+  /** An opening balance with a date may be an entry of a ledger, unless a closing one goes with it. */
+  #balance(row: TableRow, { label, date, key, gaps, texts }: Signs, below: readonly TableRow[]): string | undefined {
+    if (!date && key !== 'own' && gaps > 0 && texts === 0) return BALANCE;
+    if (!row.values.some(namesBalance)) return undefined;
+    this.#hasClosing ||= label === 'closing' || below.some(({ values }) => values.map(labelOf).includes('closing'));
+    if (this.#hasClosing) return BALANCE;
+    if (gaps > 1) return TOTALS_OR_RECORD;
+    this.#warn(
+      `line ${row.line} is named like an opening balance. It is loaded as a record; if it is none, leave it out in transform.sql`,
+    );
+    return undefined;
   }
 
   #saysWhatItIs(row: TableRow): boolean {
@@ -157,7 +178,9 @@ export class Totals {
         agrees && isSum && records > 1 && !date && texts < gaps && !this.#context.hasLines && !this.#omitsValues;
       return isTotal ? TOTALS : undefined;
     }
-    if (isHabit && (isSum || !date)) return this.#checked(comparison, row);
+    // A total in several currencies has its label on the first line only.
+    const continuesTotal = this.#isBelowTotal && signs.currency && !date && !key && !this.#context.hasLines;
+    if (continuesTotal || (isHabit && (isSum || !date))) return this.#checked(comparison, row);
     if (this.#context.hasLines || this.#omitsValues) {
       if (isLast && agrees && isSum && isWhole && !date)
         return this.#omitsValues || records === 1 ? TOTALS_OR_LINE : TOTALS;
