@@ -151,6 +151,7 @@ describe('a file without a header', () => {
     ['account,1,2,3', 'Rent,900,950,10'],
     ['account,2025-01-31,2025-02-28', 'Rent,900.00,950.00'],
     ['Q1,Q2', '5,7'],
+    ['VAT25,VAT12', '5.00,7.00'],
     ['amount', '1,50', '2,50'],
   ])('is not one whose names are %s', async (...rows) => {
     const result = await read(lines(...rows));

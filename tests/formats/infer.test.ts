@@ -35,8 +35,8 @@ test('types come from every row, and what is unclear stays text under a comment'
 });
 
 test('an ambiguous date or number is not guessed', async () => {
-  const { text, types } = await draftAndLoad('a.csv', lines('id,day,amount', '1,03/04/2025,"1,230"'));
-  expect(types).toEqual({ id: 'string', day: 'string', amount: 'string' });
+  const { text, types } = await draftAndLoad('a.csv', lines('id,day,amount,due date', '1,03/04/2025,"1,230",45672'));
+  expect(types).toEqual({ id: 'string', day: 'string', amount: 'string', due_date: 'string' });
   expect(text).toMatch(/TODO: day: .*date_order.*TODO: amount: .*decimal_separator/s);
 });
 

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import type { Format } from '../../project/formats.js';
 import { type FormatReader, type Reading, type ReadRequest, Refusal } from './reading.js';
 import { adviceFor, textSignature } from './signatures.js';
@@ -39,6 +40,8 @@ export async function readDelivery(request: ReadRequest): Promise<Reading> {
   try {
     return await (await READERS[format]())({ ...request, path });
   } catch (error) {
+    if (error instanceof Refusal && !/empty/.test(error.message) && statSync(path).size === 0)
+      throw new Refusal('it is empty. Have it sent again.');
     // That it is another kind of file says more than what the reader made of it.
     const other = error instanceof Refusal && !signature ? textSignature(path) : undefined;
     const isOwn = other?.format && [other.format, ...(KINDS_OF[other.format] ?? [])].includes(format);

@@ -99,7 +99,7 @@ tried as (
         case when figure is not null then parse.number_evidence(figure) end as mark,
         case when moment is not null then parse.as_timestamp(moment, 'dmy') end as day_first,
         case when moment is not null then parse.as_timestamp(moment, 'mdy') end as month_first,
-        parse.date_evidence(moment) as date_order,
+        parse.date_evidence(coalesce(moment, figure)) as date_order,
         case when parse.as_boolean(v) then lower(v) end as truth,
         case when not parse.as_boolean(v) then lower(v) end as falsehood,
         nullif(regexp_extract(figure, parse.currency()), '') as currency

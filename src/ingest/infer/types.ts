@@ -42,6 +42,8 @@ export function chooseType(column: ColumnFacts, all: readonly ColumnFacts[], for
   if (isBoolean(column, name)) return { type: 'boolean' };
   if (range && TIMED.test(name) && range[0] > LIKELY_SECONDS[0] && range[1] < LIKELY_SECONDS[1])
     return { type: 'timestamp', sourceType: 'epoch_seconds' };
+  if (column.orders.includes('unclear day count') && /date|datum|dato/.test(name) && numbers === filled)
+    return undecided("has a spreadsheet's day numbers. Format the column as dates, and save it again");
   const hasZeros = column.hasLeadingZeros && !(column.allHaveDecimals && (isMoney || column.shortest > 7));
   if (numbers === filled) {
     if (hasZeros)

@@ -1,7 +1,11 @@
 const LONGEST_FIGURE = 40;
-const PLAIN = /^-?\d+(?:\.\d+)?$/;
-const DRESSED =
-  /^[\s(+\-−\p{Sc}]*(?:[A-Z]{3} ?|[A-Z]{1,2}\$ ?|kr\.? ?)?[-−]?(\d[\d\s.,'’]*|[.,]\d+)(?:[A-Z]{3}|kr\.?|zł|Kč|Ft|[円元원])?[\s)\-\p{Sc}]*$/u;
+const PLAIN = /^-?\d+(?:\.\d+)?(?:[eE][-+]\d\d?)?$/;
+/** As `parse.currency`. Any three letters would make a number of INV-7. */
+const CURRENCY = String.raw`(?:[A-Z]{0,3}\p{Sc}|[円元원]|(?:[KkFf][Rr]|[Ff]t|zł|[Kk]č|lei)\.?|EUR|USD|GBP|SEK|NOK|DKK|ISK|CHF|PLN|CZK|HUF|RON|BGN|TRY|CAD|AUD|NZD|JPY|CNY|HKD|SGD|INR|BRL|MXN|ZAR)`;
+const DRESSED = new RegExp(
+  String.raw`^[\s(+\-−–]*(?:${CURRENCY}[\s(\-−–]*)?(\d[\d\s.,'’]*|[.,]\d+)[)\-]*\s*${CURRENCY}?[)\-]?$`,
+  'u',
+);
 const DOTTED_DATE = /^\d{1,4}\. ?\d{1,2}\. ?\d{1,4}\.?\s*$/;
 
 /** A number's value if the decimal mark is a point, and if it is a comma. */
@@ -14,7 +18,7 @@ export function figureOf(cell: string): Figure | undefined {
   const digits = text.length > LONGEST_FIGURE ? undefined : DRESSED.exec(text)?.[1];
   if (digits === undefined || DOTTED_DATE.test(digits)) return undefined;
   // 100,- is a whole amount.
-  const sign = /[-−(]/.test(text.replace(/[.,]-+/, '')) ? -1 : 1;
+  const sign = /[-−–(]/.test(text.replace(/[.,]-+/, '')) ? -1 : 1;
   const point = Number(digits.replace(/[^\d.]/g, ''));
   const comma = Number(digits.replace(/[^\d,]/g, '').replace(',', '.'));
   return [sign * point || 0, sign * comma || 0];

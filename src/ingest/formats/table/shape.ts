@@ -52,7 +52,10 @@ export class RecordShape {
   /** From the first rows of a table, of which half may be totals and section lines. */
   static of(rows: Rows, width: number): RecordShape {
     const possible = rows.filter((cells) => !isPlainlyNoRecord(cells));
-    const unlabelled = possible.filter((cells) => !cells.some(isLabel));
+    const fullest = Math.max(...possible.map(filledCount));
+    const isDated = (cells: readonly string[]): boolean =>
+      filledCount(cells) === fullest && cells.some((cell) => kindOf(cell) === 'date');
+    const unlabelled = possible.filter((cells) => !cells.some(isLabel) || isDated(cells));
     const candidates = unlabelled.length > 0 ? unlabelled : possible;
     if (candidates.length === 0) return new RecordShape([], width);
     const counts = candidates.map(filledCount);

@@ -67,7 +67,9 @@ export class Totals {
     const stated = (row.misfit ?? row.values).flatMap((cell, at): Stated[] => {
       const figure = kindOf(cell) === 'date' && !controls.includes(at) ? undefined : figureOf(cell);
       const isControl = row.misfit ? !shape.anchors.includes(at) : controls.includes(at);
-      return figure ? [{ at, text: cell.trim(), figure, isControl }] : [];
+      // A figure that cannot be read does not agree.
+      const isStated = figure || (!row.misfit && isControl && /\d/.test(cell) && !labelOf(cell));
+      return isStated ? [{ at, text: cell.trim(), figure: figure ?? [Number.NaN, Number.NaN], isControl }] : [];
     });
     const comparison = sums.compare(stated, {
       isAligned: !row.misfit,
