@@ -378,3 +378,10 @@ test('in any report, the records load, and a changed amount is noticed', async (
   );
   await fc.assert(property, { seed: Number(process.env.SEED ?? 7), numRuns: Number(process.env.RUNS ?? 60) });
 });
+
+test('a total may cover many sections that are not the first', async () => {
+  const section = (at) => [`${at},A,2025-01-01,1.25`, `${at},B,2025-01-01,2.00`, 'Subtotal,,,3.25'];
+  const sections = Array.from({ length: 50 }, (_, at) => section(at)).flat();
+  const { malformed } = await read(lines('id,name,date,amount', ...sections, 'Total Costs,,,130.00'));
+  expect([malformed.length, malformed.every(([, reason]) => isSetAside(reason))]).toEqual([51, true]);
+});

@@ -1,5 +1,6 @@
 import { type Field, type Line, wordsOf } from '../formats/fixed-width/alignment.js';
 import { lineBatches } from '../formats/fixed-width/index.js';
+import { checkColumnCount } from '../formats/limits.js';
 import { Refusal } from '../formats/reading.js';
 import { commonest, isFilled, isTyped, kindOf } from '../formats/table/cells.js';
 import { labelOf } from '../formats/table/labels.js';
@@ -26,6 +27,7 @@ export async function fixedWidthColumns(request: TextRequest, isCertain: boolean
   );
   const isAligned = hasGutter && spans.some(([from, to]) => records.every((line) => isValue(textIn(line, from, to))));
   if (spans.length > 1 && (isCertain || (isAligned && (records.length > 1 || lines.length > 1)))) {
+    checkColumnCount(spans.length);
     return named(widened(spans, records), lines.slice(0, lines.indexOf(records[0] as Line)));
   }
   const length = lines[0]?.characters.length ?? 0;

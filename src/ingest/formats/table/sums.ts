@@ -6,6 +6,7 @@ const TOLERANCE = 0.005 + 1e-6;
 const MOST_CURRENCIES = 50;
 const MOST_SECTIONS = 2000;
 const OUTER_SECTIONS = 200;
+const INNER_SECTIONS = 4;
 /** For each column: the whole part and the fraction, with either decimal mark. Apart, they add up without loss. */
 const SLOTS = 4;
 
@@ -147,7 +148,7 @@ class ColumnSums {
   compare(stated: readonly Stated[], { isAligned = true, isLast = false }: CompareOptions): Comparison {
     const tables = [...new Set([this.#table, this.#starts[0] as Start])];
     const group = this.#records - this.#group.records > 1 ? [this.#group] : [];
-    const starts = isLast ? tables : [...tables, ...this.#starts.toReversed(), ...group];
+    const starts = isLast ? tables : [...tables, ...this.#starts.slice(-INNER_SECTIONS).reverse(), ...group];
     let best: (Comparison & { distance: number }) | undefined;
     for (const start of starts) {
       if (start.records === this.#records && this.#records > 0 && !this.#mayBeEmpty) continue;
@@ -156,7 +157,23 @@ class ColumnSums {
       const gain = best && (Number(next.agrees) - Number(best.agrees) || next.sums - best.sums);
       if (!best || (gain || best.distance - next.distance) > 0) best = next;
     }
+    const outer = isLast ? undefined : this.#outerStart(stated);
+    const further = outer && this.#compareSince(outer, stated, isAligned);
+    if (further && (further.agrees || further.sums > (best?.sums ?? 0))) return further;
     return best ?? this.#compareSince(this.#starts[0] as Start, stated, isAligned);
+  }
+
+  /** Where a section of many sections starts. It takes little arithmetic, as every total that differs comes here. */
+  #outerStart(stated: readonly Stated[]): Start | undefined {
+    const lead = stated.find(({ at, figure }) => figure[0] !== 0 && this.columns.includes(at));
+    if (!lead) return undefined;
+    const slot = this.columns.indexOf(lead.at) * SLOTS;
+    const total = (sums: Float64Array, place: number): number => (sums[place] as number) + (sums[place + 1] as number);
+    const [point, comma] = [total(this.#sums, slot) - lead.figure[0], total(this.#sums, slot + 2) - lead.figure[1]];
+    return this.#starts.findLast(
+      ({ sums }) =>
+        Math.abs(total(sums, slot) - point) < TOLERANCE || Math.abs(total(sums, slot + 2) - comma) < TOLERANCE,
+    );
   }
 
   #compareSince(start: Start, stated: readonly Stated[], isAligned: boolean): Comparison & { distance: number } {
