@@ -165,6 +165,8 @@ test.each([
     ----------
     Summe;999,50
     Anzahl der Buchungen;2
+    Balance at start of period;4.000,50
+    Closing balance as at 31 Jan 2025;5.000,00
     Neuer Kontostand;5.000,00
     Erstellt am 31.01.2025 von Anna`,
   ],

@@ -58,7 +58,8 @@ class Body {
       if (!malformed && !this.writer.isRecord(cells)) continue;
       const values = this.writer.valuesOf(cells);
       const problem = malformed ? undefined : this.#misfits.check(cells, values);
-      const advice = this.#mayBeTitle ? '. If it is a title, set csv_options.skip_rows' : '';
+      const advice =
+        this.#mayBeTitle && cells.length < values.length ? '. If it is a title, set csv_options.skip_rows' : '';
       this.#mayBeTitle &&= problem !== undefined;
       this.writer.add({
         values,

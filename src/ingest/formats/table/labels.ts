@@ -17,15 +17,16 @@ const BARE_TOTAL = new RegExp(
   'iu',
 );
 const OPENING_WORDS =
-  '(?:opening|beginning|previous|starting) balance|(?:balance )?(?:brought forward|b/[fd])|balance forward|' +
+  '(?:opening|beginning|previous|starting) balance|(?:balance )?(?:brought forward|b/[fd])|balance forward|balance at (?:the )?(?:start|beginning)(?: of [a-z]+)?|' +
   '(?:anfangs|eröffnungs|begin)(?:saldo|bestand)|alter (?:kontostand|saldo)|übertrag|(?:ingående|inngående) (?:saldo|balans)|' +
   'saldo (?:anterior|inicial|iniziale)|solde (?:initial|précédent)|ancien solde|balance|saldo|solde';
 const CLOSING_WORDS =
-  '(?:closing|ending|available|ledger|daily) balance|(?:balance )?(?:carried forward|c/[fd])|' +
+  '(?:closing|ending|available|ledger|daily) balance|(?:balance )?(?:carried forward|c/[fd])|balance at (?:the )?end(?: of [a-z]+)?|' +
   '(?:end|schluss|eind|tages)(?:saldo|bestand)|(?:neuer )?kontostand|neuer saldo|utgående (?:saldo|balans)|' +
   'saldo finale?|solde final|nouveau solde';
 /** Nothing but a date may follow, since a payment's text may start with such words. */
-const balanceOf = (words: string): string => String.raw`^\s*(?:${words})(?: (?:as )?[a-z]{2,3})?[\s\d:./-]*$`;
+const balanceOf = (words: string): string =>
+  String.raw`^\s*(?:${words})(?: (?:as )?[a-z]{2,3})?[\s:]*(?:\d[\w ,:./-]*)?$`;
 
 /** Any label. DuckDB runs it too. */
 export const LABEL_PATTERN: string = `${TOTAL_PATTERN}|${balanceOf(`${OPENING_WORDS}|${CLOSING_WORDS}`)}`;
