@@ -240,3 +240,11 @@ describe('files', () => {
     if (isDirect !== undefined) expect(direct).toBe(isDirect);
   });
 });
+
+it('takes a column that is renamed within a batch of a stream, but not within a file', async () => {
+  const text = [{ net: '1' }, { netto: '2' }].map((after) => JSON.stringify({ op: 'c', after })).join('\n');
+  const options = { format: 'debezium', required: ['net'], roles: { aliases: { net: ['netto'] } } };
+  const { rows } = await read(text, { ...options, request: { isMicroBatch: true } });
+  expect(rows.map(([net]) => net)).toEqual(['1', '2']);
+  await expect(read(text, options)).rejects.toThrow('both "net" and "netto"');
+});

@@ -23,6 +23,7 @@ test.each([
   '12 m³',
   'Þórður',
   '£100 fee',
+  'Amount£',
   'Bøe Søndergård Kjærstad',
   'Crèche Noël à côté coût',
   'Niccolò Caffè Città',

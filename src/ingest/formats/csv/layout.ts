@@ -101,7 +101,7 @@ function choose(candidates: readonly string[], attempt: (delimiter: string) => A
     const isDeclared = dialect.delimiter === declared && splits;
     const isPerfect = header.isNamed === true && even.length === records.length;
     // The wrong separator cuts a decimal comma's number in two, and leaves other numbers and dates joined to text.
-    const typed = sum(even.map(({ cells }) => cells.filter((cell) => isTyped(kindOf(cell))).length));
+    const typed = sum(records.map(({ cells }) => cells.filter((cell) => isTyped(kindOf(cell))).length));
     // A comma is the one candidate that values often hold, so it loses a tie.
     const tie = splits && dialect.delimiter !== ',';
     const evenness = splits && even.length / rows.length;

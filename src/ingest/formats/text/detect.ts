@@ -63,8 +63,10 @@ const OTHER_LANGUAGES: readonly (readonly [encoding: string, ...Language])[] = [
 
 /** In Windows-1252 these are Icelandic or rare, and elsewhere they are common Turkish, Baltic and Hungarian. */
 const RARE_LETTERS = /[ýþðû]|õ(?!e)/i;
-const NEVER_SUGGESTED =
-  /^(utf|ascii|cp0|cp1[01]|cp[45]|cp87|ebcdic|iso-?2022|hz|hp|johab|kz|ptcp)|125[28]|8859-1[345]?$|8859-[34]|8859-1[06]|cp86[0135]|cp858|iceland/i;
+/** The code pages that exports come in. The detector knows many more, and on a few words may prefer any. */
+const SUGGESTED =
+  /^(windows-125[013-7]|iso-8859-[257]|koi8-[ru]|cp85[02]|cp874|ibm866|macintosh|shift_jis|euc-(jp|kr)|gb|big5)/;
+const MOST_ODD_SHARE = 0.2;
 
 /** The code page that these words are more likely to be in than Windows-1252. `isSenseless` rules that one out. */
 export async function otherCodePage(words: readonly Word[], isSenseless: boolean): Promise<OtherCodePage | undefined> {
@@ -74,12 +76,10 @@ export async function otherCodePage(words: readonly Word[], isSenseless: boolean
   const rare = western.filter((word) => RARE_LETTERS.test(word)).length;
   if (!isSenseless && odd + rare === 0) return undefined;
 
-  const readings = new Map(OTHER_LANGUAGES.map(([encoding]) => [encoding, [] as string[]]));
-  for (const encoding of readings.keys())
-    readings.set(
-      encoding,
-      words.map(({ bytes }) => iconv.decode(bytes, encoding)),
-    );
+  const encodings = new Set(OTHER_LANGUAGES.map(([encoding]) => encoding));
+  const readings = new Map(
+    Array.from(encodings, (encoding) => [encoding, words.map(({ bytes }) => iconv.decode(bytes, encoding))]),
+  );
   const rivals = OTHER_LANGUAGES.map(([encoding, ...language]) => ({
     encoding,
     odd: (readings.get(encoding) ?? []).filter((word) => !isSpelt(word, language)).length,
@@ -89,14 +89,8 @@ export async function otherCodePage(words: readonly Word[], isSenseless: boolean
   const detected = await detect(words, isSenseless);
   const likely = best.find((encoding) => encoding === detected) ?? best[0];
   const isBetter = fewest < odd || (fewest === odd && rare > 0 && isTelling(western.join(), likely === detected));
-  const isLatin = fewest <= words.length * 0.2;
-  const encoding = isSenseless
-    ? isLatin
-      ? likely
-      : detected
-    : isBetter && fewest < words.length / 2
-      ? likely
-      : undefined;
+  if (!isSenseless && !(isBetter && fewest < words.length / 2)) return undefined;
+  const encoding = isSenseless && fewest > words.length * MOST_ODD_SHARE ? detected : likely;
   if (encoding === undefined) return undefined;
   const differs = words.filter(({ bytes }, index) => iconv.decode(bytes, encoding) !== western[index]);
   const example = differs.find((word) => isOdd[words.indexOf(word)]) ?? differs[0];
@@ -116,6 +110,7 @@ function isTelling(text: string, isDetected: boolean): boolean {
 function isSpelt(text: string, [letters, never]: Language): boolean {
   // A sign is foreign only within a word, and an ordinal such as nº is none.
   const words = text
+    .replace(/(?<=\p{Ll})[£¥]$/u, '')
     .replaceAll('İ', 'i')
     .toLowerCase()
     .split(/[\s’‘´–—“”«»·°®™€…•]+|©(?!\p{Ll})|^[£¥§¡¿±]+|(?<!\p{L}{3})[ºª²³½¼¾]$/u);
@@ -130,8 +125,7 @@ async function detect(words: readonly Word[], isSenseless: boolean): Promise<str
   const names = detectAll(sample, { minimumThreshold: 0 }).map(({ encoding }) => usualName(encoding ?? ''));
   if (!isSenseless) return names[0];
   return names.find(
-    (name) =>
-      !NEVER_SUGGESTED.test(name) && iconv.encodingExists(name) && !iconv.decode(sample, name).includes('\ufffd'),
+    (name) => SUGGESTED.test(name) && iconv.encodingExists(name) && !iconv.decode(sample, name).includes('\ufffd'),
   );
 }
 
