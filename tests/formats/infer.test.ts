@@ -34,6 +34,37 @@ test('types come from every row, and what is unclear stays text under a comment'
   ).toEqual(['3001|31000.125|2025-02-01|9000|0150']);
 });
 
+test.each([
+  ['ids', ['C001,Alder,Oslo', 'C002,Birch,Lund', 'C013,Cedar,Oslo']],
+  ['e-mail addresses', ['Alder,a@example.com', 'Birch,bo@example.org', 'Cedar,c@example.com']],
+])('a file of text without a header is known by its %s', async (_, rows) => {
+  const { project } = await draftAndLoad('a.csv', lines(...rows));
+  expect(await project.rows('select count(*) from silver.imports_thing')).toEqual(['3']);
+});
+
+test('the draft of a file of words alone asks whether it has a header', async () => {
+  const { project } = await draftAndLoad('a.csv', lines('Alder,Oslo', 'Birch,Lund', 'Cedar,Oslo'));
+  expect(project.read('contracts/new/source.yaml')).toMatch(/TODO: .* set csv_options.header to false/);
+});
+
+test("a statement's draft loads its entries, and neither balances nor turnover", async () => {
+  const row = (kind, day, text, amount, side, ref = '') =>
+    `LV12;${kind};${day}.01.2025;${text};${amount};EUR;${side};${ref}`;
+  const { project, text } = await draftAndLoad(
+    'a.csv',
+    lines(
+      'Account;Row type;Date;Details;Amount;Currency;D/K;Archive code',
+      row(10, '01', 'Opening balance', '100,00', 'K'),
+      ...Array.from({ length: 300 }, (_, at) => row(20, 15, 'Card', '0,10', at % 3 ? 'D' : 'K', `A${at}`)),
+      ...[row(82, 31, 'Turnover', '20,00', 'D'), row(82, 31, 'Turnover', '10,00', 'K')],
+      row(86, 31, 'Closing balance', '90,00', 'K'),
+    ),
+  );
+  expect(text).toContain('4 totals or notes are set aside');
+  expect(await project.rows('select count(*), sum(amount) from silver.imports_thing')).toEqual(['300|30.00']);
+  expect(await project.rows('select count(*) from ops.quarantine')).toEqual(['0']);
+});
+
 test('an ambiguous date or number is not guessed', async () => {
   const { text, types } = await draftAndLoad('a.csv', lines('id,day,amount,due date', '1,03/04/2025,"1,230",45672'));
   expect(types).toEqual({ id: 'string', day: 'string', amount: 'string', due_date: 'string' });

@@ -48,7 +48,8 @@ test('nested paths and a list of lines work as in JSON', async () => {
 test('a missing column, a file cut short and a file of text are refused', async () => {
   const file = await parquet('select 1 as id');
   await expect(read(file, { format: 'parquet', required: ['amount'] })).rejects.toThrow('"amount" is missing');
-  for (const content of [file.subarray(0, -9), 'id\n1\n', '']) {
+  for (const content of [file.subarray(0, -9), 'id\n1\n']) {
     await expect(read(content, { format: 'parquet' })).rejects.toThrow('it is not Parquet');
   }
+  await expect(read('', { format: 'parquet' })).rejects.toThrow('it is empty');
 });

@@ -220,6 +220,67 @@ test.each([
     + 2025-01-16,2,B,y,20.00`,
   ],
   [
+    'balances in columns of their own',
+    `id,day,payee,amount,Beginning Balance,Ending Balance,fees,terms
+    ,,,,$7.50,,,
+    + 41,2025-01-15,A,- $1.00,,,,
+    + 42,2025-01-16,B,+ $4.00,,,,
+    ,,,,,$10.50,$0.00,Call us if anything is wrong`,
+  ],
+  [
+    'turnover by debit and credit, in two currencies',
+    `account;kind;day;payee;text;amount;currency;side;ref
+    EE12;10;01.01.2025;;Algsaldo;100,00;EUR;K;
+    + EE12;20;02.01.2025;A;Closing balance;10,00;EUR;D;r1
+    + EE12;20;03.01.2025;;Fee;1,50;EUR;D;r2
+    + EE12;20;04.01.2025;B;Turnover;40,00;EUR;K;r3
+    EE12;82;31.01.2025;;Käive;11,50;EUR;D;
+    EE12;82;31.01.2025;;Käive;40,00;EUR;K;
+    EE12;86;31.01.2025;;Lõppsaldo;128,50;EUR;K;
+    EE12;10;01.01.2025;;Algsaldo;0,00;USD;K;
+    + EE12;20;04.01.2025;C;Sale;5,00;USD;K;r4
+    EE12;82;31.01.2025;;Käive;0,00;USD;D;
+    ! EE12;82;31.01.2025;;Käive;5,01;USD;K;
+    EE12;86;31.01.2025;;Lõppsaldo;5,00;USD;K;`,
+  ],
+  ['turnover as an account', 'day,account,amount\n+ 2025-01-31,Fees,100.00\n+ 2025-01-31,Turnover,100.00'],
+  [
+    'the balances of each account of a ledger',
+    `account,day,text,amount
+    4000,2025-01-01,Opening balance,5.00
+    + 4000,2025-01-15,Sale,10.00
+    4000,2025-01-31,Closing balance,15.00
+    4010,2025-01-01,Opening balance,1.00
+    + 4010,2025-01-16,Sale,2.00
+    4010,2025-01-31,Closing balance,3.00`,
+  ],
+  [
+    "a journal's opening and closing entries",
+    `voucher,day,text,account,amount
+    + V1,2025-01-01,Opening balance,Bank,5.00
+    + V1,2025-01-01,Opening balance,Equity,-5.00
+    + V2,2025-01-15,Sale,Bank,10.00
+    + V2,2025-01-15,Sale,Sales,-10.00
+    + V3,2025-12-31,Closing balance,Bank,-15.00
+    + V3,2025-12-31,Closing balance,Equity,15.00`,
+  ],
+  [
+    'a last payment that is named like a balance',
+    `day,payee,text,amount
+    + 2025-01-15,A,Rent,10.00
+    + 2025-01-16,B,Power,20.00
+    + 2025-01-17,C,Closing balance,7.00`,
+  ],
+  [
+    'a report of nothing but balances',
+    `day,kind,amount
+    + 2025-01-15,Closing balance,10.00
+    + 2025-01-16,Closing balance,20.00
+    + 2025-01-17,Closing balance,7.00`,
+  ],
+  ['a statement without entries', 'day,text,amount\n2025-01-01,Opening balance,5.00\n2025-01-31,Closing balance,5.00'],
+  ['a balance alone', 'day,text,amount\n! 2025-01-31,Closing balance,5.00'],
+  [
     'headings among names and amounts',
     `account,amount
     Income,
@@ -271,6 +332,26 @@ test.each([
     ,,7.00`,
   ],
 ])('%s', (_, text) => expectVerdicts(text));
+
+describe('in a long statement', () => {
+  const entries = Array.from({ length: 5000 }, () => '+ 2025-01-15,Sale,0.25').join('\n');
+  const [opening, closing] = ['2025-01-01,Opening balance,5.00', '2025-01-31,Closing balance,1255.00'];
+  const statement = (...rows) => expectVerdicts(['day,text,amount', ...rows].join('\n'));
+
+  test.each([
+    ['the oldest first', [opening, entries, closing, 'Total,,1250.00']],
+    ['the newest first', [closing, entries, opening]],
+    ['month after month', [opening, entries, closing, opening, entries, closing]],
+    ['after each day', Array.from({ length: 300 }, () => ['+ 2025-01-15,Sale,0.25', closing]).flat()],
+  ])('no balance loads, with %s', async (_, rows) => {
+    expect((await statement(...rows)).warnings).toEqual([]);
+  });
+
+  test('an opening balance without a closing one loads, with a warning', async () => {
+    const { all, warnings } = await statement(`+ ${opening}`, entries, 'Total,,1255.00');
+    expect([all[0].at(-1), warnings]).toEqual([null, [expect.stringMatching(/line 2 is named like a balance/)]]);
+  });
+});
 
 test('a total that differs gives both figures', async () => {
   const { malformed } = await read(lines(...nordic, 'Summa;;;1 980,50'));

@@ -85,8 +85,15 @@ function sourceLines(
     },
     ...{ json_options, xlsx_options, xml_options, fixed_width_options, null_values: nullWords },
   };
+  const isHeaderGuessed =
+    FORMATS[format].isTable &&
+    csv_options.header &&
+    !fixed_width_options &&
+    columns.every(({ type, doubt, isKey, mayBeKey }) => type === 'string' && !doubt && !isKey && !mayBeKey);
   const doubts = [
     nullWords.length > 0 && 'check that null_values mean "no value" in every column',
+    isHeaderGuessed &&
+      'all values are text, so the first row is taken for the header. If it is a record, set csv_options.header to false',
     fixed_width_options && "the columns' edges are guessed from spaces. Check them against the file's specification",
     others[0] &&
       `${others[0].name} has other columns than ${files[0].name}, so it needs a feed of its own. Check member_pattern`,

@@ -87,6 +87,6 @@ function looksClean({ dialect, table, sample }: Layout, tail: string, shape?: Re
   const foot = new RecordSplitter(dialect).split(lastLines.join('\n'), true);
   const isPlain = ({ cells, malformed, raw }: CsvRecord): boolean =>
     !malformed && cells.length === table.fields && cells.some(isFilled) && !raw.includes('\n') && !shape?.isOdd(cells);
-  const hasBalance = shape && [...sample.slice(0, 1), ...foot].some(({ cells }) => cells.some(namesBalance));
+  const hasBalance = shape && [...sample, ...foot].some(({ cells }) => cells.some(namesBalance));
   return sample.every(isPlain) && foot.every(isPlain) && !hasBalance;
 }

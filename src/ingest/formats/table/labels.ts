@@ -19,11 +19,13 @@ const BARE_TOTAL = new RegExp(
 const OPENING_WORDS =
   '(?:opening|beginning|previous|starting) balance|(?:balance )?(?:brought forward|b/[fd])|balance forward|balance at (?:the )?(?:start|beginning)(?: of [a-z]+)?|' +
   '(?:anfangs|eröffnungs|begin)(?:saldo|bestand)|alter (?:kontostand|saldo)|übertrag|(?:ingående|inngående) (?:saldo|balans)|' +
-  'saldo (?:anterior|inicial|iniziale)|solde (?:initial|précédent)|ancien solde|balance|saldo|solde';
+  'saldo (?:anterior|inicial|iniziale)|solde (?:initial|précédent)|ancien solde|(?:alg|alku)saldo|sākuma atlikums|likutis pradžiai|' +
+  'počáteční zůstatek|saldo początkowe|(?:начальный|входящий) остаток|balance|saldo|solde';
 const CLOSING_WORDS =
   '(?:closing|ending|available|ledger|daily) balance|(?:balance )?(?:carried forward|c/[fd])|balance at (?:the )?end(?: of [a-z]+)?|' +
   '(?:end|schluss|eind|tages)(?:saldo|bestand)|(?:neuer )?kontostand|neuer saldo|utgående (?:saldo|balans)|' +
-  'saldo finale?|solde final|nouveau solde';
+  'saldo finale?|solde final|nouveau solde|(?:lõpp|loppu)saldo|beigu atlikums|likutis pabaigai|konečný zůstatek|' +
+  'saldo końcowe|(?:конечный|исходящий) остаток';
 /** Nothing but a date may follow, since a payment's text may start with such words. */
 const balanceOf = (words: string): string =>
   String.raw`^\s*(?:${words})(?: (?:as )?[a-z]{2,3})?[\s:]*(?:\d[\w ,:./-]*)?$`;
@@ -33,6 +35,7 @@ export const LABEL_PATTERN: string = `${TOTAL_PATTERN}|${balanceOf(`${OPENING_WO
 
 const LABEL = new RegExp(LABEL_PATTERN, 'iu');
 const OPENING = new RegExp(balanceOf(OPENING_WORDS), 'iu');
+const TURNOVER = /^\s*(?:(?:debit|credit) )?(?:turnover|käive|apgrozījums|apyvarta|obraty?|obroty|обороты?)[\s:]*$/iu;
 const LONGEST_LABEL = 120;
 
 /** `bare` is a word for total alone, and `named` has more, so it may be someone's name. The others are balances. */
@@ -49,9 +52,20 @@ export function labelOf(cell: string): Label | undefined {
   return OPENING.test(cell) ? 'opening' : 'closing';
 }
 
-/** Whether a cell names a balance in so many words. "Balance" alone may be what a payment is for. */
+/** The balance that a cell names in so many words. "Balance" alone may be what a payment is for. */
+export function balanceNamed(cell: string): 'opening' | 'closing' | undefined {
+  const label = labelOf(cell);
+  return (label === 'opening' || label === 'closing') && !/^\s*(balance|saldo|solde)\W*$/i.test(cell)
+    ? label
+    : undefined;
+}
+
 export function namesBalance(cell: string): boolean {
-  return ['opening', 'closing'].includes(labelOf(cell) ?? '') && !/^\s*(balance|saldo|solde)\W*$/i.test(cell);
+  return balanceNamed(cell) !== undefined;
+}
+
+export function namesTurnover(cell: string): boolean {
+  return TURNOVER.test(cell);
 }
 
 export function isSentence(cell: string): boolean {

@@ -9,5 +9,8 @@ export const TOTALS_OR_LINE =
   'could be a total, or a line of the document above. Set csv_options.totals_row to last, or to none with fill_down';
 export const TOTALS_OR_RECORD = 'could be a total or a balance. If it is a record, set csv_options.totals_row to none';
 export const OTHER_HEADER = 'looks like the header of another table, whose rows may be read under the wrong names';
-/** Stands in for the reason of a total above the records, until they have been added up. */
+
+// These stand in for a reason until the end of the table, which settles them.
 export const TOTALS_ABOVE = 'is a totals row above the records';
+export const BALANCE_OR_RECORD = 'is a balance if another goes with it, or else a record';
+export const BALANCE_OR_DOUBT = 'is a balance if another goes with it, or else in doubt';

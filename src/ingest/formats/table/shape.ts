@@ -3,6 +3,7 @@ import { hasDecimals } from './figures.js';
 import { isLabel, isSentence, labelOf } from './labels.js';
 
 const USUAL_SHARE = 0.9;
+const DEBIT_OR_CREDIT = /^\s*(?:[dcksh]|[dc]r|debit|credit|dbit|crdt)\s*$/i;
 
 type Rows = readonly (readonly string[])[];
 
@@ -17,8 +18,11 @@ export class RecordShape {
   /** The first column that records fill, amounts aside. */
   readonly key?: number;
   readonly date?: number;
-  /** Totals may be by its values. */
+  /** All have the same key, as the entries of one account do. */
+  readonly hasOneKey: boolean;
+  /** Totals may be by currency, and by debit and credit. */
   readonly currency?: number;
+  readonly side?: number;
   /** The table shows no record to go by. */
   readonly isEmpty: boolean;
   /** The date, and the key if it has digits. A total has no value of its own in them. */
@@ -40,6 +44,8 @@ export class RecordShape {
     this.date = this.usual.find((at) => this.kinds[at] === 'date');
     this.anchors = this.usual.filter((at) => at === this.date || (at === this.key && hasDigits(this.kinds[at])));
     this.currency = this.usual.find((at) => columns[at]?.every((value) => /^\s*[A-Z]{3}\s*$/.test(value)));
+    this.side = this.usual.find((at) => columns[at]?.every((value) => DEBIT_OR_CREDIT.test(value)));
+    this.hasOneKey = records.length > 1 && new Set(columns[this.key ?? -1]).size === 1;
     // In a table of names and amounts, a name alone may be a heading.
     this.manyGaps = Math.max(
       this.anchors.length > 0 ? 2 : Math.min(2, this.usual.length - 1),

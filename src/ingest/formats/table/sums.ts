@@ -3,7 +3,7 @@ import type { RecordShape } from './shape.js';
 
 /** A total may be rounded to cents where its rows are not. */
 const TOLERANCE = 0.005 + 1e-6;
-const MOST_CURRENCIES = 50;
+const MOST_GROUPS = 150;
 const MOST_SECTIONS = 2000;
 const OUTER_SECTIONS = 200;
 const INNER_SECTIONS = 4;
@@ -44,16 +44,18 @@ interface CompareOptions {
   /** Only all the records will do. */
   readonly isLast?: boolean;
   readonly currency?: string;
+  /** The figures are about the debits alone, or the credits. */
+  readonly side?: string;
 }
 
-/** The sums of a table's records, in all and for each currency. */
+/** The sums of a table's records: in all, for each currency, and for its debits and credits. */
 export class RunningSums {
   readonly #all: ColumnSums;
-  readonly #byCurrency = new Map<string | undefined, ColumnSums>();
+  readonly #groups = new Map<string, ColumnSums>();
 
   constructor(
     private readonly columns: readonly number[],
-    private readonly shape: Pick<RecordShape, 'key' | 'currency'>,
+    private readonly shape: Pick<RecordShape, 'key' | 'currency' | 'side'>,
   ) {
     this.#all = new ColumnSums(columns, shape.key);
   }
@@ -70,19 +72,26 @@ export class RunningSums {
   add(values: readonly string[]): void {
     this.#all.add(values);
     const currency = values[this.shape.currency ?? -1]?.trim();
-    if (currency && !this.#byCurrency.has(currency) && this.#byCurrency.size < MOST_CURRENCIES)
-      this.#byCurrency.set(currency, new ColumnSums(this.columns, this.shape.key));
-    this.#byCurrency.get(currency)?.add(values);
+    const side = values[this.shape.side ?? -1]?.trim();
+    if (currency) this.#group(currency)?.add(values);
+    if (side) this.#group(`${currency} ${side}`)?.add(values);
   }
 
   startSection(after: Break): void {
-    for (const sums of [this.#all, ...this.#byCurrency.values()]) sums.startSection(after);
+    for (const sums of [this.#all, ...this.#groups.values()]) sums.startSection(after);
   }
 
   compare(stated: readonly Stated[], options: CompareOptions = {}): Comparison {
+    const { currency, side } = options;
     const all = this.#all.compare(stated, options);
-    const own = all.agrees ? undefined : this.#byCurrency.get(options.currency)?.compare(stated, options);
-    return own ?? all;
+    const group = side ? this.#group(`${currency} ${side}`) : this.#groups.get(currency ?? '');
+    return (all.agrees && !side ? undefined : group?.compare(stated, options)) ?? all;
+  }
+
+  #group(name: string): ColumnSums | undefined {
+    if (!this.#groups.has(name) && this.#groups.size < MOST_GROUPS)
+      this.#groups.set(name, new ColumnSums(this.columns, this.shape.key));
+    return this.#groups.get(name);
   }
 }
 

@@ -75,17 +75,24 @@ function firstBelowTitles(sample: Sample): number {
   return isBelowHeader && !looksLikeRecord(sample, first - 1) && above.length >= span(own) - 1 ? first - 1 : first;
 }
 
-/** Whether the row that would be the header has the numbers and dates that the rows below it have. */
+/** Whether the row that would be the header has the numbers, dates or ids that the rows below it have. */
 export function looksLikeRecord(sample: Sample, index: number): boolean {
   const [cells = [], ...below] = sample.slice(index);
   const own = cells.map((cell) => kindOf(cell));
   if (below.length === 0) return cells.some(hasDecimals) || (own.includes('date') && own.includes('number'));
-  if (!own.some(isTyped) || namesPeriods(cells, below)) return false;
+  if (!own.some(isTyped)) return continuesBelow(cells, below);
+  if (namesPeriods(cells, below)) return false;
   const { kinds } = RecordShape.of(below, cells.length);
   const agree = own.filter((kind, at) => isTyped(kind) && (kind === kinds[at] || kinds[at] === 'blank')).length;
   const differ = own.filter((kind, at) => kind !== 'blank' && isTyped(kinds[at]) && kind !== kinds[at]).length;
   const hasValue = own.some((kind, at) => hasDigits(kind) && kinds[at] === 'date') || cells.some(hasDecimals);
   return differ === 0 ? agree > 0 : hasValue && agree >= differ;
+}
+
+/** In a table of text, a record has an id or an e-mail address like those below it. */
+function continuesBelow(cells: readonly string[], below: Sample): boolean {
+  const form = (cell = ''): string => (/\S@\S+\.\S/.test(cell) ? '@' : cell.trim().replace(/\d/g, '0'));
+  return cells.some((cell, at) => /@|00/.test(form(cell)) && below.every((row) => form(row[at]) === form(cell)));
 }
 
 /** Columns may be named 2024 and 2025, or 1 to 12. */

@@ -1,11 +1,22 @@
 import { fold } from '../columns.js';
 import { type ReadRequest, refuseUnlessStored } from '../reading.js';
+import { Balances } from './balances.js';
 import { kindOf } from './cells.js';
 import { figureOf } from './figures.js';
 import { type Habits, habitsOf } from './habits.js';
-import { labelOf, namesBalance } from './labels.js';
+import { labelOf } from './labels.js';
 import { type NoteContext, noteReason } from './notes.js';
-import { BALANCE, NOTE, SECTION, TOTALS, TOTALS_ABOVE, TOTALS_OR_LINE, TOTALS_OR_RECORD } from './reasons.js';
+import {
+  BALANCE,
+  BALANCE_OR_DOUBT,
+  BALANCE_OR_RECORD,
+  NOTE,
+  SECTION,
+  TOTALS,
+  TOTALS_ABOVE,
+  TOTALS_OR_LINE,
+  TOTALS_OR_RECORD,
+} from './reasons.js';
 import { RecordShape } from './shape.js';
 import { type Context, type Signs, signsOf, type TableRow } from './signs.js';
 import { type Comparison, RunningSums, type Stated } from './sums.js';
@@ -14,9 +25,9 @@ import { type Comparison, RunningSums, type Stated } from './sums.js';
 export class Totals {
   readonly #habits: Habits;
   readonly #context: NoteContext;
+  readonly #balances: Balances;
   #omitsValues: boolean;
   #above?: readonly Stated[];
-  #hasClosing = false;
   #isBelowTotal = false;
   #hasWarned = false;
 
@@ -46,17 +57,25 @@ export class Totals {
       hasLines: request.hasLines === true || fill_down !== undefined,
       totals: labelled + sums,
     };
+    this.#balances = new Balances(columns, first, shape);
     this.#omitsValues = fill_down !== undefined || (lines > 1 && lines >= sums);
   }
 
   /** Why a row is no record, if it is none. `below` are the next rows, and `isFoot` says that no others follow. */
   judge(row: TableRow, below: readonly TableRow[], isFoot: boolean): string | undefined {
     const { sums } = this.#context;
-    // A statement's balances may look like its records in all but name.
-    const isBalance = (isFoot || sums.records === 0) && row.malformed === undefined && row.values.some(namesBalance);
-    const reason = isBalance || this.isOdd(row) ? this.#judgeOdd(row, below, isFoot) : undefined;
-    if (reason) sums.startSection([NOTE, SECTION, BALANCE].includes(reason) ? 'heading' : 'total');
+    const isTurnover = this.#balances.isTurnover(row);
+    const isOdd = this.isOdd(row) || this.#balances.isNamed(row, isFoot || sums.records === 0);
+    let reason: string | undefined;
+    if (isTurnover) reason = this.#turnover(row);
+    else if (isOdd) reason = this.#judgeOdd(row, below, isFoot);
+    if (reason && reason !== BALANCE_OR_RECORD)
+      sums.startSection(
+        isTurnover || [NOTE, SECTION, BALANCE, BALANCE_OR_DOUBT].includes(reason) ? 'heading' : 'total',
+      );
     else if (row.malformed === undefined) sums.add(row.values);
+    // While it may be either, a total may be with it or without.
+    if (reason === BALANCE_OR_RECORD && sums.records === 1) this.startTable();
     this.#isBelowTotal = reason === TOTALS;
     return reason;
   }
@@ -93,9 +112,15 @@ export class Totals {
     this.#context.sums.startSection('header');
   }
 
-  /** The reason for a total that came before the records, if there was one. Ask after the last row. */
-  reasonAbove(): string | undefined {
-    return this.#above && this.#checked(this.#context.sums.compare(this.#above, { isLast: true }));
+  /** Call after the last row. Gives each reason that waited for it, and the one to replace it with, if any. */
+  finish(): [string, string | undefined][] {
+    const line = this.#balances.doubtfulLine;
+    if (line !== undefined)
+      this.#warn(
+        `line ${line} is named like a balance. It is loaded as a record; if it is none, leave it out in transform.sql`,
+      );
+    const above = this.#above && this.#checked(this.#context.sums.compare(this.#above, { isLast: true }));
+    return above ? [[TOTALS_ABOVE, above], ...this.#balances.settled()] : this.#balances.settled();
   }
 
   get #hasSubtotals(): boolean {
@@ -103,11 +128,12 @@ export class Totals {
   }
 
   #judgeOdd(row: TableRow, below: readonly TableRow[], isFoot: boolean): string | undefined {
+    if (this.#balances.isInOwnColumn(row)) return BALANCE;
     const cells = row.misfit ?? row.values;
     const signs = signsOf(cells, !row.misfit, this.#context);
     if (signs.figures.length === 0) return noteReason(row, signs, below[0], this.#context);
+    if (signs.label === 'opening' || signs.label === 'closing') return this.#balances.judge(row, signs, below);
     if (signs.key === 'own') return undefined;
-    if (signs.label === 'opening' || signs.label === 'closing') return this.#balance(row, signs, below);
     const comparison = this.#context.sums.compare(signs.figures, { ...signs, isAligned: !row.misfit });
     if (row.misfit) {
       const { agrees, sums, records, isWhole } = comparison;
@@ -118,17 +144,12 @@ export class Totals {
     return signs.label ? this.#labelled(row, signs, comparison) : this.#unlabelled(row, signs, comparison, isLast);
   }
 
-  /** An opening balance with a date may be an entry of a ledger, unless a closing one goes with it. */
-  #balance(row: TableRow, { label, date, key, gaps, texts }: Signs, below: readonly TableRow[]): string | undefined {
-    if (!date && key !== 'own' && gaps > 0 && texts === 0) return BALANCE;
-    if (!row.values.some(namesBalance)) return undefined;
-    this.#hasClosing ||= label === 'closing' || below.some(({ values }) => values.map(labelOf).includes('closing'));
-    if (this.#hasClosing) return BALANCE;
-    if (gaps > 1) return TOTALS_OR_RECORD;
-    this.#warn(
-      `line ${row.line} is named like an opening balance. It is loaded as a record; if it is none, leave it out in transform.sql`,
-    );
-    return undefined;
+  #turnover(row: TableRow): string {
+    const { shape, sums } = this.#context;
+    const { figures, currency } = signsOf(row.values, true, this.#context);
+    // It may also have a number for the kind of row.
+    const amounts = figures.filter(({ at }) => shape.amounts.length === 0 || shape.amounts.includes(at));
+    return this.#checked(sums.compare(amounts, { currency, side: row.values[shape.side ?? -1]?.trim() }), row);
   }
 
   #saysWhatItIs(row: TableRow): boolean {

@@ -4,7 +4,6 @@ import type { Reading, ReadRequest } from '../reading.js';
 import { ScratchTable } from '../scratch.js';
 import { isFilled, kindOf } from './cells.js';
 import { SAMPLE_ROWS, type Table } from './header.js';
-import { TOTALS_ABOVE } from './reasons.js';
 import type { TableRow } from './signs.js';
 import { Totals } from './totals.js';
 
@@ -74,10 +73,11 @@ export class TableWriter {
     const declared = this.request.settings.csv_options.totals_row === 'last' ? this.#declared(totals) : undefined;
     while (this.#waiting.length > 0) this.#writeNext(totals, true, declared);
     const reading = await this.#scratch.finish(columns);
-    const above = totals.reasonAbove();
-    if (above === undefined) return reading;
-    const reason = `if(_malformed = ${literal(TOTALS_ABOVE)}, ${literal(above)}, _malformed) as _malformed`;
-    return { ...reading, sql: `select ${identifiers(columns)}, ${reason}, _raw_text from ${subquery(reading.sql)}` };
+    const cases = totals.finish().map(([from, to]) => `when ${literal(from)} then ${to ? literal(to) : 'null'}`);
+    if (cases.length === 0) return reading;
+    const reason = `case _malformed ${cases.join(' ')} else _malformed end`;
+    const marks = `${reason} as _malformed, if(${reason} is null, null, _raw_text) as _raw_text`;
+    return { ...reading, sql: `select ${identifiers(columns)}, ${marks} from ${subquery(reading.sql)}` };
   }
 
   /** A column that is filled down counts as filled, so that totals stand out. */
