@@ -228,6 +228,15 @@ test.each([
     ,,,,,$10.50,$0.00,Call us if anything is wrong`,
   ],
   [
+    'a summary in columns of its own, a figure to a row',
+    `user,id,day,amount,Beginning Balance,Ending Balance,fees this year
+    anna,,,,$7.50,,
+    + ,41,2025-01-15,- $1.00,,,
+    + ,42,2025-01-16,+ $4.00,,,
+    ,,,,,$10.50,
+    ,,,,,,$2.00`,
+  ],
+  [
     'turnover by debit and credit, in two currencies',
     `account;kind;day;payee;text;amount;currency;side;ref
     EE12;10;01.01.2025;;Algsaldo;100,00;EUR;K;
@@ -263,6 +272,17 @@ test.each([
     + V2,2025-01-15,Sale,Sales,-10.00
     + V3,2025-12-31,Closing balance,Bank,-15.00
     + V3,2025-12-31,Closing balance,Equity,15.00`,
+  ],
+  [
+    'the same, with the day first and numbers for vouchers',
+    `day,voucher,text,amount
+    + 2025-01-01,1,Opening balance,5.00
+    + 2025-01-01,1,Opening balance,-5.00
+    + 2025-01-15,2,Turnover,10.00
+    + 2025-01-15,2,Bank,-10.00
+    + 2025-01-16,3,Bank,0.00
+    + 2025-12-31,4,Closing balance,-15.00
+    + 2025-12-31,4,Closing balance,15.00`,
   ],
   [
     'a last payment that is named like a balance',

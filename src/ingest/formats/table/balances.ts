@@ -5,7 +5,7 @@ import type { RecordShape } from './shape.js';
 import type { Signs, TableRow } from './signs.js';
 
 interface Named {
-  readonly side?: 'opening' | 'closing';
+  readonly which?: 'opening' | 'closing';
   /** An account's two balances have the same. Two entries of a journal do not. */
   readonly id: string;
 }
@@ -23,6 +23,7 @@ export class Balances {
   #last?: Named;
   #isPaired = false;
   #doubtfulLine?: number;
+  #recordsAtClose?: number;
 
   constructor(
     private readonly columns: readonly string[],
@@ -31,12 +32,14 @@ export class Balances {
   ) {
     const rows = first.filter(({ malformed }) => malformed === undefined);
     const named = rows.filter(({ values }) => values.some(namesBalance));
-    const daily = named.filter(({ values }) => this.#named(values).side === 'closing' && !hasOtherWords(values, shape));
+    const daily = named.filter(
+      ({ values }) => this.#named(values).which === 'closing' && !hasOtherWords(values, shape),
+    );
     const model = named[0] === rows[0] ? named[0] : daily[1];
     this.#width = filledCount(model?.values ?? []);
     const hasOthers = named.length === 0 || !rows.every(({ values }) => values.some(isLabel));
     // A statement without entries has two.
-    const isPair = named.length === 2 && new Set(named.map(({ values }) => this.#named(values).side)).size === 2;
+    const isPair = named.length === 2 && new Set(named.map(({ values }) => this.#named(values).which)).size === 2;
     this.#isAlone = !hasOthers && named.length === 1;
     this.#isReport = !hasOthers && named.length > 1 && !isPair && shape.anchors.length > 0;
   }
@@ -47,16 +50,21 @@ export class Balances {
   }
 
   /** Whether it is a statement's sum of debits or of credits. Elsewhere, turnover is an account. */
-  isTurnover({ values, malformed }: TableRow): boolean {
-    return malformed === undefined && this.shape.date !== undefined && this.#fits(values) && values.some(namesTurnover);
+  isTurnover({ values, malformed }: TableRow, below: readonly TableRow[]): boolean {
+    const { date, side } = this.shape;
+    if (malformed !== undefined || date === undefined || !this.#fits(values) || !values.some(namesTurnover))
+      return false;
+    return side !== undefined || below.slice(0, 2).some((next) => this.#named(next.values).which === 'closing');
   }
 
-  /** Whether it has nothing of a record, and starts in a column that is only for a balance. */
-  isInOwnColumn({ values, malformed }: TableRow): boolean {
-    const { kinds, usual } = this.shape;
-    const at = values.findIndex(isFilled);
-    const isEmpty = malformed === undefined && this.shape.gaps(values) === usual.length;
-    return isEmpty && kinds[at] === 'blank' && namesBalance(this.columns[at] ?? '');
+  /** Whether it fills only columns that records leave empty: a balance's, or others right below the closing one. */
+  isInOwnColumns({ values, malformed }: TableRow, recordsAbove: number): boolean {
+    const filled = [...values.keys()].filter((at) => isFilled(values[at]));
+    if (malformed !== undefined || this.shape.isEmpty || filled.some((at) => this.shape.kinds[at] !== 'blank'))
+      return false;
+    const balances = filled.flatMap((at) => balanceNamed(this.columns[at] ?? '') ?? []);
+    if (balances.includes('closing')) this.#recordsAtClose = recordsAbove;
+    return balances.length > 0 || this.#recordsAtClose === recordsAbove;
   }
 
   /** For a row with figures and a balance's label. `below` are the next rows. */
@@ -71,10 +79,11 @@ export class Balances {
     const hasPayee = hasOtherWords(row.values, this.shape);
     if (hasPayee && this.#width > 0 && !this.#fits(row.values)) return undefined;
     const [own, last] = [this.#named(row.values), this.#last];
-    const goesWith = (other?: Named): boolean => other?.id === own.id && ![undefined, own.side].includes(other.side);
+    const goesWith = (other?: Named): boolean => other?.id === own.id && ![undefined, own.which].includes(other.which);
     this.#last = own;
     this.#isPaired ||= goesWith(last) || below.some(({ values }) => goesWith(this.#named(values)));
-    if (this.#isPaired || (own.side === 'closing' && own.id === '' && (gaps > 1 || !hasPayee))) return BALANCE;
+    if (this.#isPaired || (own.which === 'closing' && own.id === '' && (gaps > 1 || !hasPayee))) return BALANCE;
+    // An entry with an id of its own needs no warning.
     if (own.id !== '' && (key === 'own' || last?.id === own.id)) return BALANCE_OR_RECORD;
     if (gaps > 1) return BALANCE_OR_DOUBT;
     this.#doubtfulLine ??= row.line;
@@ -100,9 +109,7 @@ export class Balances {
   }
 
   #named(values: readonly string[]): Named {
-    const { anchors, date, hasOneKey } = this.shape;
-    const id = hasOneKey ? '' : values[anchors.find((at) => at !== date) ?? -1];
-    return { side: values.map(balanceNamed).find(Boolean), id: id?.trim() ?? '' };
+    return { which: values.map(balanceNamed).find(Boolean), id: values[this.shape.id ?? -1]?.trim() ?? '' };
   }
 }
 

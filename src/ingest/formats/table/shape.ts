@@ -18,8 +18,8 @@ export class RecordShape {
   /** The first column that records fill, amounts aside. */
   readonly key?: number;
   readonly date?: number;
-  /** All have the same key, as the entries of one account do. */
-  readonly hasOneKey: boolean;
+  /** The first column of codes, such as accounts or vouchers, unless all records have the same. */
+  readonly id?: number;
   /** Totals may be by currency, and by debit and credit. */
   readonly currency?: number;
   readonly side?: number;
@@ -45,7 +45,12 @@ export class RecordShape {
     this.anchors = this.usual.filter((at) => at === this.date || (at === this.key && hasDigits(this.kinds[at])));
     this.currency = this.usual.find((at) => columns[at]?.every((value) => /^\s*[A-Z]{3}\s*$/.test(value)));
     this.side = this.usual.find((at) => columns[at]?.every((value) => DEBIT_OR_CREDIT.test(value)));
-    this.hasOneKey = records.length > 1 && new Set(columns[this.key ?? -1]).size === 1;
+    const isCode = (at: number): boolean =>
+      this.kinds[at] === 'number'
+        ? at === this.key || (this.amounts.length > 0 && !this.amounts.includes(at))
+        : this.kinds[at] === 'code';
+    const id = this.usual.find(isCode);
+    this.id = records.length > 1 && new Set(columns[id ?? -1]).size === 1 ? undefined : id;
     // In a table of names and amounts, a name alone may be a heading.
     this.manyGaps = Math.max(
       this.anchors.length > 0 ? 2 : Math.min(2, this.usual.length - 1),

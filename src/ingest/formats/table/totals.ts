@@ -64,7 +64,7 @@ export class Totals {
   /** Why a row is no record, if it is none. `below` are the next rows, and `isFoot` says that no others follow. */
   judge(row: TableRow, below: readonly TableRow[], isFoot: boolean): string | undefined {
     const { sums } = this.#context;
-    const isTurnover = this.#balances.isTurnover(row);
+    const isTurnover = this.#balances.isTurnover(row, below);
     const isOdd = this.isOdd(row) || this.#balances.isNamed(row, isFoot || sums.records === 0);
     let reason: string | undefined;
     if (isTurnover) reason = this.#turnover(row);
@@ -128,7 +128,7 @@ export class Totals {
   }
 
   #judgeOdd(row: TableRow, below: readonly TableRow[], isFoot: boolean): string | undefined {
-    if (this.#balances.isInOwnColumn(row)) return BALANCE;
+    if (this.#balances.isInOwnColumns(row, this.#context.sums.records)) return BALANCE;
     const cells = row.misfit ?? row.values;
     const signs = signsOf(cells, !row.misfit, this.#context);
     if (signs.figures.length === 0) return noteReason(row, signs, below[0], this.#context);
