@@ -41,12 +41,8 @@ export async function startKafka({ isMeasured = false } = {}): Promise<KafkaServ
   const flags = isMeasured ? [] : QUICK_START;
   const { cert, key } = makeCertificate(dir);
   fs.writeFileSync(`${dir}/both.pem`, fs.readFileSync(key, 'utf8') + fs.readFileSync(cert, 'utf8'));
-  const ports = new Set<number>();
-  while (ports.size < 4) ports.add(await freePort());
-  const [brokers = '', saslBrokers = '', mutualBrokers = '', controller] = Array.from(
-    ports,
-    (port) => `${HOST}:${port}`,
-  );
+  const ports = await Promise.all(Array.from({ length: 4 }, freePort));
+  const [brokers = '', saslBrokers = '', mutualBrokers = '', controller] = ports.map((port) => `${HOST}:${port}`);
   const { username, password } = KAFKA_USER;
   const scram = 'org.apache.kafka.common.security.scram.ScramLoginModule required;';
   const settings = writeProperties(`${dir}/server.properties`, {
@@ -82,7 +78,7 @@ export async function startKafka({ isMeasured = false } = {}): Promise<KafkaServ
     (kind) => `--add-scram=${kind}=[name=${username},password=${password}]`,
   );
   const cluster = `--cluster-id=${randomBytes(16).toString('base64url')}`;
-  const server = await startNode(dir, [...ports][0] ?? 0, settings, [cluster, ...users], flags);
+  const server = await startNode(dir, ports[0] ?? 0, settings, [cluster, ...users], flags);
   async function addBroker(): Promise<Server> {
     const [own, port] = [scratchDir('kafka'), await freePort()];
     const file = writeProperties(`${own}/server.properties`, {

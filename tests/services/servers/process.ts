@@ -1,4 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
+import dgram from 'node:dgram';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
@@ -11,6 +13,8 @@ export const HOST = '127.0.0.1';
 const SERVICES = path.resolve(import.meta.dirname, '..');
 const NOBODY = 65_534;
 const START_LIMIT_MS = 120_000;
+// Below the ephemeral range, from which any new connection could take a port before its server is up.
+const PORTS = [20_000, 32_000] as const;
 const isRoot = process.getuid?.() === 0;
 
 /** The account that databases and sshd run as. They refuse to be root, or would not enforce permissions. */
@@ -90,12 +94,23 @@ export function makeCertificate(dir: string): { readonly cert: string; readonly 
   return { cert, key };
 }
 
+/** A port for a server that binds it later. No other test is given the same one while this process lives. */
 export async function freePort(): Promise<number> {
-  const probe = net.createServer().listen(0, HOST);
-  await once(probe, 'listening');
-  const { port } = probe.address() as net.AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
+  for (;;) {
+    const port = randomInt(...PORTS);
+    // The UDP port of the same number is a lock between processes.
+    const lock = dgram.createSocket('udp4').unref();
+    try {
+      await once(lock.bind(port, HOST), 'listening');
+      const probe = net.createServer().listen(port, HOST);
+      await once(probe, 'listening');
+      await once(probe.close(), 'close');
+      return port;
+    } catch (error) {
+      lock.close();
+      if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
+    }
+  }
 }
 
 export async function launch({
