@@ -117,14 +117,14 @@ export async function account(
   const records = `(from ${unwritten} where _delivery_id in (${ids}))`;
   const quarantine =
     rejected && ids.length > 0
-      ? withSourceLines(await session.stage(quarantineSql(node, records, accepted[0]?.columns ?? [], rejected)), ids)
+      ? await session.stage(quarantineSql(node, records, accepted[0]?.columns ?? [], rejected))
       : undefined;
   const count = async (where: string): Promise<number> =>
     quarantine ? session.count(`select count(*) from ${quarantine} where ${where}`) : 0;
   return {
     outcomes: [...refused, ...outcomes],
     written: batch,
-    quarantine,
+    quarantine: quarantine && withSourceLines(quarantine, ids),
     leftOut: node.transform ? await count(`reason = ${literal(LEFT_OUT)}`) : 0,
     setAside: await count('resolved_by is not null'),
     warnings: [
