@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { groupBy, sum } from '../src/core/collections.js';
 import type { RunReport } from '../src/index.js';
-import { groupBy, sum } from '../src/project/collections.js';
-import { Database } from '../src/warehouse/duckdb/session.js';
+import { Database } from '../src/store/duckdb/session.js';
 import { expectedBalancesSql, writeCustomers, writeTransactions } from './ledger/generate.js';
 import {
   inTempDir,

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { compile, load, run } from '../src/index.js';
-import { Database } from '../src/warehouse/duckdb/session.js';
+import { Database } from '../src/store/duckdb/session.js';
 import { startPostgres } from '../tests/services/servers/postgres.js';
 import { inTempDir, median, printTable, wholeNumber, writeFiles } from './support/measure.js';
 

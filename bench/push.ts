@@ -6,8 +6,8 @@ import os from 'node:os';
 import path from 'node:path';
 import { parseArgs, promisify } from 'node:util';
 import { stringify } from 'yaml';
-import { parseSimulation } from '../src/project/connections/netsuite.js';
-import { type Simulator, startSimulator } from '../src/push/netsuite/simulator/server.js';
+import { parseSimulation } from '../src/connectors/netsuite/settings.js';
+import { type Simulator, startSimulator } from '../src/connectors/netsuite/simulator/server.js';
 
 const ROOT = path.resolve(import.meta.dirname, '..');
 const LEAST_SHARE = 0.9;

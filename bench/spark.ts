@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { sum } from '../src/project/collections.js';
-import { Problems } from '../src/project/diagnostics.js';
+import { sum } from '../src/core/collections.js';
+import { Problems } from '../src/core/diagnostics.js';
 import { loadTarget } from '../src/project/profiles.js';
-import { Database } from '../src/warehouse/duckdb/session.js';
-import { Connection } from '../src/warehouse/spark/connection.js';
+import { Database } from '../src/store/duckdb/session.js';
+import { Connection } from '../src/store/spark/connection.js';
 import { startSpark } from '../tests/services/servers/spark.js';
 import { writeFullLoad, writeIncrement } from './pipeline/generate.js';
 import { writeProject } from './pipeline/project.js';

@@ -6,8 +6,8 @@ import os from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { parseArgs } from 'node:util';
+import { filesBelow } from '../src/core/durable.js';
 import { packageDir } from '../src/project/files.js';
-import { filesBelow } from '../src/warehouse/durable.js';
 
 const ROWS_PER_FILE = 100;
 const BLOCKS = 10;

@@ -1,17 +1,17 @@
-import { type CompiledProject, compileProject } from './compile/compile.js';
 import { type Manifest, toManifest } from './compile/manifest.js';
 import { pasteableSql } from './compile/resolve.js';
+import type { RunReport } from './nodes/results.js';
+import { projectStatus, type StatusReport } from './ops/health/status.js';
+import { type JobReport, runJob } from './ops/job.js';
 import { type LoadOptions, loadProject, type Project } from './project/load.js';
-import { type JobReport, runJob } from './run/job.js';
-import type { RunOptions } from './run/options.js';
-import type { RunReport } from './run/results.js';
-import { projectStatus, type StatusReport } from './run/status.js';
+import { type CompiledProject, compileProject } from './runner/compile.js';
+import type { RunOptions } from './runner/options.js';
 
-export type { Alert, AlertChange } from './alerts/alert.js';
 export type { Manifest, ManifestNode } from './compile/manifest.js';
-export { ConfigError, type Diagnostic, type Position } from './project/diagnostics.js';
-export type { Command } from './run/plan.js';
-export type { Held, NodeResult, RefusedFile, RunEvent, Status } from './run/results.js';
+export { ConfigError, type Diagnostic, type Position } from './core/diagnostics.js';
+export type { Held, NodeResult, RefusedFile, RunEvent, Status } from './nodes/results.js';
+export type { Alert, AlertChange } from './ops/alerts/alert.js';
+export type { Command } from './runner/plan.js';
 export type { CompiledProject, JobReport, LoadOptions, Project, RunOptions, RunReport, StatusReport };
 
 /** Reads and validates a project's files. Throws a ConfigError that lists every problem. */

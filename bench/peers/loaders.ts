@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import os from 'node:os';
 import path from 'node:path';
-import { pathLiteral } from '../../src/warehouse/sql.js';
+import { pathLiteral } from '../../src/core/sql.js';
 import { writeProject } from '../pipeline/project.js';
 import { type Measure, writeFiles } from '../support/measure.js';
 import { chosenDbts, type Dbt, writeDbtProfile } from './dbt.js';

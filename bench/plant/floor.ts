@@ -1,5 +1,5 @@
-import { VALUE_COLUMNS } from '../../src/ingest/sources/pi/values.js';
-import { identifiers } from '../../src/warehouse/sql.js';
+import { VALUE_COLUMNS } from '../../src/connectors/pi/values.js';
+import { identifiers } from '../../src/core/sql.js';
 
 const COLUMNS = [...VALUE_COLUMNS, 'ingestion_timestamp'];
 

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { groupBy, sum } from '../../src/project/collections.js';
-import type { NodeResult } from '../../src/run/results.js';
+import { groupBy, sum } from '../../src/core/collections.js';
+import type { NodeResult } from '../../src/nodes/results.js';
 import { startKafka } from '../../tests/services/servers/kafka.js';
 import { inTempDir, type Measure, measureBluebill, printTable } from '../support/measure.js';
 import { countWithKafkaJs, countWithOwnClient } from './consumers.js';

@@ -1,11 +1,11 @@
 import kafkajs from 'kafkajs';
-import { messagesOf } from '../../src/ingest/sources/kafka/batches.js';
-import { Cluster } from '../../src/ingest/sources/kafka/cluster.js';
-import { unpack } from '../../src/ingest/sources/kafka/compression.js';
-import { consume } from '../../src/ingest/sources/kafka/consume.js';
-import { openTopic } from '../../src/ingest/sources/kafka/open.js';
-import { askMetadata } from '../../src/ingest/sources/kafka/requests.js';
-import { kafkaConnection } from '../../src/project/connections/kafka.js';
+import { messagesOf } from '../../src/connectors/kafka/batches.js';
+import { Cluster } from '../../src/connectors/kafka/cluster.js';
+import { unpack } from '../../src/connectors/kafka/compression.js';
+import { consume } from '../../src/connectors/kafka/consume.js';
+import { openTopic } from '../../src/connectors/kafka/open.js';
+import { askMetadata } from '../../src/connectors/kafka/requests.js';
+import { kafkaConnection } from '../../src/connectors/kafka/settings.js';
 
 // Consumers that only count. Each gives its seconds.
 

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
-import { didYouMean } from '../project/suggest.js';
+import { didYouMean } from '../core/suggest.js';
 import type { CommandDefinition, Invocation } from './definition.js';
 import { contractCommands } from './definitions/contracts.js';
 import { dashboardCommands } from './definitions/dashboard.js';

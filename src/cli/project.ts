@@ -1,8 +1,8 @@
-import { type CompiledProject, compileProject } from '../compile/compile.js';
-import { ConfigError } from '../project/diagnostics.js';
+import { ConfigError } from '../core/diagnostics.js';
 import type { Vars } from '../project/interpolate.js';
 import { type LoadOptions, loadProject } from '../project/load.js';
 import { parseYaml } from '../project/yaml-file.js';
+import { type CompiledProject, compileProject } from '../runner/compile.js';
 import type { Flags } from './definition.js';
 
 export function loadOptions({ projectDir, target, vars }: Flags): LoadOptions {

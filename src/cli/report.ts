@@ -1,9 +1,9 @@
 import { writeTargetFile } from '../compile/artifacts.js';
-import type { CompiledProject } from '../compile/compile.js';
-import { runJob } from '../run/job.js';
-import type { AlertReport } from '../run/monitor/check-alerts.js';
-import type { RunOptions } from '../run/options.js';
-import type { NodeResult, RunEvent } from '../run/results.js';
+import type { NodeResult, RunEvent } from '../nodes/results.js';
+import type { AlertReport } from '../ops/health/check-alerts.js';
+import { runJob } from '../ops/job.js';
+import type { CompiledProject } from '../runner/compile.js';
+import type { RunOptions } from '../runner/options.js';
 import type { Flags } from './definition.js';
 import { changeLines, printSection } from './output/alerts.js';
 import { printError, printJson } from './output/print.js';

@@ -1,6 +1,6 @@
 import { CommanderError } from 'commander';
-import { ConfigError, messageOf } from '../project/diagnostics.js';
-import { redact } from '../project/secrets.js';
+import { ConfigError, messageOf } from '../core/diagnostics.js';
+import { redact } from '../core/secrets.js';
 import { printError, printJson } from './output/print.js';
 import { parseArguments } from './program.js';
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isMap, parseDocument, visit } from 'yaml';
+import { filesBelow } from '../core/durable.js';
 import { packageDir } from '../project/files.js';
-import { filesBelow } from '../warehouse/durable.js';
 
 /** What `init` copies: files and folders of `dir`, which keep their place in the new project. */
 export interface Template {

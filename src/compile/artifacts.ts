@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { splitName } from '../warehouse/sql.js';
-import type { CompiledProject } from './compile.js';
+import { splitName } from '../core/sql.js';
+import type { CompiledProject } from '../runner/compile.js';
 import { MANIFEST_FILE, TARGET_FOLDER, toManifest } from './manifest.js';
 import type { Node } from './nodes.js';
 import { pasteableSql } from './resolve.js';

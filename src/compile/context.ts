@@ -1,6 +1,6 @@
-import type { Problems } from '../project/diagnostics.js';
+import type { Problems } from '../core/diagnostics.js';
 import type { Project } from '../project/load.js';
-import { LOAD_TABLES, OPS_TABLES } from '../warehouse/state/ops-tables.js';
+import { LOAD_TABLES, OPS_TABLES } from '../store/state/ops-tables.js';
 import type { Names } from './names.js';
 import { SELF, slotsIn } from './slots.js';
 import { qualifiedNamesIn } from './sql-text.js';

@@ -1,5 +1,5 @@
-import { groupBy } from '../project/collections.js';
-import type { Position } from '../project/diagnostics.js';
+import { groupBy } from '../core/collections.js';
+import type { Position } from '../core/diagnostics.js';
 import type { ChartProperties, EndpointProperties, ExposureProperties } from '../project/exposure-schema.js';
 import { below, type Locator } from '../project/yaml-file.js';
 import type { CompileContext } from './context.js';

@@ -1,7 +1,7 @@
-import { ConfigError, type Position } from '../project/diagnostics.js';
-import { closest, didYouMean } from '../project/suggest.js';
-import { splitName } from '../warehouse/sql.js';
-import { OPS_TABLES } from '../warehouse/state/ops-tables.js';
+import { ConfigError, type Position } from '../core/diagnostics.js';
+import { splitName } from '../core/sql.js';
+import { closest, didYouMean } from '../core/suggest.js';
+import { OPS_TABLES } from '../store/state/ops-tables.js';
 import { slot } from './slots.js';
 
 const RESERVED_SCHEMAS = new Set(

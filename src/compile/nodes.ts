@@ -1,6 +1,6 @@
 import type { Feed } from '../project/feeds.js';
 import type { ColumnProperties, Constraint, ContractUnitTest } from '../project/properties-schema.js';
-import type { Column } from '../warehouse/session.js';
+import type { Column } from '../store/session.js';
 import type { ModelConfig, SeedConfig, TestConfig } from './config.js';
 import type { Graph } from './graph.js';
 

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { ConfigError, type Position } from '../project/diagnostics.js';
+import { ConfigError, type Position } from '../core/diagnostics.js';
 import type { ModelProperties } from '../project/properties-schema.js';
 import { list } from '../project/scalars.js';
 import { validate } from '../project/validate.js';

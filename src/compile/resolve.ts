@@ -1,5 +1,5 @@
-import { identifier, relation, splitName } from '../warehouse/sql.js';
-import { RECORDS, rawRecordsSql } from './feeds/bronze.js';
+import { identifier, relation, splitName } from '../core/sql.js';
+import { RECORDS, rawRecordsSql } from '../feeds/compile/bronze.js';
 import { type CompiledSql, isEphemeral, type Node, type NodeGraph } from './nodes.js';
 import { changedTable, fillSlots, SELF } from './slots.js';
 

@@ -1,4 +1,4 @@
-import { escapeGlob, literal } from '../warehouse/sql.js';
+import { escapeGlob, literal } from '../core/sql.js';
 import { codeOnly } from './sql-text.js';
 
 const SHOW_TABLES = /^\s*(?:--.*\s+)*show\s+tables\s+(?:in|from)\s+(?:\w+\.)?(\w+)(?:\s+like\s+'([^']*)')?\s*;?\s*$/i;

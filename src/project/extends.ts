@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
-import { ConfigError } from './diagnostics.js';
+import { ConfigError } from '../core/diagnostics.js';
 import { layered } from './layered.js';
 import { list } from './scalars.js';
 import { validate } from './validate.js';

@@ -1,5 +1,5 @@
+import type { Diagnostic } from '../core/diagnostics.js';
 import type { ConnectionType } from './connections/index.js';
-import type { Diagnostic } from './diagnostics.js';
 import type { Feed } from './feeds.js';
 import { isStream } from './stream-schema.js';
 import type { KeyPath } from './yaml-file.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { headers } from './connections/http.js';
+import { headers } from '../connectors/http/settings.js';
 import { count, duration, filledText, list, positiveCount, strict, text } from './scalars.js';
 
 const lookBack = z

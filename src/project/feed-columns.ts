@@ -1,8 +1,8 @@
+import type { Position, Problems } from '../core/diagnostics.js';
+import { didYouMean } from '../core/suggest.js';
 import { isNumber, isTemporal, parseColumnType } from './column-type.js';
 import { type Contract, deliveredNames, type Mapping } from './contract-schema.js';
 import { missingDateParts } from './date-format.js';
-import type { Position, Problems } from './diagnostics.js';
-import { didYouMean } from './suggest.js';
 import { parseTarget, type TargetColumn } from './target-column.js';
 import { below, type Locator } from './yaml-file.js';
 

@@ -1,7 +1,8 @@
 import path from 'node:path';
+import { type Position, Problems } from '../core/diagnostics.js';
+import { didYouMean } from '../core/suggest.js';
 import { isSourceType } from './connections/index.js';
 import { type Contract, contractSchema } from './contract-schema.js';
-import { type Position, Problems } from './diagnostics.js';
 import { ExtendedFiles } from './extends.js';
 import { extractionProblems } from './extraction-checks.js';
 import { type FeedColumn, feedColumns } from './feed-columns.js';
@@ -10,7 +11,6 @@ import { hasVariable, interpolate, type Vars } from './interpolate.js';
 import { isEnabled, type Master } from './masters.js';
 import type { Target } from './profiles.js';
 import { type SourceSettings, sourceSchema } from './source-schema.js';
-import { didYouMean } from './suggest.js';
 import { validate, valueAt } from './validate.js';
 import { below, type Locator, type YamlFile } from './yaml-file.js';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { ConfigError, messageOf } from './diagnostics.js';
+import { ConfigError, messageOf } from '../core/diagnostics.js';
 
 /** The installed package: home of the built-in macros and the project templates. */
 export const packageDir: string = fileURLToPath(new URL('../..', import.meta.url));

@@ -1,5 +1,5 @@
-import { ConfigError, type Diagnostic } from './diagnostics.js';
-import { isSecretName, registerSecret } from './secrets.js';
+import { ConfigError, type Diagnostic } from '../core/diagnostics.js';
+import { isSecretName, registerSecret } from '../core/secrets.js';
 import type { KeyPath, YamlFile } from './yaml-file.js';
 
 export type Vars = Readonly<Record<string, unknown>>;

@@ -1,6 +1,6 @@
-import { ConfigError } from './diagnostics.js';
+import { ConfigError } from '../core/diagnostics.js';
+import { didYouMean } from '../core/suggest.js';
 import { flag } from './scalars.js';
-import { didYouMean } from './suggest.js';
 import { parseTarget } from './target-column.js';
 import { below, type YamlFile } from './yaml-file.js';
 

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { type Diagnostic, Problems } from './diagnostics.js';
+import { type Diagnostic, Problems } from '../core/diagnostics.js';
 import { type Feed, loadFeeds, type SqlFile } from './feeds.js';
 import { listFiles, packageDir, readText } from './files.js';
 import type { Vars } from './interpolate.js';

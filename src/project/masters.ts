@@ -1,5 +1,5 @@
+import type { Diagnostic, Problems } from '../core/diagnostics.js';
 import type { Contract } from './contract-schema.js';
-import type { Diagnostic, Problems } from './diagnostics.js';
 import { type MasterSettings, masterSchema } from './master-schema.js';
 import { validate } from './validate.js';
 import { type Locator, readYaml } from './yaml-file.js';

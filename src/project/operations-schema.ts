@@ -1,8 +1,8 @@
 import { Cron } from 'croner';
 import { z } from 'zod';
+import { messageOf } from '../core/diagnostics.js';
 import { SEVERITIES, type Severity } from './connections/channel-settings.js';
-import { httpUrl, timeout } from './connections/network.js';
-import { messageOf } from './diagnostics.js';
+import { httpUrl, timeout } from './network-schema.js';
 import { count, duration, filledText, flag, list, strict, text } from './scalars.js';
 
 const PERCENT = /^(100|\d?\d(\.\d+)?) ?%$/;

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Problems } from '../core/diagnostics.js';
+import { didYouMean } from '../core/suggest.js';
 import { isChannelType } from './connections/channels.js';
-import type { Problems } from './diagnostics.js';
 import type { Feed } from './feeds.js';
 import { interpolate } from './interpolate.js';
 import { type OperationsSettings, operationsSchema, type RuleSettings } from './operations-schema.js';
 import type { Target } from './profiles.js';
-import { didYouMean } from './suggest.js';
 import { validate, valueAt } from './validate.js';
 import { below, type Locator, readYaml, type YamlFile } from './yaml-file.js';
 

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
-import { type Cluster, clusterOf, databricksSettings, sparkSettings } from './cluster-schema.js';
+import { ConfigError, Problems } from '../core/diagnostics.js';
+import { didYouMean } from '../core/suggest.js';
+import { type Cluster, clusterOf, databricksSettings, sparkSettings } from '../store/spark/settings.js';
 import { type DeclaredConnection, declareConnection } from './connections/index.js';
-import { ConfigError, Problems } from './diagnostics.js';
 import { interpolate, type Vars } from './interpolate.js';
 import { duration, filledText, positiveCount, strict } from './scalars.js';
-import { didYouMean } from './suggest.js';
 import { validate } from './validate.js';
 import { below, readYaml, type YamlFile } from './yaml-file.js';
 

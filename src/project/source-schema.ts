@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { piSchema } from '../connectors/pi/feed-settings.js';
 import { documentSchema } from './document-schema.js';
 import { apiSchema, databaseSchema } from './extraction-schema.js';
-import { piSchema } from './pi-schema.js';
 import { filledText, flag, list, strict, text } from './scalars.js';
 import { streamSchema } from './stream-schema.js';
 

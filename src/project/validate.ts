@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { ConfigError, type Diagnostic } from './diagnostics.js';
-import { closest, didYouMean } from './suggest.js';
+import { ConfigError, type Diagnostic } from '../core/diagnostics.js';
+import { closest, didYouMean } from '../core/suggest.js';
 import type { KeyPath, YamlFile } from './yaml-file.js';
 
 type Issue = z.core.$ZodIssue;

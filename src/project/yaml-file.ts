@@ -1,5 +1,5 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
-import { ConfigError, messageOf, type Position } from './diagnostics.js';
+import { ConfigError, messageOf, type Position } from '../core/diagnostics.js';
 import { readText } from './files.js';
 
 export type KeyPath = readonly PropertyKey[];

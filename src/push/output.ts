@@ -1,8 +1,8 @@
-import type { CompiledOutput } from '../compile/push/outputs.js';
 import type { OutputConnection } from '../project/connections/targets.js';
-import type { Part } from '../warehouse/engine.js';
-import type { Column, Session } from '../warehouse/session.js';
-import type { OutputCounts, OutputState } from '../warehouse/state/outputs.js';
+import type { Part } from '../store/engine.js';
+import type { Column, Session } from '../store/session.js';
+import type { OutputCounts, OutputState } from '../store/state/outputs.js';
+import type { CompiledOutput } from './compile/outputs.js';
 
 export interface OutputScope<Connection> {
   readonly connection: Connection;
@@ -49,5 +49,7 @@ export interface OutputTarget<Connection> {
 
 /** A target's code loads only when an output uses it. */
 export async function loadOutputTarget({ type }: OutputConnection): Promise<OutputTarget<OutputConnection>> {
-  return type === 'postgres' ? import('./postgres/index.js') : import('./lake/index.js');
+  return type === 'postgres'
+    ? import('../connectors/postgres/sink/index.js')
+    : import('../connectors/shared/lake/index.js');
 }

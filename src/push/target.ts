@@ -1,6 +1,6 @@
-import type { CompiledPush } from '../compile/push/index.js';
 import type { TargetConnection } from '../project/connections/targets.js';
-import type { Session, TextTable } from '../warehouse/session.js';
+import type { Session, TextTable } from '../store/session.js';
+import type { CompiledPush } from './compile/index.js';
 
 export interface PushOptions {
   /** Tries parked records again, and checks whether held ones are still there. */

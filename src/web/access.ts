@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
-import { ConfigError } from '../project/diagnostics.js';
-import { registerSecret } from '../project/secrets.js';
+import { ConfigError } from '../core/diagnostics.js';
+import { registerSecret } from '../core/secrets.js';
 import { HttpError } from './route.js';
 
 export interface Access {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { csvLine } from '../warehouse/rows.js';
-import type { Session } from '../warehouse/session.js';
-import { identifier, literal, type Scalar, subquery } from '../warehouse/sql.js';
+import { identifier, literal, type Scalar, subquery } from '../core/sql.js';
+import { csvLine } from '../store/rows.js';
+import type { Session } from '../store/session.js';
 import { type Listing, orderOf, pageOf, pageSchema, pagingParams } from './paging.js';
 import type { Call, Route } from './route.js';
 

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { limiter } from '../net/limit.js';
-import { ConfigError, messageOf } from '../project/diagnostics.js';
-import { redact } from '../project/secrets.js';
-import { catalogueVersion } from '../run/republish.js';
-import { readWarehouse } from '../warehouse/open.js';
+import { ConfigError, messageOf } from '../core/diagnostics.js';
+import { limiter } from '../core/limit.js';
+import { redact } from '../core/secrets.js';
+import { catalogueVersion } from '../runner/republish.js';
+import { readWarehouse } from '../store/open.js';
 import { type Call, checkedParams, HttpError, matchPath, type Route, type TextRoute } from './route.js';
 import { routesOf } from './routes/index.js';
 import { assetAt, CONTENT_POLICY } from './shell.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { ConfigError, messageOf } from '../project/diagnostics.js';
+import { ConfigError, messageOf } from '../core/diagnostics.js';
 import type { LoadOptions } from '../project/load.js';
 import { type Access, gatekeeper } from './access.js';
 import { responder } from './respond.js';

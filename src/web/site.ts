@@ -1,14 +1,14 @@
-import { checksum } from '../compile/checksum.js';
-import { type CompiledProject, compileProject } from '../compile/compile.js';
-import { messageOf } from '../project/diagnostics.js';
+import { checksum } from '../core/checksum.js';
+import { messageOf } from '../core/diagnostics.js';
+import { redact } from '../core/secrets.js';
+import { buildCatalogue } from '../ops/catalogue/catalogue.js';
+import { type KnownColumns, publishedColumns } from '../ops/catalogue/known-columns.js';
+import type { Catalogue } from '../ops/catalogue/schema.js';
+import { ProjectFiles } from '../ops/watch/project-files.js';
 import { type LoadOptions, loadProject } from '../project/load.js';
-import { redact } from '../project/secrets.js';
-import { buildCatalogue } from '../run/catalogue/catalogue.js';
-import { type KnownColumns, publishedColumns } from '../run/catalogue/known-columns.js';
-import type { Catalogue } from '../run/catalogue/schema.js';
-import { catalogueVersion } from '../run/republish.js';
-import { ProjectFiles } from '../run/watch/project-files.js';
-import { keepWarehouseOpen } from '../warehouse/open.js';
+import { type CompiledProject, compileProject } from '../runner/compile.js';
+import { catalogueVersion } from '../runner/republish.js';
+import { keepWarehouseOpen } from '../store/open.js';
 
 const LOOK_EVERY_MS = 1000;
 

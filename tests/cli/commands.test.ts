@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { compile, load } from '../../src/index.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { invoice, lines, money, TestProject } from '../support/project.js';
 
 describe('query', () => {

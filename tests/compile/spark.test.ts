@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import net from 'node:net';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { deltaFolder, shownName, storedName } from '../../src/warehouse/spark/names.js';
+import { deltaFolder, shownName, storedName } from '../../src/store/spark/names.js';
 import { invoice, lines, money, TestProject } from '../support/project.js';
 
 // What needs no cluster. `npm run test:spark` compares the results on a real one.

@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { codeOnly, indent } from '../../src/compile/sql-text.js';
 import { isVolatile } from '../../src/compile/volatile.js';
+import { identifier, literal } from '../../src/core/sql.js';
 import { compiledSql } from '../../src/index.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
-import { identifier, literal } from '../../src/warehouse/sql.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { lines, TestProject } from '../support/project.js';
 
 function render(sql, files = {}, vars = {}) {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { dryRun } from '../../src/run/dry-run.js';
-import { breakingChanges } from '../../src/run/feeds/breaking-changes.js';
+import { breakingChanges } from '../../src/feeds/build/breaking-changes.js';
+import { dryRun } from '../../src/runner/dry-run.js';
 import { lines, map, messages, money, statuses, TestProject } from '../support/project.js';
 
 const sale = (feed: string, mappings: object[]) => ({

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { RecordSplitter } from '../../src/ingest/formats/csv/records.js';
-import { DocumentSplitter } from '../../src/ingest/formats/json/document.js';
-import { numberText } from '../../src/ingest/formats/numbers.js';
+import { RecordSplitter } from '../../src/formats/csv/records.js';
+import { DocumentSplitter } from '../../src/formats/json/document.js';
+import { numberText } from '../../src/formats/numbers.js';
 import { readingSchema } from '../../src/project/document-schema.js';
 import { read } from './read.js';
 

@@ -3,9 +3,9 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { readDelivery } from '../../src/ingest/formats/index.js';
+import { readDelivery } from '../../src/formats/index.js';
 import { readingSchema } from '../../src/project/document-schema.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { Database } from '../../src/store/duckdb/session.js';
 
 const database = await Database.open();
 export const session = await database.session();

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { maintain } from '../../src/run/maintain/maintain.js';
+import { maintain } from '../../src/ops/maintain/maintain.js';
 import { event } from '../support/events.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 import { read } from './read.js';

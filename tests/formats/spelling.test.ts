@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import Handlebars from 'handlebars';
 import { describe, expect, test } from 'vitest';
-import { literals } from '../../src/warehouse/sql.js';
+import { literals } from '../../src/core/sql.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 import { session } from './read.js';
 import { workbook } from './workbook.js';

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Refusal } from '../../src/ingest/formats/reading.js';
+import { Refusal } from '../../src/formats/reading.js';
 import { lines, read } from '../formats/read.js';
 import { event } from '../support/events.js';
 import { capped, fuzz, soup } from './cap.js';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { maintain } from '../../src/run/maintain/maintain.js';
-import { verifyStore } from '../../src/run/store/verify.js';
-import { identifier, literal } from '../../src/warehouse/sql.js';
+import { identifier, literal } from '../../src/core/sql.js';
+import { verifyStore } from '../../src/ops/debug/verify.js';
+import { maintain } from '../../src/ops/maintain/maintain.js';
 import { event } from '../support/events.js';
 import { lines, map, money, TestProject } from '../support/project.js';
 import { capped, seeded } from './cap.js';

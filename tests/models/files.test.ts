@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { checkFreshness } from '../../src/run/freshness.js';
+import { checkFreshness } from '../../src/ops/health/freshness.js';
 import { lines, messages, statuses, TestProject } from '../support/project.js';
 
 describe('seeds', () => {

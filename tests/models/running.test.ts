@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { dryRun } from '../../src/run/dry-run.js';
-import { runSchedule } from '../../src/run/schedule.js';
+import { dryRun } from '../../src/runner/dry-run.js';
+import { runSchedule } from '../../src/runner/schedule.js';
 import { invoice, lines, messages, money, statuses, TestProject } from '../support/project.js';
 
 const table = (sql) => `{{config materialized="table"}}\n${sql}`;

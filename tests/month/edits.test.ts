@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { valuesSql } from '../../src/connectors/netsuite/sql.js';
+import { literal } from '../../src/core/sql.js';
 import { missingDateParts, strptimeFormat } from '../../src/project/date-format.js';
-import { valuesSql } from '../../src/push/netsuite/sql.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
-import { literal } from '../../src/warehouse/sql.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { billing, CONTRACTS, INVOICE } from '../push/support.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { run } from '../../src/index.js';
-import { checkAlerts } from '../../src/run/monitor/check-alerts.js';
-import { reconcileAll } from '../../src/run/reconcile/reconcile.js';
-import { projectStatus } from '../../src/run/status.js';
+import { checkAlerts } from '../../src/ops/health/check-alerts.js';
+import { projectStatus } from '../../src/ops/health/status.js';
+import { reconcileAll } from '../../src/ops/reconcile/reconcile.js';
 import { eventually, FEED, invoiceProject, invoices, receiver } from '../operations/support.js';
 import { payments } from '../outputs/support.js';
 import { billing, CONTRACTS, firms } from '../push/support.js';

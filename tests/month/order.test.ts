@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { rankDeliveries } from '../../src/ingest/delivery-order.js';
+import { rankDeliveries } from '../../src/feeds/ingest/delivery-order.js';
 import { envelope, event } from '../support/events.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 import { BY_DATE, CURRENT, deliverOld, expectAlways } from './support.js';

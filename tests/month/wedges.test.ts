@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { isVolatile } from '../../src/compile/volatile.js';
-import { earliestDay, formatMark, lookBackFrom, parseMark } from '../../src/ingest/sources/watermark.js';
-import { maintain } from '../../src/run/maintain/maintain.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { earliestDay, formatMark, lookBackFrom, parseMark } from '../../src/connectors/shared/watermark.js';
+import { maintain } from '../../src/ops/maintain/maintain.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { invoice, lines, map, messages, money, statuses, TestProject } from '../support/project.js';
 import { CURRENT } from './support.js';
 

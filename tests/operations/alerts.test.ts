@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { run } from '../../src/index.js';
-import { checkAlerts } from '../../src/run/monitor/check-alerts.js';
+import { checkAlerts } from '../../src/ops/health/check-alerts.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 import { FEED, invoiceProject, invoices, receiver, travel } from './support.js';
 

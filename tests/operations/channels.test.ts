@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { resolveChannel, send } from '../../src/alerts/channels/send.js';
-import { composeMessage } from '../../src/alerts/message.js';
 import { load } from '../../src/index.js';
+import { composeMessage } from '../../src/ops/alerts/message.js';
+import { resolveChannel, send } from '../../src/ops/alerts/send.js';
 import { TestProject } from '../support/project.js';
 import { certificate, mailServer, receiver } from './support.js';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { maintain } from '../../src/run/maintain/maintain.js';
+import { maintain } from '../../src/ops/maintain/maintain.js';
 import { invoice, lines, map, messages, money, statuses } from '../support/project.js';
 import { FEED, invoiceProject, invoices, travel } from './support.js';
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { changesOf } from '../../src/alerts/lifecycle.js';
-import { rulesOf } from '../../src/alerts/rules.js';
 import { load, run } from '../../src/index.js';
+import { changesOf } from '../../src/ops/alerts/lifecycle.js';
+import { rulesOf } from '../../src/ops/alerts/rules.js';
+import { nextTime } from '../../src/ops/watch/schedule.js';
 import { fitsPattern } from '../../src/project/operations.js';
-import { nextTime } from '../../src/run/watch/schedule.js';
 import { invoiceProject, receiver } from './support.js';
 
 describe('operations.yml', () => {

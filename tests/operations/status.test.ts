@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
 import { status } from '../../src/index.js';
-import { openEngine } from '../../src/warehouse/open.js';
+import { openEngine } from '../../src/store/open.js';
 import { FEED, invoiceProject, invoices, receiver, travel } from './support.js';
 
 it('gives monitors an exit code, also while a run holds the store', async () => {

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
-import { watch } from '../../src/run/watch/watch.js';
-import { openEngine } from '../../src/warehouse/open.js';
+import { watch } from '../../src/ops/watch/watch.js';
+import { openEngine } from '../../src/store/open.js';
 import { httpServer } from '../sources/support/http-server.js';
 import { eventually, FEED, invoiceProject, invoices, receiver, travel } from './support.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { compare } from '../../src/run/reconcile/compare.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { compare } from '../../src/ops/reconcile/compare.js';
+import { Database } from '../../src/store/duckdb/session.js';
 
 /** Rows are `id currency amount`. Gives each group's verdict, then each discrepancy. */
 async function judge(source: string[], warehouse: string[], tolerance = 0.1) {

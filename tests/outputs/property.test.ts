@@ -8,8 +8,8 @@ import { payments, readLake } from './support.js';
 const hooks = vi.hoisted(() => ({ afterWrite: async () => undefined }));
 
 // The real folder store, with a reader and a possible death after each of its steps.
-vi.mock('../../src/push/lake/folder.js', async (original) => {
-  const { folderStore } = await original<typeof import('../../src/push/lake/folder.js')>();
+vi.mock('../../src/connectors/folder/lake.js', async (original) => {
+  const { folderStore } = await original<typeof import('../../src/connectors/folder/lake.js')>();
   return {
     folderStore(...args: Parameters<typeof folderStore>) {
       const store = folderStore(...args);

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { lines, map, money, TestProject } from '../support/project.js';
 
 /** `silver.shop_payment`, keyed by id. A row with the note `gone` is deleted. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { assign, volumeOf } from '../../src/connectors/pi/pipelines/assign.js';
 import { load } from '../../src/index.js';
-import { assign, volumeOf } from '../../src/ingest/sources/pi/pipelines/assign.js';
 import { TestProject } from '../support/project.js';
 import { plantProject } from './support.js';
 

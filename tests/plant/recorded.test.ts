@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { LosslessNumber } from 'lossless-json';
 import { describe, expect, it } from 'vitest';
-import { basicHeader } from '../../src/net/oauth.js';
+import { basicHeader } from '../../src/core/oauth.js';
 import { at, piFeed, piServer, setClock } from './support.js';
 
 const reading = (rest = {}) => ({ read: 'recorded', tags: ['*'], ...rest });

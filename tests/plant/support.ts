@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { onTestFinished, vi } from 'vitest';
-import { servePi } from '../../src/ingest/sources/pi/simulator/server.js';
+import { servePi } from '../../src/connectors/pi/simulator/server.js';
 import { testFeed } from '../sources/support/feed.js';
 import { checkout, TestProject } from '../support/project.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { reconcilePushes } from '../../src/run/push/reconcile.js';
+import { reconcilePushes } from '../../src/ops/reconcile/pushes.js';
 import { map, messages } from '../support/project.js';
 import { billing, CONTRACTS, INVOICE, PAYMENT } from './support.js';
 

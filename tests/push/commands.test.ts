@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkPushConnection } from '../../src/run/push/check.js';
+import { checkPushConnection } from '../../src/ops/debug/push.js';
 import { messages, statuses, TestProject } from '../support/project.js';
 import { billing, CONTRACTS, customersOnly, firms, INVOICE } from './support.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { withTransport } from '../../src/connectors/netsuite/connect.js';
 import { run } from '../../src/index.js';
-import { withTransport } from '../../src/push/netsuite/connect.js';
 import { messages } from '../support/project.js';
 import { customersOnly, firms } from './support.js';
 

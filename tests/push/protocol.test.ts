@@ -1,18 +1,18 @@
 import { constants, generateKeyPairSync, verify } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { shapeOf } from '../../src/compile/push/netsuite/fields.js';
-import { TransientError } from '../../src/net/retry.js';
-import { baseUrl } from '../../src/push/netsuite/connect.js';
-import { Courier } from '../../src/push/netsuite/deliver.js';
-import { prepare } from '../../src/push/netsuite/prepare.js';
-import { fromJson, parseJson, upsertRequest } from '../../src/push/netsuite/rest/json.js';
-import { clientAssertion, passportSignature, requestSignature } from '../../src/push/netsuite/signing.js';
-import { readFields } from '../../src/push/netsuite/soap/read.js';
-import { listEntries, replyOf } from '../../src/push/netsuite/soap/replies.js';
-import { recordXml } from '../../src/push/netsuite/soap/write.js';
-import { parseXml } from '../../src/push/netsuite/soap/xml.js';
-import { RequestRefused } from '../../src/push/netsuite/transport.js';
+import { shapeOf } from '../../src/connectors/netsuite/compile/fields.js';
+import { baseUrl } from '../../src/connectors/netsuite/connect.js';
+import { Courier } from '../../src/connectors/netsuite/deliver.js';
+import { prepare } from '../../src/connectors/netsuite/prepare.js';
+import { fromJson, parseJson, upsertRequest } from '../../src/connectors/netsuite/rest/json.js';
+import { clientAssertion, passportSignature, requestSignature } from '../../src/connectors/netsuite/signing.js';
+import { readFields } from '../../src/connectors/netsuite/soap/read.js';
+import { listEntries, replyOf } from '../../src/connectors/netsuite/soap/replies.js';
+import { recordXml } from '../../src/connectors/netsuite/soap/write.js';
+import { parseXml } from '../../src/connectors/netsuite/soap/xml.js';
+import { RequestRefused } from '../../src/connectors/netsuite/transport.js';
+import { TransientError } from '../../src/core/retry.js';
 
 describe('signatures', () => {
   // Oracle's published example, whose values are dummies.

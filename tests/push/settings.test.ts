@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { idMaker } from '../../src/compile/push/netsuite/external-id.js';
+import { idMaker } from '../../src/connectors/netsuite/compile/external-id.js';
+import { literals } from '../../src/core/sql.js';
 import { run } from '../../src/index.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
-import { literals } from '../../src/warehouse/sql.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { map, TestProject } from '../support/project.js';
 
 function project(mappings: object[], push = {}, netsuite: object = { simulate: true }) {

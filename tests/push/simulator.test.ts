@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { tokenAuthorization } from '../../src/push/netsuite/signing.js';
-import { Account } from '../../src/push/netsuite/simulator/account.js';
-import { envelope, passport, SOAP_PATH } from '../../src/push/netsuite/soap/envelope.js';
-import { upsertListXml } from '../../src/push/netsuite/soap/write.js';
+import { tokenAuthorization } from '../../src/connectors/netsuite/signing.js';
+import { Account } from '../../src/connectors/netsuite/simulator/account.js';
+import { envelope, passport, SOAP_PATH } from '../../src/connectors/netsuite/soap/envelope.js';
+import { upsertListXml } from '../../src/connectors/netsuite/soap/write.js';
 import { TestProject } from '../support/project.js';
 import { simulator } from './support.js';
 

@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
-import { parseSimulation } from '../../src/project/connections/netsuite.js';
-import type { SimulatedReply, SimulatedRequest } from '../../src/push/netsuite/simulator/exchange.js';
-import { startSimulator } from '../../src/push/netsuite/simulator/server.js';
+import { parseSimulation } from '../../src/connectors/netsuite/settings.js';
+import type { SimulatedReply, SimulatedRequest } from '../../src/connectors/netsuite/simulator/exchange.js';
+import { startSimulator } from '../../src/connectors/netsuite/simulator/server.js';
 import { lines, map, TestProject } from '../support/project.js';
 
 export const MONEY = 'decimal(18,2)';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import { Database } from '../../src/warehouse/duckdb/session.js';
-import { identifiers, literal } from '../../src/warehouse/sql.js';
+import { identifiers, literal } from '../../src/core/sql.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { messages, TestProject } from '../support/project.js';
 import { example } from './support.js';
 

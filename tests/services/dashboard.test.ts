@@ -4,7 +4,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { openEngine } from '../../src/warehouse/open.js';
+import { openEngine } from '../../src/store/open.js';
 import { billing, CONTRACTS, INVOICE } from '../push/support.js';
 import { checkout, invoice, lines, map, money, TestProject } from '../support/project.js';
 import { served } from '../web/support.js';

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { reconcileDay } from '../../src/run/reconcile/reconcile.js';
+import { reconcileDay } from '../../src/ops/reconcile/reconcile.js';
 import { testFeed } from '../sources/support/feed.js';
 import { faultyRelay } from '../sources/support/relay.js';
 import { expectHidden, remoteProject } from '../sources/support/remote-project.js';

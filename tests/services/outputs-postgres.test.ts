@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { openEngine } from '../../src/warehouse/open.js';
+import { openEngine } from '../../src/store/open.js';
 import { change, line } from '../outputs/changes.js';
 import { payments, readLake, resultOf } from '../outputs/support.js';
 import { checkout, messages, TestProject } from '../support/project.js';

@@ -1,9 +1,9 @@
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { BucketClient } from '../../src/net/bucket.js';
-import { HttpClient, readBody } from '../../src/net/http.js';
-import { s3Bucket } from '../../src/net/s3.js';
+import { s3Bucket } from '../../src/connectors/s3/client.js';
+import { BucketClient } from '../../src/connectors/shared/bucket.js';
+import { HttpClient, readBody } from '../../src/core/http.js';
 import { payments, readLake, resultOf } from '../outputs/support.js';
 import { messages, TestProject } from '../support/project.js';
 import { type Moto, startMoto } from './servers/moto.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import pg from 'pg';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { checkConnections } from '../../src/ingest/sources/check.js';
+import { checkConnections } from '../../src/ops/debug/connections.js';
 import { eventually, StreamProject } from '../streams/support.js';
 import { map, messages, money } from '../support/project.js';
 import { type DatabaseServer, READER } from './servers/database.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { bucketUrl } from '../../src/net/s3.js';
+import { bucketUrl } from '../../src/connectors/s3/client.js';
 import { testFeed } from './support/feed.js';
 import { httpServer } from './support/http-server.js';
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parsePage } from '../../src/ingest/sources/api/page.js';
-import { linkHeaderNext } from '../../src/ingest/sources/api/paging.js';
-import { RowSplitter } from '../../src/ingest/sources/database/copy-out.js';
-import { tableParts } from '../../src/ingest/sources/database/plan.js';
-import { formatMark, lookBackFrom, parseMark } from '../../src/ingest/sources/watermark.js';
+import { parsePage } from '../../src/connectors/http/page.js';
+import { linkHeaderNext } from '../../src/connectors/http/paging.js';
+import { RowSplitter } from '../../src/connectors/postgres/copy-out.js';
+import { tableParts } from '../../src/connectors/shared/database/plan.js';
+import { formatMark, lookBackFrom, parseMark } from '../../src/connectors/shared/watermark.js';
 import { documentSchema } from '../../src/project/document-schema.js';
 
 const holds = (property) => fc.assert(property, { seed: 4 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { backOff, parseRetryAfter, retry, TransientError } from '../../src/net/retry.js';
+import { backOff, parseRetryAfter, retry, TransientError } from '../../src/core/retry.js';
 
 const quick = { retries: 2, retry_delay: 1 };
 

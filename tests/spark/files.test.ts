@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { lines, map, money } from '../support/project.js';
 import { sparkLog, Twins } from './support.js';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { withSandbox } from '../../src/warehouse/open.js';
-import { ClusterSession } from '../../src/warehouse/spark/session.js';
-import { literal } from '../../src/warehouse/sql.js';
+import { literal } from '../../src/core/sql.js';
+import { withSandbox } from '../../src/store/open.js';
+import { ClusterSession } from '../../src/store/spark/session.js';
 import { TestProject } from '../support/project.js';
 import { linkTo, onSpark } from './support.js';
 

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, inject, onTestFinished } from 'vitest';
-import { Database } from '../../src/warehouse/duckdb/session.js';
-import { Link } from '../../src/warehouse/spark/link.js';
-import { identifiers, relation } from '../../src/warehouse/sql.js';
+import { identifiers, relation } from '../../src/core/sql.js';
+import { Database } from '../../src/store/duckdb/session.js';
+import { Link } from '../../src/store/spark/link.js';
 import { messages, TestProject } from '../support/project.js';
 
 /** The settings of an output on the test cluster, with schemas of its own. */

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { expect, it, vi } from 'vitest';
-import { dueNotices } from '../../src/alerts/deliver.js';
+import { Resume } from '../../src/connectors/http/resume.js';
 import { status } from '../../src/index.js';
-import { Resume } from '../../src/ingest/sources/api/resume.js';
-import { maintain } from '../../src/run/maintain/maintain.js';
-import { Timetable } from '../../src/run/watch/schedule.js';
+import { dueNotices } from '../../src/ops/alerts/deliver.js';
+import { maintain } from '../../src/ops/maintain/maintain.js';
+import { Timetable } from '../../src/ops/watch/schedule.js';
 import { invoiceProject, invoices, travel } from '../operations/support.js';
 import { messages } from '../support/project.js';
 

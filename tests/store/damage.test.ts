@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { messageOf } from '../../src/core/diagnostics.js';
 import { run } from '../../src/index.js';
-import { messageOf } from '../../src/project/diagnostics.js';
-import { maintain } from '../../src/run/maintain/maintain.js';
-import { verifyStore } from '../../src/run/store/verify.js';
+import { verifyStore } from '../../src/ops/debug/verify.js';
+import { maintain } from '../../src/ops/maintain/maintain.js';
 import { FEED, invoiceProject, invoices } from '../operations/support.js';
 import { customersOnly } from '../push/support.js';
 import { messages, type TestProject } from '../support/project.js';

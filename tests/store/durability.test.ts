@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { maintain } from '../../src/run/maintain/maintain.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { maintain } from '../../src/ops/maintain/maintain.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { Shop } from './shop.js';
 
 // A kill loses nothing that was written, but a power cut loses whatever was not synced. This follows what that is.

@@ -4,8 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { afterAll, expect, it } from 'vitest';
-import { maintain } from '../../src/run/maintain/maintain.js';
-import { verifyStore } from '../../src/run/store/verify.js';
+import { verifyStore } from '../../src/ops/debug/verify.js';
+import { maintain } from '../../src/ops/maintain/maintain.js';
 import { Shop, textOf } from './shop.js';
 
 const KILLS = Number(process.env.KILLS ?? 10);

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { invoice, lines, map, messages, money, statuses, TestProject } from '../support/project.js';
 
 const file = (...rows) => lines('id,amount', ...rows);

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { maintain } from '../../src/run/maintain/maintain.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { maintain } from '../../src/ops/maintain/maintain.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { invoiceProject, invoices, travel } from '../operations/support.js';
 import { messages, type TestProject } from '../support/project.js';
 import { Shop } from './shop.js';

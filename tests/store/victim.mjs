@@ -2,8 +2,8 @@
 // a step and a delay in milliseconds, it kills itself there. It prints the counts, or the stage in which it died.
 import fs from 'node:fs';
 import { compile, load, run } from '../../dist/index.js';
-import { maintain } from '../../dist/run/maintain/maintain.js';
-import { Database } from '../../dist/warehouse/duckdb/session.js';
+import { maintain } from '../../dist/ops/maintain/maintain.js';
+import { Database } from '../../dist/store/duckdb/session.js';
 
 const [command, doomedStage, doomedStep, delay] = process.argv.slice(2);
 const STAGES = Object.entries({

@@ -1,5 +1,5 @@
 import { expect, onTestFinished } from 'vitest';
-import { watch } from '../../src/run/watch/watch.js';
+import { watch } from '../../src/ops/watch/watch.js';
 import { map, money, TestProject } from '../support/project.js';
 
 export const eventually = (look: () => unknown) => expect.poll(look, { timeout: 90_000, interval: 50 });

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { compile, load, type RunOptions, type RunReport, run } from '../../src/index.js';
-import { Database } from '../../src/warehouse/duckdb/session.js';
+import { Database } from '../../src/store/duckdb/session.js';
 
 export const checkout = fileURLToPath(new URL('../..', import.meta.url));
 const cli = path.join(checkout, 'dist/cli/main.js');

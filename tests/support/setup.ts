@@ -1,4 +1,4 @@
-import { forgetSecrets } from '../../src/project/secrets.js';
+import { forgetSecrets } from '../../src/core/secrets.js';
 
 // One file's passwords must not be masked in the messages of the next.
 forgetSecrets();

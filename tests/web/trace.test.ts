@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { trace } from '../../src/run/trace/trace.js';
-import { readWarehouse } from '../../src/warehouse/open.js';
+import { trace } from '../../src/ops/trace/trace.js';
+import { readWarehouse } from '../../src/store/open.js';
 import { event, UNSENT } from '../support/events.js';
 import { invoice, lines, map, money, TestProject } from '../support/project.js';
 

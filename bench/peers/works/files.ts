@@ -1,7 +1,7 @@
 // Many small files of many entities, against the same rows in one file.
 import fs from 'node:fs';
 import path from 'node:path';
-import { groupBy } from '../../../src/project/collections.js';
+import { groupBy } from '../../../src/core/collections.js';
 import { inTempDir, writeFiles } from '../../support/measure.js';
 import { deliver, expectSilver, fullLoad } from '../inputs.js';
 import { bluebillLoader, type Loader } from '../loaders.js';

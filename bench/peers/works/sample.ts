@@ -1,7 +1,7 @@
 // The billing template, built from nothing.
 import assert from 'node:assert/strict';
 import path from 'node:path';
-import { identifier, pathLiteral } from '../../../src/warehouse/sql.js';
+import { identifier, pathLiteral } from '../../../src/core/sql.js';
 import { inTempDir, measureBluebill } from '../../support/measure.js';
 import { writeBilling, writeDbtBilling } from '../billing.js';
 import { chosenDbts } from '../dbt.js';

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { writeArtifacts } from '../../compile/artifacts.js';
 import { previousState } from '../../compile/manifest.js';
 import { selectNodes } from '../../compile/selection/select.js';
-import { formatDiagnostic, plural } from '../../project/diagnostics.js';
+import { formatDiagnostic, plural } from '../../core/diagnostics.js';
 import type { Invocation } from '../definition.js';
 import { print, printError, printJson } from '../output/print.js';
 import { compileFromFlags } from '../project.js';
@@ -15,7 +15,7 @@ export async function run({ flags, signal }: Invocation): Promise<number> {
   const { cluster } = project.target;
   const written = writeArtifacts(compiled, nodes);
   const files = cluster
-    ? await (await import('../../run/cluster-sql.js')).compileForCluster(compiled, nodes, signal)
+    ? await (await import('../../runner/cluster-sql.js')).compileForCluster(compiled, nodes, signal)
     : written;
   const warnings = project.warnings.map(formatDiagnostic);
   if (flags.json) {

@@ -1,10 +1,10 @@
-import type { CompiledProject } from '../../compile/compile.js';
-import { type Check, type CheckStatus, checkConnections } from '../../ingest/sources/check.js';
-import { formatDiagnostic, plural } from '../../project/diagnostics.js';
-import { checkPushConnection } from '../../run/push/check.js';
-import { checkCluster } from '../../run/store/cluster.js';
-import { checkDataDir } from '../../run/store/folder.js';
-import { verifyStore } from '../../run/store/verify.js';
+import { formatDiagnostic, plural } from '../../core/diagnostics.js';
+import { checkCluster } from '../../ops/debug/cluster.js';
+import { type Check, type CheckStatus, checkConnections } from '../../ops/debug/connections.js';
+import { checkDataDir } from '../../ops/debug/folder.js';
+import { checkPushConnection } from '../../ops/debug/push.js';
+import { verifyStore } from '../../ops/debug/verify.js';
+import type { CompiledProject } from '../../runner/compile.js';
 import type { Invocation } from '../definition.js';
 import { type Color, indented, paint, print, printable, printJson, printRaw } from '../output/print.js';
 import { compileFromFlags } from '../project.js';

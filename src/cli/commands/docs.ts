@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { TARGET_FOLDER } from '../../compile/manifest.js';
-import { plural } from '../../project/diagnostics.js';
+import { plural } from '../../core/diagnostics.js';
 import { writeStaticSite } from '../../web/static-site.js';
 import type { Invocation } from '../definition.js';
 import { print, printJson } from '../output/print.js';

@@ -1,6 +1,6 @@
-import type { CompiledProject } from '../../compile/compile.js';
-import { dryRun } from '../../run/dry-run.js';
-import type { RunOptions } from '../../run/options.js';
+import type { CompiledProject } from '../../runner/compile.js';
+import { dryRun } from '../../runner/dry-run.js';
+import type { RunOptions } from '../../runner/options.js';
 import type { Flags } from '../definition.js';
 import { print, printJson, printRaw } from '../output/print.js';
 import { formatResult } from '../output/progress.js';

@@ -1,5 +1,5 @@
-import { checkFreshness } from '../../run/freshness.js';
-import { isFailure } from '../../run/results.js';
+import { isFailure } from '../../nodes/results.js';
+import { checkFreshness } from '../../ops/health/freshness.js';
 import type { Invocation } from '../definition.js';
 import { print, printJson } from '../output/print.js';
 import { tally } from '../output/summary.js';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ConfigError } from '../../project/diagnostics.js';
+import { ConfigError } from '../../core/diagnostics.js';
+import { didYouMean } from '../../core/suggest.js';
 import { packageDir } from '../../project/files.js';
-import { didYouMean } from '../../project/suggest.js';
 import type { Invocation } from '../definition.js';
 import { print, printJson } from '../output/print.js';
 import { shellWord } from '../output/summary.js';

@@ -1,4 +1,4 @@
-import { maintain } from '../../run/maintain/maintain.js';
+import { maintain } from '../../ops/maintain/maintain.js';
 import type { Invocation } from '../definition.js';
 import { maintenanceLines } from '../output/maintenance.js';
 import { printJson, printRaw } from '../output/print.js';

@@ -1,4 +1,4 @@
-import { ConfigError } from '../../project/diagnostics.js';
+import { ConfigError } from '../../core/diagnostics.js';
 import type { PushOptions } from '../../push/target.js';
 import type { Invocation } from '../definition.js';
 import { compileFromFlags } from '../project.js';

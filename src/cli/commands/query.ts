@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fromSparkSql } from '../../compile/spark-forms.js';
-import { Problems, plural } from '../../project/diagnostics.js';
+import { Problems, plural } from '../../core/diagnostics.js';
 import { loadTarget } from '../../project/profiles.js';
-import { queryWarehouse } from '../../warehouse/open.js';
-import { csvLine, jsonObject } from '../../warehouse/rows.js';
-import type { TextTable } from '../../warehouse/session.js';
+import { queryWarehouse } from '../../store/open.js';
+import { csvLine, jsonObject } from '../../store/rows.js';
+import type { TextTable } from '../../store/session.js';
 import type { Invocation } from '../definition.js';
 import { print, printRaw, writeData } from '../output/print.js';
 import { formatTable } from '../output/table.js';

@@ -1,9 +1,9 @@
-import { ConfigError } from '../../project/diagnostics.js';
-import { checkAlerts } from '../../run/monitor/check-alerts.js';
-import { reconcilePushes } from '../../run/push/reconcile.js';
-import { failedChecks } from '../../run/reconcile/failures.js';
-import { reconcileDay } from '../../run/reconcile/reconcile.js';
-import { settle } from '../../run/reconcile/settle.js';
+import { ConfigError } from '../../core/diagnostics.js';
+import { checkAlerts } from '../../ops/health/check-alerts.js';
+import { failedChecks } from '../../ops/reconcile/failures.js';
+import { reconcilePushes } from '../../ops/reconcile/pushes.js';
+import { reconcileDay } from '../../ops/reconcile/reconcile.js';
+import { settle } from '../../ops/reconcile/settle.js';
 import type { Invocation } from '../definition.js';
 import { changeLines, printSection } from '../output/alerts.js';
 import { printError, printJson } from '../output/print.js';

@@ -1,6 +1,6 @@
-import { compileProject } from '../../compile/compile.js';
 import { loadProject } from '../../project/load.js';
-import { readRunResults, unfinished } from '../../run/run-results.js';
+import { compileProject } from '../../runner/compile.js';
+import { readRunResults, unfinished } from '../../runner/run-results.js';
 import type { Invocation } from '../definition.js';
 import { print, printError, printJson } from '../output/print.js';
 import { loadOptions } from '../project.js';

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { ConfigError, formatDiagnostic } from '../../project/diagnostics.js';
+import { ConfigError, formatDiagnostic } from '../../core/diagnostics.js';
 import { exposureProblems } from '../../web/exposed.js';
 import { serve } from '../../web/server.js';
 import type { Invocation } from '../definition.js';

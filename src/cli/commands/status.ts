@@ -1,4 +1,4 @@
-import { projectStatus } from '../../run/status.js';
+import { projectStatus } from '../../ops/health/status.js';
 import type { Invocation } from '../definition.js';
 import { printJson } from '../output/print.js';
 import { printStatus } from '../output/status.js';

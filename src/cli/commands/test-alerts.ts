@@ -1,4 +1,4 @@
-import { tryChannels } from '../../alerts/trial.js';
+import { tryChannels } from '../../ops/alerts/trial.js';
 import { loadProject } from '../../project/load.js';
 import type { Invocation } from '../definition.js';
 import { paint, printable, printJson, printRaw } from '../output/print.js';

@@ -1,5 +1,5 @@
-import { trace } from '../../run/trace/trace.js';
-import { readWarehouse } from '../../warehouse/open.js';
+import { trace } from '../../ops/trace/trace.js';
+import { readWarehouse } from '../../store/open.js';
 import type { Invocation } from '../definition.js';
 import { printJson } from '../output/print.js';
 import { printTrace } from '../output/trace.js';

@@ -1,5 +1,5 @@
-import type { WatchEvent } from '../../run/watch/events.js';
-import { watch } from '../../run/watch/watch.js';
+import type { WatchEvent } from '../../ops/watch/events.js';
+import { watch } from '../../ops/watch/watch.js';
 import type { Invocation } from '../definition.js';
 import { printRaw } from '../output/print.js';
 import { printEvent } from '../output/watch.js';

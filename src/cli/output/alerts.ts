@@ -1,4 +1,4 @@
-import type { AlertChange } from '../../alerts/alert.js';
+import type { AlertChange } from '../../ops/alerts/alert.js';
 import type { Severity } from '../../project/connections/channel-settings.js';
 import { type Color, paint, printable, printRaw } from './print.js';
 

@@ -1,6 +1,6 @@
-import { groupBy } from '../../project/collections.js';
-import type { NodeResult, RunReport } from '../../run/results.js';
-import { splitName } from '../../warehouse/sql.js';
+import { groupBy } from '../../core/collections.js';
+import { splitName } from '../../core/sql.js';
+import type { NodeResult, RunReport } from '../../nodes/results.js';
 import { printable } from './print.js';
 import { formatTable } from './table.js';
 

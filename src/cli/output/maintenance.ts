@@ -1,7 +1,7 @@
-import { sum } from '../../project/collections.js';
-import { plural } from '../../project/diagnostics.js';
-import type { MaintainReport } from '../../run/maintain/maintain.js';
-import type { Amount } from '../../run/maintain/superseded.js';
+import { sum } from '../../core/collections.js';
+import { plural } from '../../core/diagnostics.js';
+import type { MaintainReport } from '../../ops/maintain/maintain.js';
+import type { Amount } from '../../ops/maintain/superseded.js';
 import { paint } from './print.js';
 
 function amount({ files, bytes }: Amount, noun: string): string {

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { styleText } from 'node:util';
-import { redact } from '../../project/secrets.js';
+import { redact } from '../../core/secrets.js';
 
 export type Color = 'green' | 'yellow' | 'red' | 'dim' | 'bold';
 

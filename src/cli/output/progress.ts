@@ -1,4 +1,4 @@
-import type { NodeResult, RunEvent, Status } from '../../run/results.js';
+import type { NodeResult, RunEvent, Status } from '../../nodes/results.js';
 import { type Color, indented, isTerminal, paint, printable, printRaw } from './print.js';
 import { formatTable } from './table.js';
 

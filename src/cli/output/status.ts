@@ -1,6 +1,6 @@
-import { plural } from '../../project/diagnostics.js';
-import { minute } from '../../run/monitor/data-rules.js';
-import type { FeedStatus, Health, StatusReport } from '../../run/status.js';
+import { plural } from '../../core/diagnostics.js';
+import { minute } from '../../ops/health/data-rules.js';
+import type { FeedStatus, Health, StatusReport } from '../../ops/health/status.js';
 import { alertLines, printSection } from './alerts.js';
 import { type Color, paint, printRaw } from './print.js';
 import { formatTable } from './table.js';

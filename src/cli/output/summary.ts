@@ -1,8 +1,8 @@
-import { groupBy, sum } from '../../project/collections.js';
-import { plural } from '../../project/diagnostics.js';
-import { type NodeResult, needsAlert, type OpenMatter, type RunReport, type Status } from '../../run/results.js';
-import type { ProjectReport } from '../../run/run.js';
-import { relation, splitName } from '../../warehouse/sql.js';
+import { groupBy, sum } from '../../core/collections.js';
+import { plural } from '../../core/diagnostics.js';
+import { relation, splitName } from '../../core/sql.js';
+import { type NodeResult, needsAlert, type OpenMatter, type RunReport, type Status } from '../../nodes/results.js';
+import type { ProjectReport } from '../../runner/run.js';
 import type { Flags } from '../definition.js';
 import { paint, print, printRaw } from './print.js';
 import { printPreview } from './push.js';

@@ -1,7 +1,7 @@
-import { rowPlace } from '../../ingest/formats/row-place.js';
-import { minute } from '../../run/monitor/data-rules.js';
-import { rejectCause } from '../../run/trace/explain.js';
-import type { Trace, TracedPush, TracedRecord, TracedReject, TracedVersion } from '../../run/trace/schema.js';
+import { rowPlace } from '../../formats/row-place.js';
+import { minute } from '../../ops/health/data-rules.js';
+import { rejectCause } from '../../ops/trace/explain.js';
+import type { Trace, TracedPush, TracedRecord, TracedReject, TracedVersion } from '../../ops/trace/schema.js';
 import { type Color, indented, paint, print, printable, printRaw } from './print.js';
 import { section } from './section.js';
 import { formatTable } from './table.js';

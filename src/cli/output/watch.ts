@@ -1,9 +1,9 @@
-import { plural } from '../../project/diagnostics.js';
-import type { JobReport } from '../../run/job.js';
-import { minute } from '../../run/monitor/data-rules.js';
-import { intakeOf } from '../../run/monitor/run-rules.js';
-import { isFailure } from '../../run/results.js';
-import type { Trigger, WatchEvent } from '../../run/watch/events.js';
+import { plural } from '../../core/diagnostics.js';
+import { isFailure } from '../../nodes/results.js';
+import { minute } from '../../ops/health/data-rules.js';
+import { intakeOf } from '../../ops/health/run-rules.js';
+import type { JobReport } from '../../ops/job.js';
+import type { Trigger, WatchEvent } from '../../ops/watch/events.js';
 import { changeLines } from './alerts.js';
 import { maintenanceLines } from './maintenance.js';
 import { indented, paint, printable, printRaw } from './print.js';

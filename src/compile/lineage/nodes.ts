@@ -1,6 +1,6 @@
+import { relation } from '../../core/sql.js';
+import { DELIVERED } from '../../feeds/compile/transform.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
-import { relation } from '../../warehouse/sql.js';
-import { DELIVERED } from '../feeds/transform.js';
 import type { Node, StandardNode } from '../nodes.js';
 import { changedTable, fillSlots, SELF } from '../slots.js';
 import { ADDED, type ColumnLineage, described, type LineageContext, type NodeLineage } from './column.js';

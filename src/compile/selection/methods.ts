@@ -1,7 +1,7 @@
 import path from 'node:path';
 import picomatch from 'picomatch';
-import { ConfigError } from '../../project/diagnostics.js';
-import { didYouMean } from '../../project/suggest.js';
+import { ConfigError } from '../../core/diagnostics.js';
+import { didYouMean } from '../../core/suggest.js';
 import type { PreviousState } from '../manifest.js';
 import { isTest, materialization, type Node, RESOURCE_TYPES, resourceType } from '../nodes.js';
 import type { Criterion } from './parse.js';

@@ -1,4 +1,4 @@
-import { ConfigError } from '../../project/diagnostics.js';
+import { ConfigError } from '../../core/diagnostics.js';
 
 /** One term of a selector, such as `2+tag:daily+`. */
 export interface Criterion {

@@ -1,5 +1,5 @@
-import { ConfigError } from '../../project/diagnostics.js';
-import { closest } from '../../project/suggest.js';
+import { ConfigError } from '../../core/diagnostics.js';
+import { closest } from '../../core/suggest.js';
 import type { PreviousState } from '../manifest.js';
 import { isTest, type Node, type NodeGraph } from '../nodes.js';
 import { comparesState, matcherFor, valuesOf } from './methods.js';

@@ -1,4 +1,4 @@
-import { ConfigError, type Position } from '../../project/diagnostics.js';
+import { ConfigError, type Position } from '../../core/diagnostics.js';
 
 const MOST_STEPS = 500_000;
 const LONGEST_TEXT = 10_000_000;

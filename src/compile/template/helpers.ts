@@ -1,10 +1,10 @@
 import type { HelperOptions } from 'handlebars';
-import { ConfigError, type Position } from '../../project/diagnostics.js';
+import { ConfigError, type Position } from '../../core/diagnostics.js';
+import { isSecretName } from '../../core/secrets.js';
+import { identifier, literal, type Scalar } from '../../core/sql.js';
+import { closest, didYouMean } from '../../core/suggest.js';
+import { MATCH_ARGUMENTS, planFromArguments } from '../../feeds/matching/arguments.js';
 import { unsetMessage, type Vars } from '../../project/interpolate.js';
-import { isSecretName } from '../../project/secrets.js';
-import { closest, didYouMean } from '../../project/suggest.js';
-import { identifier, literal, type Scalar } from '../../warehouse/sql.js';
-import { MATCH_ARGUMENTS, planFromArguments } from '../matching/arguments.js';
 import type { Names } from '../names.js';
 import { changesOf, slot } from '../slots.js';
 import type { Expansion } from './expansion.js';

@@ -1,5 +1,5 @@
 import Handlebars from 'handlebars';
-import { ConfigError, messageOf } from '../../project/diagnostics.js';
+import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import type { SqlFile } from '../../project/feeds.js';
 import type { Vars } from '../../project/interpolate.js';
 import type { Project } from '../../project/load.js';

@@ -1,5 +1,5 @@
-import { ConfigError } from '../../project/diagnostics.js';
-import { didYouMean } from '../../project/suggest.js';
+import { ConfigError } from '../../core/diagnostics.js';
+import { didYouMean } from '../../core/suggest.js';
 
 type Ast = hbs.AST.Node;
 type Call = hbs.AST.SubExpression | hbs.AST.MustacheStatement | hbs.AST.BlockStatement;

@@ -1,5 +1,5 @@
 import Handlebars from 'handlebars';
-import { ConfigError, messageOf } from '../../project/diagnostics.js';
+import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import type { SqlFile } from '../../project/feeds.js';
 
 const JINJA_BLOCK = /\{%-?\s*(if|for|set|macro|snapshot|test|do|call)\b|\{#\s/;

@@ -1,4 +1,4 @@
-import { groupBy } from '../collections.js';
+import { groupBy } from '../../core/collections.js';
 import { valueAt } from '../validate.js';
 import { readYaml } from '../yaml-file.js';
 

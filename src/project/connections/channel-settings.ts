@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { caFile, networkSettings, timeout } from '../network-schema.js';
 import { count } from '../scalars.js';
-import { caFile, networkSettings, timeout } from './network.js';
 
 /** From the least urgent up. */
 export const SEVERITIES = ['info', 'warning', 'critical'] as const;

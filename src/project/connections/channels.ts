@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { smtpConnection } from './smtp.js';
-import { webhookConnections } from './webhook.js';
+import { smtpConnection } from '../../connectors/smtp/settings.js';
+import { webhookConnections } from '../../connectors/webhook/settings.js';
 
 /** The connection types that alerts can be sent through. */
 export const channelConnections = { ...webhookConnections, smtp: smtpConnection } as const;

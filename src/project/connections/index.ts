@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import { ConfigError } from '../diagnostics.js';
+import { ConfigError } from '../../core/diagnostics.js';
+import { didYouMean } from '../../core/suggest.js';
 import { hasVariable, interpolate, type Vars } from '../interpolate.js';
-import { didYouMean } from '../suggest.js';
 import { explainIssues, validate, valueAt } from '../validate.js';
 import type { YamlFile } from '../yaml-file.js';
 import { channelConnections } from './channels.js';

@@ -1,10 +1,10 @@
-import { mariadbConnection, mysqlConnection, postgresConnection } from './database.js';
-import { folderConnection } from './folder.js';
-import { httpConnection } from './http.js';
-import { kafkaConnection } from './kafka.js';
-import { azureBlobConnection, s3Connection } from './object-store.js';
-import { piConnection } from './pi.js';
-import { sftpConnection } from './sftp.js';
+import { folderConnection } from '../../connectors/folder/settings.js';
+import { httpConnection } from '../../connectors/http/settings.js';
+import { kafkaConnection } from '../../connectors/kafka/settings.js';
+import { piConnection } from '../../connectors/pi/settings.js';
+import { sftpConnection } from '../../connectors/sftp/settings.js';
+import { mariadbConnection, mysqlConnection, postgresConnection } from '../../connectors/shared/database/settings.js';
+import { azureBlobConnection, s3Connection } from '../../connectors/shared/object-store-settings.js';
 
 /** The connection types that deliveries can come from. */
 export const sourceConnections = {

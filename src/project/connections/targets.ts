@@ -1,8 +1,8 @@
 import type { z } from 'zod';
-import type { postgresConnection } from './database.js';
-import type { FolderConnection } from './folder.js';
-import { netsuiteConnection } from './netsuite.js';
-import type { S3Connection } from './object-store.js';
+import type { FolderConnection } from '../../connectors/folder/settings.js';
+import { netsuiteConnection } from '../../connectors/netsuite/settings.js';
+import type { postgresConnection } from '../../connectors/shared/database/settings.js';
+import type { S3Connection } from '../../connectors/shared/object-store-settings.js';
 
 /** The connection types that a master file's documents can be sent to. */
 export const targetConnections = { netsuite: netsuiteConnection } as const;

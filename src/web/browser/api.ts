@@ -1,6 +1,6 @@
 import { createContext } from 'preact';
 import { useContext, useEffect, useRef, useState } from 'preact/hooks';
-import type { Catalogue } from '../../run/catalogue/schema.js';
+import type { Catalogue } from '../../ops/catalogue/schema.js';
 import type { SiteInfo } from '../routes/site.js';
 
 const embedded = document.getElementById('answers')?.textContent;

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { groupBy } from '../../project/collections.js';
-import type { Catalogue } from '../../run/catalogue/schema.js';
+import { groupBy } from '../../core/collections.js';
+import type { Catalogue } from '../../ops/catalogue/schema.js';
 import type { SiteInfo } from '../routes/site.js';
 import { isStatic, SiteContext, useFetch } from './api.js';
 import { PAGES, type PageEntry } from './pages/index.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { didYouMean } from '../../project/suggest.js';
-import { codeOf } from '../../run/catalogue/code.js';
-import { catalogueSchema, codeSchema } from '../../run/catalogue/schema.js';
+import { didYouMean } from '../../core/suggest.js';
+import { codeOf } from '../../ops/catalogue/code.js';
+import { catalogueSchema, codeSchema } from '../../ops/catalogue/schema.js';
 import { HttpError, jsonRoute, type Route } from '../route.js';
 
 export const catalogueRoutes: readonly Route[] = [

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { sum } from '../../project/collections.js';
-import { documentsOf, publishedTables } from '../../run/trace/trace.js';
-import { literal, relation } from '../../warehouse/sql.js';
+import { sum } from '../../core/collections.js';
+import { literal, relation } from '../../core/sql.js';
+import { documentsOf, publishedTables } from '../../ops/trace/trace.js';
 import { jsonRoute } from '../route.js';
 import { PUSH_STATES } from './push.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { projectStatus } from '../../run/status.js';
+import { projectStatus } from '../../ops/health/status.js';
 import { jsonRoute } from '../route.js';
 
 const health = z.enum(['ok', 'warning', 'critical']);

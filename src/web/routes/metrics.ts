@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { catalogueVersion } from '../../run/republish.js';
-import { projectStatus } from '../../run/status.js';
+import { projectStatus } from '../../ops/health/status.js';
+import { catalogueVersion } from '../../runner/republish.js';
 import type { Route } from '../route.js';
 import type { Health } from './health.js';
 

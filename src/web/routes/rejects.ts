@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { isoSql } from '../../alerts/store.js';
-import { LEFT_OUT } from '../../run/feeds/quarantine.js';
-import { literal } from '../../warehouse/sql.js';
-import { rejectsWithLines } from '../../warehouse/state/source-lines.js';
+import { literal } from '../../core/sql.js';
+import { LEFT_OUT } from '../../feeds/build/quarantine.js';
+import { isoSql } from '../../ops/alerts/store.js';
+import { rejectsWithLines } from '../../store/state/source-lines.js';
 import { equalTo, filter, listRoutes } from '../list-routes.js';
 import type { Route } from '../route.js';
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
-import { catalogueVersion } from '../../run/republish.js';
-import { documentsOf } from '../../run/trace/trace.js';
+import { documentsOf } from '../../ops/trace/trace.js';
+import { catalogueVersion } from '../../runner/republish.js';
 import { jsonRoute } from '../route.js';
 
 const named = { name: z.string(), label: z.string(), description: z.string().optional() };

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { traceSchema } from '../../run/trace/schema.js';
-import { trace } from '../../run/trace/trace.js';
+import { traceSchema } from '../../ops/trace/schema.js';
+import { trace } from '../../ops/trace/trace.js';
 import { filter } from '../list-routes.js';
 import { jsonRoute } from '../route.js';
 

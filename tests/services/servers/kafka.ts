@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
-import { limiter } from '../../../src/net/limit.js';
+import { limiter } from '../../../src/core/limit.js';
 import { freePort, HOST, installed, launch, makeCertificate, type Server, scratchDir } from './process.js';
 
 export const KAFKA_USER = { username: 'bluebill', password: 'kafka-pa55word' } as const;

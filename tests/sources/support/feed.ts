@@ -3,9 +3,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { openSource } from '../../../src/ingest/sources/index.js';
+import { openSource } from '../../../src/connectors/index.js';
+import { redact } from '../../../src/core/secrets.js';
 import { loadProject } from '../../../src/project/load.js';
-import { redact } from '../../../src/project/secrets.js';
 
 const CONTRACT = {
   document_type: 'invoice',

@@ -1,7 +1,7 @@
 import { Graph } from '../../../compile/graph.js';
 import type { Node } from '../../../compile/nodes.js';
 import { selectNodes } from '../../../compile/selection/select.js';
-import type { CatalogueColumn, CatalogueNode } from '../../../run/catalogue/schema.js';
+import type { CatalogueColumn, CatalogueNode } from '../../../ops/catalogue/schema.js';
 import { bareName } from '../format.js';
 import type { Shape } from './drawing.js';
 

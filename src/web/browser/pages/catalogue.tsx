@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { groupBy } from '../../../project/collections.js';
-import type { CatalogueNode } from '../../../run/catalogue/schema.js';
+import { groupBy } from '../../../core/collections.js';
+import type { CatalogueNode } from '../../../ops/catalogue/schema.js';
 import { useCatalogue } from '../api.js';
 import { bareName } from '../format.js';
 import { layerOf } from '../graph/select.js';

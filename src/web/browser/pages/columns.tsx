@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
-import type { CatalogueColumn, CatalogueNode } from '../../../run/catalogue/schema.js';
+import type { CatalogueColumn, CatalogueNode } from '../../../ops/catalogue/schema.js';
 import { GraphView } from '../graph/graph.js';
 import { columnId, columnShapes, lineageOf } from '../graph/select.js';
 import { Badge, Card, Empty } from '../parts/basics.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { sum } from '../../../project/collections.js';
+import { sum } from '../../../core/collections.js';
 import type { Stages } from '../../routes/funnel.js';
 import { useApi } from '../api.js';
 import { bareName, counted, grouped, percent } from '../format.js';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { messageOf } from '../../../project/diagnostics.js';
-import type { CatalogueNode } from '../../../run/catalogue/schema.js';
+import { messageOf } from '../../../core/diagnostics.js';
+import type { CatalogueNode } from '../../../ops/catalogue/schema.js';
 import { useCatalogue } from '../api.js';
 import { counted, grouped } from '../format.js';
 import { GraphView } from '../graph/graph.js';

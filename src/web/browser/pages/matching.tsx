@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { sum } from '../../../project/collections.js';
+import { sum } from '../../../core/collections.js';
 import type { Cell } from '../../paging.js';
 import type { Matched } from '../../routes/matching.js';
 import { useApi } from '../api.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { CatalogueNode, Code } from '../../../run/catalogue/schema.js';
+import type { CatalogueNode, Code } from '../../../ops/catalogue/schema.js';
 import { useApi, useCatalogue } from '../api.js';
 import { duration, sentence } from '../format.js';
 import { GraphView } from '../graph/graph.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { groupBy, sum } from '../../../project/collections.js';
+import { groupBy, sum } from '../../../core/collections.js';
 import type { PushedRecord, PushSummary } from '../../routes/push.js';
 import { useApi, useSite } from '../api.js';
 import { bareName, grouped } from '../format.js';

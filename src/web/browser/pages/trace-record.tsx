@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { TracedPush, TracedRecord, TracedReject, TracedVersion } from '../../../run/trace/schema.js';
+import type { TracedPush, TracedRecord, TracedReject, TracedVersion } from '../../../ops/trace/schema.js';
 import { counted, grouped, sentence, utc } from '../format.js';
 import { Badge, Card, Facts, NodeLink, toneOf } from '../parts/basics.js';
 import { type Field, fieldsOf, Table, Value } from '../parts/table.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Trace } from '../../../run/trace/schema.js';
+import type { Trace } from '../../../ops/trace/schema.js';
 import { useApi, useSite } from '../api.js';
 import { bareName } from '../format.js';
 import { Card, Empty, Loaded, Notice, Page } from '../parts/basics.js';

@@ -1,5 +1,5 @@
 import { useMemo } from 'preact/hooks';
-import type { CatalogueNode } from '../../../run/catalogue/schema.js';
+import type { CatalogueNode } from '../../../ops/catalogue/schema.js';
 import type { Step } from '../../routes/runs.js';
 import { isStatic, useApi, useSite } from '../api.js';
 import { type Tone, toneOf } from './basics.js';

@@ -1,0 +1,51 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { filesBelow, makeFolder, moveInto, sync, syncFiles } from '../../core/durable.js';
+import type { OutputScope } from '../../push/output.js';
+import type { LakeStore } from '../shared/lake/store.js';
+import type { FolderConnection } from './settings.js';
+
+// Readers of a lake pass over names that start with a dot.
+const UNFINISHED = '.bluebill-upload';
+
+export function folderStore({ connection, projectDir }: OutputScope<FolderConnection>, folder: string): LakeStore {
+  const lake = path.resolve(projectDir, connection.path);
+  const root = path.join(lake, folder);
+  const signatureOf = (name: string): string => {
+    const { size, mtimeMs } = fs.statSync(path.join(root, name));
+    return `${size}:${mtimeMs}`;
+  };
+  return {
+    // As it is written, so that a project can move.
+    url: path.posix.join(connection.path, folder),
+    list: async () => new Map(filesBelow(root, '.').map((name) => [name.slice('./'.length), signatureOf(name)])),
+
+    async put(name, localFile): Promise<string> {
+      const unfinished = path.join(root, UNFINISHED);
+      await makeFolder(root);
+      moveInto(localFile, unfinished);
+      await sync(unfinished);
+      moveInto(unfinished, path.join(root, name));
+      await syncFiles(root, [name]);
+      return signatureOf(name);
+    },
+
+    async remove(name): Promise<void> {
+      fs.rmSync(path.join(root, name), { force: true });
+      let parent = path.dirname(path.join(root, name));
+      for (; parent !== root && fs.readdirSync(parent).length === 0; parent = path.dirname(parent))
+        fs.rmdirSync(parent);
+      await sync(parent);
+    },
+
+    async check(): Promise<string> {
+      let nearest = root;
+      while (!fs.existsSync(nearest)) nearest = path.dirname(nearest);
+      if (!fs.statSync(nearest).isDirectory()) throw new Error(`${nearest} is no folder; change path`);
+      fs.accessSync(nearest, fs.constants.W_OK);
+      return `may write ${lake}`;
+    },
+
+    close: () => undefined,
+  };
+}

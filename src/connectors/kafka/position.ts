@@ -1,0 +1,48 @@
+import { plural } from '../../core/diagnostics.js';
+import type { Offsets } from './requests.js';
+
+export interface Position {
+  readonly topic: string;
+  readonly cluster: string;
+  readonly id?: string;
+  /** The next offset to read, for each partition in order. */
+  readonly offsets: readonly number[];
+  readonly isProven: boolean;
+  /** The last `accept_loss`, which is used up. */
+  readonly label?: string;
+}
+
+/** What the brokers have now. */
+export interface Holding extends Pick<Position, 'topic' | 'cluster' | 'id'> {
+  readonly firsts: Offsets;
+  /** The partitions whose log ends before the stored offset. */
+  readonly truncated: ReadonlySet<number>;
+}
+
+export function isSameTopic(
+  position: Position,
+  { topic, cluster, id }: Omit<Holding, 'firsts' | 'truncated'>,
+): boolean {
+  return position.topic === topic && (position.id && id ? position.id === id : position.cluster === cluster);
+}
+
+/** Where each partition would go on, and what that would miss. */
+export function resumeAt(position: Position | undefined, holding: Holding): { offsets: number[]; losses: string[] } {
+  const { topic, firsts, truncated } = holding;
+  const oldest = Array.from({ length: firsts.size }, (_, partition) => firsts.get(partition) ?? 0);
+  if (!position) return { offsets: oldest, losses: [] };
+  if (position.topic !== topic) return { offsets: oldest, losses: [`the feed read ${position.topic} before`] };
+  if (!isSameTopic(position, holding) || position.offsets.length > firsts.size)
+    return { offsets: oldest, losses: ['the topic was deleted and created anew, or this is another cluster'] };
+  const losses: string[] = [];
+  const offsets = oldest.map((first, partition) => {
+    // A partition that is new to the feed is read from its very start.
+    const next = position.offsets[partition] ?? 0;
+    if (next < first)
+      losses.push(`partition ${partition} has lost ${plural(first - next, 'offset')} from ${next} on, to retention`);
+    else if (truncated.has(partition)) losses.push(`partition ${partition} now ends before offset ${next}`);
+    else return next;
+    return first;
+  });
+  return { offsets, losses };
+}

@@ -1,0 +1,85 @@
+import type { Sink } from '../../feeds/streams/reader.js';
+import { messagesOf } from './batches.js';
+import { consume, inPartition } from './consume.js';
+import type { LineWriter } from './lines.js';
+import type { Leader, OpenTopic } from './open.js';
+import type { Position } from './position.js';
+
+/** Writes what the leaders of a topic send, and keeps the offsets in step with it. */
+export class Progress {
+  /** Where the partitions ended at the start. */
+  #goal?: ReadonlyMap<number, number>;
+  /** When the last message that was read of each partition was written. */
+  readonly #times = new Map<number, number>();
+  /** A write failed halfway, so nothing more may be marked. */
+  #isTorn = false;
+
+  constructor(
+    private readonly sink: Sink<Position>,
+    private readonly open: OpenTopic,
+    private readonly lines: LineWriter,
+    private readonly offsets: number[],
+    private readonly label: string | undefined,
+  ) {
+    this.#goal = new Map(open.ends);
+    this.#mark();
+    this.#report();
+  }
+
+  async follow(leader: Leader, timeoutMs: number, signal: AbortSignal): Promise<void> {
+    const { sink, lines, offsets } = this;
+    const { topic, ends } = this.open;
+    for await (const shares of consume(leader, topic, offsets, timeoutMs)) {
+      for (const { partition, end, batches } of shares) {
+        ends.set(partition, end);
+        for (const batch of batches) {
+          const from = offsets[partition] ?? 0;
+          const messages = inPartition(topic, partition, () => messagesOf(batch, from));
+          await lines.prepare(partition, messages);
+          // The spool may be the next connection's by now.
+          signal.throwIfAborted();
+          if (this.#isTorn) return;
+          this.#isTorn = true;
+          for (const message of messages) lines.write(partition, message);
+          this.#isTorn = false;
+          offsets[partition] = Math.max(from, batch.nextOffset);
+          this.#times.set(partition, batch.lastTime);
+          this.#mark();
+          if (!sink.isFull) continue;
+          this.#report();
+          await sink.room();
+        }
+      }
+      signal.throwIfAborted();
+      this.#report();
+    }
+  }
+
+  #mark(): void {
+    const { topic, cluster, id } = this.open;
+    // The offsets change only together with a mark, so they need no copy until someone asks.
+    this.sink.mark(() => ({
+      topic,
+      cluster,
+      id,
+      offsets: [...this.offsets],
+      isProven: this.lines.isProven,
+      label: this.label,
+    }));
+  }
+
+  #report(): void {
+    const left = (ends: ReadonlyMap<number, number>): [number, number][] =>
+      Array.from(ends, ([partition, end]): [number, number] => [
+        partition,
+        end - (this.offsets[partition] ?? 0),
+      ]).filter(([, count]) => count > 0);
+    const behind = left(this.open.ends);
+    const since = Math.min(...behind.map(([partition]) => Math.max(0, this.#times.get(partition) ?? 0) || Date.now()));
+    const events = behind.reduce((total, [, count]) => total + count, 0);
+    this.sink.condition.lag = events > 0 ? { since, events } : undefined;
+    if (!this.#goal || left(this.#goal).length > 0) return;
+    this.#goal = undefined;
+    this.sink.caughtUp();
+  }
+}

@@ -1,0 +1,126 @@
+import type { CompileContext } from '../../../compile/context.js';
+import { slot } from '../../../compile/slots.js';
+import { Problems } from '../../../core/diagnostics.js';
+import { identifier, literal } from '../../../core/sql.js';
+import type { Document } from '../../../feeds/compile/documents.js';
+import { commentText } from '../../../feeds/compile/generated.js';
+import type { Feed } from '../../../project/feeds.js';
+import type { PushSettings } from '../../../project/master-schema.js';
+import { snakeCase } from '../../../project/target-column.js';
+import { idMaker } from './external-id.js';
+import { factsOf, type RecordType, TYPE_NAMES } from './record-types.js';
+import { type FeedTargets, feedTargets } from './targets.js';
+import { payloadValues } from './values.js';
+
+export interface Payloads {
+  readonly sql: string;
+  readonly deletedSql: string;
+  readonly originsSql: Readonly<Record<'silver' | 'standard', string>>;
+  readonly entities: readonly string[];
+  readonly gives: readonly string[];
+  readonly needs: readonly string[];
+  /** Its place in the order of sending. */
+  readonly rank: number;
+}
+
+interface PushedFeed extends FeedTargets {
+  readonly feed: Feed;
+}
+
+const APPLIED_AMOUNTS = new Set(['amount', 'disc']);
+
+/** The queries behind a document's push. Undefined when none of its targets has a record type. */
+export function compilePayloads(
+  document: Document,
+  settings: PushSettings,
+  context: CompileContext,
+): Payloads | undefined {
+  const problems = new Problems();
+  const feeds = document.feeds.flatMap((feed) => {
+    const targets = problems.attempt(() => feedTargets(feed, settings));
+    return targets ? [{ ...targets, feed }] : [];
+  });
+  problems.throwIfAny();
+  if (feeds.length === 0) return undefined;
+
+  function identity({ feed, type, id }: PushedFeed): object {
+    const { kind } = factsOf(type);
+    const column = `header.${identifier(id.name)}`;
+    return {
+      contract: commentText(feed.inContract().file),
+      entity_code: feed.contract.entity_code ?? '',
+      kind,
+      record_type: type,
+      source_id: column,
+      origin: originSql(feed),
+      external_id: idMaker(feed.contract.entity_code, settings, context)(kind, column),
+    };
+  }
+
+  function records(pushed: PushedFeed, type: RecordType, condition?: string): string {
+    const { feed, targets } = pushed;
+    const { entity_code } = feed.contract;
+    const { fields, line } = payloadValues(targets, {
+      type,
+      reversed: type !== pushed.type,
+      externalId: idMaker(entity_code, settings, context),
+      references: settings.references,
+    });
+    const applied = targets.filter(({ path, column }) => path[0] === 'applyList' && column.listPath);
+    const values = {
+      ...identity(pushed),
+      record_type: type,
+      fields: fields.map(({ name, sql }) => ({ name, sql: sql.replaceAll('\n', '\n    ') })),
+      header: slot(document.name),
+      lines: slot(`${document.name}_line`),
+      line: line?.replaceAll('\n', '\n        ') ?? '',
+      key: document.key.map(identifier),
+      applied: applied.map(({ path, column }) => ({
+        name: identifier(column.name),
+        is_amount: APPLIED_AMOUNTS.has(path.at(-1) ?? ''),
+      })),
+      condition: condition ?? '',
+    };
+    const record = context.renderer.macro(`netsuite_${snakeCase(type)}`, values).text;
+    return context.renderer.macro('netsuite_payload', { ...values, record }).text;
+  }
+
+  const selects = feeds.flatMap((pushed) => {
+    const isCredit = pushed.type === 'Invoice' && settings.credit_memo_when;
+    if (!isCredit) return [records(pushed, pushed.type)];
+    return [
+      records(pushed, 'Invoice', `(${isCredit}\n) is not true`),
+      records(pushed, 'CreditMemo', `(${isCredit}\n)`),
+    ];
+  });
+  const deleted = feeds.map(
+    (pushed) =>
+      context.renderer.macro('netsuite_deleted', {
+        ...identity(pushed),
+        standard: slot(`standard.${pushed.feed.name}`),
+      }).text,
+  );
+  const origins = (table: (feed: Feed) => string): string =>
+    feeds
+      .map(
+        (pushed) =>
+          context.renderer.macro('netsuite_origins', { ...identity(pushed), rows: slot(table(pushed.feed)) }).text,
+      )
+      .join('\n\nunion all\n\n');
+  return {
+    originsSql: { silver: origins(() => document.name), standard: origins(({ name }) => `standard.${name}`) },
+    entities: feeds.map(({ feed }) => feed.contract.entity_code ?? ''),
+    sql: selects.join('\n\nunion all\n\n'),
+    deletedSql: deleted.join('\n\nunion\n\n'),
+    gives: [...new Set(feeds.map(({ type }) => factsOf(type).kind))],
+    needs: [...new Set(feeds.flatMap(({ type }) => Object.values(factsOf(type).parents)))],
+    rank: Math.min(...feeds.map(({ type }) => TYPE_NAMES.indexOf(type))),
+  };
+}
+
+/** True for the rows that came from this feed. */
+function originSql({ contract }: Feed): string {
+  return Object.entries({ _entity_code: contract.entity_code, _region: contract.region, _feed: contract.feed })
+    .map(([column, value]) => `${column} ${value === undefined ? 'is null' : `= ${literal(value)}`}`)
+    .join(' and ');
+}

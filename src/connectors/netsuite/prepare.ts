@@ -1,0 +1,133 @@
+import { didYouMean } from '../../core/suggest.js';
+import { type Field, SCRIPT_ID, type Shape, shapeOf } from './compile/fields.js';
+import { factsOf, type RecordType, wireName } from './compile/record-types.js';
+import { referenceList } from './compile/targets.js';
+import { countryCode } from './countries.js';
+import { customValue, typedValue } from './custom-fields.js';
+import { entriesOf, type Fields, fieldsIn, isFields, listIn, textIn, type Value } from './transport.js';
+
+/** A record cannot be sent as it is. */
+export class InvalidRecord extends Error {}
+
+export interface Link {
+  readonly internalId: string;
+  readonly type: RecordType;
+}
+
+export interface Surroundings {
+  /** The records that it refers to, by kind and external id, such as `CUS 15E-CUS-1`. */
+  readonly links: Readonly<Record<string, Link>>;
+  /** The record as NetSuite has it. A field is cleared only if it has a value there. */
+  readonly before: Fields;
+  /** The internal ids of the invoices that it is applied to there. */
+  readonly applied: readonly string[];
+}
+
+const PATTERNS = {
+  number: /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i,
+  integer: /^-?(0|[1-9]\d*)$/,
+  date: /^\d{4}-\d\d-\d\d$/,
+  timestamp: /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ$/,
+  document: /^\d+$/,
+};
+const NOT_IN_XML = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+
+/** Turns a payload into the fields to send: checked, with references resolved, and with what must be undone. */
+export function prepare(type: RecordType, payload: Fields, { links, before, applied }: Surroundings): Fields {
+  function record(shape: Shape, given: Fields, stored: Fields, at: string): Fields {
+    const fields: Record<string, Value> = {};
+    for (const [name, value] of entriesOf(given)) {
+      const field = shape.fields.get(name);
+      if (!field)
+        fail(`${shape.name} has no field "${name}" that can be pushed${didYouMean(name, shape.fields.keys())}`);
+      const sent = fieldValue(field, value, stored[name], at + name);
+      if (sent !== undefined) fields[name] = sent;
+    }
+    return fields;
+  }
+
+  function fieldValue(field: Field, value: Value, stored: Value | undefined, at: string): Value | undefined {
+    if (field.kind === 'record') return unlessEmpty(record(field.shape, fieldsIn(value), fieldsIn(stored), `${at}.`));
+    if (field.kind === 'custom') return unlessEmpty(custom(fieldsIn(value), fieldsIn(stored)));
+    const sent = value === null ? undefined : filledValue(field, value, at);
+    if (sent !== undefined || !isFilled(stored) || at === 'applyList') return sent;
+    // A tick box cannot be empty.
+    return field.kind === 'boolean' ? false : null;
+  }
+
+  function filledValue(field: Field, value: Value, at: string): Value | undefined {
+    if (field.kind === 'reference') return reference(value, at);
+    if (field.kind === 'document') return plain('document', reference(value, at)?.internalId ?? '', at);
+    if (field.kind !== 'list') return plain(field.kind, value, at);
+    if (!Array.isArray(value)) fail(`${at} must be a list`);
+    const elements = listIn(value)
+      .filter((one) => at !== 'applyList' || isFilled(fieldsIn(one).doc))
+      .flatMap((one) => fieldValue(field.of, one, undefined, `${at}[*]`) ?? []);
+    if (elements.length === 0 && at === 'itemList') fail('it has no lines');
+    return elements.length > 0 ? elements : undefined;
+  }
+
+  function custom(given: Fields, stored: Fields): Fields {
+    const fields: Record<string, Value | undefined> = {};
+    for (const [id, typed] of entriesOf(given)) {
+      if (!SCRIPT_ID.test(id)) fail(`"${id}" is no script id of a custom field`);
+      const { kind, value } = customValue(typed);
+      const sent = value === null ? undefined : kind === 'reference' ? reference(value, id) : plain(kind, value, id);
+      if (sent !== undefined) fields[id] = typedValue(kind, sent);
+      else if (isFilled(stored[id])) fields[id] = null;
+    }
+    return fields;
+  }
+
+  function reference(value: Value, at: string): Fields | undefined {
+    if (!isFields(value)) fail(`${at} is a reference, such as {'internalId': '3'}`);
+    const id = (key: string): string | undefined =>
+      isFilled(value[key]) ? textIn(plain('text', value[key] ?? '', at)) : undefined;
+    const [internalId, externalId, name] = ['internalId', 'externalId', 'name'].map(id);
+    if (internalId !== undefined) return { internalId };
+    const link = links[`${factsOf(type).parents[at]} ${externalId}`];
+    if (link) return { internalId: link.internalId, externalId, type: wireName(link.type) };
+    if (externalId !== undefined) return { externalId };
+    if (name === undefined) return undefined;
+    const list = referenceList(/(\w+)(\[\*\])?$/.exec(at)?.[1] ?? at);
+    return fail(`${list} "${name}" has no internal id; add it to push.references.${list} in the master file`);
+  }
+
+  const fields = record(shapeOf(type), { ...payload, externalId: undefined }, before, '');
+  const kept = new Set(appliedDocuments(fields));
+  // Leaving an application out does not end it.
+  const ended = 'applyList' in payload ? applied.filter((doc) => !kept.has(doc)) : [];
+  if (ended.length === 0) return fields;
+  return { ...fields, applyList: [...ended.map((doc) => ({ apply: false, doc })), ...listIn(fields.applyList)] };
+}
+
+/** The internal ids of the invoices that a payment or credit memo is applied to. */
+export function appliedDocuments(fields: Fields): string[] {
+  return listIn(fields.applyList)
+    .map(fieldsIn)
+    .flatMap(({ apply, doc }) => (apply === true ? (textIn(doc) ?? []) : []));
+}
+
+function plain(kind: string, value: Value, at: string): Value {
+  if (typeof value === 'object') fail(`${at} must be a plain value`);
+  // The engine prints a decimal(2,2) as .50, which JSON does not allow.
+  const text = kind === 'number' ? String(value).replace(/^(-?)\./, '$10.') : String(value);
+  if (kind === 'text') return text.replace(NOT_IN_XML, ' ');
+  if (kind === 'country') return countryCode(text) ?? fail(`${at} is "${text}"; write a country as a code such as SE`);
+  const isValid = kind === 'boolean' ? typeof value === 'boolean' : PATTERNS[kind as keyof typeof PATTERNS].test(text);
+  if (!isValid) fail(`${at} is "${text}", which is no ${kind === 'document' ? 'internal id' : kind}`);
+  return kind === 'boolean' ? value : text;
+}
+
+function isFilled(value: Value | undefined): boolean {
+  if (value === null || value === undefined) return false;
+  return typeof value !== 'object' || Object.values(value).some(isFilled);
+}
+
+function unlessEmpty(fields: Fields): Fields | undefined {
+  return Object.keys(fields).length > 0 ? fields : undefined;
+}
+
+function fail(message: string): never {
+  throw new InvalidRecord(message);
+}

@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import { caFile, httpUrl, networkSettings, secret, timeout, trimmed } from '../../project/network-schema.js';
+import { count, duration, filledText, flag, list, positiveCount, strict } from '../../project/scalars.js';
+
+const SIMULATED_FAULTS = ['none', 'busy', 'unavailable', 'drop', 'unexpected', 'forbidden', 'expire'] as const;
+
+const simulation = strict({
+  latency: duration.prefault('0ms').describe('How long each reply takes'),
+  concurrency_limit: positiveCount.default(5).describe('Requests beyond it are answered as busy'),
+  faults: z.array(z.enum(SIMULATED_FAULTS)).default([]).describe('What befalls the first requests, one each'),
+  reject: list.default([]).describe('External ids that are refused with USER_ERROR'),
+  sink: list.default([]).describe('External ids that make their whole request fail'),
+  fail_after_save: list.default([]).describe('External ids that are saved, but reported as failed'),
+});
+
+export type Simulation = z.output<typeof simulation>;
+
+export function parseSimulation(settings: z.input<typeof simulation> = {}): Simulation {
+  return simulation.parse(settings);
+}
+
+const TOKEN_KEYS = ['consumer_key', 'consumer_secret', 'token_id', 'token_secret'] as const;
+
+export const netsuiteConnection = strict({
+  type: z.literal('netsuite'),
+  simulate: flag.default(false).describe('Push to the built-in simulator, and contact no account'),
+  simulator: simulation.prefault({}),
+  api: z.enum(['soap', 'rest']).default('soap'),
+  account: trimmed
+    .pipe(z.string().regex(/^[A-Za-z\d]+([_-][A-Za-z\d]+)*$/, 'expected an account id such as 1234567_SB1'))
+    .transform((id) => id.toUpperCase().replaceAll('-', '_'))
+    .optional(),
+  base_url: httpUrl.optional().describe('The SuiteTalk address under Company URLs'),
+  consumer_key: secret.optional(),
+  consumer_secret: secret.optional(),
+  token_id: secret.optional(),
+  token_secret: secret.optional(),
+  client_id: secret.optional().describe('For OAuth 2, which only REST has'),
+  certificate_id: trimmed.optional(),
+  private_key: secret.optional().describe('The text of the key'),
+  private_key_file: filledText.optional(),
+  concurrency: positiveCount.default(4).describe('Requests at once'),
+  batch_size: positiveCount
+    .pipe(z.number().max(100, 'NetSuite takes 100 records at most'))
+    .default(100)
+    .describe('Records in one SOAP request'),
+  utc_offset: z
+    .string()
+    .regex(/^[+-](0\d|1[0-4]):[0-5]\d$/, 'expected an offset such as "+12:00"')
+    .optional()
+    .describe("The integration user's, when it is +12:00 or more"),
+  ca_file: caFile,
+  ...networkSettings,
+  // NetSuite works on a request for up to 15 minutes, and says nothing meanwhile.
+  timeout: timeout.prefault('16m').describe('How long NetSuite may stay silent'),
+  retries: count.default(6).describe('Further tries after a fault that may pass'),
+}).superRefine((settings, context) => {
+  if (settings.simulate !== false) return;
+  const usesOAuth = settings.api === 'rest' && settings.client_id !== undefined;
+  const keyName = settings.private_key_file === undefined ? 'private_key' : 'private_key_file';
+  const needed = ['account', ...(usesOAuth ? (['certificate_id', keyName] as const) : TOKEN_KEYS)] as const;
+  const missing = needed.filter((key) => settings[key] === undefined);
+  const alternative = settings.client_id !== undefined && !usesOAuth ? 'api: rest for OAuth 2' : 'simulate: true';
+  if (missing.length > 0) context.addIssue(`a netsuite connection needs ${missing.join(', ')}; or set ${alternative}`);
+});
+
+export type NetSuiteConnection = z.output<typeof netsuiteConnection>;

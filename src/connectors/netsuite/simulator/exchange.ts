@@ -1,0 +1,43 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Simulation } from '../settings.js';
+import type { Outgoing } from '../transport.js';
+import type { Account, StoredRecord } from './account.js';
+import type { Gatekeeper } from './gatekeeper.js';
+import { Rejection, upsert } from './rules.js';
+
+export interface SimulatedRequest {
+  readonly method: string;
+  readonly url: URL;
+  readonly headers: IncomingHttpHeaders;
+  readonly body: string;
+  /** What this request is to meet, once it is signed in. */
+  readonly fault?: 'busy' | 'unexpected' | 'forbidden';
+}
+
+export interface SimulatedReply {
+  readonly status: number;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly body?: string;
+}
+
+export interface World {
+  readonly account: Account;
+  readonly gatekeeper: Gatekeeper;
+  readonly settings: Simulation;
+}
+
+export function save({ account, settings }: World, record: Outgoing, replaced: ReadonlySet<string>): StoredRecord {
+  if (settings.reject.includes(record.externalId))
+    throw new Rejection('USER_ERROR', 'The simulator was set to refuse it.');
+  return upsert(account, record, replaced);
+}
+
+/** Gives what `work` gives, or the answer to its rejection. */
+export function orRejected<T>(work: () => T, answer: (rejection: Rejection) => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof Rejection)) throw error;
+    return answer(error);
+  }
+}

@@ -1,0 +1,47 @@
+import type { Field, Shape } from '../compile/fields.js';
+import { countryCode } from '../countries.js';
+import { type CustomKind, typedValue } from '../custom-fields.js';
+import type { Fields, Value } from '../transport.js';
+import { CUSTOM_TYPES } from './write.js';
+import { child, childrenNamed, isTrue, type XmlElement } from './xml.js';
+
+/** The fields of a record that can be pushed. The others are passed over. A date keeps the time that it was given. */
+export function readFields(shape: Shape, element: XmlElement): Fields {
+  const fields: Record<string, Value> = {};
+  for (const one of element.children) {
+    const field = shape.fields.get(one.name);
+    if (field) fields[one.name] = readField(field, one);
+  }
+  for (const { text: name } of childrenNamed(child(element, 'nullFieldList'), 'name')) {
+    if (shape.fields.has(name)) fields[name] = null;
+    else fields.customFieldList = { ...(fields.customFieldList as Fields), [name]: null };
+  }
+  return fields;
+}
+
+function readField(field: Field, element: XmlElement): Value {
+  switch (field.kind) {
+    case 'record':
+      return readFields(field.shape, element);
+    case 'list':
+      return element.children.map((one) => readField(field.of, one));
+    case 'custom':
+      return Object.fromEntries(element.children.map((one) => [one.attributes.scriptId, readCustom(one)]));
+    case 'reference':
+      return { internalId: element.attributes.internalId, externalId: element.attributes.externalId };
+    case 'boolean':
+      return isTrue(element.text.trim());
+    case 'country':
+      return countryCode(element.text) ?? element.text;
+    default:
+      return element.text;
+  }
+}
+
+function readCustom(element: XmlElement): Value {
+  const value = child(element, 'value') ?? element;
+  const [kind = 'text'] =
+    Object.entries(CUSTOM_TYPES).find(([, type]) => element.attributes.xsiType === `${type}CustomFieldRef`) ?? [];
+  if (kind === 'reference' || kind === 'boolean') return readField({ kind }, value);
+  return typedValue(kind === 'date' ? 'timestamp' : (kind as CustomKind), value.text);
+}

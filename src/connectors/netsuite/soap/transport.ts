@@ -1,0 +1,91 @@
+import { TransientError } from '../../../core/retry.js';
+import type { Channel } from '../channel.js';
+import { shapeOf } from '../compile/fields.js';
+import type { RecordType } from '../compile/record-types.js';
+import type { NetSuiteConnection } from '../settings.js';
+import type { TokenCredentials } from '../signing.js';
+import {
+  type Found,
+  MISSING,
+  type Outgoing,
+  type RecordKey,
+  type Reply,
+  RequestRefused,
+  type Transport,
+} from '../transport.js';
+import { baseRef, envelope, PREFERENCES, passport, SOAP_PATH } from './envelope.js';
+import { readFields } from './read.js';
+import { listEntries, replyOf } from './replies.js';
+import { upsertListXml } from './write.js';
+import { child, tag, type XmlElement } from './xml.js';
+
+export class SoapTransport implements Transport {
+  readonly batchSize: number;
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly credentials: TokenCredentials,
+    private readonly settings: Pick<NetSuiteConnection, 'batch_size' | 'utc_offset'>,
+  ) {
+    this.batchSize = settings.batch_size;
+  }
+
+  async upsert(records: readonly Outgoing[]): Promise<Reply[]> {
+    const body = upsertListXml(records, this.settings.utc_offset);
+    const entries = await this.channel.call(() => this.#post('upsertList', body, records.length));
+    const replies = entries.map(replyOf);
+    for (const [index, { type, externalId }] of records.entries()) {
+      const answered = child(entries[index], 'baseRef')?.attributes.externalId ?? externalId;
+      if (answered.toLowerCase() !== externalId.toLowerCase()) {
+        throw new RequestRefused('MISORDERED_REPLY', `NetSuite answered for ${answered}, not ${externalId}`, true);
+      }
+      const reply = replies[index];
+      if (reply?.status === 'saved' && reply.internalId === undefined) {
+        replies[index] = { ...reply, internalId: (await this.find(type, [externalId]))[0]?.internalId };
+      }
+    }
+    return replies;
+  }
+
+  async remove(records: readonly RecordKey[]): Promise<Reply[]> {
+    const body = tag('msg:deleteList', records.map(baseRef).join(''));
+    const entries = await this.channel.call(() => this.#post('deleteList', body, records.length));
+    return entries.map(replyOf).map((reply) => (MISSING.test(reply.code ?? '') ? { status: 'saved' } : reply));
+  }
+
+  find(type: RecordType, externalIds: readonly string[]): Promise<(Found | undefined)[]> {
+    return this.read(type, externalIds);
+  }
+
+  read(type: RecordType, externalIds: readonly string[]): Promise<(Found | undefined)[]> {
+    const body = tag('msg:getList', externalIds.map((externalId) => baseRef({ type, externalId })).join(''));
+    return this.channel.call(async () => {
+      const entries = await this.#post('getList', body, externalIds.length).catch((error) => {
+        throw error instanceof RequestRefused && error.mayPass ? new TransientError(error.message) : error;
+      });
+      return entries.map((entry, index) => foundIn(entry, { type, externalId: externalIds[index] ?? '' }));
+    });
+  }
+
+  async #post(operation: string, body: string, entries: number): Promise<XmlElement[]> {
+    const answer = await this.channel.send({
+      url: this.channel.url(SOAP_PATH),
+      method: 'POST',
+      headers: { 'content-type': 'text/xml; charset=UTF-8', soapaction: `"${operation}"` },
+      body: envelope(body, passport(this.credentials) + PREFERENCES),
+    });
+    return listEntries(answer, entries);
+  }
+}
+
+/** Only a clear answer counts as a miss. Taking a refusal for one could create a record twice. */
+function foundIn(entry: XmlElement, asked: RecordKey): Found | undefined {
+  const { status, code = '', message } = replyOf(entry);
+  const record = child(entry, 'record');
+  const { internalId, externalId = asked.externalId } = record?.attributes ?? {};
+  if (record && internalId)
+    return { ...asked, externalId, internalId, fields: readFields(shapeOf(asked.type), record) };
+  if (MISSING.test(code)) return undefined;
+  const failure = `cannot read ${asked.type} ${asked.externalId} from NetSuite (${code}: ${message})`;
+  throw status === 'deferred' ? new TransientError(failure) : new Error(failure);
+}

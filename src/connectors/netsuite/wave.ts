@@ -1,0 +1,104 @@
+import { redact } from '../../core/secrets.js';
+import { BackgroundWriter, inBatches } from '../../push/batches.js';
+import type { PushJob } from '../../push/target.js';
+import type { RecordType } from './compile/record-types.js';
+import { Courier, type Parcel } from './deliver.js';
+import { settle, writeAhead } from './ledger.js';
+import { type Connected, FOUND_COLUMNS, lookUp } from './lookup.js';
+import { fieldsToSend, WAVE_COLUMNS, type WaveRow } from './outgoing.js';
+import { appliedDocuments, InvalidRecord, type Link } from './prepare.js';
+import type { Outgoing, Reply } from './transport.js';
+
+type Letter = Outgoing & Parcel & { readonly row: WaveRow };
+
+const SAVED_AS: Readonly<Record<string, string>> = { inactivate: 'inactive', delete: 'deleted' };
+const LONGEST_MESSAGE = 2000;
+
+/**
+ * Sends the records that a query over `_plan` gives, none of which depends on another, and takes them off the plan.
+ * Gives their number.
+ */
+export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: string): Promise<number> {
+  const { session, ledger, connection } = job;
+  await session.run(`
+    create or replace temp table _wave as
+    select row_number() over () as n, * from (select ${WAVE_COLUMNS} ${sql} order by plan.external_id)`);
+  const records = await session.count('select count(*) from _wave');
+  if (records === 0) return 0;
+  const isRemoval = (await session.count("select count(*) from _wave where action = 'delete'")) > 0;
+  const transport = await job.connect();
+  await readUnknown(job);
+
+  const replies = new BackgroundWriter(ledger, 'ledger.push_replies');
+  function report({ row, fields }: Pick<Letter, 'row' | 'fields'>, { status, internalId, code, message }: Reply): void {
+    const outcome = status === 'saved' ? (SAVED_AS[row.action] ?? status) : status;
+    const applied = appliedDocuments(fields).join() || null;
+    const text =
+      message &&
+      Array.from(redact(withExternalIds(message, row.links)))
+        .slice(0, LONGEST_MESSAGE)
+        .join('');
+    replies.add([row.n, outcome, internalId, applied, code, text, new Date()]);
+  }
+  function letterOf(row: WaveRow): Letter[] {
+    try {
+      return [
+        { row, type, externalId: row.external_id, fields: fieldsToSend(row), wasDeferred: row.was === 'deferred' },
+      ];
+    } catch (error) {
+      if (!(error instanceof InvalidRecord)) throw error;
+      report({ row, fields: {} }, { status: 'failed', code: 'INVALID_RECORD', message: error.message });
+      return [];
+    }
+  }
+  const courier = new Courier<Letter>(
+    (letters) => (isRemoval ? transport.remove(letters) : transport.upsert(letters)),
+    report,
+    { ...connection, signal: job.signal },
+  );
+
+  await writeAhead(job);
+  try {
+    // The transport bounds the requests. With twice the workers, a batch is ready whenever one ends.
+    const batching = { size: transport.batchSize, concurrency: 2 * connection.concurrency };
+    await inBatches<WaveRow>(session, '_wave', batching, (rows) => courier.deliver(rows.flatMap(letterOf)));
+  } finally {
+    await replies.finish();
+    await settle(ledger);
+  }
+  await session.run(`
+    delete from _plan where plan_id in (select plan_id from _wave);
+    delete from _references where plan_id in (select plan_id from _wave)`);
+  return records;
+}
+
+/** NetSuite names the records that this one refers to by its own ids, which the user's data does not have. */
+function withExternalIds(message: string, links: string | null): string {
+  const known: Readonly<Record<string, Link>> = JSON.parse(links ?? '{}');
+  const named = Object.entries(known).filter(([, { internalId }]) =>
+    message.match(/\d+(?:[.,]\d+)*/g)?.includes(internalId),
+  );
+  const legend = named.map(([key, { internalId }]) => `${internalId} is ${key.slice(key.indexOf(' ') + 1)}`);
+  return legend.length > 0 ? `${message} (${legend.join(', ')})` : message;
+}
+
+/**
+ * Clearing a field and ending an application both need to know what NetSuite has. The ledger does not know that for
+ * a record that is new to it, or whose last try had no clear end.
+ */
+async function readUnknown(job: Connected<PushJob>): Promise<void> {
+  const { session } = job;
+  await session.run(`create or replace temp table _stored (${FOUND_COLUMNS})`);
+  await lookUp(
+    job,
+    `from _wave where (saved is null or is_unsure) and regexp_matches(payload, '":(null|\\[\\])|"applyList":')`,
+    '_stored',
+    'read',
+  );
+  if ((await session.count('select count(*) from _stored')) === 0) return;
+  await session.run(`
+    create or replace temp table _wave as
+    select wave.* replace (if(answer.kind is null, null, coalesce(answer.fields, '{}')) as stored)
+    from _wave as wave left join _stored as answer using (external_id)
+    order by n`);
+}

@@ -1,0 +1,59 @@
+import { createHash } from 'node:crypto';
+import type { Fetched, Inbox, Offer } from '../../feeds/ingest/source.js';
+import type { Feed } from '../../project/feeds.js';
+import { formatMark, type Mark, parseMark } from './watermark.js';
+
+/** What an incremental feed remembers between runs. */
+export interface Cursor {
+  /** A digest of what was asked for. When that changes, the feed starts over. */
+  readonly scope: string;
+  /** The highest value extracted. */
+  readonly high?: string;
+  /** A digest of the rows that the next run would extract again. */
+  readonly overlap?: string;
+}
+
+/** Loading the project has made sure that a feed on such a connection has its block. */
+export function settingsOf<Block extends 'api' | 'database'>(
+  feed: Feed,
+  block: Block,
+): NonNullable<Feed['source'][Block]> {
+  const settings = feed.source[block];
+  if (!settings) throw new Error(`${feed.name} has no ${block} settings`);
+  return settings;
+}
+
+export function digest(content: string | Buffer): string {
+  return createHash('sha256').update(content).digest('hex').slice(0, 32);
+}
+
+export function lastHigh(inbox: Pick<Inbox, 'cursor'>, scope: string): Mark | undefined {
+  // A cursor that another kind of source left is none of ours.
+  const cursor: Partial<Cursor> = inbox.cursor?.startsWith('{"scope"') ? JSON.parse(inbox.cursor) : {};
+  return cursor.scope === scope && cursor.high !== undefined ? parseMark(cursor.high) : undefined;
+}
+
+export function cursorText(scope: string, high: Mark | undefined, overlap?: string): string {
+  return JSON.stringify({ scope, high: high && formatMark(high), overlap } satisfies Cursor);
+}
+
+/**
+ * An extraction is one delivery, so the lines of a document never part and half of one never counts. It is named for
+ * its start: asking the same again gives the same name, and the same bytes are then dropped. A feed with a
+ * file date takes daily snapshots, so its extractions are also named for the day.
+ */
+export function extractionOffer({ contract, source }: Feed, start?: Mark): Offer {
+  const now = new Date();
+  const day = source.document.file_date ? `_${now.toISOString().slice(0, 10)}` : '';
+  const from = start ? `_from_${formatMark(start).replaceAll(':', '')}` : '';
+  return {
+    name: `${contract.document_type}${day}${from}.${source.document.format}`,
+    modifiedAt: now,
+    ranksByArrival: true,
+  };
+}
+
+/** No records is news only where each delivery replaces the last. */
+export function extracted({ contract }: Feed, records: number | undefined, cursor?: string): Fetched {
+  return records === 0 && contract.cdc.mode !== 'latest_file' ? { discard: true } : { cursor };
+}

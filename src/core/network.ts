@@ -1,0 +1,38 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { messageOf } from './diagnostics.js';
+import { codeOf, isTransient, TransientError } from './retry.js';
+
+const CAUSES: readonly (readonly [RegExp, string])[] = [
+  [/^(ENOTFOUND|EAI_AGAIN)$/, 'its name was not found; check the spelling, and any VPN'],
+  [/^ECONNREFUSED$/, 'it refused the connection; check the host and port, and that the server is running'],
+  [/^(EHOSTUNREACH|ENETUNREACH|ETIMEDOUT)$/, 'it cannot be reached; check the address, and any firewall or VPN'],
+  [/^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE)$/, 'the connection broke off'],
+  [/SELF_SIGNED|^UNABLE_TO_(VERIFY|GET_ISSUER)/, 'its certificate is not trusted; give its authority in ca_file'],
+  [/^ERR_TLS_CERT_ALTNAME_INVALID$/, 'its certificate is for another name; connect by the name on the certificate'],
+  [/^CERT_HAS_EXPIRED$/, 'its certificate has expired'],
+  [/^EPROTO$/, 'it does not speak TLS on this port'],
+];
+
+/** A network error in words that say what to do. Libraries' errors carry the request, secrets included; this does not. */
+export function networkError(peer: string, error: unknown): Error {
+  if (error instanceof TransientError) return error;
+  const cause = CAUSES.find(([codes]) => codes.test(codeOf(error)))?.[1] ?? messageOf(error);
+  return new (isTransient(error) ? TransientError : Error)(`${peer}: ${cause}`);
+}
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/i.test(host);
+}
+
+/** Reads the key or certificate that a setting names: relative to the project, or under `~/`. */
+export function readSettingFile(setting: string, file: string | undefined, projectDir: string): Buffer | undefined {
+  if (file === undefined) return undefined;
+  const absolute = /^~[/\\]/.test(file) ? path.join(os.homedir(), file.slice(2)) : path.resolve(projectDir, file);
+  try {
+    return fs.readFileSync(absolute);
+  } catch (error) {
+    throw new Error(`${setting}: ${absolute} ${codeOf(error) === 'ENOENT' ? 'does not exist' : 'cannot be read'}`);
+  }
+}

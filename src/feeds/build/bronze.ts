@@ -1,0 +1,191 @@
+import fs from 'node:fs';
+import type { BronzeNode } from '../../compile/nodes.js';
+import { resolveSql } from '../../compile/resolve.js';
+import { checksum } from '../../core/checksum.js';
+import { groupBy, sum } from '../../core/collections.js';
+import { plural } from '../../core/diagnostics.js';
+import { subquery } from '../../core/sql.js';
+import type { Outcome } from '../../nodes/results.js';
+import { bronzeFolder, dayFolder } from '../../store/layout.js';
+import { SqlError } from '../../store/session.js';
+import { type Delivery, deliveriesAfter, isMicroBatch, processingDate } from '../../store/state/deliveries.js';
+import {
+  columnsSeen,
+  forgetOutcomes,
+  isRefused,
+  type Read,
+  type Refused,
+  recordReads,
+} from '../../store/state/outcomes.js';
+import { bronzeColumns, RECORDS } from '../compile/bronze.js';
+import { isExpired, pinBronze } from '../expired.js';
+import { commitLayer, inHalves, type LayerContext, newRefusals, rowsInBatch } from './layer.js';
+import { newColumnsMessage, prepareFile, type Readable, unknownColumns, unreadable } from './read-file.js';
+import { recordsSql, remoteRecordsSql } from './records-sql.js';
+import { PendingLines } from './source-lines.js';
+
+// Small files share a statement and a Parquet file. A large one goes alone, which lets DuckDB read it in parallel.
+// A cluster reads any number of files in parallel.
+const FILES_AT_ONCE = 100;
+const LARGE_FILE_BYTES = 4 * 1024 * 1024;
+
+export async function buildBronze(node: BronzeNode, context: LayerContext): Promise<Outcome> {
+  const { session, engine, rebuild } = context;
+  const feed = node.feed.name;
+  const deliveries = await deliveriesAfter(session, feed, context.consumed(feed));
+  const outcomes: (Read | Refused)[] = [];
+  const lines = new PendingLines(engine);
+  for (let start = 0; start < deliveries.length; start += FILES_AT_ONCE) {
+    const scratchDir = engine.scratchDir();
+    outcomes.push(
+      ...(await new BronzeLoader(node, context, scratchDir, lines).load(
+        deliveries.slice(start, start + FILES_AT_ONCE),
+      )),
+    );
+    fs.rmSync(scratchDir, { recursive: true, force: true });
+  }
+
+  const reads = outcomes.filter((outcome): outcome is Read => !isRefused(outcome));
+  const refused = await newRefusals(feed, outcomes.filter(isRefused), context);
+  const seen = reads.length > 0 ? await columnsSeen(session, feed) : new Set<string>();
+  const rows = sum(reads.map((read) => read.rows));
+  const known = rebuild ? [] : (context.staleness.records.get(node.name)?.columns ?? []).map(({ name }) => name);
+  const isOnlyCopy = context.staleness.records.get(node.name)?.accumulates;
+  const total = await commitLayer(node, context, {
+    columns: bronzeColumns(node, [...known, ...reads.flatMap(({ columns }) => columns)]),
+    rowsAdded: rows,
+    async record(ledger) {
+      if (rebuild) await forgetOutcomes(ledger, feed, 'reads');
+      await recordReads(ledger, outcomes);
+      // A file that retention deleted is read back from bronze, in the same order, so it keeps its lines.
+      const reread = rebuild ? deliveries.filter((delivery) => !isExpired(engine.dataDir, delivery)) : [];
+      await lines.record(
+        ledger,
+        reread.map(({ id }) => id),
+      );
+    },
+  });
+  lines.close();
+  if (isOnlyCopy) await pinBronze(session, context.staleness.records, node.name);
+  return {
+    status: 'success',
+    rows,
+    message: `${plural(rows, 'row')} from ${plural(reads.length, 'file')}`,
+    refused,
+    warnings: [
+      ...reads.flatMap(({ warnings = [] }) => warnings),
+      ...newColumnWarnings(node, reads, seen),
+      ...(total === 0 ? emptyWarning(reads) : []),
+    ],
+  };
+}
+
+function emptyWarning(reads: readonly Read[]): string[] {
+  const read = reads.find(({ whyEmpty }) => whyEmpty);
+  return read ? [`${read.delivery.file} gave no rows: ${read.whyEmpty}`] : [];
+}
+
+/** Each column is mentioned once, when it first comes. */
+function newColumnWarnings(node: BronzeNode, reads: readonly Read[], seen: Set<string>): string[] {
+  if (node.feed.contract.schema.on_new_column !== 'warn') return [];
+  return reads.flatMap(({ delivery, columns }) => {
+    const fresh = unknownColumns(node, columns).filter((name) => !seen.has(name.toLowerCase()));
+    for (const name of fresh) seen.add(name.toLowerCase());
+    return fresh.length > 0 ? [`${delivery.file}: ${newColumnsMessage(fresh)}`] : [];
+  });
+}
+
+class BronzeLoader {
+  constructor(
+    private readonly node: BronzeNode,
+    private readonly context: LayerContext,
+    private readonly scratchDir: string,
+    private readonly lines: PendingLines,
+  ) {}
+
+  async load(deliveries: readonly Delivery[], thorough = false): Promise<(Read | Refused)[]> {
+    const outcomes: (Read | Refused)[] = [];
+    const files: Readable[] = [];
+    for (const delivery of deliveries) {
+      const prepared = await prepareFile(this.node, delivery, { thorough, scratchDir: this.scratchDir }, this.context);
+      if (isRefused(prepared)) outcomes.push(prepared);
+      else files.push(prepared);
+    }
+    const batches = groupBy(files, ({ delivery, reading }) =>
+      isLarge(delivery) && !reading.remote ? delivery.id : JSON.stringify([processingDate(delivery), reading.columns]),
+    );
+    for (const batch of batches.values()) outcomes.push(...(await this.#write(batch)));
+    return outcomes;
+  }
+
+  async #write(files: readonly Readable[]): Promise<(Read | Refused)[]> {
+    const [first] = files;
+    if (!first) return [];
+    let counts: ReadonlyMap<number, number>;
+    try {
+      counts = await this.#copy(first, files);
+    } catch (error) {
+      this.context.signal?.throwIfAborted();
+      if (!(error instanceof SqlError) || !this.#mayLieInFile(error, files)) throw error;
+      if (files.length > 1) return inHalves(files, (half) => this.#write(half));
+      if (first.reading.isProvisional) return this.load([first.delivery], true);
+      return [unreadable(first.delivery, error)];
+    }
+    const doubtful = files.filter((file) => isDoubtful(file, counts));
+    if (doubtful.length === 0) return files.map((file) => this.#accept(file, counts.get(file.delivery.id) ?? 0));
+    const sound = await this.#write(files.filter((file) => !doubtful.includes(file)));
+    return [
+      ...sound,
+      ...(await this.load(
+        doubtful.map(({ delivery }) => delivery),
+        true,
+      )),
+    ];
+  }
+
+  /** A mistake in the project's SQL, a cluster that is down and damage in the store would meet any file. */
+  #mayLieInFile({ kind, message }: SqlError, files: readonly Readable[]): boolean {
+    if (kind === 'data') return true;
+    if (files.some(({ delivery }) => isExpired(this.context.engine.dataDir, delivery))) return false;
+    if (kind === 'query') return /^Not implemented Error/.test(message);
+    return !this.context.engine.remote || /^(IO |Invalid )?Error: /.test(message);
+  }
+
+  #accept({ delivery, reading, fileDate, warnings }: Readable, rows: number): Read {
+    const { columns, lines, whyEmpty } = reading;
+    // A stream's batch is no file that anyone wrote.
+    if (lines?.rows === rows && !isMicroBatch(delivery)) this.lines.add(delivery.id, lines);
+    return { delivery, fileDate, rows, columns, whyEmpty, warnings };
+  }
+
+  /** Gives the rows of each delivery. If any count is not the one that its reading promised, nothing is kept. */
+  async #copy(first: Readable, files: readonly Readable[]): Promise<ReadonlyMap<number, number>> {
+    const { node, context } = this;
+    const { remote } = context.engine;
+    const alone = isLarge(first.delivery) && !remote;
+    const records = subquery(
+      remote ? await remoteRecordsSql(files, remote, context.session) : recordsSql(files, alone),
+    );
+    const ids = files.map(({ delivery }) => delivery.id);
+    const batch = await context.writer.append(
+      resolveSql(node.sql, node, context.compiled.graph, { [RECORDS]: records }).text,
+      {
+        folder: () => `${bronzeFolder(node.feed)}/${dayFolder(processingDate(first.delivery))}`,
+        layout: checksum(first.reading.columns),
+        deliveries: [Math.min(...ids), Math.max(...ids)],
+        numberRows: alone,
+      },
+    );
+    const counts = await rowsInBatch(context.session, batch, files);
+    if (files.some((file) => isDoubtful(file, counts))) batch.discard();
+    return counts;
+  }
+}
+
+function isLarge({ bytes }: Delivery): boolean {
+  return bytes >= LARGE_FILE_BYTES;
+}
+
+function isDoubtful({ delivery, reading }: Readable, counts: ReadonlyMap<number, number>): boolean {
+  return reading.provisionalRows !== undefined && reading.provisionalRows !== (counts.get(delivery.id) ?? 0);
+}

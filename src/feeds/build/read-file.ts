@@ -1,0 +1,121 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { BronzeNode } from '../../compile/nodes.js';
+import { messageOf } from '../../core/diagnostics.js';
+import { readDelivery } from '../../formats/index.js';
+import { type Reading, Refusal } from '../../formats/reading.js';
+import type { NodeContext } from '../../nodes/context.js';
+import { NodeFailure } from '../../nodes/results.js';
+import { readingSettings } from '../../project/document-schema.js';
+import { isWrittenSince } from '../../store/checksums.js';
+import { isMachineFault } from '../../store/faults.js';
+import { type Delivery, isMicroBatch, LOST } from '../../store/state/deliveries.js';
+import { fileStatuses, type Refused } from '../../store/state/outcomes.js';
+import { expectedColumns } from '../compile/bronze.js';
+import { isExport } from '../compile/expected-columns.js';
+import { hasLinesInTable } from '../compile/whole-documents.js';
+import { isExpired, readExpired } from '../expired.js';
+import { fileDate } from '../ingest/file-date.js';
+import { contentOf, isInPlace } from '../ingest/in-place.js';
+import { lossMark } from '../ingest/origin.js';
+import { prepareInPlace } from './in-place.js';
+
+/** A delivery with a way to read it. */
+export interface Readable {
+  readonly delivery: Delivery;
+  readonly reading: Reading;
+  readonly fileDate?: string;
+  readonly warnings?: readonly string[];
+}
+
+export async function prepareFile(
+  node: BronzeNode,
+  delivery: Delivery,
+  options: { thorough: boolean; scratchDir: string },
+  context: NodeContext,
+): Promise<Readable | Refused> {
+  const { engine } = context;
+  const file = path.join(engine.dataDir, delivery.raw_path);
+  if (isExpired(engine.dataDir, delivery)) return readExpired(node, delivery, context);
+  if (isInPlace(delivery)) {
+    return prepareInPlace(node.feed, delivery, context, (found, at) => prepareAt(at, node, found, options, context));
+  }
+  if (!(await isAsDelivered(file, delivery, context))) {
+    if (fs.existsSync(path.join(engine.dataDir, lossMark(delivery)))) return { delivery, refusal: LOST };
+    const [known] = await fileStatuses(context.session, `delivery_id = ${delivery.id}`);
+    const otherwise =
+      known?.rows_loaded === null
+        ? `. To give up ${delivery.file} and have it fetched again, run: bluebill repair`
+        : '';
+    throw new NodeFailure(`${file} is missing or is not as it was delivered; restore it from a backup${otherwise}`);
+  }
+  return prepareAt(file, node, delivery, options, context);
+}
+
+async function isAsDelivered(file: string, delivery: Delivery, { engine, signal }: NodeContext): Promise<boolean> {
+  if (fs.statSync(file, { throwIfNoEntry: false })?.size !== delivery.bytes) return false;
+  return isWrittenSince(file, engine.openedAt) || (await contentOf(file, signal)).sha256 === delivery.sha256;
+}
+
+async function prepareAt(
+  file: string,
+  node: BronzeNode,
+  delivery: Delivery,
+  options: { thorough: boolean; scratchDir: string },
+  { engine, session, signal }: NodeContext,
+): Promise<Readable | Refused> {
+  const { document } = node.feed.source;
+  const date = document.file_date && fileDate(delivery.file, document.file_date);
+  if (document.file_date && !date) {
+    return {
+      delivery,
+      refusal: `its name gives no valid date. Rename it, or change file_date in ${node.feed.inSource().file}.`,
+    };
+  }
+  try {
+    const warnings: string[] = [];
+    const settings = readingSettings(document);
+    const reading = await readDelivery({
+      path: file,
+      name: delivery.file,
+      settings,
+      expected: expectedColumns(node),
+      memberPattern: document.member_pattern,
+      hasLines: hasLinesInTable(node.feed),
+      isExtraction: !isExport(node.feed),
+      isFromEarlierRelease: !delivery.ranked_by,
+      warn: (message) => warnings.push(`${delivery.file}: ${message}`),
+      thorough: options.thorough,
+      isMicroBatch: isMicroBatch(delivery),
+      isRemote: (at) => engine.remote?.canRead(at) ?? false,
+      scratchDir: options.scratchDir,
+      session,
+      signal,
+    });
+    const unknown = node.feed.contract.schema.on_new_column === 'fail' ? unknownColumns(node, reading.columns) : [];
+    return unknown.length > 0
+      ? { delivery, refusal: newColumnsMessage(unknown) }
+      : { delivery, reading, fileDate: date, warnings };
+  } catch (error) {
+    if (error instanceof Refusal) return { delivery, refusal: error.message };
+    signal?.throwIfAborted();
+    return unreadable(delivery, error);
+  }
+}
+
+/** Refuses a delivery for whatever its reader threw, unless the machine is at fault. */
+export function unreadable(delivery: Delivery, error: unknown): Refused {
+  const message = messageOf(error);
+  if (isMachineFault(message)) throw new NodeFailure(`while reading ${delivery.file}: ${message}`);
+  return { delivery, refusal: `it cannot be read: ${message.split('\n')[0]}` };
+}
+
+export function unknownColumns({ knownColumns }: BronzeNode, columns: readonly string[]): string[] {
+  const known = new Set(knownColumns.map((name) => name.toLowerCase()));
+  return columns.filter((name) => !known.has(name.toLowerCase()));
+}
+
+export function newColumnsMessage(columns: readonly string[]): string {
+  const names = columns.map((name) => `"${name}"`).join(', ');
+  return `the contract does not know ${names}. Map ${columns.length > 1 ? 'them' : 'it'}, or add to schema.ignore_columns.`;
+}

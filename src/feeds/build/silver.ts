@@ -1,0 +1,122 @@
+import type { SilverNode } from '../../compile/nodes.js';
+import { resolveSql, type Substitutes } from '../../compile/resolve.js';
+import { plural } from '../../core/diagnostics.js';
+import { identifiers, literal, relation, subquery } from '../../core/sql.js';
+import type { Outcome } from '../../nodes/results.js';
+import { locatingErrors } from '../../nodes/sql-errors.js';
+import { type Feed, namePart } from '../../project/feeds.js';
+import type { PartitionValues, Placement } from '../../store/engine.js';
+import { dayFolder, lakeFolder } from '../../store/layout.js';
+import { TO_STORE } from '../../store/session.js';
+import { hasEvents } from '../compile/change-events.js';
+import { commitLayer, type LayerContext } from './layer.js';
+import { expectOneLog } from './log-restart.js';
+
+// Silver is a pure function of standard, key by key. An incremental run applies the same SQL to all versions of just
+// the keys that have new rows, so it cannot differ from a full refresh, and deletes need no memory of their own.
+
+export async function buildSilver(node: SilverNode, context: LayerContext): Promise<Outcome> {
+  const { compiled, session, writer, staleness } = context;
+  const before = staleness.records.get(node.name);
+  const isTruncated = !context.rebuild && (await hasNewTruncate(node, context));
+  if (isTruncated) writer.startOver();
+  if (context.rebuild || isTruncated || !before?.rows) {
+    await expectOneLog(node, {}, context);
+    const sql = resolveSql(node.sql, node, compiled.graph);
+    const columns = await locatingErrors(node, sql, () => session.describe(sql.text));
+    const { rows } = await writer.append(sql.text, await placementOf(node, {}, context));
+    await commitLayer(node, { ...context, rebuild: context.rebuild || isTruncated }, { columns, rowsAdded: rows });
+    return { status: 'success', rows, message: plural(rows, 'row') };
+  }
+
+  const changed = await stageChangedKeys(node, context);
+  const count = changed ? await session.count(`select count(*) from ${changed}`) : 0;
+  let [written, deleted] = [0, 0];
+  if (changed && count > 0) {
+    const inputs = await changedInputs(node, changed, context);
+    await expectOneLog(node, inputs, context);
+    const sql = resolveSql(node.sql, node, compiled.graph, inputs).text;
+    const placement = await placementOf(node, inputs, context);
+    const keys = { table: changed, columns: [...node.key, '_entity_code'], nullable: ['_entity_code'] };
+    deleted = await writer.deleteKeys(keys);
+    written = (await writer.append(sql, placement)).rows;
+  }
+  const total = await commitLayer(node, context, { columns: before.columns ?? [], rowsAdded: written - deleted });
+  return {
+    status: 'success',
+    rows: written,
+    message: `${plural(count, node.key.includes('_delivery_id') ? 'file' : 'document')} merged, now ${plural(total, 'row')}`,
+  };
+}
+
+/** By entity and day. Splitting rows up is costly, and most often they all have the same. */
+async function placementOf(
+  node: SilverNode,
+  inputs: Substitutes,
+  { session, engine }: LayerContext,
+): Promise<Placement> {
+  // A cluster lays its files out by itself.
+  if (engine.remote) return { folder: () => lakeFolder(node.name) };
+  const partitionBy = ['_entity_code', '_processing_date'];
+  const folder = ({ _entity_code, _processing_date }: PartitionValues): string =>
+    [lakeFolder(node.name), ...(_entity_code ? [namePart(_entity_code)] : []), dayFolder(_processing_date ?? '')].join(
+      '/',
+    );
+  const selects = node.feeds
+    .map(({ name }) => `standard.${name}`)
+    .map((table) => `select distinct ${partitionBy} from ${inputs[table] ?? relation(table)}`);
+  const [only, other] = await session.rows<PartitionValues>(`${selects.join(' union ')} limit 2`);
+  return only && !other ? { folder: () => folder(only), bounded: true } : { folder, partitionBy, bounded: true };
+}
+
+function newRowsOf({ name }: Feed, { engine, session, consumed }: LayerContext): Promise<string | undefined> {
+  return engine.rowsOfDeliveries(session, `standard.${name}`, consumed(name) + 1, Number.MAX_SAFE_INTEGER);
+}
+
+/** A truncate bears on every key. */
+async function hasNewTruncate({ feeds }: SilverNode, context: LayerContext): Promise<boolean> {
+  for (const feed of feeds.filter(hasEvents)) {
+    const rows = await newRowsOf(feed, context);
+    if (rows && (await context.session.count(`select count(*) from ${subquery(rows)} where _op = 't'`))) return true;
+  }
+  return false;
+}
+
+async function stageChangedKeys(node: SilverNode, context: LayerContext): Promise<string | undefined> {
+  const { session, consumed } = context;
+  const selects: string[] = [];
+  for (const feed of node.feeds) {
+    const { name, contract } = feed;
+    if (contract.cdc.mode !== 'latest') {
+      selects.push(`
+        select cast(${literal(contract.entity_code)} as varchar) as _entity_code, delivery_id as _delivery_id from ledger.loads
+        where feed = ${literal(name)} and rows_loaded > 0 and greatest(delivery_id, superseded_by) > ${consumed(name)}`);
+      continue;
+    }
+    const rows = await newRowsOf(feed, context);
+    if (rows) selects.push(`select _entity_code, ${identifiers(node.key)} from ${subquery(rows)}`);
+  }
+  return selects.length > 0
+    ? session.stage(`select distinct * from (${selects.join(' union all ')})`, TO_STORE)
+    : undefined;
+}
+
+/** Each input, cut down to the changed keys. */
+async function changedInputs(node: SilverNode, changed: string, { session }: LayerContext): Promise<Substitutes> {
+  const key = identifiers(node.key);
+  const entities = await session.rows<{ code: string | null }>(`select distinct _entity_code as code from ${changed}`);
+  const substitutes: Record<string, string> = {
+    [node.document]: `(from ${relation(node.document)} semi join ${changed} using (${key}))`,
+  };
+  for (const feed of node.feeds) {
+    const table = `standard.${feed.name}`;
+    const entity = feed.contract.entity_code ?? null;
+    const truncates = hasEvents(feed) ? `union all from ${relation(table)} where _op = 't'` : '';
+    const ownKeys = `(select ${key} from ${changed} where _entity_code is not distinct from ${literal(entity)})`;
+    // The SQL reads its versions more than once, so they are picked out once beforehand.
+    substitutes[table] = entities.some(({ code }) => code === entity)
+      ? await session.stage(`from ${relation(table)} semi join ${ownKeys} using (${key}) ${truncates}`, TO_STORE)
+      : `(from ${relation(table)} where false)`;
+  }
+  return substitutes;
+}

@@ -1,0 +1,164 @@
+import type { Shortcut, StandardNode } from '../../compile/nodes.js';
+import { resolveSql } from '../../compile/resolve.js';
+import { identifiers, literal, subquery } from '../../core/sql.js';
+import { NodeFailure } from '../../nodes/results.js';
+import { locatingErrors } from '../../nodes/sql-errors.js';
+import type { Batch } from '../../store/engine.js';
+import { type Column, SqlError } from '../../store/session.js';
+import { tuple } from '../../store/state/insert.js';
+import { type Read, type Spelling, spellingSql } from '../../store/state/outcomes.js';
+import { sourceColumns } from '../compile/bronze.js';
+import { CARRIED_COLUMNS, carriedColumns, DELIVERED } from '../compile/transform.js';
+import type { EarlierDeliveries } from './earlier-deliveries.js';
+import type { LayerContext } from './layer.js';
+
+export type Spelt = Read & { readonly spelling: Spelling };
+
+export type StandardContext = LayerContext & { readonly earlier: EarlierDeliveries };
+
+/** A feed's standard SQL, pointed at a few deliveries that have the same columns. */
+export class StandardSteps {
+  readonly #substitutes: Record<string, string>;
+
+  constructor(
+    private readonly node: StandardNode,
+    private readonly context: StandardContext,
+    bronzeRows: string,
+    private readonly reads: readonly Spelt[],
+    private readonly shortcuts: readonly Shortcut[] = [],
+  ) {
+    const columns = identifiers([
+      ...(reads[0]?.columns ?? []),
+      ...CARRIED_COLUMNS,
+      '_entity_code',
+      '_region',
+      '_document_type',
+    ]);
+    const ids = reads.map(({ delivery }) => delivery.id);
+    const { ranks, holders } = context.earlier;
+    const file = (id: number, spelling: Spelling = {}, repeated = 0): string =>
+      tuple([{ sql: `cast(${id} as bigint)` }, spellingSql(spelling), repeated, ranks.of(id)]);
+    const files = [
+      ...reads.map(({ delivery, spelling, repeated }) => file(delivery.id, spelling, repeated)),
+      ...[...holders].filter((id) => !ids.includes(id)).map((id) => file(id)),
+    ];
+    this.#substitutes = {
+      [node.bronze]: `(select ${columns} from ${subquery(bronzeRows)} where _delivery_id in (${ids}))`,
+      'ops.files': `(select *, ${literal(node.feed.name)} as feed, 0 as rows_loaded from (values ${files}) as files (delivery_id, spelling, rows_repeated, delivery_rank))`,
+    };
+  }
+
+  /** The bronze rows that the SQL sees, as a from-item. */
+  get bronze(): string {
+    return this.#substitutes[this.node.bronze] ?? '';
+  }
+
+  /** From now on the SQL sees only the records that are not in this batch. */
+  async keepUnwritten({ sql }: Batch): Promise<void> {
+    // A file that grew is a batch of its own.
+    const fresh = `(from ${this.bronze} where _source_row > ${this.reads[0]?.repeated ?? 0})`;
+    const { session } = this.context;
+    // Comparing positions first keeps the rows' text out of the large join, and a bit for each keeps its table small.
+    const position = '_delivery_id * 10000000000 + _source_row';
+    const missing =
+      sql &&
+      (await session.stage(`
+        select _position
+        from (select ${position} as _position from ${fresh})
+        left join (
+          select _written >> 5 as _word, bit_or(cast(1 as bigint) << (_written & 31)) as _bits
+          from (select ${position} as _written from ${subquery(sql)}) group by _word
+        ) on _word = _position >> 5
+        where (coalesce(_bits, 0) >> (_position & 31)) & 1 = 0`));
+    this.#substitutes[this.node.bronze] = await session.stage(
+      `from ${fresh}${missing ? ` semi join ${missing} on _position = ${position}` : ''}`,
+    );
+  }
+
+  /** A query for one of the model's CTEs. */
+  step(name: string): string {
+    return this.#resolve(`${this.node.steps}\nselect * from ${name}`);
+  }
+
+  /** Works out the rejected rows, once, and gives the table that holds them. */
+  async stageRejected(): Promise<string> {
+    const { node, context, reads } = this;
+    const { session, earlier } = context;
+    // The engine that types the rows must be the one that judges them.
+    let table = await session.stage(this.step('problems'), { toStore: node.rejectsFirst });
+    const hasProblems = node.rejectSteps.length > 1 && (await session.count(`select count(*) from ${table}`)) > 0;
+    for (const name of node.rejectSteps) {
+      // Without a rejected row, now or earlier, no document needs holding back. Those steps are slow to plan.
+      if (name !== 'problems' && (hasProblems || earlier.held.length > 0)) table = await session.stage(this.step(name));
+      this.#substitutes[name] = table;
+      if (name !== 'held') continue;
+      if (hasProblems)
+        earlier.addHeld(
+          table,
+          reads.map(({ delivery }) => delivery.id),
+        );
+      if (earlier.held.length > 0)
+        this.#substitutes[name] = `(${earlier.held.map((held) => `from ${held}`).join(' union all ')})`;
+    }
+    return table;
+  }
+
+  goodRows(): string {
+    return this.#resolve(this.node.sql.text);
+  }
+
+  /** Binds transform.sql. Gives the columns that it makes, or why it cannot run on these deliveries. */
+  async transformedColumns(): Promise<readonly Column[] | { readonly refusal: string }> {
+    const { node, context } = this;
+    const { file = node.file } = node.feed.transform ?? {};
+    if (!node.transform) return [];
+    const sql = resolveSql(node.transform.sql, node, context.compiled.graph);
+    const columns = await locatingErrors(
+      node,
+      sql,
+      () =>
+        context.session.describe(`with ${DELIVERED} as ${this.bronze} from ${subquery(sql.text)}`).catch(absentColumn),
+      file,
+    );
+    if ('refusal' in columns) return columns;
+
+    const names = columns.map(({ name }) => name.toLowerCase());
+    const carried = node.transform.reshaping ? ['_delivery_id', '_source_row'] : carriedColumns(node.feed);
+    if (carried.some((name) => !names.includes(name))) {
+      throw new NodeFailure(
+        `${file} must keep ${carried.join(', ')} from {{input}}, so that every row is accounted for; "select *, …" does`,
+      );
+    }
+    // DuckDB renames the second of two equal names, and the mapping would silently read the first.
+    const required = sourceColumns(node.feed, { optional: false });
+    const mapped = [...required, ...sourceColumns(node.feed, { optional: true })].map((name) => name.toLowerCase());
+    const delivered = (await context.session.describe(`from ${this.bronze}`)).map(({ name }) => name.toLowerCase());
+    const twice = mapped.find(
+      (name) => names.includes(`${name}_1`) && !mapped.includes(`${name}_1`) && !delivered.includes(`${name}_1`),
+    );
+    if (twice)
+      throw new NodeFailure(`${file} gives two columns named "${twice}"; write select * replace (… as ${twice})`);
+    const missing = required.filter((name) => !names.includes(name.toLowerCase()));
+    return missing.length > 0
+      ? { refusal: `after transform.sql there is no column ${missing.map((name) => `"${name}"`).join(', ')}.` }
+      : columns;
+  }
+
+  #resolve(written: string): string {
+    const replacements = this.shortcuts.flatMap((shortcut) => Object.entries(shortcut.replacements));
+    const text = replacements.reduce((sql, [call, cheaper]) => sql.split(call).join(cheaper), written);
+    return resolveSql({ text }, this.node, this.context.compiled.graph, this.#substitutes).text;
+  }
+}
+
+/** A column that the transform misses is this file's lack. Any other mistake is the transform's. */
+function absentColumn(error: unknown): { refusal: string } {
+  const column = absentColumnOf(error);
+  if (!column) throw error;
+  return { refusal: `it has no column "${column}", which transform.sql reads.` };
+}
+
+export function absentColumnOf(error: unknown): string | undefined {
+  if (!(error instanceof SqlError)) return undefined;
+  return /(?:Referenced column|Column|a column named) "(.*?)"/.exec(error.message)?.[1];
+}

@@ -1,0 +1,147 @@
+import type { SpelledColumn } from '../../compile/nodes.js';
+import { withoutFinalSemicolon } from '../../compile/sql-text.js';
+import { identifier, literal, literals } from '../../core/sql.js';
+import { type ColumnType, isNumber } from '../../project/column-type.js';
+import type { Mapping } from '../../project/contract-schema.js';
+import { strptimeFormat } from '../../project/date-format.js';
+import { EPOCH_TYPES, type FeedColumn } from '../../project/feed-columns.js';
+import type { Feed } from '../../project/feeds.js';
+import { hasEvents, keptColumns, readsUnsent, UNSENT } from './change-events.js';
+
+export function sqlType({ kind, name }: ColumnType): string {
+  return kind === 'string' ? 'varchar' : name;
+}
+
+/** A delivered column that is more than text keeps its trimmed text beside it, for the checks. */
+export function isParsed({ mapping }: FeedColumn): boolean {
+  return mapping.source_column !== undefined && mapping.target_type.kind !== 'string';
+}
+
+export function textColumn({ standardName }: FeedColumn): string {
+  return identifier(`_${standardName}_text`);
+}
+
+export function spellingColumn(name: string): string {
+  return identifier(`_${name}_spelling`);
+}
+
+/** SQL from a contract, made safe to embed: it may end in a comment. */
+export function embedded(sql: string): string {
+  const trimmed = withoutFinalSemicolon(sql.trim());
+  return trimmed.includes('--') ? `${trimmed}\n` : trimmed;
+}
+
+/** A transform may give any type. */
+export function deliveredSql({ mapping }: FeedColumn, feed: Feed): string {
+  const column = identifier(mapping.source_column?.trim() ?? '');
+  return feed.transform ? `cast(${column} as varchar)` : column;
+}
+
+export function trimmedSql(column: FeedColumn, feed: Feed): string {
+  const { mapping } = column;
+  const trim = hasEvents(feed) && mapping.target_type.kind === 'string' ? 'event_text' : 'text';
+  const text = `parse.${trim}(${deliveredSql(column, feed)})`;
+  const { null_values } = feed.source.document;
+  const value = null_values.length > 0 ? `parse.unless(${text}, [${literals(null_values)}])` : text;
+  const hasDefault = mapping.target_type.kind === 'string' && typeof mapping.default === 'string';
+  return hasDefault ? `coalesce(${value}, ${literal(mapping.default)})` : value;
+}
+
+export function constantSql(value: string, type: ColumnType): string {
+  return type.kind === 'string' ? literal(value) : `cast(${literal(value)} as ${sqlType(type)})`;
+}
+
+/** Turns a column's trimmed text into its type. Gives NULL for text that it cannot read exactly. */
+export function parsedSql(column: FeedColumn, feed: Feed): string {
+  const { mapping } = column;
+  const text = textColumn(column);
+  const parsed = parser(mapping, text, spellingColumn(column.standardName), feed);
+  if (typeof mapping.default !== 'string') return parsed;
+  return `case when ${text} is null then ${constantSql(mapping.default, mapping.target_type)} else ${parsed} end`;
+}
+
+function parser(mapping: Mapping, text: string, spelling: string, feed: Feed): string {
+  const type = mapping.target_type;
+  if (type.kind === 'boolean') return `parse.as_boolean(${text})`;
+  if (type.kind === 'double')
+    return rounded(`parse.finite(try_cast(parse.any_number(${text}, ${spelling}) as double))`, mapping);
+  if (isNumber(type)) {
+    const exact = `parse.number(${text}, ${spelling}, ${type.scale})`;
+    if (mapping.round === false) return `try_cast(${withFloatNoise(exact, mapping, text, feed)} as ${type.name})`;
+    return `try_cast(${rounded(`parse.any_number(${text}, ${spelling})`, mapping)} as ${type.name})`;
+  }
+  const hasZones = mapping.source_timezone !== undefined || mapping.timezone !== undefined;
+  const zones = literals([mapping.source_timezone ?? 'UTC', mapping.timezone ?? 'UTC']);
+  if (isEpoch(mapping)) {
+    const counted = `parse.${mapping.source_type}(${text})`;
+    // An event that has its schema, or comes straight from a database, spells the time out.
+    const instant = hasEvents(feed) ? `coalesce(${counted}, parse.as_timestamp(${text}, null))` : counted;
+    return `cast(${mapping.timezone ? `parse.moved(${instant}, 'UTC', ${literal(mapping.timezone)})` : instant} as ${type.name})`;
+  }
+  const format = mapping.format && literal(strptimeFormat(mapping.format));
+  if (type.kind === 'date' && !hasZones && !format) return `parse.as_date(${text}, ${spelling})`;
+  const reader = hasZones
+    ? `parse.zoned_timestamp(${text}, ${spelling}, ${zones})`
+    : `parse.as_${type.kind}(${text}, ${spelling})`;
+  const formatted = `parse.formatted(${text}, ${format})`;
+  const sourceZone = literal(/%z/.test(format ?? '') ? 'UTC' : (mapping.source_timezone ?? 'UTC'));
+  const moved = hasZones
+    ? `parse.moved(${formatted}, ${sourceZone}, ${literal(mapping.timezone ?? 'UTC')})`
+    : formatted;
+  return `cast(${format ? `coalesce(${moved}, ${reader})` : reader} as ${type.name})`;
+}
+
+/** A sender that works in doubles writes 0.57 as 0.5700000000000001. That is 0.57, while 0.571 is still refused. */
+function withFloatNoise(exact: string, { source_type, target_type }: Mapping, text: string, feed: Feed): string {
+  if (source_type?.toLowerCase() !== 'double' && feed.source.document.decimal_handling !== 'double') return exact;
+  const noisy = literal(String.raw`-?\d+\.\d{${target_type.scale}}(?:0{6}|9{6})\d*`);
+  return `coalesce(${exact}, case when regexp_full_match(${text}, ${noisy}) then ${text} end)`;
+}
+
+/** A cast rounds to the type's own scale, so only fewer decimals need `round`. */
+function rounded(sql: string, { round, target_type }: Mapping): string {
+  if (typeof round !== 'number' || round >= (target_type.scale ?? Infinity)) return sql;
+  return `round(${target_type.kind === 'double' ? sql : `try_cast(${sql} as decimal(38,18))`}, ${round})`;
+}
+
+export function computedSql(column: FeedColumn, feed: Feed): string {
+  const sql = expressionSql(column);
+  const isUnsent = keptColumns(feed).includes(column) && readsUnsent(column.standardName, feed);
+  return isUnsent ? `case when ${isUnsent} then ${UNSENT} else ${sql} end` : sql;
+}
+
+function expressionSql({ mapping }: FeedColumn): string {
+  const value = `try_cast(${rounded(`try(${embedded(mapping.expression ?? '')})`, mapping)} as ${sqlType(mapping.target_type)})`;
+  return typeof mapping.default === 'string'
+    ? `case when try((${embedded(mapping.expression ?? '')}) is null) then ${constantSql(mapping.default, mapping.target_type)} else ${value} end`
+    : value;
+}
+
+export function isEpoch({ source_type }: Mapping): boolean {
+  return EPOCH_TYPES.includes(source_type ?? '');
+}
+
+export function spelledColumns(feed: Feed): SpelledColumn[] {
+  return feed.columns
+    .filter((column) => isParsed(column) && column.mapping.target_type.kind !== 'boolean' && !isEpoch(column.mapping))
+    .map((column) => {
+      const { mapping } = column;
+      const kind = isNumber(mapping.target_type) ? 'number' : 'date';
+      const declared = kind === 'number' ? feed.source.document.csv_options.decimal_separator : dateOrder(mapping);
+      return {
+        name: column.standardName,
+        sourceColumn: mapping.source_column?.trim() ?? '',
+        textColumn: textColumn(column),
+        kind,
+        declared,
+      };
+    });
+}
+
+function dateOrder({ date_order, format }: Mapping): string | undefined {
+  if (date_order || !format) return date_order;
+  const order = Array.from(strptimeFormat(format).matchAll(/%-?([dmyY])/g), (match) => match[1]?.toLowerCase()).join(
+    '',
+  );
+  return ['dmy', 'mdy', 'ymd'].includes(order) ? order : undefined;
+}

@@ -1,0 +1,47 @@
+import fs from 'node:fs';
+import { Refusal } from '../../formats/reading.js';
+import { Zip } from '../../formats/zip.js';
+import { extract, membersOf } from '../../formats/zip-members.js';
+import type { DocumentSettings } from '../../project/document-schema.js';
+import type { Offer } from './source.js';
+
+export interface Unzipped {
+  readonly members: readonly { readonly offer: Offer; readonly stagedPath: string }[];
+  readonly passedOver: readonly string[];
+}
+
+/**
+ * Makes a delivery of each file in a zip archive, all or none. Undefined for a workbook, and for an archive that cannot
+ * be used: that lands as it is, and is refused with its cause.
+ */
+export async function unzip(
+  offer: Offer,
+  path: string,
+  settings: DocumentSettings,
+  signal?: AbortSignal,
+): Promise<Unzipped | undefined> {
+  const request = { path, settings, signal };
+  const members: Unzipped['members'][number][] = [];
+  let zip: Zip | undefined;
+  try {
+    zip = await Zip.open(request);
+    if (zip.document) return undefined;
+    const { taken, passedOver } = membersOf(zip, request, settings.member_pattern);
+    let [time, last] = [offer.modifiedAt.getTime() - 1, Number.NaN];
+    for (const [index, entry] of taken.entries()) {
+      // Times in an archive have no zone, so they only order its files among themselves.
+      if (entry.getLastModDate().getTime() !== last) time++;
+      last = entry.getLastModDate().getTime();
+      const member = { name: `${offer.name}/${entry.fileName}`, modifiedAt: new Date(time) };
+      members.push({ offer: member, stagedPath: `${path}.${index}` });
+      await extract(zip, entry, `${path}.${index}`);
+    }
+    return { members, passedOver };
+  } catch (error) {
+    for (const { stagedPath } of members) fs.rmSync(stagedPath, { force: true });
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  } finally {
+    zip?.close();
+  }
+}

@@ -1,0 +1,135 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { digest } from '../../connectors/shared/extraction.js';
+import { sync } from '../../core/durable.js';
+import type { Feed } from '../../project/feeds.js';
+import type { Engine } from '../../store/engine.js';
+import {
+  addStreamBatch,
+  type Publication,
+  saveStreamFeeds,
+  settleBatches,
+  streamCursors,
+} from '../../store/state/streams.js';
+import type { Arrival, Haul } from '../ingest/inbox.js';
+import { land } from '../ingest/land.js';
+import { contentAside } from './hash.js';
+import type { Cut } from './intake.js';
+import { batchOf, feedState } from './measures.js';
+import { sweepSpools } from './spool-folder.js';
+import { Stream, type StreamPlan, type StreamSettings } from './stream.js';
+
+const LOOK_EVERY_MS = 10;
+
+export interface StreamOptions extends StreamSettings {
+  /** The names of all the project's stream feeds, whether read here or not. */
+  readonly current: readonly string[];
+}
+
+/** The streams of a run or of a watch. They start when a run first gives them the stored cursors. */
+export class Streams {
+  readonly feeds: readonly Feed[];
+  /** The last release that held all that had landed. */
+  published?: Publication;
+  readonly #open = new Map<StreamPlan, Stream>();
+
+  constructor(
+    private readonly plans: readonly StreamPlan[],
+    private readonly options: StreamOptions,
+  ) {
+    this.feeds = plans.flatMap(({ feeds }) => feeds);
+  }
+
+  get open(): Stream[] {
+    return [...this.#open.values()];
+  }
+
+  /** Starts each stream at the ledger's cursors, unless it is reading on from exactly those. */
+  async resume({ ledger, dataDir }: Engine): Promise<void> {
+    const names = this.feeds.map(({ name }) => name);
+    if (names.length === 0) return;
+    if (this.#open.size === 0) sweepSpools(dataDir);
+    const cursors = await streamCursors(ledger, names);
+    for (const plan of this.plans) {
+      const stream = this.#open.get(plan);
+      if (stream?.intake.follows(cursors)) continue;
+      await stream?.stop();
+      this.#open.set(plan, new Stream(plan, cursors, dataDir, this.options));
+    }
+  }
+
+  /** Lands the events of the `wanted` feeds, and of those that share a stream with them. */
+  async land(engine: Engine, wanted: readonly Feed[], signal?: AbortSignal): Promise<Haul[]> {
+    const streams = this.open.filter(({ plan }) => plan.feeds.some((feed) => wanted.includes(feed)));
+    if (streams.length === 0) return [];
+    const { staysOpen } = this.options;
+    const arrivals: Arrival[] = [];
+    const isDone = (): boolean =>
+      staysOpen || streams.every(({ hasCaughtUp, fault }) => hasCaughtUp || fault !== undefined);
+    let faults: (string | undefined)[] = [];
+    for (let isLast = false; !isLast; ) {
+      while (!isDone() && !streams.some(({ isFull }) => isFull) && !signal?.aborted) await sleep(LOOK_EVERY_MS);
+      signal?.throwIfAborted();
+      isLast = isDone();
+      // In a watch a stream that is down is an alert, and no reason to fail or repeat a run.
+      faults = streams.map(({ fault }) => (staysOpen ? undefined : fault));
+      arrivals.push(...(await this.#landBatch(engine, streams, signal)));
+    }
+    return streams.flatMap(({ plan, warnings: told, condition }, index) => {
+      const warnings = told.splice(0);
+      const remarks = staysOpen ? [] : [condition.upstreamFault, condition.note].flatMap((remark) => remark ?? []);
+      return plan.feeds.map((feed) => ({
+        feed,
+        arrivals: arrivals.filter((arrival) => arrival.feed === feed),
+        sightings: [],
+        failures: [faults[index] ?? []].flat(),
+        warnings: [...warnings.filter((warning) => warning.feed === feed).map(({ message }) => message), ...remarks],
+      }));
+    });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.open.map((stream) => stream.stop()));
+    this.#open.clear();
+  }
+
+  async #landBatch(engine: Engine, streams: readonly Stream[], signal?: AbortSignal): Promise<Arrival[]> {
+    const { ledger } = engine;
+    const { staysOpen, current } = this.options;
+    const startedAt = Math.min(...streams.map(({ gatheringSince }) => gatheringSince));
+    const cuts = streams.flatMap((stream) =>
+      stream.cut().map((cut) => ({ ...cut, state: feedState(stream, cut, staysOpen) })),
+    );
+    const now = new Date();
+    const arrivals = (await Promise.all(cuts.map((cut) => arrivalOf(cut, now, signal)))).flat();
+    await land(engine, [{ arrivals, sightings: [] }], async (deliveries) => {
+      await settleBatches(ledger, this.published);
+      const states = cuts.map(({ state }) => state);
+      await saveStreamFeeds(ledger, states, current);
+      const delivered = deliveries.map(({ id, feed, bytes }) => {
+        const { events = 0, eventTimes = [] } = cuts.find((cut) => cut.feed.name === feed)?.piece ?? {};
+        return { id, feed, bytes, events, eventTimes };
+      });
+      if (delivered.length > 0) await addStreamBatch(ledger, batchOf(delivered, startedAt));
+    });
+    for (const { intake } of streams) intake.confirm();
+    return arrivals;
+  }
+}
+
+/** No two have the same name, or a feed in append mode would take one for a rewrite of the other. */
+async function arrivalOf({ feed, piece, cursor = '' }: Cut, now: Date, signal?: AbortSignal): Promise<Arrival[]> {
+  if (!piece) return [];
+  const name = `events_${now.toISOString().replace(/[-:]|\.\d+/g, '')}_${digest(cursor).slice(0, 12)}.jsonl`;
+  // The disk's part of landing need not wait for the hash.
+  const [content] = await Promise.all([contentAside(piece.file, signal), sync(piece.file)]);
+  return [
+    {
+      feed,
+      offer: { name, modifiedAt: now, ranksByArrival: true },
+      stagedPath: piece.file,
+      cursor,
+      events: piece.events,
+      ...content,
+    },
+  ];
+}

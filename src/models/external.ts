@@ -1,0 +1,51 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { ModelNode } from '../compile/nodes.js';
+import { filesBelow, makeFolder, sync, syncFiles } from '../core/durable.js';
+import { NodeFailure } from '../nodes/results.js';
+import { interpolate } from '../project/interpolate.js';
+import type { Project } from '../project/load.js';
+import type { Engine } from '../store/engine.js';
+import { CATALOGUE_FILE, PARQUET_FOLDERS, RAW_FOLDER, STATE_FOLDER } from '../store/layout.js';
+
+/** Says that a folder is Bluebill's to replace. */
+const MARKER = '.bluebill-external';
+
+export function externalPath({ config, file }: ModelNode, { dir, target }: Project): string {
+  const location = path.resolve(
+    dir,
+    String(interpolate({ data: config.location, locate: () => ({ file }) }, target.vars).data),
+  );
+  const [top = ''] = path.relative(target.dataDir, location).split(path.sep);
+  if (['', CATALOGUE_FILE, RAW_FOLDER, STATE_FOLDER, ...PARQUET_FOLDERS].includes(top)) {
+    throw new NodeFailure(`${file}  ${location} is part of the store; choose another location`);
+  }
+  const isFolder = fs.statSync(location, { throwIfNoEntry: false })?.isDirectory();
+  if (isFolder && !fs.existsSync(path.join(location, MARKER)) && fs.readdirSync(location).length > 0) {
+    throw new NodeFailure(`${file}  ${location} is a folder that this model did not write, so it is not replaced`);
+  }
+  return location;
+}
+
+/** Writes a model's rows at its location, by way of a neighbour, so that nobody reads half of them. */
+export async function writeExternal(node: ModelNode, project: Project, engine: Engine): Promise<void> {
+  const { format, partition_by: partitionBy, escape_formulas: escapeFormulas } = node.config;
+  const location = externalPath(node, project);
+  const neighbour = (state: string): string =>
+    path.join(path.dirname(location), `.${state}-${path.basename(location)}`);
+  const [fresh, old] = [neighbour('new'), neighbour('old')];
+  for (const leftover of [fresh, old]) fs.rmSync(leftover, { recursive: true, force: true });
+  await makeFolder(partitionBy.length > 0 ? fresh : path.dirname(location));
+  await engine.exportTable(node.name, fresh, {
+    format: format ?? (/\.csv(\.gz)?$/i.test(location) ? 'csv' : 'parquet'),
+    partitionBy,
+    escapeFormulas,
+  });
+  if (partitionBy.length > 0) fs.writeFileSync(path.join(fresh, MARKER), `${node.name}\n`);
+  await (partitionBy.length > 0 ? syncFiles(fresh, filesBelow(fresh, '.')) : sync(fresh));
+  const stats = fs.statSync(location, { throwIfNoEntry: false });
+  if (stats && (stats.isDirectory() || partitionBy.length > 0)) fs.renameSync(location, old);
+  fs.renameSync(fresh, location);
+  await sync(path.dirname(location));
+  fs.rmSync(old, { recursive: true, force: true });
+}

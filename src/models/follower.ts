@@ -1,0 +1,136 @@
+import { randomUUID } from 'node:crypto';
+import { replacedBy } from '../compile/config.js';
+import type { ModelNode } from '../compile/nodes.js';
+import { resolveSql } from '../compile/resolve.js';
+import { changesOf, slot } from '../compile/slots.js';
+import { plural } from '../core/diagnostics.js';
+import { identifier, subquery } from '../core/sql.js';
+import type { NodeContext } from '../nodes/context.js';
+import { NodeFailure, type Outcome } from '../nodes/results.js';
+import { locatingErrors } from '../nodes/sql-errors.js';
+import type { Placement, TableWriter } from '../store/engine.js';
+import { lakeFolder } from '../store/layout.js';
+import { type Column, type Session, TO_STORE } from '../store/session.js';
+import { type NodeRecord, saveNodeRecord } from '../store/state/nodes.js';
+import { diffColumns, differInSizeOnly, formatDiff, widens } from './column-diff.js';
+import { enforceColumns, enforceConstraints } from './contract.js';
+import { expectColumns, expectUniqueKeys, withoutDeleted } from './incremental.js';
+
+// A follower is an incremental model that reads `{{changes}}`. Its rows commit together with the step that it has
+// reached in each table, so it sees every change once. It is kept as files, as silver is, so publishing copies nothing.
+
+interface Build extends NodeContext {
+  readonly node: ModelNode;
+  readonly writer: TableWriter;
+}
+
+export async function buildFollower(node: ModelNode, rebuild: boolean, context: NodeContext): Promise<Outcome> {
+  const { engine, session, staleness } = context;
+  const before = staleness.records.get(node.name);
+  const build = { ...context, node, writer: engine.writer(session, node.name, staleness.changeLog(node.name)) };
+  try {
+    return await (rebuild || !before ? startOver(build, before) : follow(build, before));
+  } finally {
+    build.writer.abandon();
+  }
+}
+
+async function startOver(build: Build, before?: NodeRecord): Promise<Outcome> {
+  const { node, session, engine, writer, compiled } = build;
+  if (before?.accumulates && !build.fullRefresh) {
+    throw new NodeFailure(
+      `${node.name} holds rows that its inputs may no longer give, and {{changes}} starts from nothing; give the new model another name, and those rows stay. Only a --full-refresh of this model gives them up`,
+    );
+  }
+  const sql = resolveSql(node.sql, node, compiled.graph);
+  const columns = await locatingErrors(node, sql, () => session.describe(sql.text));
+  if (node.config.contract) await enforceColumns(session, node, columns);
+  writer.startOver();
+  const batch = await writer.append(withoutDeleted(sql.text, node.config), placement(node, columns));
+  if (batch.sql) await expectKeys(session, subquery(batch.sql), node);
+  const isOtherKind = before && before.storage !== 'files';
+  await commit(build, { generation: randomUUID(), step: 0, columns, rows: batch.rows }, async (ledger) => {
+    if (isOtherKind) await engine.drop(ledger, node.name);
+  });
+  return { status: 'success', rows: batch.rows, message: plural(batch.rows, 'row') };
+}
+
+async function follow(build: Build, before: NodeRecord): Promise<Outcome> {
+  const { node, session, writer, staleness } = build;
+  const { columns = [], generation, step = 0, rows = 0 } = before;
+  const incoming = await stageIncrement(build, before);
+  const key = replacedBy(node.config);
+  const counts = await session.text(
+    `select count(*), ${key.map((name) => `count(${identifier(name)})`).join(', ')} from ${incoming}`,
+  );
+  const [count = 0, ...filled] = counts.rows[0]?.map(Number) ?? [];
+  if (count === 0) {
+    // Its version stays, so nothing below it runs.
+    const record = { ...before, followed: staleness.stepsFollowed(node) };
+    await session.transaction(() => saveNodeRecord(session, record));
+    staleness.records.set(node.name, record);
+    return { status: 'success', rows: 0, message: 'no row changed' };
+  }
+  await expectKeys(session, incoming, node);
+  const typed = await inStoredTypes(session, incoming, columns);
+  const nullable = key.filter((_, index) => filled[index] !== count);
+  const deleted = await writer.deleteKeys({ table: incoming, columns: key, nullable });
+  const added = (await writer.append(withoutDeleted(typed, node.config), placement(node, columns))).rows;
+  const total = rows + added - deleted;
+  await commit(build, { generation, step: step + 1, columns, rows: total });
+  return {
+    status: 'success',
+    rows: added,
+    message: `${plural(count, 'row')} merged, now ${total.toLocaleString('en-US')}`,
+  };
+}
+
+async function stageIncrement(
+  { node, session, engine, staleness, compiled }: Build,
+  before: NodeRecord,
+): Promise<string> {
+  const substitutes: Record<string, string> = {};
+  for (const name of node.follows) {
+    const [table, step] = [staleness.records.get(name), before.followed?.[name]];
+    // Had a table without a log changed, the model would be starting over.
+    const unchanged = resolveSql({ text: `from ${slot(changesOf(name))} where false` }, node, compiled.graph).text;
+    const changes = table && step !== undefined ? await engine.changesAfter(session, table, step) : unchanged;
+    substitutes[changesOf(name)] = subquery(changes);
+  }
+  const sql = resolveSql(node.incrementalSql ?? node.sql, node, compiled.graph, substitutes);
+  return locatingErrors(node, sql, () => session.stage(sql.text, TO_STORE));
+}
+
+async function expectKeys(session: Session, rows: string, { config }: ModelNode): Promise<void> {
+  await expectUniqueKeys(session, rows, config.unique_key);
+  if (config.partition_by.length > 0) await expectColumns(session, rows, 'partition_by', config.partition_by);
+}
+
+/** A sum over stored sums may come out wider. Anything that could round is refused. */
+async function inStoredTypes(session: Session, incoming: string, stored: readonly Column[]): Promise<string> {
+  const diff = diffColumns(stored, await session.describe(`from ${incoming}`));
+  const retyped = diff.retyped.filter(
+    ({ from, to }) => !widens(to, from) && !differInSizeOnly(from, to) && !from.startsWith('ENUM('),
+  );
+  const differences = formatDiff({ ...diff, retyped });
+  if (differences) throw new NodeFailure(`under is_incremental the model gives other columns:${differences}`);
+  const casts = stored.map(({ name, type }) => `cast(${identifier(name)} as ${type}) as ${identifier(name)}`);
+  return `select ${casts.join(', ')} from ${incoming}`;
+}
+
+function placement({ name }: ModelNode, columns: readonly Column[]): Placement {
+  return { folder: () => lakeFolder(name), bounded: true, columns };
+}
+
+async function commit(
+  { node, writer, staleness }: Build,
+  details: Pick<NodeRecord, 'generation' | 'step' | 'rows'> & { columns: readonly Column[] },
+  prepare?: (ledger: Session) => Promise<void>,
+): Promise<void> {
+  const record = staleness.newRecord(node, { ...details, storage: 'files', followed: staleness.stepsFollowed(node) });
+  await writer.commit({ columns: details.columns, prepare }, async (ledger) => {
+    await enforceConstraints(ledger, node);
+    await saveNodeRecord(ledger, record);
+  });
+  staleness.records.set(node.name, record);
+}

@@ -1,0 +1,37 @@
+import type { ModelConfig } from '../compile/config.js';
+import { relation } from '../core/sql.js';
+import type { NodeContext } from '../nodes/context.js';
+import { NodeFailure, rebuildCommand } from '../nodes/results.js';
+import { diffColumns, differInSizeOnly, findColumn, formatDiff, widens } from './column-diff.js';
+
+/**
+ * Fits a table to the columns of its new rows, as far as `policy` allows. No policy lets a value be rounded or cut.
+ * Gives the columns to write. `own` columns belong to the table alone.
+ */
+export async function alignColumns(
+  { session, engine }: NodeContext,
+  table: string,
+  incoming: string,
+  policy: ModelConfig['on_schema_change'],
+  own: readonly string[] = [],
+): Promise<string[]> {
+  const stored = (await session.describe(`from ${relation(table)}`)).filter(({ name }) => !own.includes(name));
+  const fresh = await session.describe(`from ${incoming}`);
+  const diff = diffColumns(stored, fresh);
+  const remedy =
+    own.length > 0
+      ? 'Cast the column to its stored type.'
+      : `Change the model back, or cast to the stored types. If its inputs still give all its rows, it can start over: ${rebuildCommand(table)}`;
+  if (policy === 'fail' && formatDiff(diff)) {
+    throw new NodeFailure(`the columns changed, and on_schema_change is fail:${formatDiff(diff)}\n${remedy}`);
+  }
+  if (diff.retyped.some(({ from, to }) => !widens(from, to) && !differInSizeOnly(from, to))) {
+    throw new NodeFailure(`a change of type could lose data:${formatDiff(diff)}\n${remedy}`);
+  }
+  await engine.modelTable(session, table).alter({
+    widened: diff.retyped.filter(({ from, to }) => widens(from, to)).map(({ name, to }) => ({ name, type: to })),
+    added: policy === 'ignore' ? [] : diff.added,
+    dropped: policy === 'sync_all_columns' ? diff.removed.map(({ name }) => name) : [],
+  });
+  return fresh.map(({ name }) => name).filter((name) => policy !== 'ignore' || findColumn(stored, name));
+}

@@ -1,0 +1,43 @@
+import path from 'node:path';
+import type { SeedNode } from '../../compile/nodes.js';
+import { plural } from '../../core/diagnostics.js';
+import type { NodeContext } from '../../nodes/context.js';
+import type { Outcome } from '../../nodes/results.js';
+import { readingSchema } from '../../project/document-schema.js';
+import type { Session } from '../../store/session.js';
+import { commitTable } from '../commit.js';
+import { stageCsv } from '../csv-text.js';
+import { typedSeedSql } from './types.js';
+
+/** A query for a seed's rows, typed. It holds for as long as the session is open. */
+export async function seedSql(
+  node: SeedNode,
+  projectDir: string,
+  session: Session,
+  signal?: AbortSignal,
+  warn?: (message: string) => void,
+): Promise<string> {
+  const { delimiter, column_types } = node.config;
+  const settings = readingSchema.parse({ csv_options: { delimiter, totals_row: 'none' } });
+  const declared = Object.keys(column_types);
+  const text = await stageCsv(session, {
+    content: { path: path.join(projectDir, node.file) },
+    name: node.file,
+    settings,
+    required: declared,
+    signal,
+  });
+  return typedSeedSql(session, node, text, warn);
+}
+
+export async function buildSeed(node: SeedNode, context: NodeContext): Promise<Outcome> {
+  const { session, engine, compiled, signal } = context;
+  const warnings: string[] = [];
+  const sql = await seedSql(node, compiled.project.dir, session, signal, (message) =>
+    warnings.push(`${node.file}  ${message}`),
+  );
+  const { rows = 0 } = await commitTable(node, 'table', context, async () => ({
+    rows: await engine.modelTable(session, node.name).replace(sql),
+  }));
+  return { status: 'success', rows, message: plural(rows, 'row'), warnings };
+}

@@ -1,0 +1,33 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { seedConfigSchema } from '../../compile/config.js';
+import type { CompileContext } from '../../compile/context.js';
+import type { SeedNode } from '../../compile/nodes.js';
+import { type Described, mergedConfig } from '../../compile/properties.js';
+import { checksum } from '../../core/checksum.js';
+import { baseName } from '../../project/load.js';
+
+export function seedName(file: string): string {
+  return `reference.${baseName(file)}`;
+}
+
+export function compileSeed(file: string, yaml: Described | undefined, { project }: CompileContext): SeedNode {
+  const config = mergedConfig(seedConfigSchema, file, { yaml });
+  const content = createHash('sha256')
+    .update(fs.readFileSync(path.join(project.dir, file)))
+    .digest('hex');
+  return {
+    kind: 'seed',
+    name: seedName(file),
+    file,
+    fqn: ['reference', ...file.split('/').slice(1, -1), baseName(file)],
+    tags: config.tags,
+    config,
+    dependsOn: [],
+    // The last part changes when a release reads seeds differently.
+    checksum: checksum(content, config.column_types, config.delimiter, 'all dates'),
+    description: yaml?.properties.description,
+    documentedColumns: yaml?.properties.columns,
+  };
+}

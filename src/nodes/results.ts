@@ -1,0 +1,105 @@
+import type { TextTable } from '../store/session.js';
+
+export type Status = 'success' | 'no-op' | 'error' | 'skipped' | 'pass' | 'warn' | 'fail';
+
+export interface RefusedFile {
+  readonly feed: string;
+  readonly file: string;
+  readonly message: string;
+}
+
+/** What came of one piece of work. */
+export interface Outcome {
+  readonly status: Status;
+  readonly message?: string;
+  /** Rows that the node took in: only the new ones, for a layer that works incrementally. */
+  readonly rows?: number;
+  /** Deliveries that a feed landed. */
+  readonly files?: number;
+  /** A test passed earlier on these very inputs, and was not run again. */
+  readonly cached?: boolean;
+  /** Rows that a test found wrong. */
+  readonly failures?: number;
+  readonly warnings?: readonly string[];
+  /** Rows that show what is wrong. */
+  readonly sample?: TextTable;
+  /** Deliveries that this node refused for the first time. They fail the run, but not the node. */
+  readonly refused?: readonly RefusedFile[];
+}
+
+export interface NodeResult extends Omit<Outcome, 'cached'> {
+  /** `schema.name`. Ingesting a feed is `raw.<feed>`. */
+  readonly name: string;
+  readonly resource_type: string;
+  /** Absent when nothing was done. */
+  readonly started_at?: string;
+  /** Seconds. */
+  readonly execution_time: number;
+}
+
+/** A node that keeps its last published rows. */
+export interface Held {
+  readonly name: string;
+  readonly reason: string;
+}
+
+export interface OpenRejects {
+  readonly count: number;
+  /** The newest few. */
+  readonly sample: TextTable;
+}
+
+/** Something that is not where it should end up, and waits for a person or a run. */
+export interface OpenMatter {
+  readonly kind: 'refused' | 'pending' | 'quarantined' | 'failed' | 'unsettled' | 'behind';
+  /** A feed, a silver table, an output or a document's push. */
+  readonly subject: string;
+  readonly count: number;
+  readonly message: string;
+}
+
+export interface RunReport {
+  /** False when a model, test or file failed. The command line then exits 1. */
+  readonly ok: boolean;
+  readonly interrupted: boolean;
+  readonly run_id: number;
+  readonly results: readonly NodeResult[];
+  /** Tables and views that readers now see anew. */
+  readonly published: readonly string[];
+  readonly held: readonly Held[];
+  readonly warnings: readonly string[];
+  readonly quarantine?: OpenRejects;
+  /** What is open in the whole store, from this run or an earlier one. */
+  readonly open?: readonly OpenMatter[];
+  readonly warehouse: string;
+  readonly elapsed_time: number;
+}
+
+export type RunEvent =
+  | { readonly type: 'plan'; readonly total: number }
+  | { readonly type: 'start'; readonly name: string }
+  | { readonly type: 'finish'; readonly result: NodeResult };
+
+export function isFailure({ status }: Outcome): boolean {
+  return status === 'error' || status === 'fail';
+}
+
+/** A feed whose folder has vanished does not fail the run, which may be a rebuild from raw, but is an incident. */
+export function needsAlert(result: NodeResult): boolean {
+  return isFailure(result) || (result.resource_type === 'feed' && result.status === 'warn');
+}
+
+/** A node's own failure, with a message that is ready for the user. */
+export class NodeFailure extends Error {
+  constructor(
+    message: string,
+    readonly sample?: TextTable,
+  ) {
+    super(message);
+  }
+}
+
+/** For advice. A full refresh of everything would also drop what incremental models have gathered. */
+export function rebuildCommand(table: string): string {
+  return `bluebill run models --full-refresh --select ${table}`;
+}

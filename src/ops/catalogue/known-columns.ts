@@ -1,0 +1,63 @@
+import type { Parsed } from '../../compile/lineage/syntax-tree.js';
+import { groupBy } from '../../core/collections.js';
+import { literals } from '../../core/sql.js';
+import { seedSql } from '../../models/seeds/build.js';
+import type { Target } from '../../project/profiles.js';
+import type { CompiledProject } from '../../runner/compile.js';
+import { catalogueVersion } from '../../runner/republish.js';
+import { readWarehouse } from '../../store/open.js';
+import type { Column, Session } from '../../store/session.js';
+
+/** By table name. */
+export type KnownColumns = ReadonlyMap<string, readonly Column[]>;
+
+async function columnsIn(session: Session): Promise<KnownColumns> {
+  const rows = await session.rows<Column & { relation: string }>(`
+    select table_schema || '.' || table_name as relation, column_name as name, data_type as type
+    from information_schema.columns
+    order by relation, ordinal_position`);
+  const tables = groupBy(rows, ({ relation }) => relation);
+  return new Map(Array.from(tables, ([table, columns]) => [table, columns.map(({ name, type }) => ({ name, type }))]));
+}
+
+export async function publishedColumns(target: Target, signal?: AbortSignal): Promise<KnownColumns> {
+  return catalogueVersion(target) === undefined ? new Map() : readWarehouse(target, columnsIn, signal);
+}
+
+/** Adds what is known before any run: the columns of the `ops` tables and of seeds. */
+export async function withUnpublished(
+  published: KnownColumns,
+  sandbox: Session,
+  { graph, project }: CompiledProject,
+): Promise<KnownColumns> {
+  const known = new Map([...(await columnsIn(sandbox)), ...published]);
+  for (const node of graph.nodes) {
+    if (node.kind !== 'seed' || known.has(node.name)) continue;
+    // A run says what is wrong with a seed. Here it only stays without columns.
+    const columns = await seedSql(node, project.dir, sandbox)
+      .then((sql) => sandbox.describe(sql))
+      .catch(() => undefined);
+    if (columns) known.set(node.name, columns);
+  }
+  return known;
+}
+
+/** Asks the sandbox's own parser for each query's tree. Nothing is bound or run. */
+export async function parseQueries(sandbox: Session, queries: readonly string[]): Promise<Map<string, Parsed>> {
+  const distinct = [...new Set(queries)];
+  if (distinct.length === 0) return new Map();
+  const { rows } = await sandbox.text(
+    `select json_serialize_sql(sql) from unnest([${literals(distinct)}]) as queries (sql)`,
+  );
+  return new Map(distinct.map((sql, index) => [sql, treeOf(rows[index]?.[0] ?? '')]));
+}
+
+function treeOf(json: string): Parsed {
+  // A constant such as 1e999 is written as a bare Infinity, which is no JSON.
+  const { statements, error_message } = JSON.parse(json.replace(/"value":-?(Infinity|NaN)\b/g, '"value":null'));
+  if (statements?.length === 1) return statements[0].node;
+  const isPivot = /^Only SELECT/.test(error_message ?? '');
+  return {
+    error: isPivot ? 'the columns of a pivot depend on its data' : `its SQL cannot be parsed: ${error_message}`,
+  };
+}

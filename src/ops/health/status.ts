@@ -1,0 +1,138 @@
+import { groupBy } from '../../core/collections.js';
+import type { Project } from '../../project/load.js';
+import type { CompiledProject } from '../../runner/compile.js';
+import { catalogueVersion } from '../../runner/republish.js';
+import { type LastRun, readRunState } from '../../runner/run-state.js';
+import { readWarehouse } from '../../store/open.js';
+import type { Alert } from '../alerts/alert.js';
+import { changesOf } from '../alerts/lifecycle.js';
+import { rulesOf } from '../alerts/rules.js';
+import { isoSql } from '../alerts/store.js';
+import { nextTime } from '../watch/schedule.js';
+import { compileChecks } from './custom-rules.js';
+import type { FeedFacts } from './feed-health.js';
+import {
+  channelProblems,
+  failingProblems,
+  type Health,
+  lastEnded,
+  openProblems,
+  type Problem,
+  runProblems,
+} from './problems.js';
+import type { StreamFacts } from './stream-rules.js';
+import { type Survey, survey } from './survey.js';
+
+export type { Health };
+
+export interface FeedStatus extends FeedFacts {
+  readonly health: Health;
+}
+
+/** One that no run has recorded yet has no id. */
+export type OpenAlert = Omit<Alert, 'alert_id'> & { readonly alert_id: number | null };
+
+export interface StatusReport {
+  readonly health: Health;
+  readonly target: string;
+  readonly last_run: LastRun | null;
+  readonly next_run_at: string | null;
+  readonly feeds: readonly FeedStatus[];
+  readonly streams: readonly StreamFacts[];
+  readonly alerts: readonly OpenAlert[];
+  /** What is wrong beside the alerts. */
+  readonly problems: readonly Problem[];
+}
+
+const LAST_RUN_SQL = `
+  select run_id, command, status, ${isoSql('started_at')} as started_at, message,
+    (epoch_ms(runs.finished_at) - epoch_ms(runs.started_at)) / 1000 as seconds
+  from ops.runs
+  where command <> 'maintain'
+  qualify run_id = max(run_id) over () or (command = 'all' and run_id = max(run_id) over (partition by command))
+  order by run_id`;
+
+/**
+ * The health of a project now. It takes no lock, so it neither waits for a run nor holds one up.
+ * Rules are judged anew, so a feed that goes stale shows even when nothing is running.
+ */
+export async function projectStatus(compiled: CompiledProject, signal?: AbortSignal): Promise<StatusReport> {
+  const { project } = compiled;
+  const { target, operations } = project;
+  const checks = compileChecks(compiled);
+  const next_run_at = nextTime(operations.watch.schedule, operations.timezone, new Date())?.toISOString() ?? null;
+  const state = readRunState(target.dataDir);
+  if (catalogueVersion(target) === undefined) {
+    const problems: Problem[] = [
+      { health: 'critical', message: 'nothing is published yet; start with: bluebill run all' },
+      ...runProblems(state, state.last, undefined, project),
+    ];
+    return {
+      health: 'critical',
+      target: target.name,
+      last_run: state.last ?? null,
+      next_run_at,
+      feeds: [],
+      streams: [],
+      alerts: [],
+      problems,
+    };
+  }
+  const [seen, runs] = await readWarehouse(
+    target,
+    async (session) =>
+      [await survey(session, compiled, checks, signal), await session.rows<LastRun>(LAST_RUN_SQL)] as const,
+    signal,
+  );
+  const alerts = openAlerts(seen, project);
+  const last = lastEnded(state, runs);
+  const job = runs.find(({ command }) => command === 'all');
+  const others = [...failingProblems(state, alerts, compiled), ...openProblems(seen.open, alerts, state, project)];
+  const problems = [
+    ...runProblems(state, last, job, project),
+    ...others.map(({ health, subject, message }) => ({ health, message: `${subject}: ${message}` })),
+    ...channelProblems(seen),
+  ];
+  const feedOf = ({ subject }: { subject: string }): string => subject.replace(/^(raw|bronze|standard)\.|\/.*/gs, '');
+  const [byFeed, othersByFeed] = [groupBy(alerts, feedOf), groupBy(others, feedOf)];
+  const alertsOf = (feed: string): OpenAlert[] => {
+    const down = seen.streams.find((stream) => stream.feed === feed && stream.connector_state === 'down');
+    const ofConnection = alerts.filter(
+      ({ rule, subject }) => rule === 'connector_down' && subject === down?.connection,
+    );
+    return [...(byFeed.get(feed) ?? []), ...ofConnection];
+  };
+  return {
+    health: worst([...alerts.map(healthOf), ...problems.map(({ health }) => health)]),
+    target: target.name,
+    last_run: last ?? runs.at(-1) ?? null,
+    next_run_at,
+    feeds: seen.feeds.map((facts) => ({
+      ...facts,
+      health: worst([
+        ...alertsOf(facts.feed).map(healthOf),
+        ...(othersByFeed.get(facts.feed) ?? []).map(({ health }) => health),
+      ]),
+    })),
+    streams: seen.streams,
+    alerts,
+    problems,
+  };
+}
+
+function healthOf({ severity }: OpenAlert): Health {
+  return severity === 'info' ? 'ok' : severity;
+}
+
+function worst(all: readonly Health[]): Health {
+  return (['critical', 'warning'] as const).find((health) => all.includes(health)) ?? 'ok';
+}
+
+function openAlerts({ state, verdicts }: Survey, project: Project): OpenAlert[] {
+  const changes = groupBy(changesOf(state, verdicts, rulesOf(project), new Date()), ({ event }) => event);
+  const over = new Set(changes.get('cleared')?.map(({ alert }) => alert.alert_id));
+  const unrecorded = (changes.get('firing') ?? []).map(({ alert }) => ({ ...alert, alert_id: null }));
+  const updated = new Map(changes.get('updated')?.map(({ alert }) => [alert.alert_id, alert]));
+  const open = state.open.filter(({ alert_id }) => !over.has(alert_id));
+  return [...open.map((alert) => updated.get(alert.alert_id) ?? alert), ...unrecorded];
+}

@@ -1,0 +1,49 @@
+import type { OpenMatter } from '../../nodes/results.js';
+import type { CompiledProject } from '../../runner/compile.js';
+import { openMatters } from '../../runner/open-matters.js';
+import { readRunState } from '../../runner/run-state.js';
+import type { Session } from '../../store/session.js';
+import type { Verdict } from '../alerts/alert.js';
+import type { AlertState } from '../alerts/lifecycle.js';
+import { loadAlertState, type Notice, pendingNotices } from '../alerts/store.js';
+import { failedChecks } from '../reconcile/failures.js';
+import { type Check, customVerdicts } from './custom-rules.js';
+import { dataVerdicts } from './data-rules.js';
+import { type FeedFacts, feedFacts } from './feed-health.js';
+import { reconciliationVerdict, type StreamFacts, streamFacts, streamVerdicts } from './stream-rules.js';
+
+export interface Survey {
+  readonly feeds: readonly FeedFacts[];
+  readonly streams: readonly StreamFacts[];
+  readonly open: readonly OpenMatter[];
+  readonly verdicts: readonly Verdict[];
+  readonly state: AlertState;
+  readonly pending: readonly Notice[];
+}
+
+/** Judges the published warehouse by every rule that needs no run. */
+export async function survey(
+  session: Session,
+  compiled: CompiledProject,
+  checks: readonly Check[],
+  signal?: AbortSignal,
+): Promise<Survey> {
+  const feeds = await feedFacts(session, compiled.project);
+  const streams = await streamFacts(session, compiled.project);
+  const state = await loadAlertState(session);
+  const open = await openMatters(session, compiled, readRunState(compiled.project.target.dataDir).behind);
+  return {
+    open,
+    feeds,
+    streams,
+    state,
+    verdicts: [
+      ...(await dataVerdicts(session, compiled, feeds, open)),
+      ...streamVerdicts(streams, compiled.project),
+      await reconciliationVerdict(session),
+      { rule: 'reconciliation_failed', findings: failedChecks(compiled) },
+      ...(await customVerdicts(checks, compiled, signal)),
+    ],
+    pending: state.lastId > 0 ? await pendingNotices(session) : [],
+  };
+}

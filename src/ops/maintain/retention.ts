@@ -1,0 +1,51 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { groupBy } from '../../core/collections.js';
+import { syncFiles } from '../../core/durable.js';
+import { literal, relation } from '../../core/sql.js';
+import { rowsByDelivery } from '../../feeds/build/layer.js';
+import { LEFT_OUT } from '../../feeds/build/quarantine.js';
+import { expiryMark, pinBronze } from '../../feeds/expired.js';
+import type { Engine } from '../../store/engine.js';
+import type { NodeRecord } from '../../store/state/nodes.js';
+
+export interface RawFile {
+  readonly id: number;
+  readonly feed: string;
+  readonly raw_path: string;
+  readonly bytes: number;
+  readonly rows_read: number;
+}
+
+/** Old files that nobody needs to look at again: they loaded, have no open reject, and bronze has every record. */
+export async function expiredFiles(engine: Engine, before: Date): Promise<RawFile[]> {
+  const { ledger, dataDir } = engine;
+  const old = await ledger.rows<RawFile>(`
+    select id, deliveries.feed, raw_path, bytes, rows_read
+    from ledger.deliveries
+    join ledger.reads on reads.delivery_id = id
+    semi join ledger.loads on loads.delivery_id = id and loads.refusal is null
+    where rows_read > 0 and landed_at < ${literal(before)}
+      and id not in (select delivery_id from ops.quarantine where reason <> ${literal(LEFT_OUT)})`);
+  const present = old.filter(({ raw_path }) => fs.existsSync(path.join(dataDir, raw_path)));
+  const safe: RawFile[][] = [];
+  for (const [feed, files] of groupBy(present, (file) => file.feed)) {
+    await engine.expectIntact(ledger, `bronze.${feed}`);
+    const inBronze = await rowsByDelivery(ledger, `from ${relation(`bronze.${feed}`)}`);
+    safe.push(files.filter(({ id, rows_read }) => inBronze.get(id) === rows_read));
+  }
+  return safe.flat();
+}
+
+/** What a later rebuild relies on is on the disk before any file goes. */
+export async function deleteRaw(
+  { ledger, dataDir }: Engine,
+  records: Map<string, NodeRecord>,
+  files: readonly RawFile[],
+): Promise<void> {
+  for (const feed of new Set(files.map((file) => file.feed))) await pinBronze(ledger, records, `bronze.${feed}`);
+  const marks = files.map(expiryMark);
+  for (const mark of marks) fs.writeFileSync(path.join(dataDir, mark), `${new Date().toISOString()}\n`);
+  await syncFiles(dataDir, marks);
+  for (const { raw_path } of files) fs.rmSync(path.join(dataDir, raw_path));
+}

@@ -1,0 +1,45 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { sum } from '../../core/collections.js';
+import type { Engine } from '../../store/engine.js';
+import { PARQUET_FOLDERS } from '../../store/layout.js';
+import { FILES_IN_USE } from '../../store/state/files-in-use.js';
+
+export interface Amount {
+  readonly files: number;
+  readonly bytes: number;
+}
+
+export interface Superseded {
+  readonly path: string;
+  readonly bytes: number;
+  readonly retiredAt: number;
+}
+
+export function amountOf(files: readonly { readonly bytes: number }[]): Amount {
+  return { files: files.length, bytes: sum(files.map(({ bytes }) => bytes)) };
+}
+
+/** Replaced Parquet that no table names any more. Each publication deletes those whose grace period is over. */
+export async function supersededFiles({ ledger, dataDir }: Engine): Promise<Superseded[]> {
+  const rows = await ledger.rows<Omit<Superseded, 'bytes'>>(`
+    select path, epoch_ms(max(retired_at)) as "retiredAt" from ledger.retired_files
+    where path not in (select path from (${FILES_IN_USE}))
+    group by path`);
+  return rows.flatMap((row) => {
+    const stats = fs.statSync(path.join(dataDir, row.path), { throwIfNoEntry: false });
+    return stats ? { ...row, bytes: stats.size } : [];
+  });
+}
+
+export function removeEmptyFolders(dataDir: string): void {
+  const clearBelow = (folder: string): void => {
+    for (const entry of fs.readdirSync(folder, { withFileTypes: true }).filter((found) => found.isDirectory())) {
+      const inner = path.join(folder, entry.name);
+      clearBelow(inner);
+      if (fs.readdirSync(inner).length === 0) fs.rmdirSync(inner);
+    }
+  };
+  for (const folder of PARQUET_FOLDERS.map((name) => path.join(dataDir, name)))
+    if (fs.existsSync(folder)) clearBelow(folder);
+}

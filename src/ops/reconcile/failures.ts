@@ -1,0 +1,25 @@
+import type { CompiledProject } from '../../runner/compile.js';
+import { readStateFile, writeStateFile } from '../../store/state/state-file.js';
+import type { Finding } from '../alerts/alert.js';
+
+// A check that could not be made has no result to record, and its day must not pass for one that agrees.
+
+const FILE = 'unreconciled.json';
+type Failure = Readonly<Record<'name' | 'date' | 'error', string>>;
+
+/** Without an error, the day has now been checked. */
+export function noteCheck(dataDir: string, name: string, date: string, error?: string): void {
+  const before = readStateFile<Failure[]>(dataDir, FILE) ?? [];
+  const others = before.filter((failure) => failure.name !== name || failure.date !== date);
+  if (error !== undefined) writeStateFile(dataDir, FILE, [...others, { name, date, error }]);
+  else if (others.length < before.length) writeStateFile(dataDir, FILE, others);
+}
+
+export function failedChecks({ project, reconciliations }: CompiledProject): Finding[] {
+  return (readStateFile<Failure[]>(project.target.dataDir, FILE) ?? [])
+    .filter(({ name }) => reconciliations.some((other) => other.name === name && other.isActive))
+    .map(({ name, date, error }) => ({
+      subject: `${name}/${date}`,
+      message: `it could not be checked: ${error}. Try again with: bluebill reconcile ${name} --date ${date}`,
+    }));
+}

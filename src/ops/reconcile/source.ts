@@ -1,0 +1,27 @@
+import { withSnapshot } from '../../connectors/shared/database/connect.js';
+import type { DatabaseConnection } from '../../connectors/shared/database/settings.js';
+import { retry } from '../../core/retry.js';
+import { subquery } from '../../core/sql.js';
+import { csvSql } from '../../store/transfer.js';
+
+/** Runs a query on a source database, in a read-only transaction, into a file. Gives a query for that file. */
+export async function fetchSource(
+  { connection, projectDir, signal }: { connection: DatabaseConnection; projectDir: string; signal?: AbortSignal },
+  query: string,
+  file: string,
+): Promise<string> {
+  const { driver } = await (connection.type === 'postgres'
+    ? import('../../connectors/postgres/extract.js')
+    : import('../../connectors/mysql/source.js'));
+  const sql = `select * from ${subquery(query)} as source`;
+  return retry({ ...connection, signal }, () =>
+    withSnapshot({ connection, driver, projectDir }, signal, async (snapshot) => {
+      const columns = await snapshot.columns(`${sql} limit 0`);
+      await snapshot.copy(sql, file);
+      return csvSql(
+        file,
+        columns.map(({ name }) => name),
+      );
+    }),
+  );
+}

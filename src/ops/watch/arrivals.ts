@@ -1,0 +1,69 @@
+import type { Offer } from '../../feeds/ingest/source.js';
+
+interface Sight {
+  readonly signature?: string;
+  readonly since: number;
+  isStable: boolean;
+  isTaken: boolean;
+}
+
+/** Follows the files that each feed's source lists, and knows which have held still. It holds only the last listing. */
+export class Arrivals {
+  readonly #feeds = new Map<string, Map<string, Sight>>();
+
+  /**
+   * A file is stable once two listings, `stableForMs` apart, agree on it. Its own time is no guide: copying tools set
+   * it as they please, and a server's clock may be wrong.
+   */
+  observe(feed: string, listing: readonly Offer[], at: number, stableForMs: number): void {
+    const before = this.#feeds.get(feed);
+    const sights = listing.map(({ name, signature }): [string, Sight] => {
+      const known = before?.get(name);
+      const sight =
+        known && known.signature === signature ? known : { signature, since: at, isStable: false, isTaken: false };
+      sight.isStable ||= at - sight.since >= stableForMs;
+      return [name, sight];
+    });
+    this.#feeds.set(feed, new Map(sights));
+  }
+
+  forgetUnstable(feed: string): void {
+    const sights = this.#feeds.get(feed);
+    for (const [name, { isStable }] of sights ?? []) if (!isStable) sights?.delete(name);
+  }
+
+  follow(feeds: ReadonlySet<string>): void {
+    for (const feed of this.#feeds.keys()) if (!feeds.has(feed)) this.#feeds.delete(feed);
+    for (const feed of feeds) if (!this.#feeds.has(feed)) this.#feeds.set(feed, new Map());
+  }
+
+  /** Whether a run may take a file. One that came or changed since the last listing has proved nothing yet. */
+  isReady(feed: string, { name, signature }: Offer): boolean {
+    const sights = this.#feeds.get(feed);
+    const sight = sights?.get(name);
+    return !sights || (sight?.isStable === true && sight.signature === signature);
+  }
+
+  /** The feeds with a file that may still be growing. */
+  unsettled(): string[] {
+    return [...this.#feeds]
+      .filter(([, sights]) => [...sights.values()].some(({ isStable }) => !isStable))
+      .map(([feed]) => feed);
+  }
+
+  /** Whether a run would find something new. */
+  hasNews(): boolean {
+    return this.#ready().length > 0;
+  }
+
+  /** Notes that a run is about to take what is ready. */
+  take(): void {
+    for (const sight of this.#ready()) sight.isTaken = true;
+  }
+
+  #ready(): Sight[] {
+    return [...this.#feeds.values()].flatMap((sights) =>
+      [...sights.values()].filter(({ isStable, isTaken }) => isStable && !isTaken),
+    );
+  }
+}

@@ -1,0 +1,95 @@
+import { type CompileContext, inputsOf } from '../../compile/context.js';
+import type { CompiledSql } from '../../compile/nodes.js';
+import { compilePayloads } from '../../connectors/netsuite/compile/payloads.js';
+import { checksum } from '../../core/checksum.js';
+import { splitName } from '../../core/sql.js';
+import { didYouMean } from '../../core/suggest.js';
+import type { Document } from '../../feeds/compile/documents.js';
+import { targetConnections } from '../../project/connections/targets.js';
+import { namePart } from '../../project/feeds.js';
+import { interpolate } from '../../project/interpolate.js';
+import type { PushSettings } from '../../project/master-schema.js';
+import type { Master } from '../../project/masters.js';
+import { below } from '../../project/yaml-file.js';
+
+export interface PushedDocument {
+  /** Such as `push.billing_invoice`. */
+  readonly name: string;
+  /** Its silver table. */
+  readonly document: string;
+  /** The records as they should stand in the target. */
+  readonly sql: CompiledSql;
+  /** The records that a delivery has deleted at some time. */
+  readonly deletedSql: CompiledSql;
+  /** The delivered row behind each record of silver, and behind each version in standard. */
+  readonly originsSql: Readonly<Record<'silver' | 'standard', string>>;
+  readonly entities: readonly string[];
+  readonly inputs: readonly string[];
+  /** The kinds of record that it holds, and those that its records refer to. */
+  readonly gives: readonly string[];
+  readonly needs: readonly string[];
+  readonly checksum: string;
+}
+
+/** What one master file sends, and where. */
+export interface CompiledPush {
+  readonly domain: string;
+  readonly file: string;
+  readonly settings: PushSettings;
+  /** What others refer to comes first. */
+  readonly documents: readonly PushedDocument[];
+}
+
+export function compilePushes(documents: readonly Document[], context: CompileContext): CompiledPush[] {
+  return context.project.masters.flatMap(
+    (master) => context.problems.attempt(() => compilePush(master, documents, context)) ?? [],
+  );
+}
+
+function compilePush(master: Master, all: readonly Document[], context: CompileContext): CompiledPush | undefined {
+  const written = master.settings.push;
+  if (!written) return undefined;
+  checkConnection(written.connection_ref, master, context);
+  // Internal ids differ between accounts, so they may come from a target's variables.
+  const ids = { data: written.references, locate: below(master.locate, 'push', 'references') };
+  const references = interpolate(ids, context.project.target.vars).data as PushSettings['references'];
+  const kept_ids = written.kept_ids && context.names.resolve(written.kept_ids, master.locate('push', 'kept_ids'));
+  const settings = { ...written, references, kept_ids };
+
+  const documents = all
+    .filter(({ feeds }) => namePart(feeds[0].contract.domain) === namePart(master.domain))
+    .flatMap((document) => {
+      const payloads = context.problems.attempt(() => compilePayloads(document, settings, context));
+      return payloads ? [{ ...payloads, document: document.name }] : [];
+    })
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ sql, deletedSql, originsSql, entities, gives, needs, document }) => {
+      const name = `push.${splitName(document)[1]}`;
+      return {
+        name,
+        document,
+        sql: { text: sql },
+        deletedSql: { text: deletedSql },
+        originsSql,
+        entities,
+        inputs: inputsOf(name, `${sql}\n${deletedSql}`, context).dependsOn,
+        gives,
+        needs,
+        checksum: checksum(sql, deletedSql, settings.on_delete),
+      };
+    });
+  return { domain: namePart(master.domain), file: master.locate().file, settings, documents };
+}
+
+function checkConnection(name: string, master: Master, { project: { target }, problems }: CompileContext): void {
+  const at = master.locate('push', 'connection_ref');
+  const connection = target.connections.get(name);
+  if (!connection) {
+    problems.add(at, `target ${target.name} has no connection "${name}"${didYouMean(name, target.connections.keys())}`);
+  } else if (!Object.hasOwn(targetConnections, connection.type)) {
+    problems.add(
+      at,
+      `"${name}" is a ${connection.type} connection, which takes no push from a master file; for a table or a lake, declare an output in YAML under models/`,
+    );
+  }
+}

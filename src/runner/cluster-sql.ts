@@ -1,0 +1,133 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { sqlPath, writeTargetFile } from '../compile/artifacts.js';
+import { TARGET_FOLDER } from '../compile/manifest.js';
+import { type BronzeNode, type CompiledSql, isBuilt, type Node, type StandardNode } from '../compile/nodes.js';
+import { resolveSql } from '../compile/resolve.js';
+import { codeOnly } from '../compile/sql-text.js';
+import { checksum } from '../core/checksum.js';
+import { Problems } from '../core/diagnostics.js';
+import { emptySql, identifier, relation } from '../core/sql.js';
+import { absentColumnOf } from '../feeds/build/standard-steps.js';
+import { bronzeColumns, RECORDS } from '../feeds/compile/bronze.js';
+import { Sandbox } from '../models/sandbox.js';
+import { NodeFailure } from '../nodes/results.js';
+import { packageDir, readText } from '../project/files.js';
+import type { Project } from '../project/load.js';
+import { clusterCompiler } from '../store/open.js';
+import { type Session, SqlError } from '../store/session.js';
+import type { CompiledProject } from './compile.js';
+
+const SPARK_FOLDER = `${TARGET_FOLDER}/spark`;
+
+/** As `compileForCluster`, unless that has passed for just this code. It takes seconds, and most runs change no code. */
+export async function checkForCluster(
+  compiled: CompiledProject,
+  nodes: readonly Node[],
+  signal?: AbortSignal,
+): Promise<void> {
+  const { project, graph } = compiled;
+  const passed = checksum(
+    nodes.map(({ name }) => name),
+    graph.nodes.map((node) => [node.name, node.checksum]),
+    [...project.macros.values()].map(({ text }) => text),
+    project.target.cluster?.schemaPrefix,
+    readText(packageDir, 'package.json'),
+  );
+  const file = path.join(project.dir, SPARK_FOLDER, '.checked');
+  if (nodes.length === 0 || (fs.existsSync(file) && fs.readFileSync(file, 'utf8') === passed)) return;
+  await compileForCluster(compiled, nodes, signal);
+  writeTargetFile(project.dir, file, passed);
+}
+
+/**
+ * Writes each node's Spark SQL, for a target that has a cluster, and gives the files. Throws one ConfigError that names
+ * all that the cluster cannot run. SQL that does not bind is left for the run to report, as on any target.
+ */
+export async function compileForCluster(
+  compiled: CompiledProject,
+  nodes: readonly Node[],
+  signal?: AbortSignal,
+): Promise<string[]> {
+  const { project, graph } = compiled;
+  const { cluster } = project.target;
+  if (!cluster || nodes.length === 0) return [];
+  const wanted = new Set(nodes.map(({ name }) => name));
+  const upstream = graph.ancestors(wanted);
+  const problems = new Problems();
+  const files = new Map<string, string>();
+
+  const functionsSql = await Sandbox.open(compiled, signal, async (sandbox) => {
+    const compiler = await clusterCompiler(sandbox.session, project.dir, cluster);
+    async function check(node: Node): Promise<void> {
+      const obstacles = new Set(plainObstacles(node, project));
+      for (const sql of queriesOf(node)) {
+        const result = await compiler.compile(resolveSql(sql, node, graph).text);
+        if ('obstacle' in result) obstacles.add(result.obstacle);
+        else if (!files.has(node.name)) files.set(node.name, `-- Translated from ${node.file}.\n${result.sql}\n`);
+      }
+      for (const obstacle of obstacles) problems.add({ file: node.file }, `${node.name}: ${obstacle}`);
+    }
+
+    for (const node of graph.nodes.filter(({ name }) => wanted.has(name) || upstream.has(name))) {
+      try {
+        if (isBuilt(node)) await sandbox.add(node);
+        if (node.kind === 'bronze') await addRecords(sandbox.session, node);
+        if (node.kind === 'standard' && node.transform) await addDeliveredColumns(sandbox.session, node, compiled);
+        if (wanted.has(node.name)) await check(node);
+      } catch (error) {
+        if (!(error instanceof NodeFailure || error instanceof SqlError)) throw error;
+      }
+    }
+    return compiler.functionsSql;
+  });
+  problems.throwIfAny();
+  // A function's name holds for one compilation.
+  fs.rmSync(path.join(project.dir, SPARK_FOLDER), { recursive: true, force: true });
+  writeTargetFile(project.dir, `${SPARK_FOLDER}/functions.sql`, `${functionsSql}\n`);
+  return Array.from(files, ([name, sql]) => {
+    const file = sqlPath(name, SPARK_FOLDER);
+    writeTargetFile(project.dir, file, sql);
+    return file;
+  });
+}
+
+/** The templates use `hash` and `row` only to compare. A model may store them, and a key that changes doubles rows. */
+function plainObstacles(node: Node, { models }: Project): string[] {
+  if (node.kind !== 'model') return [];
+  const code = codeOnly(models.find(({ file }) => file === node.file)?.text ?? '');
+  return [
+    node.preHooks.length + node.postHooks.length > 0 &&
+      "a pre_hook or post_hook is a statement of DuckDB's, and cannot run on Spark",
+    /\b(hash|row)\(/i.test(code) && 'hash() and row() give other values on Spark; for a key, use md5(concat_ws(…))',
+  ].filter((obstacle) => obstacle !== false);
+}
+
+function queriesOf(node: Node): CompiledSql[] {
+  if (node.kind === 'model')
+    return isBuilt(node) ? [node.sql, ...(node.incrementalSql ? [node.incrementalSql] : [])] : [];
+  return ['bronze', 'standard', 'silver', 'test'].includes(node.kind) && 'sql' in node ? [node.sql] : [];
+}
+
+/** Stands for the deliveries that bronze reads. */
+async function addRecords(session: Session, node: BronzeNode): Promise<void> {
+  const added = ['_raw_record_hash', '_entity_code', '_region', '_document_type', '_bronze_ingestion_time'];
+  const columns = bronzeColumns(node, []).filter(({ name }) => !added.includes(name));
+  await session.run(`create or replace temporary table ${RECORDS} as ${emptySql(columns)}`);
+}
+
+/** Only a delivery shows what a transform reads. Binding it tells, one missing column at a time. */
+async function addDeliveredColumns(session: Session, node: StandardNode, { graph }: CompiledProject): Promise<void> {
+  const bronze = relation(node.bronze);
+  const own = (await session.describe(`from ${bronze}`)).filter(({ name }) => name.startsWith('_'));
+  await session.run(`create or replace table ${bronze} as ${emptySql(own)}`);
+  for (;;) {
+    const error = await session.describe(resolveSql(node.sql, node, graph).text).then(
+      () => undefined,
+      (thrown) => thrown,
+    );
+    const column = absentColumnOf(error);
+    if (column === undefined) return;
+    await session.run(`alter table ${bronze} add column ${identifier(column)} varchar`);
+  }
+}

@@ -1,0 +1,98 @@
+import { groupBy } from '../core/collections.js';
+import { plural } from '../core/diagnostics.js';
+import { literal } from '../core/sql.js';
+import { LEFT_OUT } from '../feeds/build/quarantine.js';
+import type { NodeResult, OpenMatter, OpenRejects } from '../nodes/results.js';
+import type { Session } from '../store/session.js';
+import { fileStatuses } from '../store/state/outcomes.js';
+import type { CompiledProject } from './compile.js';
+
+const SHOWN = 10;
+
+/** What the run's summary, `status`, the metrics and the alerts call open. It reads the ledger or what is published. */
+export async function openMatters(
+  session: Session,
+  compiled: CompiledProject,
+  behind: readonly string[] = [],
+): Promise<OpenMatter[]> {
+  return [
+    ...(await openInFeeds(session, compiled)),
+    ...notUpToDate(behind, compiled),
+    ...(await unsettledPushes(session, compiled)),
+  ];
+}
+
+function notUpToDate(behind: readonly string[], { graph, outputs }: CompiledProject): OpenMatter[] {
+  return behind.flatMap((subject): OpenMatter[] => {
+    const matter = { kind: 'behind', subject, count: 1 } as const;
+    if (graph.has(subject))
+      return [
+        { ...matter, message: `it has not taken in all that is loaded; run: bluebill build --select ${subject}+` },
+      ];
+    return outputs.some(({ isActive, name }) => isActive && name === subject)
+      ? [{ ...matter, message: 'it has not been pushed since its model was built; run: bluebill run push' }]
+      : [];
+  });
+}
+
+const IN_FEEDS = {
+  refused: (count: number): string => `${plural(count, 'file is', 'files are')} refused; ops.files says why`,
+  pending: (count: number): string => `${plural(count, 'file has', 'files have')} landed, but not loaded`,
+  quarantined: (count: number): string =>
+    `${plural(count, 'row is', 'rows are')} in quarantine; ops.quarantine says why`,
+};
+
+async function openInFeeds(session: Session, { project }: CompiledProject): Promise<OpenMatter[]> {
+  if (project.feeds.length === 0) return [];
+  const rows = await session.rows<{ kind: keyof typeof IN_FEEDS; subject: string; count: number }>(`
+    select status as kind, feed as subject, count(*) as count from ops.files where status in ('refused', 'pending') group by all
+    union all
+    select 'quarantined', feed, count(*) from ops.quarantine where reason <> ${literal(LEFT_OUT)} group by all
+    order by all`);
+  const feeds = new Set(project.feeds.map(({ name }) => name));
+  return rows
+    .filter(({ subject }) => feeds.has(subject))
+    .map((row) => ({ ...row, message: IN_FEEDS[row.kind](row.count) }));
+}
+
+async function unsettledPushes(session: Session, { pushes }: CompiledProject): Promise<OpenMatter[]> {
+  const documents = pushes.flatMap((push) => push.documents);
+  if (documents.length === 0) return [];
+  const rows = await session.rows<{ document: string; status: string; records: number; example: string }>(`
+    select document, status, count(*) as records, min(concat_ws(': ', coalesce(external_id, source_id), code, message)) as example
+    from ops.push_open group by all order by all`);
+  const byDocument = groupBy(rows, ({ document }) => document);
+  return documents.flatMap(({ name, document }) =>
+    (byDocument.get(document) ?? []).map(
+      ({ status, records, example }): OpenMatter => ({
+        kind: ['failed', 'deferred'].includes(status) ? 'failed' : 'unsettled',
+        subject: name,
+        count: records,
+        message: `${plural(records, 'record')} ${['failed', 'deferred'].includes(status) ? 'could not be pushed' : status}, such as ${example}; see ops.push_open`,
+      }),
+    ),
+  );
+}
+
+/** Files that an earlier run refused, and that nothing has mended since. */
+export async function standingRefusals(ledger: Session, results: readonly NodeResult[]): Promise<string[]> {
+  const fresh = new Set(results.flatMap(({ refused = [] }) => refused.map(({ feed, file }) => `${feed}/${file}`)));
+  const files = (await fileStatuses(ledger, "status = 'refused'")).filter(
+    ({ feed, file }) => !fresh.has(`${feed}/${file}`),
+  );
+  const more = files.length > SHOWN ? [`${plural(files.length - SHOWN, 'more refused file')}; see ops.files`] : [];
+  return [
+    ...files.slice(-SHOWN).map(({ feed, file, message }) => `${file} (${feed}) is still refused: ${message}`),
+    ...more,
+  ];
+}
+
+export async function openRejects(ledger: Session): Promise<OpenRejects | undefined> {
+  const open = `ops.quarantine where reason <> ${literal(LEFT_OUT)}`;
+  const count = await ledger.count(`select count(*) from ${open}`);
+  if (count === 0) return undefined;
+  const sample = await ledger.text(`
+    select feed, file, source_row as row, source_line as line, column_name as "column", value, reason
+    from ${open} order by delivery_id desc, source_row limit ${SHOWN}`);
+  return { count, sample };
+}

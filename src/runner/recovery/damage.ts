@@ -1,0 +1,81 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { groupBy } from '../../core/collections.js';
+import { isExpired } from '../../feeds/expired.js';
+import { contentOf, isInPlace } from '../../feeds/ingest/in-place.js';
+import { lossMark, originFile, readOrigin } from '../../feeds/ingest/origin.js';
+import { flawOf, parquetFlaw } from '../../store/checksums.js';
+import type { Session } from '../../store/session.js';
+import type { Delivery } from '../../store/state/deliveries.js';
+import { FILES_IN_USE } from '../../store/state/files-in-use.js';
+
+export interface FileUse {
+  /** The table. */
+  readonly name: string;
+  readonly path: string;
+  readonly is_published: boolean;
+}
+
+/** Every file that the ledger names. */
+export interface Inventory {
+  readonly deliveries: readonly Delivery[];
+  readonly parquet: readonly FileUse[];
+}
+
+export interface Flawed {
+  readonly path: string;
+  /** Such as `is missing`. */
+  readonly flaw: string;
+}
+
+export async function inventoryOf(ledger: Session): Promise<Inventory> {
+  return {
+    deliveries: await ledger.rows('from ledger.deliveries order by id'),
+    parquet: await ledger.rows(`${FILES_IN_USE} order by all`),
+  };
+}
+
+export async function damagedParquet(
+  dataDir: string,
+  { parquet }: Inventory,
+  signal?: AbortSignal,
+): Promise<(Flawed & { readonly uses: readonly FileUse[] })[]> {
+  const damaged = [];
+  for (const [file, uses] of groupBy(parquet, (use) => use.path)) {
+    signal?.throwIfAborted();
+    const flaw = await parquetFlaw(dataDir, file);
+    if (flaw) damaged.push({ path: file, flaw, uses });
+  }
+  return damaged;
+}
+
+/** Leaves out those that `keep_raw` deleted or `repair` gave up, and those whose bytes stayed at their source. */
+export async function damagedDeliveries(dataDir: string, { deliveries }: Inventory): Promise<Flawed[]> {
+  const damaged: Flawed[] = [];
+  for (const delivery of deliveries.filter(
+    (one) => !isInPlace(one) && !isExpired(dataDir, one) && !fs.existsSync(path.join(dataDir, lossMark(one))),
+  )) {
+    const { raw_path, sha256 } = delivery;
+    const flaw = await flawOf(async () => (await contentOf(path.join(dataDir, raw_path))).sha256 === sha256);
+    if (flaw) damaged.push({ path: raw_path, flaw });
+  }
+  return damaged;
+}
+
+/** Records of origin that would not give the ledger back as it is. */
+export function damagedOrigins(
+  dataDir: string,
+  { deliveries }: Inventory,
+): (Flawed & { readonly delivery: Delivery })[] {
+  // The ledger prints a time without the zeros at its end.
+  const facts = ({ id, feed, file, raw_path, bytes, sha256, cursor, ...times }: Delivery): unknown[] => [
+    ...[id, feed, file, raw_path, bytes, sha256, cursor, times.file_date],
+    ...[times.modified_at, times.landed_at].map((time) => Date.parse(`${time}Z`)),
+  ];
+  return deliveries.flatMap((delivery) => {
+    const origin = readOrigin(dataDir, originFile(delivery));
+    if (origin && isDeepStrictEqual(facts(origin), facts(delivery))) return [];
+    return { path: originFile(delivery), flaw: 'is missing or damaged', delivery };
+  });
+}

@@ -1,0 +1,78 @@
+import type { ModelNode, Node } from '../../compile/nodes.js';
+import { identifier, relation, splitName, subquery } from '../../core/sql.js';
+import { adoptRawDeliveries } from '../../feeds/ingest/adopt.js';
+import type { Engine } from '../../store/engine.js';
+import { loadNodeRecords, outdateNodes, saveNodeRecord } from '../../store/state/nodes.js';
+import type { CompiledProject } from '../compile.js';
+import { awaitClock } from './clock.js';
+
+export interface RecoveryOptions {
+  /** Mends damaged files, and goes on where a run would stop for the clock or for a gap in raw. */
+  readonly repair?: boolean;
+  readonly signal?: AbortSignal;
+}
+
+/** Makes the store fit to be changed. Call it before a run is recorded. Gives warnings. */
+export async function recoverStore(
+  engine: Engine,
+  compiled: CompiledProject,
+  { repair = false, signal }: RecoveryOptions,
+): Promise<string[]> {
+  const warnings = await awaitClock(engine.ledger, repair, signal);
+  if (!engine.needsRecovery && !repair) return warnings;
+  warnings.push(...(await adoptRawDeliveries(engine, { acceptsLoss: repair })));
+  await rereadSkipped(engine);
+  warnings.push(...(await restoreHistories(engine, compiled)));
+  if (repair) warnings.push(...(await (await import('./repair.js')).giveUpDamaged(engine, signal)));
+  return warnings;
+}
+
+/** A delivery that came back to raw after later ones were loaded needs its feed to start over. */
+async function rereadSkipped({ ledger }: Engine): Promise<void> {
+  const feeds = await ledger.rows<{ feed: string }>(`
+    select feed from ledger.deliveries left join (select delivery_id as id, true as is_read from ledger.reads) using (id)
+    group by feed having min(id) filter (is_read is null) < max(id) filter (is_read)`);
+  await outdateNodes(
+    ledger,
+    feeds.map(({ feed }) => `bronze.${feed}`),
+  );
+}
+
+function keepsHistory(node: Node): node is ModelNode {
+  if (node.kind !== 'model' || node.follows.length > 0) return false;
+  const { materialized, full_refresh } = node.config;
+  return materialized === 'snapshot' || (materialized === 'incremental' && full_refresh === false);
+}
+
+/** Raw cannot give back what these models have gathered, so without state/ they go on from their published rows. */
+async function restoreHistories(engine: Engine, { graph }: CompiledProject): Promise<string[]> {
+  const { ledger } = engine;
+  const models = graph.nodes.filter(keepsHistory);
+  if (models.length === 0) return [];
+  const [records, published] = [await loadNodeRecords(ledger), await engine.published()];
+  const warnings: string[] = [];
+  for (const { name } of models) {
+    const last = published.get(name);
+    if (!last || last.isView || records.has(name)) continue;
+    const parts = await engine.publishedParts(ledger, name);
+    if (parts.length === 0) continue;
+    await ledger.transaction(async () => {
+      await ledger.run(`
+        create schema if not exists ${identifier(splitName(name)[0])};
+        create table ${relation(name)} as ${parts.map(({ sql }) => subquery(sql)).join(' union all ')}`);
+      const columns = await ledger.describe(`from ${relation(name)}`);
+      const { version } = last;
+      await saveNodeRecord(ledger, {
+        name,
+        storage: 'table',
+        checksum: '',
+        inputs: {},
+        version,
+        columns,
+        accumulates: true,
+      });
+    });
+    warnings.push(`${name} was not in state/, so it goes on from its published rows`);
+  }
+  return warnings;
+}

@@ -1,0 +1,94 @@
+import { isBuilt, isTest, type Node, type NodeGraph, type TestNode } from '../compile/nodes.js';
+import { type Held, isFailure, type NodeResult } from '../nodes/results.js';
+import type { Published, Release } from '../store/engine.js';
+import type { NodeRecord } from '../store/state/nodes.js';
+
+export interface ReleaseFacts {
+  readonly graph: NodeGraph;
+  readonly results: readonly NodeResult[];
+  readonly records: ReadonlyMap<string, NodeRecord>;
+  readonly published: ReadonlyMap<string, Published>;
+  /** Tests that held rows back in an earlier run, and did not run in this one. */
+  readonly stillFailing: readonly TestNode[];
+}
+
+/** Decides what readers get to see. A node is published only if it, its document and all upstream of it are sound. */
+export function planRelease(facts: ReleaseFacts): Release & { readonly held: readonly Held[] } {
+  const { graph, records, published } = facts;
+  const results = new Map(facts.results.filter(({ name }) => graph.has(name)).map((result) => [result.name, result]));
+  const reasons = holdReasons(facts, results);
+  const tables = graph.nodes.filter(isBuilt);
+  const unseen = tables
+    .filter(({ name }) => results.has(name))
+    .flatMap(({ name }) => records.get(name) ?? [])
+    .filter(({ name, version }) => version !== published.get(name)?.version);
+  const nodes = unseen.filter(({ name }) => !reasons.has(name));
+
+  // A view shows whatever it reads, so holding it back takes a copy of its rows when any of that moves on.
+  const moving = new Set(nodes.map(({ name }) => name));
+  const freeze: string[] = [];
+  for (const node of graph.nodes) {
+    const isLive = isBuilt(node) ? published.get(node.name)?.isView : true;
+    if (!isLive || moving.has(node.name) || !graph.parents(node.name).some((parent) => moving.has(parent))) continue;
+    if (isBuilt(node) && reasons.has(node.name)) freeze.push(node.name);
+    else moving.add(node.name);
+  }
+  const held = unseen.flatMap(({ name }) => {
+    const reason = reasons.get(name);
+    return reason === undefined ? [] : [{ name, reason }];
+  });
+  return { nodes, freeze, names: tables.map(({ name }) => name), held };
+}
+
+function holdReasons(
+  { graph, records, published, stillFailing }: ReleaseFacts,
+  results: ReadonlyMap<string, NodeResult>,
+): Map<string, string> {
+  const reasons = new Map<string, string>();
+  const queue: Node[] = [];
+  const hold = (name: string, reason: string): void => {
+    if (reasons.has(name) || !graph.has(name)) return;
+    reasons.set(name, reason);
+    queue.push(graph.get(name));
+  };
+  const outcomes = [...results.values()];
+  for (const { name, status, message } of [
+    ...outcomes.filter(isFailure),
+    ...outcomes.filter(({ status }) => status === 'skipped'),
+  ]) {
+    const node = graph.get(name);
+    const reason = status === 'skipped' ? `${name} was skipped, because ${message}` : `${name} failed`;
+    for (const subject of isTest(node) ? node.subjects : [name]) hold(subject, reason);
+    // Spreading each cause before the next is looked at keeps the first cause as the reason.
+    spread();
+  }
+  for (const { name, subjects } of stillFailing) {
+    const reason = `${name} failed when it last ran. Test again with "bluebill build", or publish with "bluebill run models --publish-untested"`;
+    // A view or an ephemeral model shows what it reads, so its own version says nothing of its rows.
+    const isNew = (table: string): boolean => records.get(table)?.version !== published.get(table)?.version;
+    for (const subject of subjects.filter((one) => graph.has(one)))
+      if ([subject, ...graph.ancestors([subject])].some(isNew)) hold(subject, reason);
+    spread();
+  }
+  for (const { name } of graph.nodes.filter(isBuilt)) {
+    const record = records.get(name);
+    if (!results.has(name) && record && record.version !== published.get(name)?.version) {
+      hold(name, `${name} has rows that were never published; build it too`);
+    }
+  }
+  spread();
+  return reasons;
+
+  function spread(): void {
+    for (let node = queue.pop(); node; node = queue.pop()) {
+      const reason = reasons.get(node.name) ?? '';
+      const { document } = node.kind === 'silver' ? node : { document: undefined };
+      const siblings = document
+        ? [document, `${document}_line`, `${document}_history`].filter(
+            (name) => graph.has(name) && graph.get(name).kind === 'silver',
+          )
+        : [];
+      for (const name of [...siblings, ...graph.children(node.name)]) hold(name, reason);
+    }
+  }
+}

@@ -1,0 +1,151 @@
+import { syncFiles } from '../../core/durable.js';
+import { literal, literals } from '../../core/sql.js';
+import { expectIntact } from '../checksums.js';
+import type { Release } from '../engine.js';
+import type { Session } from '../session.js';
+import { deltaTables } from '../state/delta-tables.js';
+import { insertRows } from '../state/insert.js';
+import type { NodeRecord } from '../state/nodes.js';
+import { fillCatalogue, isBrokenView } from './catalogue.js';
+import type { Drafts } from './draft.js';
+import { filesOf } from './file-tables.js';
+import { opsPublications } from './ops-publications.js';
+import { exportRows, type Publication, pathsOf } from './publication.js';
+import { deleteExpiredFiles, retire } from './retired-files.js';
+import { swapCatalogue } from './swap.js';
+
+type Publications = Map<string, Publication>;
+
+interface Publisher {
+  readonly dataDir: string;
+  readonly gracePeriodMs: number;
+  readonly drafts: Drafts;
+}
+
+export async function loadPublications(session: Session, only?: string): Promise<Publications> {
+  const rows = await session.rows<{ name: string; publication: string }>(
+    `from ledger.publications${only === undefined ? '' : ` where name = ${literal(only)}`}`,
+  );
+  return new Map(rows.map(({ name, publication }) => [name, JSON.parse(publication)]));
+}
+
+/** Builds a whole new catalogue aside, records it in the ledger, then renames it over the old one. */
+export async function publish(session: Session, release: Release, publisher: Publisher): Promise<string[]> {
+  const { dataDir, gracePeriodMs } = publisher;
+  const previous = await loadPublications(session);
+  const released = new Map(release.nodes.map((record) => [record.name, record]));
+  const next = await opsPublications(session, dataDir, previous);
+  for (const name of release.names) {
+    const record = released.get(name);
+    const kept = previous.get(name);
+    const publication =
+      record && record.version !== kept?.version ? await publicationOf(session, dataDir, record) : kept;
+    if (publication) next.set(name, publication);
+  }
+  await freeze(release.freeze, previous, next, publisher);
+
+  const warnings: string[] = [];
+  let built = await buildCatalogue(next, publisher);
+  for (const name of built.unbound.keys()) await expectIntact(dataDir, pathsOf(next.get(name)));
+  // Mending one view can mend those that read it, so the first is dealt with and the rest get another try.
+  for (const [name, cause] of built.unbound) {
+    if (!built.unbound.has(name)) continue;
+    const record = released.get(name);
+    if (record) next.set(name, await exportRows(session, dataDir, name, record.version));
+    else {
+      await freeze([name], previous, next, publisher);
+      const fate = next.has(name) ? 'keeps its last published rows' : 'left the catalogue';
+      warnings.push(`${name} ${fate} until it is built again: ${cause}`);
+    }
+    built = await buildCatalogue(next, publisher);
+  }
+
+  await recordRelease(session, dataDir, previous, next);
+  warnings.push(...(await swapCatalogue(dataDir, built.file, gracePeriodMs)));
+  await deleteExpiredFiles(session, dataDir, gracePeriodMs);
+  return warnings;
+}
+
+export async function withdraw(session: Session, names: readonly string[]): Promise<void> {
+  if (names.length === 0) return;
+  const gone = await session.rows<{ publication: string }>(
+    `delete from ledger.publications where name in (${literals(names)}) returning publication`,
+  );
+  await retire(
+    session,
+    gone.flatMap(({ publication }) => pathsOf(JSON.parse(publication))),
+  );
+}
+
+async function publicationOf(session: Session, dataDir: string, record: NodeRecord): Promise<Publication> {
+  const { name, version, columns = [] } = record;
+  if (record.storage === 'files' || (await deltaTables(session)).has(name)) {
+    const files = (await filesOf(session, name)).map((file) => ({
+      path: file.path,
+      layout: file.layout,
+      rows: file.rows,
+    }));
+    return { version, columns, files };
+  }
+  return record.viewSql === undefined ? exportRows(session, dataDir, name, version) : { version, sql: record.viewSql };
+}
+
+/** Turns views into the rows that they showed in the previous release. One that no longer runs is dropped. */
+async function freeze(
+  names: readonly string[],
+  previous: Publications,
+  next: Publications,
+  { dataDir, drafts }: Publisher,
+): Promise<void> {
+  if (names.length === 0) return;
+  await drafts.use(async (session) => {
+    await fillCatalogue(session, dataDir, previous);
+    for (const name of names) {
+      try {
+        next.set(name, await exportRows(session, dataDir, name, 'frozen'));
+      } catch (error) {
+        if (!isBrokenView(error)) throw error;
+        next.delete(name);
+      }
+    }
+  });
+}
+
+function buildCatalogue(
+  publications: Publications,
+  { dataDir, drafts }: Publisher,
+): Promise<{ file: string; unbound: Map<string, string> }> {
+  return drafts.use(async (session, file) => {
+    const unbound = await fillCatalogue(session, dataDir, publications);
+    await session.run('checkpoint');
+    return { file, unbound };
+  });
+}
+
+async function recordRelease(
+  session: Session,
+  dataDir: string,
+  previous: Publications,
+  next: Publications,
+): Promise<void> {
+  const changed = [...new Set([...previous.keys(), ...next.keys()])].filter(
+    (name) => previous.get(name) !== next.get(name),
+  );
+  if (changed.length === 0) return;
+  const [before, after] = [previous, next].map(
+    (release) => new Set(changed.flatMap((name) => pathsOf(release.get(name)))),
+  );
+  await syncFiles(
+    dataDir,
+    [...(after ?? [])].filter((file) => !before?.has(file)),
+  );
+  await session.transaction(async () => {
+    await session.run(`delete from ledger.publications where name in (${literals(changed)})`);
+    const rows = changed.filter((name) => next.has(name)).map((name) => [name, JSON.stringify(next.get(name))]);
+    await insertRows(session, 'ledger.publications', rows);
+    await retire(
+      session,
+      [...(before ?? [])].filter((file) => !after?.has(file)),
+    );
+  });
+}

@@ -1,0 +1,94 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { ConfigError } from '../../core/diagnostics.js';
+import type { Target } from '../../project/profiles.js';
+import { CATALOGUE_FILE } from '../layout.js';
+import type { EngineOptions } from '../open.js';
+import { expectOwnStore } from '../owner.js';
+import type { Session } from '../session.js';
+import { migrate } from '../state/migrations.js';
+import { readMemo } from './catalogue.js';
+import { KeptCatalogue } from './kept-catalogue.js';
+import { isLockConflict, lockState, stateFile } from './lock.js';
+import { loadPublications } from './publish.js';
+import { Database } from './session.js';
+import { databaseSettings } from './settings.js';
+
+type Work<T> = (session: Session) => Promise<T>;
+
+async function withDatabase<T>(open: (tempDir: string) => Promise<Database>, work: Work<T>): Promise<T> {
+  const tempDir = fs.mkdtempSync(path.join(os.tmpdir(), 'bluebill-'));
+  let database: Database | undefined;
+  try {
+    database = await open(tempDir);
+    return await database.use(work);
+  } finally {
+    database?.close();
+    fs.rmSync(tempDir, { recursive: true, force: true });
+  }
+}
+
+const kept = new WeakMap<Target, KeptCatalogue>();
+
+export function keepCatalogue(target: Target): () => void {
+  const catalogue = new KeptCatalogue(target);
+  kept.set(target, catalogue);
+  return () => {
+    kept.delete(target);
+    catalogue.close();
+  };
+}
+
+export function readCatalogue<T>(target: Target, work: Work<T>, signal?: AbortSignal): Promise<T> {
+  const file = path.join(target.dataDir, CATALOGUE_FILE);
+  if (!fs.existsSync(file))
+    throw new ConfigError(`nothing is published in ${target.dataDir} yet; start with: bluebill run all`);
+  expectOwnStore(target);
+  const open = kept.get(target);
+  if (open) return open.read(work, signal);
+  return withDatabase(async (tempDir) => {
+    const settings = { ...databaseSettings(target, path.join(tempDir, 'spill')), access_mode: 'READ_ONLY' };
+    try {
+      return await Database.open(file, settings, signal);
+    } catch (error) {
+      if (!isLockConflict(error)) throw error;
+      // A shell opened without -readonly locks others out. The catalogue is small, and a copy reads the same files.
+      fs.copyFileSync(file, path.join(tempDir, CATALOGUE_FILE));
+      return Database.open(path.join(tempDir, CATALOGUE_FILE), settings, signal);
+    }
+  }, work);
+}
+
+export async function isCurrent(target: Target, ledger: Session): Promise<boolean> {
+  const recorded = await loadPublications(ledger);
+  if (!fs.existsSync(path.join(target.dataDir, CATALOGUE_FILE))) return recorded.size === 0;
+  const memo = await readCatalogue(target, readMemo);
+  return memo?.dataDir === target.dataDir && isDeepStrictEqual(new Map(memo.publications), recorded);
+}
+
+export async function readState<T>(target: Target, work: Work<T>): Promise<T | undefined> {
+  if (!fs.existsSync(stateFile(target.dataDir))) return undefined;
+  expectOwnStore(target);
+  const { database, format, release } = await lockState(target.dataDir, { access_mode: 'READ_ONLY' }, '');
+  try {
+    return format > 0 ? await database.use(work) : undefined;
+  } finally {
+    release();
+  }
+}
+
+export function inSandbox<T>(
+  { target, projectDir, functionsSql, signal }: Omit<EngineOptions, 'command'>,
+  work: Work<T>,
+): Promise<T> {
+  return withDatabase(
+    (tempDir) => Database.open(':memory:', databaseSettings(target, tempDir, projectDir), signal),
+    async (session) => {
+      await migrate(session, 0);
+      await session.run(functionsSql);
+      return work(session);
+    },
+  );
+}

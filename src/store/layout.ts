@@ -1,0 +1,49 @@
+import { splitName } from '../core/sql.js';
+import { type Feed, namePart, nameParts } from '../project/feeds.js';
+
+// Every path here is relative to the data folder, so that the folder can move.
+
+export const CATALOGUE_FILE = 'warehouse.duckdb';
+export const STATE_FOLDER = 'state';
+/** Work in progress. Nothing in it outlives a run. */
+export const SCRATCH_FOLDER = 'state/scratch';
+/** Events that a stream has read, and no run has landed yet. */
+export const SPOOL_FOLDER = 'state/spool';
+export const RAW_FOLDER = 'raw';
+/** Rows that left a table, until the models that follow it have seen that. */
+export const CHANGES_FOLDER = 'state/changes';
+/** The tables that a cluster writes. */
+export const DELTA_FOLDER = 'delta';
+export const PARQUET_FOLDERS: readonly string[] = ['bronze', 'standard', 'lake', CHANGES_FOLDER, DELTA_FOLDER];
+
+/** Rows on their way to or from the cluster. No schema's folder has a dot in its name. */
+export const EXCHANGE_FOLDER: string = `${DELTA_FOLDER}/exchange.tmp`;
+
+/** Whether a cluster wrote this file as part of a table. */
+export function isDeltaFile(file: string): boolean {
+  return /^delta\/(?!exchange\.tmp\/)(?!.*\/_delta_log\/).*\/part-[^/]*\.parquet$/.test(file);
+}
+
+export function rawFolder({ contract }: Feed): string {
+  return [
+    RAW_FOLDER,
+    ...nameParts(contract.domain, contract.region, contract.entity_code, contract.document_type),
+  ].join('/');
+}
+
+export function bronzeFolder(feed: Feed): string {
+  return `bronze/${feed.name}`;
+}
+
+export function standardFolder({ contract, document }: Feed): string {
+  return [`standard/standard_${document}s`, ...nameParts(contract.region, contract.entity_code)].join('/');
+}
+
+export function lakeFolder(table: string): string {
+  return ['lake', ...splitName(table).map(namePart)].join('/');
+}
+
+/** `2025-01-15` gives `2025/01/15`. */
+export function dayFolder(isoDate: string): string {
+  return isoDate.slice(0, 10).replaceAll('-', '/');
+}

@@ -1,0 +1,45 @@
+import type { Session } from '../session.js';
+import { viewName } from './names.js';
+import { Planner } from './planner.js';
+import type { Cluster } from './settings.js';
+import { DefinedFunctions } from './translate/defined-functions.js';
+import { quoted, refuse, Untranslatable } from './translate/value.js';
+
+/** Writes Spark SQL over the cluster's published views, for queries that bind in a session whose tables may be empty. */
+export class SparkCompiler {
+  readonly #planner: Planner;
+  readonly #functions = new DefinedFunctions();
+
+  constructor(
+    private readonly session: Session,
+    projectDir: string,
+    private readonly cluster: Cluster,
+  ) {
+    this.#planner = new Planner(projectDir);
+  }
+
+  /** Creates the functions that the queries so far call. */
+  get functionsSql(): string {
+    return this.#functions.sql;
+  }
+
+  async compile(sql: string): Promise<{ readonly sql: string } | { readonly obstacle: string }> {
+    const { session, cluster } = this;
+    const columns = await session.describe(sql);
+    try {
+      const plan = await this.#planner.plan(session, sql, {
+        isTemporary: (name) => name === 'records',
+        table: async (name) => ({
+          sql: name.includes('.') ? viewName(name, cluster.schemaPrefix) : quoted(name),
+          bytes: 0,
+        }),
+        files: () => undefined,
+        upload: refuse,
+      });
+      return await (plan ?? refuse('this kind of query')).translate(columns, { functions: this.#functions });
+    } catch (error) {
+      if (error instanceof Untranslatable) return { obstacle: error.message };
+      throw error;
+    }
+  }
+}

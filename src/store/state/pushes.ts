@@ -1,0 +1,72 @@
+import { literal, literals } from '../../core/sql.js';
+import type { Session } from '../session.js';
+import { insertRows } from './insert.js';
+
+/** Records of one document that came to the same end. */
+export interface PushTally {
+  readonly document: string;
+  readonly action: string;
+  readonly status: string;
+  readonly code: string | null;
+  readonly records: number;
+  readonly example_id: string;
+  readonly example_message: string | null;
+}
+
+/** A record waits for a parent that neither the project nor the account had. */
+export const PARENT_MISSING = 'PARENT_MISSING';
+
+const OPEN = "('pending', 'deferred', 'failed', 'waiting', 'held')";
+
+function tallies(session: Session, table: string, where: string): Promise<PushTally[]> {
+  return session.rows(`
+    select
+      document, action, status, code, count(*) as records,
+      min(external_id) as example_id, arg_min(message, external_id) as example_message
+    from ${table} where ${where} group by all order by records desc, example_id`);
+}
+
+/** The records that a push has taken up, and not settled. */
+export function openPushes(session: Session, account: string): Promise<PushTally[]> {
+  return tallies(session, 'ledger.push_records', `account = ${literal(account)} and status in ${OPEN}`);
+}
+
+export function pushesOfRun(session: Session, account: string, runId: number): Promise<PushTally[]> {
+  return tallies(session, 'ledger.push_log', `account = ${literal(account)} and run_id = ${runId}`);
+}
+
+export async function loadPushMarks(session: Session, account: string): Promise<Map<string, string>> {
+  const rows = await session.rows<{ document: string; fingerprint: string }>(
+    `from ledger.push_marks where account = ${literal(account)}`,
+  );
+  return new Map(rows.map(({ document, fingerprint }) => [document, fingerprint]));
+}
+
+export async function forgetPushMarks(session: Session, account: string, documents: readonly string[]): Promise<void> {
+  await session.run(
+    `delete from ledger.push_marks where account = ${literal(account)} and document in (${literals(documents)})`,
+  );
+}
+
+export function savePushMarks(session: Session, account: string, marks: ReadonlyMap<string, string>): Promise<void> {
+  return insertRows(
+    session,
+    'ledger.push_marks',
+    Array.from(marks, (mark) => [account, ...mark]),
+  );
+}
+
+/** Drops what was counted as unsent in these documents. */
+export async function forgetUnsent(session: Session, documents: readonly string[]): Promise<void> {
+  if (documents.length === 0) return;
+  const chosen = `where document in (${literals(documents)})`;
+  await session.run(`delete from ledger.push_unsent ${chosen}; delete from ledger.push_counts ${chosen}`);
+}
+
+/** A restored ledger does not know what was pushed after its backup, so each record is sent once more. */
+export async function doubtPushes(session: Session): Promise<void> {
+  await session.run(`
+    delete from ledger.push_marks;
+    delete from ledger.push_counts;
+    update ledger.push_records set hash = null, is_unsure = true where status = 'saved'`);
+}
