@@ -1,6 +1,6 @@
 // Times matching against the same tiers as one join, and measures the precision and recall of the optional tiers.
 import { parseArgs } from 'node:util';
-import type { Session } from '../src/store/session.js';
+import type { Session } from '../src/core/session.js';
 import { inMemory, seconds } from './matching/harness.js';
 import { loadPeople, measureQuality, REPORTING_SEED, TARGETS, TUNING_SEED, TYPO_TIERS } from './matching/quality.js';
 import { loadDrafts, measureSpeed } from './matching/speed.js';

@@ -4,9 +4,10 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { sum } from '../src/core/collections.js';
 import { Problems } from '../src/core/diagnostics.js';
-import { loadTarget } from '../src/project/profiles.js';
+import { loadTarget } from '../src/runner/load.js';
 import { Database } from '../src/store/duckdb/session.js';
 import { Connection } from '../src/store/spark/connection.js';
+import type { SparkEngine } from '../src/store/spark/index.js';
 import { startSpark } from '../tests/services/servers/spark.js';
 import { writeFullLoad, writeIncrement } from './pipeline/generate.js';
 import { writeProject } from './pipeline/project.js';
@@ -72,8 +73,7 @@ async function round(
 ): Promise<Record<'hand' | 'generated', Times>[]> {
   const [projectDir, floorDir] = [path.join(dir, 'project'), path.join(dir, 'floor')];
   writeProject(projectDir, '2GB', undefined, { type: 'spark', url });
-  const { cluster } = loadTarget(projectDir, {}, new Problems());
-  if (!cluster) throw new Error('the target has no cluster');
+  const { cluster } = loadTarget(projectDir, {}, new Problems()).engine as SparkEngine;
   const connection = new Connection(cluster);
   try {
     const loads = [];

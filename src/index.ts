@@ -1,17 +1,19 @@
+import type { CompiledProject } from './compile/compiled.js';
 import { type Manifest, toManifest } from './compile/manifest.js';
 import { pasteableSql } from './compile/resolve.js';
 import type { RunReport } from './nodes/results.js';
 import { projectStatus, type StatusReport } from './ops/health/status.js';
 import { type JobReport, runJob } from './ops/job.js';
-import { type LoadOptions, loadProject, type Project } from './project/load.js';
-import { type CompiledProject, compileProject } from './runner/compile.js';
+import type { LoadOptions, Project } from './project/load.js';
+import { compileProject } from './runner/compile.js';
+import { loadProject } from './runner/load.js';
 import type { RunOptions } from './runner/options.js';
 
 export type { Manifest, ManifestNode } from './compile/manifest.js';
 export { ConfigError, type Diagnostic, type Position } from './core/diagnostics.js';
 export type { Held, NodeResult, RefusedFile, RunEvent, Status } from './nodes/results.js';
-export type { Alert, AlertChange } from './ops/alerts/alert.js';
-export type { Command } from './runner/plan.js';
+export type { Command } from './runner/commands.js';
+export type { Alert, AlertChange } from './store/state/alerts.js';
 export type { CompiledProject, JobReport, LoadOptions, Project, RunOptions, RunReport, StatusReport };
 
 /** Reads and validates a project's files. Throws a ConfigError that lists every problem. */
@@ -30,8 +32,8 @@ export function manifest(compiled: CompiledProject): Manifest {
 }
 
 /** A model's or test's SQL, as in `target/compiled`. A seed has none. */
-export function compiledSql({ graph, project }: CompiledProject, name: string): string | undefined {
-  return pasteableSql(graph.get(name), graph, project.target.dataDir);
+export function compiledSql({ graph }: CompiledProject, name: string): string | undefined {
+  return pasteableSql(graph.get(name), graph);
 }
 
 /** Runs a command, by default the whole job. A failed model, test or file is in the report, and does not throw. */

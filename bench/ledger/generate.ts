@@ -1,6 +1,6 @@
 import path from 'node:path';
+import type { Session } from '../../src/core/session.js';
 import { literal } from '../../src/core/sql.js';
-import type { Session } from '../../src/store/session.js';
 
 // Events as Debezium's JSON converter writes them without schemas. Every value is a hash of the event's number `i`.
 

@@ -1,8 +1,8 @@
 import { compileQuery } from '../../src/compile/ad-hoc.js';
+import type { Session } from '../../src/core/session.js';
 import { literal } from '../../src/core/sql.js';
 import { compile, load } from '../../src/index.js';
 import { Database } from '../../src/store/duckdb/session.js';
-import type { Session } from '../../src/store/session.js';
 import { inTempDir, writeFiles } from '../support/measure.js';
 
 export type MacroArguments = Readonly<Record<string, string | number>>;

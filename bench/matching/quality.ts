@@ -1,4 +1,4 @@
-import type { Session } from '../../src/store/session.js';
+import type { Session } from '../../src/core/session.js';
 import { createTable, type MacroArguments, matchSql } from './harness.js';
 import { generate, type Sizes } from './people.js';
 

@@ -1,4 +1,4 @@
-import type { Session } from '../../src/store/session.js';
+import type { Session } from '../../src/core/session.js';
 import { median } from '../support/measure.js';
 import { matchSql, seconds } from './harness.js';
 

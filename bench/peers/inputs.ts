@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Session } from '../../src/core/session.js';
 import { literal } from '../../src/core/sql.js';
 import { Database } from '../../src/store/duckdb/session.js';
-import type { Session } from '../../src/store/session.js';
 import { type Increment, writeFullLoad, writeIncrement } from '../pipeline/generate.js';
 import { CACHE } from '../support/measure.js';
 

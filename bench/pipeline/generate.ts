@@ -1,5 +1,5 @@
+import type { Session } from '../../src/core/session.js';
 import { literal } from '../../src/core/sql.js';
-import type { Session } from '../../src/store/session.js';
 
 // Every value is a hash of the row's number, so the files are the same on every run.
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { VALUE_COLUMNS } from '../../src/connectors/pi/values.js';
+import type { Session } from '../../src/core/session.js';
 import { identifiers, literal } from '../../src/core/sql.js';
-import type { Session } from '../../src/store/session.js';
 
 // The files are those that the connector lands. Every value is a hash of its tag and step, so they never differ.
 

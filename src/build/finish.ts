@@ -5,13 +5,14 @@ import path from 'node:path';
 import { modelConfigSchema } from '../compile/config.js';
 import { packageDir } from '../project/files.js';
 import { jsonSchemas } from '../project/json-schemas.js';
+import { REGISTRY } from '../runner/load.js';
 import { bundleBrowserCode } from './browser.js';
 import { bundleCommandLine } from './command-line.js';
 
 const bundled = Promise.all([bundleBrowserCode(), bundleCommandLine()]);
 const folder = path.join(packageDir, 'schemas');
 fs.mkdirSync(folder, { recursive: true });
-for (const [name, schema] of Object.entries(jsonSchemas(modelConfigSchema))) {
+for (const [name, schema] of Object.entries(jsonSchemas(modelConfigSchema, REGISTRY))) {
   fs.writeFileSync(path.join(folder, `${name}.json`), `${JSON.stringify(schema, null, 2)}\n`);
 }
 // npm makes an installed command executable, but not one in a checkout.

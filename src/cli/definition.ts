@@ -1,3 +1,5 @@
+import type { CommandHelp, FlagDefinition } from '../core/command.js';
+
 /** The flags that every command takes, and those that several share. */
 export interface Flags {
   readonly projectDir?: string;
@@ -18,24 +20,8 @@ export interface Invocation<Own = object> {
   readonly signal: AbortSignal;
 }
 
-export interface FlagDefinition {
-  readonly flags: string;
-  readonly help: string;
-  readonly choices?: readonly string[];
-  readonly default?: string;
-}
-
-/** All that the parser and the help need. A command's code loads only when it is called. */
-export interface CommandDefinition {
-  /** One word, or a group and a word. */
-  readonly name: string;
-  readonly summary: string;
-  readonly aliases?: readonly string[];
-  /** Runs when its group is named alone. */
-  readonly isDefault?: boolean;
-  readonly args?: readonly (readonly [syntax: string, help: string])[];
-  readonly flags?: readonly FlagDefinition[];
-  readonly examples: readonly string[];
+/** A command's code loads only when it is called. */
+export interface CommandDefinition extends CommandHelp {
   /** `run` gives the exit code. */
   load(): Promise<{ run(invocation: Invocation<never>): Promise<number> }>;
 }

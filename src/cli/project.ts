@@ -1,8 +1,10 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { ConfigError } from '../core/diagnostics.js';
 import type { Vars } from '../project/interpolate.js';
-import { type LoadOptions, loadProject } from '../project/load.js';
+import type { LoadOptions } from '../project/load.js';
 import { parseYaml } from '../project/yaml-file.js';
-import { type CompiledProject, compileProject } from '../runner/compile.js';
+import { compileProject } from '../runner/compile.js';
+import { loadProject } from '../runner/load.js';
 import type { Flags } from './definition.js';
 
 export function loadOptions({ projectDir, target, vars }: Flags): LoadOptions {

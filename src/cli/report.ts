@@ -1,8 +1,8 @@
 import { writeTargetFile } from '../compile/artifacts.js';
+import type { CompiledProject } from '../compile/compiled.js';
 import type { NodeResult, RunEvent } from '../nodes/results.js';
 import type { AlertReport } from '../ops/health/check-alerts.js';
 import { runJob } from '../ops/job.js';
-import type { CompiledProject } from '../runner/compile.js';
 import type { RunOptions } from '../runner/options.js';
 import type { Flags } from './definition.js';
 import { changeLines, printSection } from './output/alerts.js';

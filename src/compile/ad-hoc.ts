@@ -1,4 +1,4 @@
-import type { CompiledProject } from '../runner/compile.js';
+import type { CompiledProject } from './compiled.js';
 import { resolveSql } from './resolve.js';
 
 /** Renders a query that is no part of the project, with the project's refs, variables and macros. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { splitName } from '../core/sql.js';
-import type { CompiledProject } from '../runner/compile.js';
+import type { CompiledProject } from './compiled.js';
 import { MANIFEST_FILE, TARGET_FOLDER, toManifest } from './manifest.js';
 import type { Node } from './nodes.js';
 import { pasteableSql } from './resolve.js';
@@ -27,7 +27,7 @@ export function writeArtifacts(compiled: CompiledProject, nodes: readonly Node[]
       fs.rmSync(path.join(folder, entry), { force: true });
   }
   return nodes.flatMap((node) => {
-    const sql = pasteableSql(node, graph, project.target.dataDir);
+    const sql = pasteableSql(node, graph);
     if (sql !== undefined) writeTargetFile(project.dir, sqlPath(node.name), `${sql}\n`);
     return sql === undefined ? [] : [sqlPath(node.name)];
   });

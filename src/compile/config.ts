@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { count, filledText, flag, list, strict, text } from '../project/scalars.js';
+import { count, filledText, flag, list, strict, text } from '../core/scalars.js';
 
 const common = { enabled: flag.default(true), tags: list.default([]), meta: z.unknown().optional() };
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { ConfigError, messageOf } from '../core/diagnostics.js';
-import type { CompiledProject } from '../runner/compile.js';
+import type { CompiledProject } from './compiled.js';
 import { materialization, type Node, resourceType } from './nodes.js';
 
 export const TARGET_FOLDER = 'target';

@@ -1,6 +1,6 @@
+import type { Column } from '../core/session.js';
 import type { Feed } from '../project/feeds.js';
 import type { ColumnProperties, Constraint, ContractUnitTest } from '../project/properties-schema.js';
-import type { Column } from '../store/session.js';
 import type { ModelConfig, SeedConfig, TestConfig } from './config.js';
 import type { Graph } from './graph.js';
 
@@ -36,6 +36,8 @@ export interface BronzeNode extends BaseNode {
   readonly sql: CompiledSql;
   readonly requiredColumns: readonly string[];
   readonly knownColumns: readonly string[];
+  /** What fills the slot of its records in SQL for a shell. */
+  rawRecordsSql(): string;
 }
 
 /** A typed column whose spelling is decided for each file. */

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { ConfigError, type Position } from '../core/diagnostics.js';
+import { list } from '../core/scalars.js';
 import type { ModelProperties } from '../project/properties-schema.js';
-import { list } from '../project/scalars.js';
 import { validate } from '../project/validate.js';
 import { below, type Locator } from '../project/yaml-file.js';
 import type { CompileContext } from './context.js';

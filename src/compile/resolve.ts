@@ -1,7 +1,6 @@
 import { identifier, relation, splitName } from '../core/sql.js';
-import { RECORDS, rawRecordsSql } from '../feeds/compile/bronze.js';
 import { type CompiledSql, isEphemeral, type Node, type NodeGraph } from './nodes.js';
-import { changedTable, fillSlots, SELF } from './slots.js';
+import { changedTable, fillSlots, RECORDS, SELF } from './slots.js';
 
 /** SQL that an engine can run. */
 export interface ResolvedSql extends CompiledSql {
@@ -46,9 +45,9 @@ export function resolveSql(
 }
 
 /** A node's SQL as an analyst can paste it into a shell on the warehouse. */
-export function pasteableSql(node: Node, graph: NodeGraph, dataDir: string): string | undefined {
+export function pasteableSql(node: Node, graph: NodeGraph): string | undefined {
   if (!('sql' in node) || node.kind === 'source' || node.kind === 'unit_test') return undefined;
 
-  const substitutes: Substitutes = node.kind === 'bronze' ? { [RECORDS]: rawRecordsSql(node.feed, dataDir) } : {};
+  const substitutes: Substitutes = node.kind === 'bronze' ? { [RECORDS]: node.rawRecordsSql() } : {};
   return resolveSql(node.sql, node, graph, substitutes).text;
 }

@@ -37,3 +37,9 @@ export function followedIn(sql: string): string[] {
 export function fillSlots(sql: string, fill: (name: string) => string): string {
   return sql.replace(SLOT, (_slot, name: string) => fill(name));
 }
+
+/** The slot for the records of the deliveries being read. */
+export const RECORDS = 'records';
+
+/** The step that a feed's transform.sql reads as `{{input}}`. */
+export const DELIVERED = 'delivered';

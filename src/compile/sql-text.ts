@@ -52,3 +52,9 @@ export function indent(sql: string, spaces = 4): string {
     return mark === "'" || inString || sql[offset + mark.length] === '\n' ? mark : mark + ' '.repeat(spaces);
   });
 }
+
+/** SQL from a contract, made safe to embed: it may end in a comment. */
+export function embedded(sql: string): string {
+  const trimmed = withoutFinalSemicolon(sql.trim());
+  return trimmed.includes('--') ? `${trimmed}\n` : trimmed;
+}

@@ -1,4 +1,4 @@
-import type { Column } from '../store/session.js';
+import type { Column } from './session.js';
 
 const RESERVED = new Set(
   `all analyse analyze and anti any array as asc asof asymmetric at authorization binary both by case cast check

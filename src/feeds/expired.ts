@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { BronzeNode } from '../compile/nodes.js';
+import type { Session } from '../core/session.js';
 import { identifier, subquery } from '../core/sql.js';
 import { looseFold, nameColumns } from '../formats/columns.js';
 import { Refusal } from '../formats/reading.js';
@@ -8,7 +9,6 @@ import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure } from '../nodes/results.js';
 import { isNumber } from '../project/column-type.js';
 import { paddedId } from '../store/raw-count.js';
-import type { Session } from '../store/session.js';
 import type { Delivery } from '../store/state/deliveries.js';
 import { type NodeRecord, saveNodeRecord } from '../store/state/nodes.js';
 import { expectedColumns } from './compile/bronze.js';
@@ -42,16 +42,16 @@ export async function pinBronze(session: Session, records: Map<string, NodeRecor
 export async function readExpired(
   node: BronzeNode,
   delivery: Delivery,
-  { engine, session }: NodeContext,
+  { store, session }: NodeContext,
 ): Promise<{ delivery: Delivery; reading: { columns: string[]; sql: string }; fileDate?: string }> {
   const fail = (cause: string): NodeFailure =>
     new NodeFailure(
-      `keep_raw deleted ${delivery.file} from raw, and ${cause}\nNothing was dropped. To read it anew, restore ${path.join(engine.dataDir, delivery.raw_path)} from a backup.`,
+      `keep_raw deleted ${delivery.file} from raw, and ${cause}\nNothing was dropped. To read it anew, restore ${path.join(store.dataDir, delivery.raw_path)} from a backup.`,
     );
   const [read] = await session.rows<{ columns: string[]; rows_read: number }>(
     `select columns, rows_read from ledger.reads where delivery_id = ${delivery.id} and refusal is null`,
   );
-  const rows = await engine.rowsOfDeliveries(session, node.name, delivery.id, delivery.id);
+  const rows = await store.tables.rowsOfDeliveries(session, node.name, delivery.id, delivery.id);
   if (!read || !rows || (await session.count(`select count(*) from ${subquery(rows)}`)) !== read.rows_read)
     throw fail('bronze no longer has its records.');
 

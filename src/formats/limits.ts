@@ -1,5 +1,5 @@
-import type { ReadingSettings } from '../project/document-schema.js';
 import { Refusal } from './reading.js';
+import type { ReadingSettings } from './settings.js';
 
 export const MIB = 1024 * 1024;
 

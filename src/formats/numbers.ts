@@ -1,4 +1,4 @@
-import type { ReadingSettings } from '../project/document-schema.js';
+import type { ReadingSettings } from './settings.js';
 
 const SCIENTIFIC = /^(-?)(\d+)(?:\.(\d*))?e([+-]?\d{1,3})$/i;
 

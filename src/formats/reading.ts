@@ -1,7 +1,6 @@
-import type { ExpectedColumns } from '../feeds/compile/expected-columns.js';
-import type { ReadingSettings } from '../project/document-schema.js';
-import type { RemoteFile } from '../store/engine.js';
-import type { Session } from '../store/session.js';
+import type { Session } from '../core/session.js';
+import type { ExpectedColumns } from './expected-columns.js';
+import type { ReadingSettings } from './settings.js';
 import type { SourceLines } from './source-lines.js';
 
 export type { ExpectedColumns };
@@ -26,7 +25,7 @@ export interface ReadRequest {
   readonly thorough: boolean;
   /** It is a few seconds of a stream, so what happens to be in it says little about the source. */
   readonly isMicroBatch?: boolean;
-  /** Whether a cluster could read a file by itself. */
+  /** Whether the engine could scan a file by itself. */
   readonly isRemote?: (path: string) => boolean;
   /** For files that the reading needs. The caller removes it. */
   readonly scratchDir: string;
@@ -49,7 +48,13 @@ export interface SharedScan {
   sql(files: readonly ScannedFile[]): string;
 }
 
-/** How a cluster reads a file where it lies. Such a reading is provisional. */
+/** A delivery in raw that an engine can scan where it lies. */
+export type RemoteFile = { readonly path: string; readonly rows: number } & (
+  | { readonly format: 'parquet' }
+  | { readonly format: 'lines'; readonly delimiter: string; readonly fields: number; readonly skipped: number }
+);
+
+/** How an engine scans a file where it lies. Such a reading is provisional. */
 export interface RemoteScan {
   /** Equal for files that can share a scan. */
   readonly key: string;
@@ -116,3 +121,5 @@ export const ADDED_COLUMNS: readonly string[] = [
   '_source_row',
   'file_row_number',
 ];
+
+export type TextRequest = Pick<ReadRequest, 'path' | 'settings' | 'signal' | 'isFromEarlierRelease' | 'warn'>;

@@ -1,12 +1,11 @@
-import type { Format } from '../project/formats.js';
 import { readBytes, startsWith } from './bytes.js';
-import { startText } from './text/encoding.js';
+import { startText } from './shared/text/encoding.js';
 
 /** What a file is, by its first bytes. */
 export interface Signature {
   readonly name: string;
   /** The format that reads it. */
-  readonly format?: Format;
+  readonly format?: string;
   /** What to do if none does. */
   readonly advice?: string;
 }

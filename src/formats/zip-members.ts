@@ -3,8 +3,8 @@ import { posix } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Entry } from 'yauzl';
 import { isTemporary, matcherOf } from '../core/file-pattern.js';
-import { usualPattern } from '../project/formats.js';
 import { Refusal } from './reading.js';
+import { usualPattern } from './registry.js';
 import type { Zip, ZipRequest } from './zip.js';
 
 export interface Members {

@@ -2,9 +2,9 @@ import { stat } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { messageOf } from '../core/diagnostics.js';
-import type { ReadingSettings } from '../project/document-schema.js';
 import { checkUnpackedSize } from './limits.js';
 import { Refusal } from './reading.js';
+import type { ReadingSettings } from './settings.js';
 
 const MAX_ENTRIES = 10_000;
 

@@ -12,10 +12,10 @@ export async function commitTable(
   context: NodeContext,
   build: () => Promise<Built>,
 ): Promise<NodeRecord> {
-  const { session, engine, staleness } = context;
+  const { session, store, staleness } = context;
   const before = staleness.records.get(node.name);
   const record = await session.transaction(async () => {
-    if (before && before.storage !== storage) await engine.drop(session, node.name);
+    if (before && before.storage !== storage) await store.tables.drop(session, node.name);
     const built = await build();
     const saved = staleness.newRecord(node, {
       ...built,

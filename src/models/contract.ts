@@ -1,11 +1,11 @@
 import type { ModelNode, Node } from '../compile/nodes.js';
 import { plural } from '../core/diagnostics.js';
+import type { Column, Session } from '../core/session.js';
 import { emptySql, identifier, identifiers, relation } from '../core/sql.js';
 import { didYouMean } from '../core/suggest.js';
+import { diffColumns, findColumn, formatDiff } from '../nodes/column-diff.js';
 import { NodeFailure } from '../nodes/results.js';
 import type { Constraint } from '../project/properties-schema.js';
-import type { Column, Session } from '../store/session.js';
-import { diffColumns, findColumn, formatDiff } from './column-diff.js';
 
 const SHOWN_ROWS = 5;
 

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import type { Session } from '../core/session.js';
 import { identifier, subquery } from '../core/sql.js';
-import { readDelivery } from '../formats/index.js';
+import { readDelivery } from '../formats/read.js';
 import { Refusal } from '../formats/reading.js';
+import type { ReadingSettings } from '../formats/settings.js';
 import { NodeFailure } from '../nodes/results.js';
-import type { ReadingSettings } from '../project/document-schema.js';
-import type { Session } from '../store/session.js';
 
 export interface CsvRequest {
   readonly content: { readonly path: string } | { readonly text: string };

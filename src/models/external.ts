@@ -5,8 +5,8 @@ import { filesBelow, makeFolder, sync, syncFiles } from '../core/durable.js';
 import { NodeFailure } from '../nodes/results.js';
 import { interpolate } from '../project/interpolate.js';
 import type { Project } from '../project/load.js';
-import type { Engine } from '../store/engine.js';
 import { CATALOGUE_FILE, PARQUET_FOLDERS, RAW_FOLDER, STATE_FOLDER } from '../store/layout.js';
+import type { Store } from '../store/store.js';
 
 /** Says that a folder is Bluebill's to replace. */
 const MARKER = '.bluebill-external';
@@ -28,7 +28,7 @@ export function externalPath({ config, file }: ModelNode, { dir, target }: Proje
 }
 
 /** Writes a model's rows at its location, by way of a neighbour, so that nobody reads half of them. */
-export async function writeExternal(node: ModelNode, project: Project, engine: Engine): Promise<void> {
+export async function writeExternal(node: ModelNode, project: Project, store: Store): Promise<void> {
   const { format, partition_by: partitionBy, escape_formulas: escapeFormulas } = node.config;
   const location = externalPath(node, project);
   const neighbour = (state: string): string =>
@@ -36,7 +36,7 @@ export async function writeExternal(node: ModelNode, project: Project, engine: E
   const [fresh, old] = [neighbour('new'), neighbour('old')];
   for (const leftover of [fresh, old]) fs.rmSync(leftover, { recursive: true, force: true });
   await makeFolder(partitionBy.length > 0 ? fresh : path.dirname(location));
-  await engine.exportTable(node.name, fresh, {
+  await store.tables.exportTable(node.name, fresh, {
     format: format ?? (/\.csv(\.gz)?$/i.test(location) ? 'csv' : 'parquet'),
     partitionBy,
     escapeFormulas,

@@ -4,15 +4,15 @@ import type { ModelNode } from '../compile/nodes.js';
 import { resolveSql } from '../compile/resolve.js';
 import { changesOf, slot } from '../compile/slots.js';
 import { plural } from '../core/diagnostics.js';
+import { type Column, type Session, TO_STORE } from '../core/session.js';
 import { identifier, subquery } from '../core/sql.js';
+import { diffColumns, differInSizeOnly, formatDiff, widens } from '../nodes/column-diff.js';
 import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure, type Outcome } from '../nodes/results.js';
 import { locatingErrors } from '../nodes/sql-errors.js';
-import type { Placement, TableWriter } from '../store/engine.js';
 import { lakeFolder } from '../store/layout.js';
-import { type Column, type Session, TO_STORE } from '../store/session.js';
 import { type NodeRecord, saveNodeRecord } from '../store/state/nodes.js';
-import { diffColumns, differInSizeOnly, formatDiff, widens } from './column-diff.js';
+import type { Placement, TableWriter } from '../store/table-writer.js';
 import { enforceColumns, enforceConstraints } from './contract.js';
 import { expectColumns, expectUniqueKeys, withoutDeleted } from './incremental.js';
 
@@ -25,9 +25,9 @@ interface Build extends NodeContext {
 }
 
 export async function buildFollower(node: ModelNode, rebuild: boolean, context: NodeContext): Promise<Outcome> {
-  const { engine, session, staleness } = context;
+  const { store, session, staleness } = context;
   const before = staleness.records.get(node.name);
-  const build = { ...context, node, writer: engine.writer(session, node.name, staleness.changeLog(node.name)) };
+  const build = { ...context, node, writer: store.tables.writer(session, node.name, staleness.changeLog(node.name)) };
   try {
     return await (rebuild || !before ? startOver(build, before) : follow(build, before));
   } finally {
@@ -36,7 +36,7 @@ export async function buildFollower(node: ModelNode, rebuild: boolean, context: 
 }
 
 async function startOver(build: Build, before?: NodeRecord): Promise<Outcome> {
-  const { node, session, engine, writer, compiled } = build;
+  const { node, session, store, writer, compiled } = build;
   if (before?.accumulates && !build.fullRefresh) {
     throw new NodeFailure(
       `${node.name} holds rows that its inputs may no longer give, and {{changes}} starts from nothing; give the new model another name, and those rows stay. Only a --full-refresh of this model gives them up`,
@@ -49,8 +49,8 @@ async function startOver(build: Build, before?: NodeRecord): Promise<Outcome> {
   const batch = await writer.append(withoutDeleted(sql.text, node.config), placement(node, columns));
   if (batch.sql) await expectKeys(session, subquery(batch.sql), node);
   const isOtherKind = before && before.storage !== 'files';
-  await commit(build, { generation: randomUUID(), step: 0, columns, rows: batch.rows }, async (ledger) => {
-    if (isOtherKind) await engine.drop(ledger, node.name);
+  await commit(build, { generation: randomUUID(), step: 0, columns, rows: batch.rows }, async (stateDb) => {
+    if (isOtherKind) await store.tables.drop(stateDb, node.name);
   });
   return { status: 'success', rows: batch.rows, message: plural(batch.rows, 'row') };
 }
@@ -86,7 +86,7 @@ async function follow(build: Build, before: NodeRecord): Promise<Outcome> {
 }
 
 async function stageIncrement(
-  { node, session, engine, staleness, compiled }: Build,
+  { node, session, store, staleness, compiled }: Build,
   before: NodeRecord,
 ): Promise<string> {
   const substitutes: Record<string, string> = {};
@@ -94,7 +94,7 @@ async function stageIncrement(
     const [table, step] = [staleness.records.get(name), before.followed?.[name]];
     // Had a table without a log changed, the model would be starting over.
     const unchanged = resolveSql({ text: `from ${slot(changesOf(name))} where false` }, node, compiled.graph).text;
-    const changes = table && step !== undefined ? await engine.changesAfter(session, table, step) : unchanged;
+    const changes = table && step !== undefined ? await store.tables.changesAfter(session, table, step) : unchanged;
     substitutes[changesOf(name)] = subquery(changes);
   }
   const sql = resolveSql(node.incrementalSql ?? node.sql, node, compiled.graph, substitutes);
@@ -125,12 +125,12 @@ function placement({ name }: ModelNode, columns: readonly Column[]): Placement {
 async function commit(
   { node, writer, staleness }: Build,
   details: Pick<NodeRecord, 'generation' | 'step' | 'rows'> & { columns: readonly Column[] },
-  prepare?: (ledger: Session) => Promise<void>,
+  prepare?: (stateDb: Session) => Promise<void>,
 ): Promise<void> {
   const record = staleness.newRecord(node, { ...details, storage: 'files', followed: staleness.stepsFollowed(node) });
-  await writer.commit({ columns: details.columns, prepare }, async (ledger) => {
-    await enforceConstraints(ledger, node);
-    await saveNodeRecord(ledger, record);
+  await writer.commit({ columns: details.columns, prepare }, async (stateDb) => {
+    await enforceConstraints(stateDb, node);
+    await saveNodeRecord(stateDb, record);
   });
   staleness.records.set(node.name, record);
 }

@@ -1,11 +1,11 @@
 import { incrementalStrategy, type ModelConfig, replacedBy } from '../compile/config.js';
 import type { ModelNode } from '../compile/nodes.js';
 import { plural } from '../core/diagnostics.js';
+import { type Session, TO_STORE } from '../core/session.js';
 import { identifiers, subquery } from '../core/sql.js';
 import { didYouMean } from '../core/suggest.js';
 import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure } from '../nodes/results.js';
-import { type Session, TO_STORE } from '../store/session.js';
 import { alignColumns } from './schema-change.js';
 
 const SHOWN_KEYS = 10;
@@ -45,8 +45,8 @@ export function withoutDeleted(sql: string, { deleted_when }: ModelConfig): stri
 /** Adds a query's rows to the model's table. Gives their number. */
 export async function applyIncrement(context: NodeContext, node: ModelNode, sql: string): Promise<number> {
   const { config } = node;
-  const { session, engine } = context;
-  const table = engine.modelTable(session, node.name);
+  const { session, store } = context;
+  const table = store.tables.modelTable(session, node.name);
   const strategy = incrementalStrategy(config);
   const incoming = await session.stage(sql, TO_STORE);
   await expectUniqueKeys(session, incoming, config.unique_key);

@@ -12,7 +12,7 @@ import { applyIncrement, expectUniqueKeys, withoutDeleted } from './incremental.
 import { applySnapshot } from './snapshot.js';
 
 export async function buildModel(node: ModelNode, context: NodeContext): Promise<Outcome> {
-  const { session, engine, compiled, staleness } = context;
+  const { session, store, compiled, staleness } = context;
   const { materialized, unique_key, contract } = node.config;
   const table = relation(node.name);
   const before = staleness.records.get(node.name);
@@ -44,7 +44,7 @@ export async function buildModel(node: ModelNode, context: NodeContext): Promise
       if (materialized === 'snapshot') rows = await applySnapshot(context, node, sql, { exists: isSnapshot ?? false });
       else if (isIncremental) rows = await applyIncrement(context, node, sql);
       else {
-        rows = await engine.modelTable(session, node.name).replace(withoutDeleted(sql, node.config));
+        rows = await store.tables.modelTable(session, node.name).replace(withoutDeleted(sql, node.config));
         if (materialized === 'incremental') await expectUniqueKeys(session, table, unique_key);
       }
       return undefined;

@@ -1,11 +1,11 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { type CompiledSql, isBuilt, type Node, type TableNode } from '../compile/nodes.js';
 import { resolveSql } from '../compile/resolve.js';
+import type { Column, Session } from '../core/session.js';
 import { emptySql, identifier, relation, splitName } from '../core/sql.js';
 import { bronzeColumns } from '../feeds/compile/bronze.js';
 import { locatingErrors } from '../nodes/sql-errors.js';
-import type { CompiledProject } from '../runner/compile.js';
 import { withSandbox } from '../store/open.js';
-import type { Column, Session } from '../store/session.js';
 import { enforceColumns } from './contract.js';
 import { seedSql } from './seeds/build.js';
 import { SNAPSHOT_COLUMNS } from './snapshot.js';

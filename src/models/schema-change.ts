@@ -1,15 +1,15 @@
 import type { ModelConfig } from '../compile/config.js';
 import { relation } from '../core/sql.js';
+import { diffColumns, differInSizeOnly, findColumn, formatDiff, widens } from '../nodes/column-diff.js';
 import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure, rebuildCommand } from '../nodes/results.js';
-import { diffColumns, differInSizeOnly, findColumn, formatDiff, widens } from './column-diff.js';
 
 /**
  * Fits a table to the columns of its new rows, as far as `policy` allows. No policy lets a value be rounded or cut.
  * Gives the columns to write. `own` columns belong to the table alone.
  */
 export async function alignColumns(
-  { session, engine }: NodeContext,
+  { session, store }: NodeContext,
   table: string,
   incoming: string,
   policy: ModelConfig['on_schema_change'],
@@ -28,7 +28,7 @@ export async function alignColumns(
   if (diff.retyped.some(({ from, to }) => !widens(from, to) && !differInSizeOnly(from, to))) {
     throw new NodeFailure(`a change of type could lose data:${formatDiff(diff)}\n${remedy}`);
   }
-  await engine.modelTable(session, table).alter({
+  await store.tables.modelTable(session, table).alter({
     widened: diff.retyped.filter(({ from, to }) => widens(from, to)).map(({ name, to }) => ({ name, type: to })),
     added: policy === 'ignore' ? [] : diff.added,
     dropped: policy === 'sync_all_columns' ? diff.removed.map(({ name }) => name) : [],

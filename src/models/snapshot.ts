@@ -1,9 +1,9 @@
 import type { ModelNode } from '../compile/nodes.js';
+import { type Column, TO_STORE } from '../core/session.js';
 import { emptySql, identifier, identifiers, literal, relation, sameValues } from '../core/sql.js';
 import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure } from '../nodes/results.js';
 import type { ModelTable } from '../store/model-table.js';
-import { type Column, TO_STORE } from '../store/session.js';
 import { expectColumns, expectUniqueKeys } from './incremental.js';
 import { alignColumns } from './schema-change.js';
 
@@ -29,8 +29,8 @@ export async function applySnapshot(
   { exists }: { exists: boolean },
 ): Promise<number> {
   const { unique_key: key, strategy, updated_at, check_cols, hard_deletes } = node.config;
-  const { session, engine } = context;
-  const [table, stored] = [relation(node.name), engine.modelTable(session, node.name)];
+  const { session, store } = context;
+  const [table, stored] = [relation(node.name), store.tables.modelTable(session, node.name)];
   const incoming = await session.stage(sql, TO_STORE);
   await expectUniqueKeys(session, incoming, key);
   if (!exists) await stored.replace(emptySql([...(await session.describe(`from ${incoming}`)), ...SNAPSHOT_COLUMNS]));

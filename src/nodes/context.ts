@@ -1,12 +1,12 @@
-import type { CompiledProject } from '../runner/compile.js';
-import type { Engine } from '../store/engine.js';
-import type { Session } from '../store/session.js';
+import type { CompiledProject } from '../compile/compiled.js';
+import type { Session } from '../core/session.js';
+import type { Store } from '../store/store.js';
 import type { Staleness } from './staleness.js';
 
 /** What building or testing one node works with. */
 export interface NodeContext {
   readonly compiled: CompiledProject;
-  readonly engine: Engine;
+  readonly store: Store;
   /** The node's own. */
   readonly session: Session;
   readonly staleness: Staleness;

@@ -1,4 +1,4 @@
-import type { TextTable } from '../store/session.js';
+import type { TextTable } from '../core/session.js';
 
 export type Status = 'success' | 'no-op' | 'error' | 'skipped' | 'pass' | 'warn' | 'fail';
 

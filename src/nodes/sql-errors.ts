@@ -1,7 +1,7 @@
 import type { Node } from '../compile/nodes.js';
 import type { ResolvedSql } from '../compile/resolve.js';
 import { formatDiagnostic } from '../core/diagnostics.js';
-import { SqlError } from '../store/session.js';
+import { SqlError } from '../core/session.js';
 import { NodeFailure } from './results.js';
 
 /** Runs work that embeds a node's SQL. An error in that SQL is reported at the node's own file and line. */

@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { isBuilt, type Node, type NodeGraph } from '../compile/nodes.js';
 import { checksum } from '../core/checksum.js';
 import { plural } from '../core/diagnostics.js';
-import type { ChangeLog } from '../store/engine.js';
-import type { Session } from '../store/session.js';
+import type { Session } from '../core/session.js';
 import { latestDeliveries } from '../store/state/deliveries.js';
 import { loadNodeRecords, type NodeRecord } from '../store/state/nodes.js';
+import type { ChangeLog } from '../store/table-writer.js';
 
 export interface Need {
   readonly reason: string;
@@ -28,8 +28,8 @@ export class Staleness {
     private readonly latest: ReadonlyMap<string, number> = new Map(),
   ) {}
 
-  static async load(graph: NodeGraph, ledger: Session): Promise<Staleness> {
-    return new Staleness(graph, await loadNodeRecords(ledger), await latestDeliveries(ledger));
+  static async load(graph: NodeGraph, stateDb: Session): Promise<Staleness> {
+    return new Staleness(graph, await loadNodeRecords(stateDb), await latestDeliveries(stateDb));
   }
 
   /** Undefined when the node is up to date. */

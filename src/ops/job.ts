@@ -1,10 +1,10 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { messageOf } from '../core/diagnostics.js';
 import type { Project } from '../project/load.js';
-import type { CompiledProject } from '../runner/compile.js';
 import { isIncident } from '../runner/incident.js';
 import type { RunOptions } from '../runner/options.js';
 import { type ProjectReport, runProject } from '../runner/run.js';
-import type { AlertChange } from './alerts/alert.js';
+import type { AlertChange } from '../store/state/alerts.js';
 import { channelNames } from './alerts/rules.js';
 import { resolveChannel } from './alerts/send.js';
 import { type AlertReport, checkAlerts } from './health/check-alerts.js';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { count, filledText, flag, list, strict, text } from '../core/scalars.js';
 import { columnType } from './column-type.js';
 import { matchingSchema } from './matching-schema.js';
 import { contractUnitTestSchema, testListSchema } from './properties-schema.js';
-import { count, filledText, flag, list, strict, text } from './scalars.js';
 
 const timezone = z.string().check((context) => {
   try {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { filledText, list, positiveCount, strict, text } from './scalars.js';
+import { filledText, list, positiveCount, strict, text } from '../core/scalars.js';
 
 const MOST_POINTS = 1000;
 

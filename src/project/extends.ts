@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
 import { ConfigError } from '../core/diagnostics.js';
+import { list } from '../core/scalars.js';
 import { layered } from './layered.js';
-import { list } from './scalars.js';
 import { validate } from './validate.js';
 import { readYaml, type YamlFile } from './yaml-file.js';
 

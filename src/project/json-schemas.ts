@@ -1,22 +1,22 @@
 import { z } from 'zod';
-import { connectionSchemas } from './connections/index.js';
 import { contractSchema } from './contract-schema.js';
 import { masterSchema } from './master-schema.js';
 import { modelYamlSchema } from './outputs-schema.js';
-import { outputSchemas, profileSchema } from './profiles.js';
+import { profileSchema, targetSchema } from './profiles.js';
+import { feedBlocks, type Registry } from './registry.js';
 import { sourceSchema } from './source-schema.js';
 
 type Json = Record<string, unknown>;
 
 /** The schemas that editors complete our YAML files from, by name. */
-export function jsonSchemas(modelConfig: z.ZodType): Record<string, Json> {
-  const connections = z.record(z.string(), z.union(Object.values(connectionSchemas))).optional();
-  const output = z.union(Object.values(outputSchemas).map((schema) => (schema as z.ZodObject).extend({ connections })));
+export function jsonSchemas(modelConfig: z.ZodType, registry: Registry): Record<string, Json> {
+  const connections = z.record(z.string(), z.union(registry.connectors.map(({ settings }) => settings))).optional();
+  const output = z.union(registry.engines.map((engine) => targetSchema(engine).extend({ connections })));
   const profile = profileSchema.extend({ outputs: z.record(z.string(), output) });
   const models = modelYamlSchema.shape.models.unwrap().element.extend({ config: modelConfig.optional() });
   return {
     profiles: toJson(z.record(z.string(), profile), { hasVariables: true }),
-    source: toJson(sourceSchema, { hasVariables: true }),
+    source: toJson(sourceSchema(feedBlocks(registry)), { hasVariables: true }),
     contract: toJson(contractSchema),
     master: toJson(masterSchema),
     properties: toJson(modelYamlSchema.extend({ models: z.array(models).optional() })),

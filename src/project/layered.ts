@@ -1,6 +1,6 @@
 import { ConfigError } from '../core/diagnostics.js';
+import { flag } from '../core/scalars.js';
 import { didYouMean } from '../core/suggest.js';
-import { flag } from './scalars.js';
 import { parseTarget } from './target-column.js';
 import { below, type YamlFile } from './yaml-file.js';
 

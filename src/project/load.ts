@@ -1,12 +1,14 @@
 import path from 'node:path';
 import { type Diagnostic, Problems } from '../core/diagnostics.js';
-import { type Feed, loadFeeds, type SqlFile } from './feeds.js';
+import type { Feed, SqlFile } from './feeds.js';
 import { listFiles, packageDir, readText } from './files.js';
 import type { Vars } from './interpolate.js';
+import { loadFeeds } from './load-feeds.js';
 import { loadMasters, type Master, masterWarnings } from './masters.js';
 import { loadOperations, type Operations } from './operations.js';
 import { type ModelYaml, modelYamlSchema } from './outputs-schema.js';
-import { loadTarget, type Target, type TargetChoice } from './profiles.js';
+import { readTarget, type Target, type TargetChoice } from './profiles.js';
+import type { Registry } from './registry.js';
 import { validate } from './validate.js';
 import { type Locator, readYaml } from './yaml-file.js';
 
@@ -20,6 +22,7 @@ export interface Project {
   /** Absolute. */
   readonly dir: string;
   readonly target: Target;
+  readonly registry: Registry;
   /** The variables from the command line or the caller. `target.vars` has them too. */
   readonly givenVars: Vars;
   readonly masters: readonly Master[];
@@ -41,14 +44,14 @@ export interface LoadOptions extends TargetChoice {
 }
 
 /** Reads a project. Throws one ConfigError with every problem found. */
-export function loadProject(options: LoadOptions = {}): Project {
+export function readProject(options: LoadOptions, registry: Registry): Project {
   const dir = path.resolve(options.projectDir ?? '.');
   const problems = new Problems();
-  const target = problems.attempt(() => loadTarget(dir, options, problems));
+  const target = problems.attempt(() => readTarget(dir, options, registry, problems));
 
   const files = new Set(listFiles(dir, 'contracts'));
   const masters = loadMasters(dir, files, problems);
-  const feeds = loadFeeds({ dir, files, masters, target, problems });
+  const feeds = loadFeeds({ dir, files, masters, target, registry, problems });
 
   const [modelFiles = [], snapshotFiles = [], seedFiles = []] = ['models', 'snapshots', 'seeds'].map((folder) =>
     listFiles(dir, folder),
@@ -62,7 +65,8 @@ export function loadProject(options: LoadOptions = {}): Project {
     snapshots: sql(snapshotFiles),
     singularTests: sql(listFiles(dir, 'tests/data')),
     macros: new Map([...builtInMacros(problems), ...loadMacros(dir, problems)]),
-    operations: (target && problems.attempt(() => loadOperations(dir, target, feeds, problems))) as Operations,
+    operations: (target &&
+      problems.attempt(() => loadOperations({ dir, target, feeds, registry }, problems))) as Operations,
   };
   problems.throwIfAny();
 
@@ -71,6 +75,7 @@ export function loadProject(options: LoadOptions = {}): Project {
   return {
     dir,
     target: target as Target,
+    registry,
     givenVars: options.vars ?? {},
     masters,
     feeds,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { count, filledText, flag, list, strict, text } from './scalars.js';
+import { count, filledText, flag, list, strict, text } from '../core/scalars.js';
 
 const pipelineSchema = strict({
   entity_code: filledText.optional(),

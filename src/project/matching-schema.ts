@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { filledText, list, splitList, strict } from './scalars.js';
+import { filledText, list, splitList, strict } from '../core/scalars.js';
 
 const TIERS = ['exact', 'normalized', 'contains', 'partial', 'similar'] as const;
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { count, duration, filledText } from '../core/scalars.js';
 import { registerSecret } from '../core/secrets.js';
 import { hasVariable } from './interpolate.js';
-import { count, duration, filledText } from './scalars.js';
 
 const LONGEST_TIMEOUT_MS = 24 * 3_600_000;
 

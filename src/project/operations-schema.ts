@@ -1,9 +1,9 @@
 import { Cron } from 'croner';
 import { z } from 'zod';
 import { messageOf } from '../core/diagnostics.js';
-import { SEVERITIES, type Severity } from './connections/channel-settings.js';
+import { count, duration, filledText, flag, list, strict, text } from '../core/scalars.js';
+import { SEVERITIES, type Severity } from './channel-schema.js';
 import { httpUrl, timeout } from './network-schema.js';
-import { count, duration, filledText, flag, list, strict, text } from './scalars.js';
 
 const PERCENT = /^(100|\d?\d(\.\d+)?) ?%$/;
 const PERCENT_HINT = 'expected a share such as 5%';

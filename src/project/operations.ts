@@ -2,11 +2,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Problems } from '../core/diagnostics.js';
 import { didYouMean } from '../core/suggest.js';
-import { isChannelType } from './connections/channels.js';
+import { connectionTypesOfAllTargets } from './all-targets.js';
 import type { Feed } from './feeds.js';
 import { interpolate } from './interpolate.js';
 import { type OperationsSettings, operationsSchema, type RuleSettings } from './operations-schema.js';
 import type { Target } from './profiles.js';
+import { type Registry, typeNames } from './registry.js';
 import { validate, valueAt } from './validate.js';
 import { below, type Locator, readYaml, type YamlFile } from './yaml-file.js';
 
@@ -18,12 +19,15 @@ export interface Operations extends OperationsSettings {
   readonly locate: Locator;
 }
 
-export function loadOperations(dir: string, target: Target, feeds: readonly Feed[], problems: Problems): Operations {
+export function loadOperations(
+  { dir, target, feeds, registry }: { dir: string; target: Target; feeds: readonly Feed[]; registry: Registry },
+  problems: Problems,
+): Operations {
   const yaml: YamlFile = fs.existsSync(path.join(dir, OPERATIONS_FILE))
     ? withVariables(withoutEmptySections(readYaml(dir, OPERATIONS_FILE)), target)
     : { data: {}, locate: () => ({ file: OPERATIONS_FILE }) };
   const operations = { ...validate(operationsSchema, yaml), locate: yaml.locate };
-  checkRules(dir, operations, problems);
+  checkRules(dir, registry, operations, problems);
   const feedNames = feeds.map(({ name }) => name);
   for (const name of Object.keys(operations.alerts.built_in.feed_stale.feeds)) {
     if (name.includes('*') || feedNames.includes(name)) continue;
@@ -69,7 +73,7 @@ function withVariables({ data, locate }: YamlFile, { vars }: Target): YamlFile {
   return filled;
 }
 
-function checkRules(dir: string, { alerts, locate }: Operations, problems: Problems): void {
+function checkRules(dir: string, registry: Registry, { alerts, locate }: Operations, problems: Problems): void {
   const names = new Set(Object.keys(alerts.built_in));
   for (const [index, { name }] of alerts.rules.entries()) {
     if (names.has(name)) problems.add(locate('alerts', 'rules', index, 'name'), `there is already a rule "${name}"`);
@@ -81,27 +85,21 @@ function checkRules(dir: string, { alerts, locate }: Operations, problems: Probl
     ...Object.entries(alerts.built_in).map(([name, rule]) => [rule, below(inAlerts, 'built_in', name)] as const),
     ...alerts.rules.map((rule, index) => [rule, below(inAlerts, 'rules', index)] as const),
   ];
+  const types = registry.connectors.filter(({ channel }) => channel);
   let channels: string[] | undefined;
   for (const [rule, at] of routes) {
     if (rule.escalate_to && rule.escalate_after === undefined)
       problems.add(at('escalate_to'), 'escalate_to needs escalate_after, such as 30m');
     for (const key of ['notify', 'escalate_to'] as const) {
       for (const name of rule[key] ?? []) {
-        channels ??= channelsOfAllTargets(dir);
+        // A channel need only exist in some target, so that dev can stay silent while a misspelt name is still caught.
+        channels ??= [...connectionTypesOfAllTargets(dir)]
+          .filter(([, found]) => types.some(({ type }) => found.includes(type)))
+          .map(([other]) => other);
         if (channels.includes(name)) continue;
-        const message = `no target of profiles.yml has a webhook, slack, teams or smtp connection "${name}"`;
+        const message = `no target of profiles.yml has a ${typeNames(types)} connection "${name}"`;
         problems.add(at(key), message + didYouMean(name, channels));
       }
     }
   }
-}
-
-/** A channel need only exist in some target, so that dev can stay silent while a misspelt name is still caught. */
-function channelsOfAllTargets(dir: string): string[] {
-  const [profile] = Object.values(readYaml(dir, 'profiles.yml').data as object);
-  return Object.values(profile.outputs).flatMap((output) =>
-    Object.entries(valueAt(output, ['connections']) ?? {})
-      .filter(([, connection]) => isChannelType(valueAt(connection, ['type'])))
-      .map(([name]) => name),
-  );
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { duration, filledText, flag, list, strict, text } from '../core/scalars.js';
 import { propertiesSchema } from './properties-schema.js';
-import { duration, filledText, flag, list, strict, text } from './scalars.js';
 
 export const GRANULARITIES = ['year', 'month', 'day', 'hour'] as const;
 export type Granularity = (typeof GRANULARITIES)[number];

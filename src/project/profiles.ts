@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
 import { ConfigError, Problems } from '../core/diagnostics.js';
+import { duration, filledText, positiveCount, strict } from '../core/scalars.js';
 import { didYouMean } from '../core/suggest.js';
-import { type Cluster, clusterOf, databricksSettings, sparkSettings } from '../store/spark/settings.js';
-import { type DeclaredConnection, declareConnection } from './connections/index.js';
+import { type DeclaredConnection, declareConnection } from './connection.js';
 import { interpolate, type Vars } from './interpolate.js';
-import { duration, filledText, positiveCount, strict } from './scalars.js';
+import type { EngineType, Registry } from './registry.js';
 import { validate } from './validate.js';
 import { below, readYaml, type YamlFile } from './yaml-file.js';
 
@@ -26,13 +26,9 @@ const storeSettings = {
   connections: anyKeys.optional(),
 };
 
-export const outputSchemas = {
-  duckdb: strict({ type: z.literal('duckdb'), ...storeSettings }),
-  spark: strict({ type: z.literal('spark'), ...storeSettings, ...sparkSettings }),
-  databricks: strict({ type: z.literal('databricks'), ...storeSettings, ...databricksSettings }),
-};
-
-const typeSchema = z.looseObject({ type: z.enum(['duckdb', 'spark', 'databricks']) });
+export function targetSchema({ type, settings }: EngineType): z.ZodObject<typeof storeSettings> {
+  return strict({ type: z.literal(type), ...storeSettings, ...settings });
+}
 
 export const profileSchema = strict({
   target: filledText.optional().describe('The output used without --target'),
@@ -42,9 +38,9 @@ export const profileSchema = strict({
 
 export interface Target {
   readonly name: string;
-  readonly type: keyof typeof outputSchemas;
-  /** Absent when this machine does all the work. */
-  readonly cluster?: Cluster;
+  readonly type: string;
+  /** What its type's `configure` gave. */
+  readonly engine: object;
   /** Absolute. */
   readonly dataDir: string;
   /** Its folder may be another target's store, if neither of the two has it only by default. */
@@ -67,7 +63,12 @@ export interface TargetChoice {
   readonly vars?: Vars;
 }
 
-export function loadTarget(dir: string, choice: TargetChoice, problems: Problems): Target {
+export function readTarget(
+  dir: string,
+  choice: TargetChoice,
+  { connectors, engines }: Registry,
+  problems: Problems,
+): Target {
   const { data, locate } = onlyProfile(dir);
   const profile = validate(profileSchema, { data, locate });
   const names = Object.keys(profile.outputs);
@@ -83,7 +84,9 @@ export function loadTarget(dir: string, choice: TargetChoice, problems: Problems
   const { connections: declaredConnections, ...settings } = declared;
   const profileVars = interpolate({ data: profile.vars ?? {}, locate: below(locate, 'vars') }, {}).data as Vars;
   const filled = interpolate({ data: settings, locate: inOutput }, { ...profileVars, ...choice.vars });
-  const output = validate(outputSchemas[validate(typeSchema, filled).type], filled);
+  const { type } = validate(z.looseObject({ type: z.enum(engines.map((each) => each.type)) }), filled);
+  const engineType = engines.find((each) => each.type === type) as EngineType;
+  const output = validate(targetSchema(engineType), filled);
   const dataDir = path.resolve(dir, output.data_dir);
   const siblings = names.filter((other) => other !== name);
   const vars = { ...profileVars, ...output.vars, ...choice.vars };
@@ -95,15 +98,15 @@ export function loadTarget(dir: string, choice: TargetChoice, problems: Problems
     validate(anyKeys, { data: declaredConnections ?? {}, locate: inConnections }),
   )) {
     const connection = problems.attempt(() =>
-      declareConnection(key, { data: value, locate: below(inConnections, key) }, vars),
+      declareConnection(key, { data: value, locate: below(inConnections, key) }, vars, connectors),
     );
     if (connection) connections.set(key, connection);
     else brokenConnections.add(key);
   }
   return {
     name,
-    type: output.type,
-    cluster: output.type === 'duckdb' ? undefined : clusterOf(output, dir, dataDir, inOutput('data_dir')),
+    type,
+    engine: engineType.configure(output, { projectDir: dir, dataDir, at: inOutput('data_dir') }),
     dataDir,
     hasDataDir: settings.data_dir !== undefined,
     siblingsByDefault:

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { count, filledText, flag, list, strict, text } from '../core/scalars.js';
 import { exposureSchema } from './exposure-schema.js';
-import { count, filledText, flag, list, strict, text } from './scalars.js';
 
 const anyKeys = z.record(z.string(), z.unknown());
 

@@ -1,6 +1,6 @@
 import { inParallel, limiter } from '../core/limit.js';
+import type { Session } from '../core/session.js';
 import { literal } from '../core/sql.js';
-import type { Session } from '../store/session.js';
 
 const PAGE_ROWS = 2000;
 

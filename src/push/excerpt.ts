@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { redact } from '../core/secrets.js';
-import type { Session } from '../store/session.js';
+import type { Session } from '../core/session.js';
 import type { Excerpt } from './target.js';
 
 const SHOWN_ROWS = 20;

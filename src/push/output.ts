@@ -1,8 +1,8 @@
-import type { OutputConnection } from '../project/connections/targets.js';
-import type { Part } from '../store/engine.js';
-import type { Column, Session } from '../store/session.js';
+import type { CompiledOutput } from '../compile/compiled.js';
+import type { Column, Session } from '../core/session.js';
+import type { Part } from '../store/publisher.js';
 import type { OutputCounts, OutputState } from '../store/state/outputs.js';
-import type { CompiledOutput } from './compile/outputs.js';
+import type { OutputConnection } from './connections.js';
 
 export interface OutputScope<Connection> {
   readonly connection: Connection;

@@ -1,6 +1,6 @@
-import type { TargetConnection } from '../project/connections/targets.js';
-import type { Session, TextTable } from '../store/session.js';
-import type { CompiledPush } from './compile/index.js';
+import type { CompiledPush } from '../compile/compiled.js';
+import type { Session, TextTable } from '../core/session.js';
+import type { TargetConnection } from './connections.js';
 
 export interface PushOptions {
   /** Tries parked records again, and checks whether held ones are still there. */
@@ -53,7 +53,7 @@ export interface PushScope {
   readonly signal?: AbortSignal;
 }
 
-/** What comparing silver with the ledger takes. */
+/** What comparing silver with the push state takes. */
 export type Comparison = Omit<PushJob, 'connection'>;
 
 export interface PushJob extends PushScope {
@@ -63,7 +63,7 @@ export interface PushJob extends PushScope {
   readonly runId: number;
   readonly options: PushOptions;
   /** Goes on working after an interrupt. */
-  readonly ledger: Session;
+  readonly stateDb: Session;
 }
 
 /** Rows, of which only the first few may be at hand. */
@@ -92,11 +92,11 @@ export interface Reconciliation {
 }
 
 export interface PushTarget {
-  /** Outcomes go to the push ledger. Throws when the push has to stop. */
+  /** Outcomes go to the push state. Throws when the push has to stop. */
   push(job: PushJob): Promise<void>;
-  /** Lists in the ledger what a push would do, with the reason for each document. Makes no request. */
+  /** Lists in the push state what a push would do, with the reason for each document. Makes no request. */
   countUnsent(job: Comparison, reasons: ReadonlyMap<string, Reason>): Promise<void>;
-  /** Makes no request, and leaves the ledger as it is. */
+  /** Makes no request, and leaves the push state as it is. */
   preview(job: PushJob, folder: string): Promise<Preview>;
   reconcile(scope: PushScope, file: string): Promise<Reconciliation>;
   /** Signs in and reads. Throws when that fails. */
@@ -104,7 +104,7 @@ export interface PushTarget {
 }
 
 export interface Destination {
-  /** What the ledger is kept by. */
+  /** What the push state is kept by. */
   readonly account: string;
   /** For people. */
   readonly label: string;

@@ -12,23 +12,23 @@ import type { NodeContext, RunContext } from '../nodes/context.js';
 import type { Outcome } from '../nodes/results.js';
 
 /** Nodes run side by side, and two transactions cannot both create a schema. */
-export async function createSchemas(nodes: readonly TableNode[], { engine, staleness }: RunContext): Promise<void> {
+export async function createSchemas(nodes: readonly TableNode[], { store, staleness }: RunContext): Promise<void> {
   const schemas = new Set(
     nodes.filter(({ name }) => !staleness.records.has(name)).map(({ name }) => identifier(splitName(name)[0])),
   );
   if (schemas.size === 0) return;
-  await engine.ledger.transaction(() =>
-    engine.ledger.run(Array.from(schemas, (schema) => `create schema if not exists ${schema}`).join(';')),
+  await store.stateDb.transaction(() =>
+    store.stateDb.run(Array.from(schemas, (schema) => `create schema if not exists ${schema}`).join(';')),
   );
 }
 
 /** Brings one table or view up to date, if it is not. */
 export async function buildTable(node: TableNode, context: RunContext): Promise<Outcome> {
-  const { engine, staleness, fullRefresh, compiled } = context;
+  const { store, staleness, fullRefresh, compiled } = context;
   if (node.kind === 'model' && node.config.materialized === 'external') externalPath(node, compiled.project);
   const need = staleness.need(node, fullRefresh);
   const outcome = need
-    ? await engine.compute((session) => build(node, need.rebuild, { ...context, session }))
+    ? await store.sql.compute((session) => build(node, need.rebuild, { ...context, session }))
     : ({ status: 'no-op' } as Outcome);
   const undocumented = documentationWarnings(node, staleness.records.get(node.name)?.columns ?? []);
   return { ...outcome, warnings: [...(outcome.warnings ?? []), ...undocumented] };
@@ -38,9 +38,9 @@ async function build(node: TableNode, rebuild: boolean, context: NodeContext): P
   if (node.kind === 'model' && node.follows.length > 0) return buildFollower(node, rebuild, context);
   if (node.kind === 'model') return buildModel(node, context);
   if (node.kind === 'seed') return buildSeed(node, context);
-  const { engine, session, staleness } = context;
+  const { store, session, staleness } = context;
   const before = staleness.records.get(node.name);
-  const writer = engine.writer(session, node.name, staleness.changeLog(node.name));
+  const writer = store.tables.writer(session, node.name, staleness.changeLog(node.name));
   if (rebuild) writer.startOver();
   const layer = {
     ...context,
@@ -50,10 +50,10 @@ async function build(node: TableNode, rebuild: boolean, context: NodeContext): P
   };
   try {
     // A contract has taken over the name of a hand-written model.
-    if (before && before.storage !== 'files') await engine.drop(session, node.name);
+    if (before && before.storage !== 'files') await store.tables.drop(session, node.name);
     // Silver would keep whatever it read from a damaged file.
     if (node.kind === 'silver' && rebuild)
-      for (const table of node.dependsOn) await engine.expectIntact(session, table);
+      for (const table of node.dependsOn) await store.tables.expectIntact(session, table);
     if (node.kind === 'bronze') return await buildBronze(node, layer);
     return await (node.kind === 'standard' ? buildStandard(node, layer) : buildSilver(node, layer));
   } finally {

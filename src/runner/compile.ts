@@ -1,6 +1,7 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { generatedConfigSchema } from '../compile/config.js';
 import type { CompileContext } from '../compile/context.js';
-import { compileExposures, type Exposure, withExposures } from '../compile/exposures.js';
+import { compileExposures, withExposures } from '../compile/exposures.js';
 import { CycleError, Graph } from '../compile/graph.js';
 import { Names } from '../compile/names.js';
 import { isTest, type Node, type NodeGraph } from '../compile/nodes.js';
@@ -18,23 +19,9 @@ import { compileSeed, seedName } from '../models/seeds/compile.js';
 import { compileSource, type SourceTable, sourceTables } from '../models/sources.js';
 import { compileTests } from '../models/tests/compile/index.js';
 import type { Project } from '../project/load.js';
-import { type CompiledPush, compilePushes } from '../push/compile/index.js';
-import { type CompiledOutput, compileOutputs } from '../push/compile/outputs.js';
-import { type CompiledReconciliation, compileReconciliations } from '../push/compile/reconciliations.js';
-
-/** A project as a graph of SQL. */
-export interface CompiledProject {
-  readonly project: Project;
-  readonly graph: NodeGraph;
-  readonly exposures: readonly Exposure[];
-  readonly pushes: readonly CompiledPush[];
-  readonly outputs: readonly CompiledOutput[];
-  readonly reconciliations: readonly CompiledReconciliation[];
-  /** Creates the `parse` functions that generated SQL calls. */
-  readonly functionsSql: string;
-  /** Renders a template that is no part of the project, such as an ad hoc query. */
-  readonly renderer: Renderer;
-}
+import { compilePushes } from '../push/compile/index.js';
+import { compileOutputs } from '../push/compile/outputs.js';
+import { compileReconciliations } from '../push/compile/reconciliations.js';
 
 interface Declarations {
   readonly documents: readonly Document[];

@@ -1,13 +1,13 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { isBuilt, type ModelNode, type Node, type NodeGraph, type StandardNode } from '../compile/nodes.js';
 import { wordsIn } from '../compile/sql-text.js';
 import { messageOf } from '../core/diagnostics.js';
+import type { Column } from '../core/session.js';
 import { type BreakingChange, breakingChanges, describeChange } from '../feeds/build/breaking-changes.js';
-import { findColumn } from '../models/column-diff.js';
 import { Sandbox } from '../models/sandbox.js';
+import { findColumn } from '../nodes/column-diff.js';
 import { type Outcome, rebuildCommand } from '../nodes/results.js';
-import type { Column } from '../store/session.js';
 import type { NodeRecord } from '../store/state/nodes.js';
-import type { CompiledProject } from './compile.js';
 
 export interface ReviewFacts {
   readonly compiled: CompiledProject;

@@ -1,3 +1,4 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { isBuilt, isTest, type Node, resourceType } from '../compile/nodes.js';
 import { messageOf } from '../core/diagnostics.js';
 import { documentationWarnings } from '../models/contract.js';
@@ -5,11 +6,11 @@ import { Sandbox } from '../models/sandbox.js';
 import { Journal } from '../nodes/journal.js';
 import { isFailure, NodeFailure, type NodeResult, type Outcome } from '../nodes/results.js';
 import { Staleness } from '../nodes/staleness.js';
-import { readLedger } from '../store/open.js';
-import type { CompiledProject } from './compile.js';
+import { readStateDb } from '../store/open.js';
+import { withRequired } from './commands.js';
 import { reviewContracts, withReviewWarning } from './contract-review.js';
 import { choose, type RunOptions } from './options.js';
-import { completePlan } from './plan.js';
+import { expectTranslatable } from './translate.js';
 
 export interface DryRunReport {
   readonly ok: boolean;
@@ -23,9 +24,9 @@ export async function dryRun(compiled: CompiledProject, options: RunOptions = {}
   const { command = 'models', fullRefresh = false } = options;
   const { nodes } = choose(compiled, { ...options, command });
   const staleness =
-    (await readLedger(project.target, (ledger) => Staleness.load(graph, ledger))) ?? new Staleness(graph);
-  const plan = completePlan(command, nodes, graph, staleness.records);
-  if (project.target.cluster) await (await import('./cluster-sql.js')).checkForCluster(compiled, plan, options.signal);
+    (await readStateDb(project.target, (stateDb) => Staleness.load(graph, stateDb))) ?? new Staleness(graph);
+  const plan = withRequired(command, nodes, graph, staleness.records);
+  await expectTranslatable(compiled, plan, options.signal);
   const review = await reviewContracts(plan, {
     compiled,
     records: staleness.records,

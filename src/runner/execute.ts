@@ -1,59 +1,144 @@
-import { isBuilt, isTest, type Node, resourceType } from '../compile/nodes.js';
+import type { CompiledProject } from '../compile/compiled.js';
 import { messageOf } from '../core/diagnostics.js';
-import { runTest } from '../models/tests/index.js';
+import { redact } from '../core/secrets.js';
 import type { RunContext } from '../nodes/context.js';
 import type { Journal } from '../nodes/journal.js';
-import { isFailure, NodeFailure, type Outcome } from '../nodes/results.js';
-import { buildTable, createSchemas } from './build-table.js';
-import { reviewContracts, withReviewWarning } from './contract-review.js';
-import { waitsFor } from './plan.js';
-import { runSchedule } from './schedule.js';
+import type { Held } from '../nodes/results.js';
+import { isFailure, type RunReport } from '../nodes/results.js';
+import { Staleness } from '../nodes/staleness.js';
+import type { Release } from '../store/publisher.js';
+import type { RunEnd } from '../store/state/runs.js';
+import { endRun } from '../store/state/runs.js';
+import type { Store } from '../store/store.js';
+import { behindNames } from './behind.js';
+import { buildNodes } from './build.js';
+import { withRequired } from './commands.js';
+import { ingestStage } from './ingest.js';
+import { openMatters, openRejects, standingRefusals } from './open-matters.js';
+import type { RunOptions } from './options.js';
+import type { Stage } from './plan.js';
+import { prepareRelease } from './prepare-release.js';
+import { pruneRemoved } from './prune.js';
+import { type PushEnding, runPushStage } from './push.js';
 
-// Each node occupies one of Node's four worker threads while its SQL runs.
-const DEFAULT_CONCURRENCY = 4;
+export type Ending = Pick<RunReport, 'ok' | 'interrupted' | 'published' | 'held' | 'quarantine' | 'open'> &
+  Pick<PushEnding, 'pushes' | 'push_due_at'>;
 
-/** Builds and tests the planned nodes, and writes what came of each in the journal. */
-export async function executePlan(
-  plan: readonly Node[],
-  context: RunContext,
-  journal: Journal,
-  { trustPasses }: { trustPasses: boolean },
-): Promise<void> {
-  const { compiled, signal } = context;
-  const { graph, project } = compiled;
-  const review = await reviewContracts(plan, { ...context, records: context.staleness.records });
-  for (const [name, outcome] of review.stopped) journal.start(name, 'model')(outcome);
-  await createSchemas(plan.filter(isBuilt), context);
+interface Run {
+  readonly id: number;
+  readonly compiled: CompiledProject;
+  readonly options: RunOptions;
+  readonly store: Store;
+  readonly journal: Journal;
+}
 
-  async function attempt(node: Node): Promise<Outcome> {
+/** Carries out the stages of one run, and keeps what each leaves for the next. */
+export class Executor {
+  #context?: RunContext;
+  #deliveries = 0;
+  /** What readers are yet to be shown. */
+  #release: Release = { nodes: [], freeze: [], names: [] };
+  #held: readonly Held[] = [];
+  #published: readonly string[] = [];
+  #pushed: PushEnding = { outputs: [] };
+
+  constructor(private readonly run: Run) {}
+
+  async execute(stages: readonly Stage[]): Promise<Ending> {
+    const { store, compiled } = this.run;
     try {
-      if (isTest(node)) return await runTest(node, context, trustPasses);
-      return isBuilt(node) ? await buildTable(node, context) : { status: 'no-op' };
-    } catch (error) {
-      if (signal?.aborted) return { status: 'skipped', message: 'interrupted' };
+      for (const stage of stages) await this.#executeStage(stage);
+      const { outputs, ...pushed } = this.#pushed;
       return {
-        status: 'error',
-        message: messageOf(error),
-        sample: error instanceof NodeFailure ? error.sample : undefined,
+        ok: this.#isOk(),
+        interrupted: false,
+        published: this.#published,
+        ...pushed,
+        held: this.#held,
+        quarantine: await openRejects(store.stateDb),
+        open: await openMatters(store.stateDb, compiled, await behindNames(await this.#loadContext(), outputs)),
       };
+    } catch (error) {
+      return this.#endEarly(error);
     }
   }
 
-  const onlyTests = plan.every(isTest);
-  await runSchedule({
-    // With nothing to build there is nothing to protect, so one failing test must not hide another.
-    waits: onlyTests ? new Map(plan.map(({ name }) => [name, []])) : waitsFor(graph, plan),
-    planned: new Set(plan.map(({ name }) => name)),
-    concurrency: project.target.threads ?? DEFAULT_CONCURRENCY,
-    async work(name, blockedBy) {
-      const stopped = review.stopped.get(name);
-      if (stopped) return !isFailure(stopped);
-      const node = graph.get(name);
-      const reason = signal?.aborted ? 'interrupted' : blockedBy && `${blockedBy} failed`;
-      const finish = journal.start(name, resourceType(node));
-      const outcome: Outcome = reason ? { status: 'skipped', message: reason } : await attempt(node);
-      finish(withReviewWarning(name, outcome, review));
-      return !isFailure(outcome);
-    },
-  });
+  async #executeStage(stage: Stage): Promise<void> {
+    const { id, compiled, options, store, journal } = this.run;
+    const { command = 'all', signal } = options;
+    if (stage.kind === 'ingest') {
+      this.#deliveries = await ingestStage(stage.plan, compiled.project, store, journal, signal);
+      return;
+    }
+    const context = await this.#loadContext();
+    switch (stage.kind) {
+      case 'prune':
+        return pruneRemoved(context);
+      case 'build': {
+        const nodes = withRequired(command, stage.nodes, compiled.graph, context.staleness.records);
+        journal.announce(journal.results.length + nodes.length + stage.pushes);
+        await buildNodes(nodes, context, journal, { trustPasses: command !== 'test' });
+        return signal?.throwIfAborted();
+      }
+      case 'release': {
+        const { held, ...release } = await prepareRelease(context, journal, options);
+        this.#held = held;
+        this.#release = release;
+        return;
+      }
+      case 'push': {
+        const publish = async (): Promise<void> => {
+          await this.#publish();
+          store.publisher.prepare();
+        };
+        this.#pushed = await runPushStage(stage, { id, context, journal, options, release: this.#release, publish });
+        return;
+      }
+      case 'publish':
+        journal.warn(...(await standingRefusals(store.stateDb, journal.results)));
+        // The run is recorded first, so that the release shows it.
+        await this.#record(this.#isOk() ? 'success' : 'error');
+        return this.#publish();
+    }
+  }
+
+  /** What is stale depends on the deliveries, so this is first asked for after they have landed. */
+  async #loadContext(): Promise<RunContext> {
+    const { compiled, store, options } = this.run;
+    const { fullRefresh = false, signal } = options;
+    this.#context ??= {
+      compiled,
+      store,
+      fullRefresh,
+      signal,
+      staleness: await Staleness.load(compiled.graph, store.stateDb),
+    };
+    return this.#context;
+  }
+
+  async #publish(): Promise<void> {
+    const { store, journal } = this.run;
+    const release = this.#release;
+    journal.warn(...(await store.publisher.publish(release)));
+    this.#published = [...this.#published, ...release.nodes.map(({ name }) => name)];
+    this.#release = { ...release, nodes: [], freeze: [] };
+  }
+
+  #isOk(): boolean {
+    return this.#held.length === 0 && !this.run.journal.results.some((result) => isFailure(result) || result.refused);
+  }
+
+  #record(status: RunEnd['status'], message?: string): Promise<void> {
+    const { id, store, journal } = this.run;
+    return endRun(store.stateDb, id, { status, deliveries: this.#deliveries, results: journal.results, message });
+  }
+
+  async #endEarly(error: unknown): Promise<Ending> {
+    const interrupted = this.run.options.signal?.aborted ?? false;
+    const recorded = interrupted ? this.#record('interrupted') : this.#record('error', redact(messageOf(error)));
+    // When the disk is full this fails too, and the first error is the one to tell.
+    await recorded.catch(() => undefined);
+    if (!interrupted) throw error;
+    return { ok: false, interrupted, published: this.#published, held: [] };
+  }
 }

@@ -1,15 +1,15 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { groupBy } from '../core/collections.js';
 import { plural } from '../core/diagnostics.js';
+import type { Session } from '../core/session.js';
 import { literal } from '../core/sql.js';
 import { LEFT_OUT } from '../feeds/build/quarantine.js';
 import type { NodeResult, OpenMatter, OpenRejects } from '../nodes/results.js';
-import type { Session } from '../store/session.js';
 import { fileStatuses } from '../store/state/outcomes.js';
-import type { CompiledProject } from './compile.js';
 
 const SHOWN = 10;
 
-/** What the run's summary, `status`, the metrics and the alerts call open. It reads the ledger or what is published. */
+/** What the run's summary, `status`, the metrics and the alerts call open. It reads the state database or what is published. */
 export async function openMatters(
   session: Session,
   compiled: CompiledProject,
@@ -75,9 +75,9 @@ async function unsettledPushes(session: Session, { pushes }: CompiledProject): P
 }
 
 /** Files that an earlier run refused, and that nothing has mended since. */
-export async function standingRefusals(ledger: Session, results: readonly NodeResult[]): Promise<string[]> {
+export async function standingRefusals(stateDb: Session, results: readonly NodeResult[]): Promise<string[]> {
   const fresh = new Set(results.flatMap(({ refused = [] }) => refused.map(({ feed, file }) => `${feed}/${file}`)));
-  const files = (await fileStatuses(ledger, "status = 'refused'")).filter(
+  const files = (await fileStatuses(stateDb, "status = 'refused'")).filter(
     ({ feed, file }) => !fresh.has(`${feed}/${file}`),
   );
   const more = files.length > SHOWN ? [`${plural(files.length - SHOWN, 'more refused file')}; see ops.files`] : [];
@@ -87,11 +87,11 @@ export async function standingRefusals(ledger: Session, results: readonly NodeRe
   ];
 }
 
-export async function openRejects(ledger: Session): Promise<OpenRejects | undefined> {
+export async function openRejects(stateDb: Session): Promise<OpenRejects | undefined> {
   const open = `ops.quarantine where reason <> ${literal(LEFT_OUT)}`;
-  const count = await ledger.count(`select count(*) from ${open}`);
+  const count = await stateDb.count(`select count(*) from ${open}`);
   if (count === 0) return undefined;
-  const sample = await ledger.text(`
+  const sample = await stateDb.text(`
     select feed, file, source_row as row, source_line as line, column_name as "column", value, reason
     from ${open} order by delivery_id desc, source_row limit ${SHOWN}`);
   return { count, sample };

@@ -1,3 +1,4 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { previousState } from '../compile/manifest.js';
 import type { Node } from '../compile/nodes.js';
 import { mayBeEmpty, type Selection, selectNodes } from '../compile/selection/select.js';
@@ -9,8 +10,7 @@ import type { RunEvent } from '../nodes/results.js';
 import type { Feed } from '../project/feeds.js';
 import { type ChosenOutput, type ChosenPush, chooseOutputs, choosePushes, guardsOf } from '../push/run/select.js';
 import type { PushOptions } from '../push/target.js';
-import type { CompiledProject } from './compile.js';
-import { type Command, onlyPushes, workOf } from './plan.js';
+import { type Command, onlyPushes, workOf } from './commands.js';
 
 export interface RunOptions extends Selection {
   /** By default `all`: ingest, build, test, publish and push. */

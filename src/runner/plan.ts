@@ -1,95 +1,46 @@
-import {
-  isBuilt,
-  isTest,
-  type Node,
-  type NodeGraph,
-  type ResourceType,
-  resourceType,
-  type TestNode,
-} from '../compile/nodes.js';
-import type { NodeRecord } from '../store/state/nodes.js';
+import type { CompiledProject } from '../compile/compiled.js';
+import type { Node } from '../compile/nodes.js';
+import { plural } from '../core/diagnostics.js';
+import { type IngestPlan, planIngest } from '../feeds/ingest/ingest.js';
+import type { ChosenOutput, ChosenPush } from '../push/run/select.js';
+import { onlyPushes } from './commands.js';
+import { choose, type RunOptions } from './options.js';
 
-/** A dry run is a command of its own, so that retrying one cannot send anything. */
-const PUSH_COMMANDS = ['push', 'push --dry-run'] as const;
+export type Stage =
+  /** Lands new deliveries in raw. */
+  | { readonly kind: 'ingest'; readonly plan: IngestPlan }
+  /** Drops the tables of nodes that have left the project. */
+  | { readonly kind: 'prune' }
+  /** Builds and tests nodes, with whatever upstream they cannot do without. `pushes` results follow theirs. */
+  | { readonly kind: 'build'; readonly nodes: readonly Node[]; readonly pushes: number }
+  /** Decides which tables readers may see. */
+  | { readonly kind: 'release' }
+  /** Sends what is due. Only what readers see is pushed, so it has the release published first. */
+  | { readonly kind: 'push'; readonly pushes: readonly ChosenPush[]; readonly outputs: readonly ChosenOutput[] }
+  /** Records the run, and publishes the `ops` tables with what is left of the release. */
+  | { readonly kind: 'publish' };
 
-export type Command =
-  (typeof PUSH_COMMANDS)[number] | 'all' | 'ingest' | 'models' | 'build' | 'test' | 'seed' | 'snapshot';
-
-const TABLES: readonly ResourceType[] = ['model', 'seed', 'snapshot'];
-const TESTS: readonly ResourceType[] = ['test', 'unit_test'];
-
-const WORK: Readonly<Record<Command, readonly ResourceType[]>> = {
-  all: [...TABLES, ...TESTS],
-  build: [...TABLES, ...TESTS],
-  models: TABLES,
-  test: TESTS,
-  seed: ['seed'],
-  snapshot: ['snapshot'],
-  ingest: [],
-  push: [],
-  'push --dry-run': [],
-};
-
-export function onlyPushes(command: Command): boolean {
-  return PUSH_COMMANDS.some((name) => name === command);
+/** What a command does, in order. Opens no store. Throws a ConfigError when nothing could run. */
+export function planRun(compiled: CompiledProject, options: RunOptions): Stage[] {
+  const { command = 'all', isReady, streams } = options;
+  const { feeds, nodes, pushes, outputs } = choose(compiled, options);
+  const plan = { ...planIngest(compiled.project, feeds), isReady, streams };
+  const stages: (Stage | false)[] = [
+    plan.feeds.length > 0 && { kind: 'ingest', plan },
+    !onlyPushes(command) && { kind: 'prune' },
+    { kind: 'build', nodes, pushes: pushes.flatMap(({ documents }) => documents).length + outputs.length },
+    { kind: 'release' },
+    // With nothing to send, it still counts what is unsent.
+    { kind: 'push', pushes, outputs },
+    { kind: 'publish' },
+  ];
+  return stages.filter((stage) => stage !== false);
 }
 
-/** The part of a selection that a command works on. */
-export function workOf(command: Command, selected: readonly Node[]): Node[] {
-  return selected.filter((node) => WORK[command].includes(resourceType(node)) && (isBuilt(node) || isTest(node)));
-}
-
-/**
- * Adds what the chosen nodes cannot do without: the other tables of a document, upstream that was never built, and
- * the layers of a feed whose contract changed. What is added brings its tests, when the command tests.
- */
-export function completePlan(
-  command: Command,
-  chosen: readonly Node[],
-  graph: NodeGraph,
-  records: ReadonlyMap<string, NodeRecord>,
-): Node[] {
-  const planned = new Set(chosen.map(({ name }) => name));
-  const isOutdated = (node: Node): boolean => {
-    const record = records.get(node.name);
-    if (!record) return true;
-    if (node.kind === 'standard' && isOutdated(graph.get(node.bronze))) return true;
-    return node.kind !== 'model' && node.kind !== 'seed' && record.checksum !== node.checksum;
-  };
-  for (let fresh = command === 'test' || onlyPushes(command) ? [] : chosen; fresh.length > 0; ) {
-    const documents = new Set(fresh.flatMap((node) => (node.kind === 'silver' ? node.document : [])));
-    const upstream = graph.ancestors(fresh.map(({ name }) => name));
-    const tables = graph.nodes.filter(
-      (node) =>
-        !planned.has(node.name) &&
-        isBuilt(node) &&
-        ((node.kind === 'silver' && documents.has(node.document)) || (upstream.has(node.name) && isOutdated(node))),
-    );
-    const tests = tables.flatMap(({ name }) => graph.children(name).map((child) => graph.get(child))).filter(isTest);
-    fresh = [...tables, ...workOf(command, tests)].filter(({ name }) => !planned.has(name));
-    for (const { name } of fresh) planned.add(name);
-  }
-  return graph.nodes.filter(({ name }) => planned.has(name));
-}
-
-/**
- * What each node waits for, over the whole graph. As in dbt, a unit test comes before its model, and a data test
- * before whatever reads all that it tests.
- */
-export function waitsFor(graph: NodeGraph, plan: readonly Node[]): Map<string, string[]> {
-  const waits = new Map(graph.nodes.map(({ name }) => [name, [...graph.parents(name)]]));
-  for (const test of plan.filter(isTest)) {
-    if (test.kind !== 'test') waits.set(test.name, [...graph.parents(test.subjects[0])]);
-    for (const name of guardedBy(test, graph)) waits.get(name)?.push(test.name);
-  }
-  return waits;
-}
-
-function guardedBy(test: TestNode, graph: NodeGraph): readonly string[] {
-  if (test.kind !== 'test') return test.subjects;
-  const [first, ...others] = graph.parents(test.name);
-  if (first === undefined) return [];
-  const candidates = others.length === 0 ? graph.children(first) : [...graph.descendants([first])];
-  const belowOthers = others.map((parent) => graph.descendants([parent]));
-  return candidates.filter((name) => !isTest(graph.get(name)) && belowOthers.every((below) => below.has(name)));
+export function describeStage(stage: Stage): string {
+  if (stage.kind === 'ingest') return `ingest ${plural(stage.plan.feeds.length, 'feed')}`;
+  if (stage.kind === 'build') return `build ${plural(stage.nodes.length, 'node')}`;
+  if (stage.kind !== 'push') return stage.kind;
+  const documents = stage.pushes.flatMap((push) => push.documents);
+  return `push ${plural(documents.length, 'document')} and ${plural(stage.outputs.length, 'output')}`;
 }

@@ -8,22 +8,22 @@ import { forgetOutcomes } from '../store/state/outcomes.js';
  * Drops what is no longer in the project. Raw stays, and so do the rows of snapshots and incremental models, which
  * cannot be worked out again: they leave the catalogue, and are back if their model returns.
  */
-export async function pruneRemoved({ compiled: { graph }, engine, staleness }: RunContext): Promise<void> {
-  const { ledger } = engine;
+export async function pruneRemoved({ compiled: { graph }, store, staleness }: RunContext): Promise<void> {
+  const { stateDb } = store;
   const removed = [...staleness.records.values()].filter(({ name, accumulates }) => !graph.has(name) && !accumulates);
-  const failures = await ledger.rows<{ name: string }>(
+  const failures = await stateDb.rows<{ name: string }>(
     `select table_name as name from information_schema.tables where table_schema = '${FAILURES_SCHEMA}'`,
   );
   const orphaned = failures.filter(({ name }) => !graph.has(`test.${name}`));
   if (removed.length + orphaned.length === 0) return;
-  await ledger.transaction(async () => {
-    for (const { name } of orphaned) await engine.drop(ledger, `${FAILURES_SCHEMA}.${name}`);
+  await stateDb.transaction(async () => {
+    for (const { name } of orphaned) await store.tables.drop(stateDb, `${FAILURES_SCHEMA}.${name}`);
     for (const { name, storage } of removed) {
       const [layer, feed] = splitName(name);
-      if (storage !== 'none') await engine.drop(ledger, name);
+      if (storage !== 'none') await store.tables.drop(stateDb, name);
       if (storage === 'files' && ['bronze', 'standard'].includes(layer))
-        await forgetOutcomes(ledger, feed, layer === 'bronze' ? 'reads' : 'loads');
-      await forgetNode(ledger, name);
+        await forgetOutcomes(stateDb, feed, layer === 'bronze' ? 'reads' : 'loads');
+      await forgetNode(stateDb, name);
     }
   });
   for (const { name } of removed) staleness.records.delete(name);

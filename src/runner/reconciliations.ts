@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { syncFiles } from '../core/durable.js';
-import type { Engine } from '../store/engine.js';
+import type { Session } from '../core/session.js';
 import { STATE_FOLDER } from '../store/layout.js';
-import type { Session } from '../store/session.js';
+import type { Store } from '../store/store.js';
 import { parquetSql, writeParquetFile } from '../store/transfer.js';
 
 // A reconciliation only reads, so it needs no lock. It leaves its result here for whoever next holds the store.
@@ -14,7 +14,7 @@ const TABLES = ['reconciliations', 'reconciliation_totals', 'discrepancies'] as 
 const UNFINISHED = '.part';
 const ABANDONED_MS = 86_400_000;
 
-/** Takes a query for each ledger table. Gives a folder that is gone once they are recorded. */
+/** Takes a query for each table of the state database. Gives a folder that is gone once they are recorded. */
 export async function handOver(
   session: Session,
   dataDir: string,
@@ -30,7 +30,7 @@ export async function handOver(
 }
 
 /** Records the results that wait. After a kill, one that was recorded already takes its own place. */
-export async function recordReconciliations({ dataDir, ledger }: Engine): Promise<void> {
+export async function recordReconciliations({ dataDir, stateDb }: Store): Promise<void> {
   const root = path.join(dataDir, FOLDER);
   for (const name of fs.existsSync(root) ? fs.readdirSync(root).sort() : []) {
     const folder = path.join(root, name);
@@ -46,7 +46,7 @@ export async function recordReconciliations({ dataDir, ledger }: Engine): Promis
         delete from ledger.${table} where ${sameDay} ${table === 'reconciliations' ? `and ${sameCheck}` : ''};
         insert into ledger.${table} by name ${rowsOf(table)}`,
     );
-    await ledger.transaction(() => ledger.run(statements.join(';')));
+    await stateDb.transaction(() => stateDb.run(statements.join(';')));
     // Renamed first, so that a kill never leaves half a result.
     fs.renameSync(folder, folder + UNFINISHED);
     fs.rmSync(folder + UNFINISHED, { recursive: true });

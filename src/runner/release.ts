@@ -1,6 +1,6 @@
 import { isBuilt, isTest, type Node, type NodeGraph, type TestNode } from '../compile/nodes.js';
 import { type Held, isFailure, type NodeResult } from '../nodes/results.js';
-import type { Published, Release } from '../store/engine.js';
+import type { Published, Release } from '../store/publisher.js';
 import type { NodeRecord } from '../store/state/nodes.js';
 
 export interface ReleaseFacts {

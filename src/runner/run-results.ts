@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { writeTargetFile } from '../compile/artifacts.js';
+import type { CompiledProject } from '../compile/compiled.js';
 import { RUN_RESULTS_FILE, readArtifact, TARGET_FOLDER } from '../compile/manifest.js';
 import { isTest } from '../compile/nodes.js';
 import { isSecretName } from '../core/secrets.js';
 import { isFailure, type RunReport } from '../nodes/results.js';
 import type { Vars } from '../project/interpolate.js';
-import type { CompiledProject } from './compile.js';
+import type { Command } from './commands.js';
 import type { RunOptions } from './options.js';
-import type { Command } from './plan.js';
 
 /** `target/run_results.json`. */
 export interface RunResults extends RunReport {

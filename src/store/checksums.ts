@@ -5,7 +5,7 @@ import { messageOf } from '../core/diagnostics.js';
 import { isDeltaFile } from './layout.js';
 
 // DuckDB writes no checksum into Parquet, so a flipped bit can read as another amount. Each file of the store has the
-// CRC-32 of its bytes at the end of its name, which goes wherever the ledger or a catalogue names it.
+// CRC-32 of its bytes at the end of its name, which goes wherever the state database or a catalogue names it.
 
 export const STORED_FILE: RegExp = /\/part-\w+-[0-9a-f]{12}-([0-9a-f]{8})\.parquet/;
 

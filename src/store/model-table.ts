@@ -1,5 +1,5 @@
+import type { Column } from '../core/session.js';
 import { identifier, identifiers, sameValues } from '../core/sql.js';
-import type { Column } from './session.js';
 
 export interface ColumnChanges {
   readonly widened: readonly Column[];

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { ConfigError } from '../core/diagnostics.js';
+import type { Session } from '../core/session.js';
 import type { Target } from '../project/profiles.js';
-import type { Session } from './session.js';
 
 // A store belongs to the target that made it, so that test data never enters production's push. The name is kept in a
 // file of its own, which readers need no lock for and which outlives a lost state/.
@@ -24,12 +24,12 @@ export function expectOwnStore(target: Target, owner: string | undefined = owner
 }
 
 /** A store from before owners were kept belongs to the target that last ran. A renamed target takes its store along. */
-export async function claimStore(target: Target, ledger: Session): Promise<void> {
+export async function claimStore(target: Target, stateDb: Session): Promise<void> {
   const recorded = ownerOf(target);
   if (recorded === target.name) return;
   const [last] = recorded
     ? []
-    : await ledger.rows<{ target: string }>('select target from ledger.runs order by run_id desc limit 1');
+    : await stateDb.rows<{ target: string }>('select target from ledger.runs order by run_id desc limit 1');
   const found = recorded ?? last?.target ?? target.name;
   const owner = target.hasDataDir && !target.siblings.includes(found) ? target.name : found;
   if (owner !== recorded) fs.writeFileSync(path.join(target.dataDir, OWNER_FILE), `${owner}\n`);

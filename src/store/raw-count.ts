@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { RAW_FOLDER } from './layout.js';
 
-// An empty file in raw is named for the last delivery that a ledger has counted. It tells a ledger that was restored
+// An empty file in raw is named for the last delivery that a state database has counted. It tells a state database that was restored
 // from an older backup, and a raw folder that was restored only in part. The number is in the name, so that copying an
 // older backup over the folder cannot lower it.
 
@@ -20,7 +20,7 @@ export function countedInRaw(dataDir: string): number {
   return Math.max(0, ...marksIn(path.join(dataDir, RAW_FOLDER)).map((name) => Number.parseInt(name, 10)));
 }
 
-/** Call it after the ledger has committed. If a power cut takes it back, the next run sets it again. */
+/** Call it after the state database has committed. If a power cut takes it back, the next run sets it again. */
 export function markCounted(dataDir: string, id: number): void {
   const raw = path.join(dataDir, RAW_FOLDER);
   const [marks, mark] = [marksIn(raw), `${paddedId(id)}.last`];

@@ -1,5 +1,5 @@
+import type { Column } from '../core/session.js';
 import { disarmed } from '../core/spreadsheet.js';
-import type { Column } from './session.js';
 
 type Row = readonly (string | null)[];
 

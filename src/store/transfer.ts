@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Session } from '../core/session.js';
 import { identifier, literal, pathLiteral } from '../core/sql.js';
 import { parquetSafeSql } from './duckdb/stored-types.js';
-import type { Session } from './session.js';
 
 // Rows that leave or enter the engine as plain files. The statements are the engine's own, so they are kept together.
 

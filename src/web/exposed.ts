@@ -1,12 +1,12 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { type Chart, columnsRead, type Endpoint } from '../compile/exposures.js';
 import { sameName } from '../compile/lineage/relation.js';
 import { ConfigError, type Diagnostic } from '../core/diagnostics.js';
+import type { Column, Session } from '../core/session.js';
 import { literal, relation } from '../core/sql.js';
 import { didYouMean } from '../core/suggest.js';
 import type { KnownColumns } from '../ops/catalogue/known-columns.js';
-import type { CompiledProject } from '../runner/compile.js';
 import { isNumeric } from '../store/rows.js';
-import type { Column, Session } from '../store/session.js';
 import { HttpError } from './route.js';
 
 // A model's columns are known only once it is built, so what YAML says of them is checked here and not in compiling.

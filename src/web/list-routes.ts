@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import type { Session } from '../core/session.js';
 import { identifier, literal, type Scalar, subquery } from '../core/sql.js';
 import { csvLine } from '../store/rows.js';
-import type { Session } from '../store/session.js';
 import { type Listing, orderOf, pageOf, pageSchema, pagingParams } from './paging.js';
 import type { Call, Route } from './route.js';
 

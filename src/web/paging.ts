@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import type { Column, Session } from '../core/session.js';
 import { identifier, literal, subquery } from '../core/sql.js';
 import { jsonValue } from '../store/rows.js';
-import type { Column, Session } from '../store/session.js';
 import { HttpError } from './route.js';
 
 const MOST_ROWS = 1000;

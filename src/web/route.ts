@@ -1,7 +1,7 @@
 import type { z } from 'zod';
+import type { CompiledProject } from '../compile/compiled.js';
+import type { Session } from '../core/session.js';
 import { didYouMean } from '../core/suggest.js';
-import type { CompiledProject } from '../runner/compile.js';
-import type { Session } from '../store/session.js';
 import type { Site } from './site.js';
 
 export class HttpError extends Error {

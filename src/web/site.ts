@@ -1,3 +1,4 @@
+import type { CompiledProject } from '../compile/compiled.js';
 import { checksum } from '../core/checksum.js';
 import { messageOf } from '../core/diagnostics.js';
 import { redact } from '../core/secrets.js';
@@ -5,8 +6,9 @@ import { buildCatalogue } from '../ops/catalogue/catalogue.js';
 import { type KnownColumns, publishedColumns } from '../ops/catalogue/known-columns.js';
 import type { Catalogue } from '../ops/catalogue/schema.js';
 import { ProjectFiles } from '../ops/watch/project-files.js';
-import { type LoadOptions, loadProject } from '../project/load.js';
-import { type CompiledProject, compileProject } from '../runner/compile.js';
+import type { LoadOptions } from '../project/load.js';
+import { compileProject } from '../runner/compile.js';
+import { loadProject } from '../runner/load.js';
 import { catalogueVersion } from '../runner/republish.js';
 import { keepWarehouseOpen } from '../store/open.js';
 

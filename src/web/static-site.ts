@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { CompiledProject } from '../compile/compiled.js';
 import { buildCatalogue } from '../ops/catalogue/catalogue.js';
 import { codeOf } from '../ops/catalogue/code.js';
 import { publishedColumns } from '../ops/catalogue/known-columns.js';
 import type { Catalogue } from '../ops/catalogue/schema.js';
-import type { CompiledProject } from '../runner/compile.js';
 import { openApi } from './openapi.js';
 import { routesOf } from './routes/index.js';
 import { LICENCES_FILE, readAsset, standalonePage } from './shell.js';

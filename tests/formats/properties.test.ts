@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { RecordSplitter } from '../../src/formats/csv/records.js';
 import { DocumentSplitter } from '../../src/formats/json/document.js';
 import { numberText } from '../../src/formats/numbers.js';
-import { readingSchema } from '../../src/project/document-schema.js';
+import { readingSchema } from '../../src/formats/registry.js';
 import { read } from './read.js';
 
 const seeded = (numRuns) => ({ seed: 7, numRuns });

@@ -3,8 +3,8 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { readDelivery } from '../../src/formats/index.js';
-import { readingSchema } from '../../src/project/document-schema.js';
+import { readDelivery } from '../../src/formats/read.js';
+import { readingSchema } from '../../src/formats/registry.js';
 import { Database } from '../../src/store/duckdb/session.js';
 
 const database = await Database.open();

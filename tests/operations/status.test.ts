@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
 import { status } from '../../src/index.js';
-import { openEngine } from '../../src/store/open.js';
+import { openStore } from '../../src/store/open.js';
 import { FEED, invoiceProject, invoices, receiver, travel } from './support.js';
 
 it('gives monitors an exit code, also while a run holds the store', async () => {
@@ -11,8 +11,8 @@ it('gives monitors an exit code, also while a run holds the store', async () => 
 
   await project.deliver('a/1.csv', invoices('1,1.00', '2,x')).run();
   const { project: loaded, functionsSql } = project.compile();
-  const engine = await openEngine({ target: loaded.target, projectDir: loaded.dir, functionsSql, command: 'all' });
-  const { text } = await project.cli(0, 'status').finally(() => engine.close(true));
+  const store = await openStore({ target: loaded.target, projectDir: loaded.dir, functionsSql, command: 'all' });
+  const { text } = await project.cli(0, 'status').finally(() => store.close(true));
   expect(text).toMatch(/^WARNING: dev has 1 open alert\. Run 1 \(all\) started .* ago: success\./);
   expect(JSON.parse((await project.cli(1, 'status', '--fail-on', 'warning', '--json')).stdout)).toMatchObject({
     ok: false,

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { watch } from '../../src/ops/watch/watch.js';
-import { openEngine } from '../../src/store/open.js';
+import { openStore } from '../../src/store/open.js';
 import { httpServer } from '../sources/support/http-server.js';
 import { eventually, FEED, invoiceProject, invoices, receiver, travel } from './support.js';
 
@@ -151,11 +151,11 @@ it('follows edits to the project, and waits while it does not load', async () =>
 it("waits for someone else's run without an alert", async () => {
   const project = invoiceProject().deliver('a/1.csv', invoices('1,1.00'));
   const { project: loaded, functionsSql } = project.compile();
-  const engine = await openEngine({ target: loaded.target, projectDir: loaded.dir, functionsSql, command: 'build' });
+  const store = await openStore({ target: loaded.target, projectDir: loaded.dir, functionsSql, command: 'build' });
   const { log, reaches } = watching(project);
   await reaches('busy');
   await sleep(200);
-  await engine.close(true);
+  await store.close(true);
   await reaches('start ok');
   expect(log()).toEqual(['busy', 'start ok']);
   expect(await project.rows('select count(*) from ops.alerts')).toEqual(['0']);

@@ -5,6 +5,7 @@ import { ConfigError, load } from '../../src/index.js';
 import { listFiles } from '../../src/project/files.js';
 import { jsonSchemas } from '../../src/project/json-schemas.js';
 import { parseYaml, readYaml } from '../../src/project/yaml-file.js';
+import { REGISTRY } from '../../src/runner/load.js';
 import { checkout, invoice, lines, map, money, TestProject } from '../support/project.js';
 
 function problems(project) {
@@ -149,7 +150,7 @@ it('warns of a master pipeline that names no feed', () => {
 
 describe('the JSON Schemas', () => {
   const ajv = new Ajv({ strict: false, validateFormats: false });
-  const schemas = jsonSchemas(modelConfigSchema);
+  const schemas = jsonSchemas(modelConfigSchema, REGISTRY);
   const kindOf = (file) =>
     /(source|master|profiles)\.ya?ml$/.exec(file)?.[1] ?? (file.startsWith('contracts/') ? 'contract' : 'properties');
 

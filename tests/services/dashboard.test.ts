@@ -4,7 +4,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { openEngine } from '../../src/store/open.js';
+import { openStore } from '../../src/store/open.js';
 import { billing, CONTRACTS, INVOICE } from '../push/support.js';
 import { checkout, invoice, lines, map, money, TestProject } from '../support/project.js';
 import { served } from '../web/support.js';
@@ -122,12 +122,12 @@ it('shows what fails, and keeps delivered text as text', async () => {
     project: { target },
     functionsSql,
   } = project.compile();
-  const engine = await openEngine({ target, projectDir: project.dir, functionsSql, command: 'test' });
-  await engine.ledger.run(`
+  const store = await openStore({ target, projectDir: project.dir, functionsSql, command: 'test' });
+  await store.stateDb.run(`
     insert into ledger.stream_feeds values ('billing_event', 'events', null, 0, 'running', null, 1200, 7, 1.5, now(), now());
     insert into ledger.reconciliations values ('books', '2025-01-15', 'mismatch', 2.5, 0.1, 3, 2, 1, null, now());
     insert into ledger.discrepancies values ('books', '2025-01-15', 'EUR', '9', 'missing', 1, 0, 1234.5, null, 1234.5, now())`);
-  await engine.close(true);
+  await store.close(true);
   const { url: base_url, token } = project.netsuite;
   const connections = {
     inbox: { type: 'folder', path: 'inbox' },

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { openEngine } from '../../src/store/open.js';
+import { openStore } from '../../src/store/open.js';
 import { change, line } from '../outputs/changes.js';
 import { payments, readLake, resultOf } from '../outputs/support.js';
 import { checkout, messages, TestProject } from '../support/project.js';
@@ -298,7 +298,7 @@ describe('a reconciliation', () => {
       project: { target, dir },
       functionsSql,
     } = p.compile();
-    const holder = await openEngine({ target, projectDir: dir, functionsSql, command: 'all' });
+    const holder = await openStore({ target, projectDir: dir, functionsSql, command: 'all' });
     const waiting = p.start(...reconcile);
     await vi.waitFor(() => expect(waiting.output.text).toContain('Waiting for the run'), { timeout: 60_000 });
     await holder.close(true);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { parse } from 'yaml';
-import { loadProject } from '../../src/project/load.js';
+import { loadProject } from '../../src/runner/load.js';
 import { testFeed } from './support/feed.js';
 
 afterEach(() => vi.unstubAllEnvs());

@@ -19,7 +19,7 @@ export const sparkLog = (project: TestProject) => project.read('target/spark.log
 
 export function linkTo(project: TestProject) {
   const { target } = project.compile().project;
-  const link = new Link({ target, projectDir: project.dir }, target.cluster);
+  const link = new Link({ target, projectDir: project.dir }, target.engine.cluster);
   onTestFinished(() => link.close());
   return link;
 }

@@ -72,6 +72,7 @@ it.each(TRIALS)(
     });
     const { ok, steps } = await victim(shop, command);
     expect(ok).toBe(true);
+    expect(Object.keys(steps), 'victim.mjs knows stages by their folders').toEqual(expect.arrayContaining(stages));
     const undisturbed = await outcome();
     releases.push(String(await shop.rows(SEEN)));
 

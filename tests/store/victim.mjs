@@ -8,9 +8,9 @@ import { Database } from '../../dist/store/duckdb/session.js';
 const [command, doomedStage, doomedStep, delay] = process.argv.slice(2);
 const STAGES = Object.entries({
   publish: /\/duckdb\/(publish|swap)\.js/,
-  maintain: /\/run\/maintain\/(?!maintain)|\/compact\.js/,
-  push: /\/push\//,
-  models: /\/run\/(feeds|models|execute|build-table)/,
+  maintain: /\/ops\/maintain\/(?!maintain)|\/compact\.js/,
+  push: /\/(push|netsuite)\//,
+  models: /\/(feeds\/build|models)\/|\/runner\/build/,
   ingest: /\/ingest\/(?!adopt)/,
 });
 const steps = {};

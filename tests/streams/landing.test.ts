@@ -13,7 +13,7 @@ import { status } from '../../src/index.js';
 import { checkAlerts } from '../../src/ops/health/check-alerts.js';
 import { maintain } from '../../src/ops/maintain/maintain.js';
 import { runProject } from '../../src/runner/run.js';
-import { openEngine } from '../../src/store/open.js';
+import { openStore } from '../../src/store/open.js';
 import { invoices, travel } from '../operations/support.js';
 import { readLake } from '../outputs/support.js';
 import { invoice, messages, money, TestProject } from '../support/project.js';
@@ -181,11 +181,11 @@ it('alerts on the latest check of each reconciliation and day', async () => {
       project: { target, dir },
       functionsSql,
     } = compiled;
-    const engine = await openEngine({ target, projectDir: dir, functionsSql, command: 'test' });
-    await engine.ledger.run(
+    const store = await openStore({ target, projectDir: dir, functionsSql, command: 'test' });
+    await store.stateDb.run(
       `insert into ledger.reconciliations (name, "date", status, message, checked_at) values ${checks}`,
     );
-    await engine.close(true);
+    await store.close(true);
     return (await project.run()).alerts.map(({ event, alert }) => `${event} ${alert.subject} ${alert.message}`);
   };
   const check = (day: number, result: string, hour: number) =>

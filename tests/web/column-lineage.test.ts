@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { queryLineage } from '../../src/compile/lineage/query.js';
 import { copyOf, NOTHING } from '../../src/compile/lineage/relation.js';
+import type { Session } from '../../src/core/session.js';
 import { buildCatalogue } from '../../src/ops/catalogue/catalogue.js';
 import { parseQueries, publishedColumns } from '../../src/ops/catalogue/known-columns.js';
 import { Database } from '../../src/store/duckdb/session.js';
-import type { Session } from '../../src/store/session.js';
 import { invoice, lines, map, money, TestProject } from '../support/project.js';
 
 const TABLES = { a: ['id', 'x', 'y'], b: ['id', 'x', 'z'] };

@@ -4,6 +4,7 @@ import { writeArtifacts } from '../../compile/artifacts.js';
 import { previousState } from '../../compile/manifest.js';
 import { selectNodes } from '../../compile/selection/select.js';
 import { formatDiagnostic, plural } from '../../core/diagnostics.js';
+import { compiledFolder, translateSql } from '../../runner/translate.js';
 import type { Invocation } from '../definition.js';
 import { print, printError, printJson } from '../output/print.js';
 import { compileFromFlags } from '../project.js';
@@ -12,11 +13,8 @@ export async function run({ flags, signal }: Invocation): Promise<number> {
   const compiled = compileFromFlags(flags);
   const { project, graph } = compiled;
   const nodes = selectNodes(graph, flags, previousState(project.dir, flags.state));
-  const { cluster } = project.target;
   const written = writeArtifacts(compiled, nodes);
-  const files = cluster
-    ? await (await import('../../runner/cluster-sql.js')).compileForCluster(compiled, nodes, signal)
-    : written;
+  const files = (await translateSql(compiled, nodes, signal)) ?? written;
   const warnings = project.warnings.map(formatDiagnostic);
   if (flags.json) {
     printJson({ ok: true, files, warnings });
@@ -28,7 +26,7 @@ export async function run({ flags, signal }: Invocation): Promise<number> {
   const showsSql = flags.select && only && !other;
   if (showsSql) print(fs.readFileSync(path.join(project.dir, only), 'utf8').trimEnd());
   (showsSql ? printError : print)(
-    `Compiled ${plural(files.length, 'file')} to ${path.relative('.', path.join(project.dir, cluster ? 'target/spark' : 'target/compiled'))}.`,
+    `Compiled ${plural(files.length, 'file')} to ${path.relative('.', path.join(project.dir, compiledFolder(project)))}.`,
   );
   return 0;
 }

@@ -1,10 +1,9 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { formatDiagnostic, plural } from '../../core/diagnostics.js';
-import { checkCluster } from '../../ops/debug/cluster.js';
-import { type Check, type CheckStatus, checkConnections } from '../../ops/debug/connections.js';
+import { type Check, type CheckStatus, checkConnections, checkEngine } from '../../ops/debug/connections.js';
 import { checkDataDir } from '../../ops/debug/folder.js';
 import { checkPushConnection } from '../../ops/debug/push.js';
 import { verifyStore } from '../../ops/debug/verify.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import type { Invocation } from '../definition.js';
 import { type Color, indented, paint, print, printable, printJson, printRaw } from '../output/print.js';
 import { compileFromFlags } from '../project.js';
@@ -23,7 +22,7 @@ export async function run({ flags, signal }: Invocation<{ connection?: boolean }
     checkProject(compiled),
     folder,
     ...store,
-    ...(folder.status === 'ok' ? await checkCluster(project) : []),
+    ...(folder.status === 'ok' ? await checkEngine(project) : []),
   ];
   if (!flags.json) for (const check of local) printCheck(check);
 

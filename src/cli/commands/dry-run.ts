@@ -1,4 +1,4 @@
-import type { CompiledProject } from '../../runner/compile.js';
+import type { CompiledProject } from '../../compile/compiled.js';
 import { dryRun } from '../../runner/dry-run.js';
 import type { RunOptions } from '../../runner/options.js';
 import type { Flags } from '../definition.js';

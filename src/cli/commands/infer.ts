@@ -5,7 +5,8 @@ import { builtInParseFunctions } from '../../compile/parse-functions.js';
 import { ConfigError, Problems, plural } from '../../core/diagnostics.js';
 import { type Draft, type DraftOptions, draftFeed } from '../../feeds/infer/draft.js';
 import { Refusal } from '../../formats/reading.js';
-import { loadTarget } from '../../project/profiles.js';
+import { localFolderOf } from '../../project/connection.js';
+import { loadTarget } from '../../runner/load.js';
 import { Database } from '../../store/duckdb/session.js';
 import type { Flags, Invocation } from '../definition.js';
 import { print, printJson } from '../output/print.js';
@@ -69,9 +70,9 @@ function originOf(file: string, flags: Flags): DraftOptions['origin'] {
   const problems = new Problems();
   const target = problems.attempt(() => loadTarget(dir, loadOptions(flags), problems));
   for (const declared of target?.connections.values() ?? []) {
-    const connection = declared.type === 'folder' ? problems.attempt(() => declared.resolve()) : undefined;
-    if (connection?.type !== 'folder') continue;
-    const steps = path.relative(path.resolve(dir, connection.path), path.resolve(file, '..')).split(path.sep);
+    const root = localFolderOf(declared, dir);
+    if (root === undefined) continue;
+    const steps = path.relative(root, path.resolve(file, '..')).split(path.sep);
     if (steps[0] !== '..') return { connection: declared.name, path: steps.join('/') };
   }
   return undefined;

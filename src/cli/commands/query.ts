@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
-import { fromSparkSql } from '../../compile/spark-forms.js';
+import { expandShorthands } from '../../compile/query-shorthands.js';
 import { Problems, plural } from '../../core/diagnostics.js';
-import { loadTarget } from '../../project/profiles.js';
+import type { TextTable } from '../../core/session.js';
+import { loadTarget } from '../../runner/load.js';
 import { queryWarehouse } from '../../store/open.js';
 import { csvLine, jsonObject } from '../../store/rows.js';
-import type { TextTable } from '../../store/session.js';
 import type { Invocation } from '../definition.js';
 import { print, printRaw, writeData } from '../output/print.js';
 import { formatTable } from '../output/table.js';
@@ -24,7 +24,7 @@ export async function run({ args: [given = ''], flags, signal }: Invocation<{ fo
   const projectDir = path.resolve(flags.projectDir ?? '.');
   const target = loadTarget(projectDir, loadOptions(flags), new Problems());
   const printRows = PRINTERS[flags.json ? 'json' : flags.format];
-  await queryWarehouse({ target, projectDir, signal }, (session) => printRows(session.stream(fromSparkSql(sql))));
+  await queryWarehouse({ target, projectDir, signal }, (session) => printRows(session.stream(expandShorthands(sql))));
   return 0;
 }
 

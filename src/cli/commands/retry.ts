@@ -1,5 +1,5 @@
-import { loadProject } from '../../project/load.js';
 import { compileProject } from '../../runner/compile.js';
+import { loadProject } from '../../runner/load.js';
 import { readRunResults, unfinished } from '../../runner/run-results.js';
 import type { Invocation } from '../definition.js';
 import { print, printError, printJson } from '../output/print.js';

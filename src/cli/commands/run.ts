@@ -1,5 +1,5 @@
+import type { Command } from '../../runner/commands.js';
 import type { RunOptions } from '../../runner/options.js';
-import type { Command } from '../../runner/plan.js';
 import type { Invocation } from '../definition.js';
 import { compileFromFlags } from '../project.js';
 import { runAndReport } from '../report.js';

@@ -1,5 +1,5 @@
 import { tryChannels } from '../../ops/alerts/trial.js';
-import { loadProject } from '../../project/load.js';
+import { loadProject } from '../../runner/load.js';
 import type { Invocation } from '../definition.js';
 import { paint, printable, printJson, printRaw } from '../output/print.js';
 import { loadOptions } from '../project.js';

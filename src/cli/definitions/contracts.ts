@@ -1,4 +1,4 @@
-import { FORMAT_NAMES } from '../../project/formats.js';
+import { FORMAT_NAMES } from '../../formats/registry.js';
 import type { CommandDefinition } from '../definition.js';
 
 export const contractCommands: readonly CommandDefinition[] = [

@@ -1,4 +1,5 @@
-import { type CommandDefinition, type FlagDefinition, SELECTION_FLAGS } from '../definition.js';
+import type { FlagDefinition } from '../../core/command.js';
+import { type CommandDefinition, SELECTION_FLAGS } from '../definition.js';
 
 const FULL_REFRESH: FlagDefinition = { flags: '-f, --full-refresh', help: 'rebuild from scratch; the feeds from raw' };
 const DRY_RUN: FlagDefinition = {

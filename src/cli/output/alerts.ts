@@ -1,5 +1,5 @@
-import type { AlertChange } from '../../ops/alerts/alert.js';
-import type { Severity } from '../../project/connections/channel-settings.js';
+import type { Severity } from '../../project/channel-schema.js';
+import type { AlertChange } from '../../store/state/alerts.js';
 import { type Color, paint, printable, printRaw } from './print.js';
 
 const MOST_SHOWN = 20;

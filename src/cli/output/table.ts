@@ -1,5 +1,5 @@
+import type { TextTable } from '../../core/session.js';
 import { isNumeric } from '../../store/rows.js';
-import type { TextTable } from '../../store/session.js';
 import { printable } from './print.js';
 
 /** Aligned columns, with numbers to the right. Text wider than `maxWidth` is cut; a number never is. */

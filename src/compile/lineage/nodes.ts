@@ -1,8 +1,7 @@
 import { relation } from '../../core/sql.js';
-import { DELIVERED } from '../../feeds/compile/transform.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Node, StandardNode } from '../nodes.js';
-import { changedTable, fillSlots, SELF } from '../slots.js';
+import { changedTable, DELIVERED, fillSlots, SELF } from '../slots.js';
 import { ADDED, type ColumnLineage, described, type LineageContext, type NodeLineage } from './column.js';
 import { queryLineage } from './query.js';
 import { columnOf, copyOf, derived, NOTHING, type Origin, type Relation, unresolved } from './relation.js';

@@ -6,7 +6,7 @@ import { registerSecret } from '../../core/secrets.js';
 import type { Source } from '../../feeds/ingest/source.js';
 import type { Bucket, Listing } from '../shared/bucket.js';
 import { objectSource } from '../shared/bucket-source.js';
-import type { AzureBlobConnection } from '../shared/object-store-settings.js';
+import type { AzureBlobConnection } from './settings.js';
 
 interface EnumerationResults {
   readonly Blobs?: { readonly Blob?: readonly Blob[] };

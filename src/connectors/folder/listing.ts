@@ -2,9 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import { codeOf } from '../../core/retry.js';
 import { signatureOf } from '../../feeds/ingest/in-place.js';
-import type { Offer } from '../../feeds/ingest/source.js';
+import type { ListedFile } from '../../feeds/ingest/source.js';
 
-export interface LocalFile extends Offer {
+export interface LocalFile extends ListedFile {
   /** In bytes, since a name need not be UTF-8. */
   readonly path: Buffer;
   readonly listedAt: number;

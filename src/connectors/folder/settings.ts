@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { duration, filledText, strict } from '../../project/scalars.js';
+import { duration, filledText, strict } from '../../core/scalars.js';
 
 export const folderConnection = strict({
   type: z.literal('folder'),

@@ -1,10 +1,10 @@
+import { digest } from '../../core/checksum.js';
 import { type HttpHeaders, type HttpResponse, readBody, shown } from '../../core/http.js';
 import { retry } from '../../core/retry.js';
 import type { DocumentSettings } from '../../project/document-schema.js';
-import type { ApiSettings, Paging } from '../../project/extraction-schema.js';
 import type { NetworkSettings } from '../../project/network-schema.js';
-import { digest } from '../shared/extraction.js';
-import { type ApiClient, NOT_FOUND_ADVICE } from './client.js';
+import { type ApiClient, NOT_FOUND_ADVICE } from '../shared/api-client.js';
+import type { ApiSettings, Paging } from './feed-settings.js';
 import { LARGEST_PAGE_MB, type Page, parsePage } from './page.js';
 import { firstPage, nextPage, signOfMore } from './paging.js';
 

@@ -1,5 +1,5 @@
 import type { HttpHeaders } from '../../core/http.js';
-import type { Paging } from '../../project/extraction-schema.js';
+import type { Paging } from './feed-settings.js';
 import { leavesOf, type Page, textAt, valueAt } from './page.js';
 
 export interface Progress {

@@ -1,5 +1,5 @@
-import type { ApiSettings } from '../../project/extraction-schema.js';
 import { checkLookBack, earliestDay, formatMark, lookBackFrom, type Mark, parseMark } from '../shared/watermark.js';
+import type { ApiSettings } from './feed-settings.js';
 import { textAt } from './page.js';
 
 type Incremental = NonNullable<ApiSettings['incremental']>;

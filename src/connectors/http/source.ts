@@ -1,14 +1,15 @@
+import { digest } from '../../core/checksum.js';
 import { plural } from '../../core/diagnostics.js';
 import { shown } from '../../core/http.js';
 import type { Finding, Inbox, Source } from '../../feeds/ingest/source.js';
-import type { ApiSettings } from '../../project/extraction-schema.js';
 import type { Feed } from '../../project/feeds.js';
-import { cursorText, digest, extracted, extractionOffer, lastHigh, settingsOf } from '../shared/extraction.js';
-import { ApiClient } from './client.js';
+import { ApiClient } from '../shared/api-client.js';
+import type { HttpConnection } from '../shared/api-settings.js';
+import { cursorText, extracted, extractionFile, lastHigh, settingsOf } from '../shared/extraction.js';
 import { Endpoint } from './endpoint.js';
+import type { ApiSettings } from './feed-settings.js';
 import { landPages, landWhole } from './land.js';
 import { Resume } from './resume.js';
-import type { HttpConnection } from './settings.js';
 
 export function apiSource(connection: HttpConnection, projectDir: string): Source {
   const client = new ApiClient(connection, projectDir);
@@ -46,18 +47,18 @@ async function extract(inbox: Inbox, endpoint: Endpoint, api: ApiSettings): Prom
     ]),
   );
   const resume = incremental && new Resume(incremental, lastHigh(inbox, scope));
-  const offer = extractionOffer(inbox.feed, resume?.start);
+  const listed = extractionFile(inbox.feed, resume?.start);
   const cursor = (): string | undefined => resume && cursorText(scope, resume.high);
 
   if (!isWhole(endpoint, api)) {
-    return inbox.receive(offer, async (to) => {
+    return inbox.receive(listed, async (to) => {
       const records = await landPages(endpoint.pages(resume?.since), to, (page) => resume?.see(page.records));
       return extracted(inbox.feed, records, cursor());
     });
   }
   await endpoint.request(endpoint.url(resume?.since), async (response) => {
     const { etag } = response.headers;
-    const signed = { ...offer, signature: etag && `${scope}:${etag}` };
+    const signed = { ...listed, signature: etag && `${scope}:${etag}` };
     if (inbox.isUnchanged(signed)) return;
     await inbox.receive(signed, async (to) => extracted(inbox.feed, await landWhole(endpoint, response, to), cursor()));
   });

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { filledText, flag, list, strict, text } from '../../core/scalars.js';
 import { caFile, httpUrl, networkSettings } from '../../project/network-schema.js';
-import { filledText, flag, list, strict, text } from '../../project/scalars.js';
 
 const ADDRESS = /^([^\s/:@]+|\[[\da-f:.]+\]):([1-9]\d{0,4})$/i;
 

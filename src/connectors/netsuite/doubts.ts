@@ -5,11 +5,11 @@ import { type Connected, FOUND_COLUMNS, lookUp } from './lookup.js';
 import { CLOSED } from './plan.js';
 import { IDENTITY, NOW, sameRecord } from './sql.js';
 
-/** Asks NetSuite about the records whose fate depends on whether it has them, where the ledger cannot tell. */
+/** Asks NetSuite about the records whose fate depends on whether it has them, where the push state cannot tell. */
 export async function resolveDoubts(job: Connected<PushJob>): Promise<void> {
   const { session, options } = job;
   const known = knownSql(job);
-  // A ledger that was lost knew about deleted records, and who owns an id that several claim.
+  // A push state that was lost knew about deleted records, and who owns an id that several claim.
   await session.run(`
     create or replace temp table _doubts as
     with strangers as (

@@ -1,6 +1,6 @@
+import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
 import type { Comparison, PushJob } from '../../push/target.js';
-import type { Session } from '../../store/session.js';
 import { IDENTITY, NOW, sameRecord } from './sql.js';
 
 // A record is in the outbox before it is sent, and counts as saved only on NetSuite's word. Whenever a run is killed, the
@@ -10,7 +10,7 @@ export function ofAccount({ account }: Comparison, alias = 'known'): string {
   return `${alias}.account = ${literal(account)}`;
 }
 
-/** The ledger's rows for the job's account. */
+/** The push state's rows for the job's account. */
 export function knownSql(job: Comparison): string {
   return `(from ledger.push_records as known where ${ofAccount(job)})`;
 }
@@ -39,8 +39,8 @@ function rewriteSql(sql: string): string {
 }
 
 /** Moves the outbox and the replies into the records and the log. A record without a reply is pending and unsure. */
-export async function settle(ledger: Session): Promise<void> {
-  if ((await ledger.count('select count(*) from ledger.push_outbox')) === 0) return;
+export async function settle(stateDb: Session): Promise<void> {
+  if ((await stateDb.count('select count(*) from ledger.push_outbox')) === 0) return;
   const confirmed = (sent: string, kept: string): string =>
     `case reply.status when 'saved' then ${sent} when 'deleted' then null else ${kept} end`;
   const settled = `
@@ -56,8 +56,8 @@ export async function settle(ledger: Session): Promise<void> {
     from ledger.push_outbox as outbox
     join ledger.push_records as known using (account, ${IDENTITY})
     left join ledger.push_replies as reply using (ticket)`;
-  await ledger.transaction(() =>
-    ledger.run(`
+  await stateDb.transaction(() =>
+    stateDb.run(`
       ${rewriteSql(settled)};
       ${logSql("_rewritten where status <> 'pending'")};
       drop table _rewritten;

@@ -3,7 +3,7 @@ import type { Comparison } from '../../push/target.js';
 import { inDocuments, knownSql, ofAccount } from './ledger.js';
 import { IDENTITY, rowsSql } from './sql.js';
 
-// The ledger keeps a delivered row behind each record. That row stays what it is when a contract gives it another key.
+// The push state keeps a delivered row behind each record. That row stays what it is when a contract gives it another key.
 
 /** The deliveries that were read half written, and whose whole file has loaded. */
 const CUT_OFF = `(

@@ -2,7 +2,7 @@ import type { RecordType } from './compile/record-types.js';
 import { appliedDocuments, prepare } from './prepare.js';
 import { type Fields, listIn } from './transport.js';
 
-/** A record to send, with what the ledger and NetSuite know of it. Structured values are JSON. */
+/** A record to send, with what the push state and NetSuite know of it. Structured values are JSON. */
 export interface WaveRow {
   readonly n: number;
   readonly record_type: RecordType;

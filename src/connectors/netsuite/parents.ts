@@ -22,7 +22,7 @@ export async function listReferences({ session }: PushJob): Promise<void> {
 }
 
 /**
- * Works out `_links`: for each record of a type that has parents, their internal ids, or why it must wait. The ledger
+ * Works out `_links`: for each record of a type that has parents, their internal ids, or why it must wait. The push state
  * is asked first, and NetSuite only for what the project has never pushed.
  */
 export async function linkParents(job: Connected<PushJob>, type: RecordType): Promise<void> {

@@ -34,7 +34,7 @@ export async function readSource(job: Comparison): Promise<void> {
 }
 
 /**
- * Compares the source with the ledger, into `_plan`. A row with a `verdict` has its outcome already. The others are
+ * Compares the source with the push state, into `_plan`. A row with a `verdict` has its outcome already. The others are
  * to be sent, a parked one only if a record that it refers to has changed.
  */
 export async function makePlan(job: Comparison): Promise<void> {

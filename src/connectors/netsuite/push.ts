@@ -14,7 +14,7 @@ import { sendWave } from './wave.js';
 type Job = Connected<PushJob>;
 
 export async function push(job: Job): Promise<void> {
-  await settle(job.ledger);
+  await settle(job.stateDb);
   if (job.options.dismissHeld) {
     await note(
       job,
@@ -71,7 +71,7 @@ export async function sizeProblem({
   return { code: 'MAX_CHANGES', message };
 }
 
-/** The plan's records of one type that are to be sent, with the ledger's rows and their `links`. */
+/** The plan's records of one type that are to be sent, with the push state's rows and their `links`. */
 export function sendableSql(job: PushJob, type: RecordType, links: string): string {
   return `
     from _plan as plan

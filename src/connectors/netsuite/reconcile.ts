@@ -8,7 +8,7 @@ import { AMOUNT, APPLIED, CURRENCY, figuresSql, IDENTITY, recordsSql, shownAmoun
 /** NetSuite finds `abc` when asked for `ABC`, which is a match unless the source has both. */
 const IS_OWN = `(stored_id = external_id or stored_id not in (select external_id from _expected where external_id is not null))`;
 
-/** Compares silver with what NetSuite itself holds. The ledger has no say in it. */
+/** Compares silver with what NetSuite itself holds. The push state has no say in it. */
 export async function reconcile(scope: Connected<PushScope>, file: string): Promise<Reconciliation> {
   const { session, documents } = scope;
   await session.run(`

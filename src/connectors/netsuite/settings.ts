@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { count, duration, filledText, flag, list, positiveCount, strict } from '../../core/scalars.js';
 import { caFile, httpUrl, networkSettings, secret, timeout, trimmed } from '../../project/network-schema.js';
-import { count, duration, filledText, flag, list, positiveCount, strict } from '../../project/scalars.js';
 
 const SIMULATED_FAULTS = ['none', 'busy', 'unavailable', 'drop', 'unexpected', 'forbidden', 'expire'] as const;
 

@@ -19,7 +19,7 @@ const LONGEST_MESSAGE = 2000;
  * Gives their number.
  */
 export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: string): Promise<number> {
-  const { session, ledger, connection } = job;
+  const { session, stateDb, connection } = job;
   await session.run(`
     create or replace temp table _wave as
     select row_number() over () as n, * from (select ${WAVE_COLUMNS} ${sql} order by plan.external_id)`);
@@ -29,7 +29,7 @@ export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: s
   const transport = await job.connect();
   await readUnknown(job);
 
-  const replies = new BackgroundWriter(ledger, 'ledger.push_replies');
+  const replies = new BackgroundWriter(stateDb, 'ledger.push_replies');
   function report({ row, fields }: Pick<Letter, 'row' | 'fields'>, { status, internalId, code, message }: Reply): void {
     const outcome = status === 'saved' ? (SAVED_AS[row.action] ?? status) : status;
     const applied = appliedDocuments(fields).join() || null;
@@ -64,7 +64,7 @@ export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: s
     await inBatches<WaveRow>(session, '_wave', batching, (rows) => courier.deliver(rows.flatMap(letterOf)));
   } finally {
     await replies.finish();
-    await settle(ledger);
+    await settle(stateDb);
   }
   await session.run(`
     delete from _plan where plan_id in (select plan_id from _wave);
@@ -83,7 +83,7 @@ function withExternalIds(message: string, links: string | null): string {
 }
 
 /**
- * Clearing a field and ending an application both need to know what NetSuite has. The ledger does not know that for
+ * Clearing a field and ending an application both need to know what NetSuite has. The push state does not know that for
  * a record that is new to it, or whose last try had no clear end.
  */
 async function readUnknown(job: Connected<PushJob>): Promise<void> {

@@ -1,7 +1,7 @@
 import { messageOf } from '../../core/diagnostics.js';
 import { readBody } from '../../core/http.js';
 import { isTransient, type RetryOptions, retry, TransientError } from '../../core/retry.js';
-import { ApiClient, NOT_FOUND_ADVICE } from '../http/client.js';
+import { ApiClient, NOT_FOUND_ADVICE } from '../shared/api-client.js';
 import { contentOf, type Fields, itemsOf, orThrow, parseAnswer, type Reply } from './answer.js';
 import type { PiConnection } from './settings.js';
 

@@ -1,4 +1,4 @@
-import { digest } from '../shared/extraction.js';
+import { digest } from '../../core/checksum.js';
 import type { Listed } from './client.js';
 import { csvLine, type Extraction } from './delivery.js';
 import type { PiReading } from './feed-settings.js';

@@ -1,5 +1,8 @@
 import { z } from 'zod';
-import { duration, list, positiveCount, strict } from '../../project/scalars.js';
+import { duration, list, positiveCount, strict } from '../../core/scalars.js';
+import type { Feed } from '../../project/feeds.js';
+import type { FeedBlock, FeedProblem } from '../../project/registry.js';
+import { plainCsvProblems } from '../shared/feed-checks.js';
 
 const USUAL_OFFSET_DAYS = 30;
 const LONGEST_OFFSET_DAYS = 20_000;
@@ -39,3 +42,30 @@ export const piSchema = z.discriminatedUnion(
 
 export type PiSettings = z.output<typeof piSchema>;
 export type PiReading<Read extends PiSettings['read']> = Extract<PiSettings, { read: Read }>;
+
+declare module '../../project/source-schema.js' {
+  interface SourceSettings {
+    pi?: PiSettings;
+  }
+}
+
+export const piBlock: FeedBlock = {
+  key: 'pi',
+  schema: piSchema.optional().describe('What to read from a pi connection'),
+  isQuery: true,
+};
+
+export function piProblems(feed: Feed): FeedProblem[] {
+  const { source, contract } = feed;
+  const example = 'pi: { read: recorded, tags: [sinusoid] }';
+  return [
+    [!source.pi, ['connection'], `this connection needs to be told what to read; add, say, ${example}`],
+    [source.document.file_date, ['document', 'file_date'], 'PI records carry their own times; remove file_date'],
+    [
+      contract.cdc.mode !== 'latest',
+      ['pi'],
+      `a PI record can come again, which cdc.mode ${contract.cdc.mode} cannot take; use latest, with a key`,
+    ],
+    ...plainCsvProblems(feed, 'PI records'),
+  ];
+}

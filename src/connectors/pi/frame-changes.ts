@@ -1,4 +1,4 @@
-import { digest } from '../shared/extraction.js';
+import { digest } from '../../core/checksum.js';
 import { type Extraction, type Progress, startOf } from './delivery.js';
 import type { PiReading } from './feed-settings.js';
 import { deletionLine, FRAME_COLUMNS, type FrameKey, type FrameRow, readFrames } from './frames.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { duration, filledText, flag, list, positiveCount, strict } from '../../core/scalars.js';
 import { httpUrl } from '../../project/network-schema.js';
-import { duration, filledText, flag, list, positiveCount, strict } from '../../project/scalars.js';
-import { httpConnection } from '../http/settings.js';
+import { httpConnection } from '../shared/api-settings.js';
 
 /** The default of the server's MaxReturnedItemsPerCall. */
 export const MOST_ITEMS = 150_000;

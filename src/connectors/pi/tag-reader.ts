@@ -1,5 +1,5 @@
+import { digest } from '../../core/checksum.js';
 import { plural } from '../../core/diagnostics.js';
-import { digest } from '../shared/extraction.js';
 import type { Resource } from './client.js';
 import { type Progress, startOf, type Window } from './delivery.js';
 import type { Point } from './servers.js';

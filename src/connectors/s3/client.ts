@@ -1,7 +1,7 @@
 import aws4 from 'aws4';
 import type { HttpHeaders, HttpRequest } from '../../core/http.js';
 import type { Bucket, Listing } from '../shared/bucket.js';
-import type { S3Connection } from '../shared/object-store-settings.js';
+import type { S3Connection } from './settings.js';
 
 interface ListBucketResult {
   readonly Contents?: readonly Record<'Key' | 'Size' | 'ETag' | 'LastModified', string>[];

@@ -7,8 +7,8 @@ import { TransientError } from '../../core/retry.js';
 import type { OutputScope } from '../../push/output.js';
 import { BucketClient, textOf } from '../shared/bucket.js';
 import type { LakeStore } from '../shared/lake/store.js';
-import type { S3Connection } from '../shared/object-store-settings.js';
 import { s3Bucket } from './client.js';
+import type { S3Connection } from './settings.js';
 
 const PART_BYTES = 8 * 2 ** 20;
 const MOST_PARTS = 10_000;

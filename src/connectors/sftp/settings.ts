@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { duration, filledText, list, strict, text } from '../../core/scalars.js';
 import { host, networkSettings, port } from '../../project/network-schema.js';
-import { duration, filledText, list, strict, text } from '../../project/scalars.js';
 
 export const sftpConnection = strict({
   type: z.literal('sftp'),

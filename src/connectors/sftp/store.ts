@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Stats } from 'ssh2';
 import { messageOf } from '../../core/diagnostics.js';
 import { codeOf, TransientError } from '../../core/retry.js';
-import type { Fetched, Inbox, Offer } from '../../feeds/ingest/source.js';
+import type { Fetched, Inbox, ListedFile } from '../../feeds/ingest/source.js';
 import { type FileStore, leaveForLater, MissingFolder } from '../shared/file-store.js';
 import { peerOf } from './login.js';
 import { FAILURE, NO_SUCH_FILE, PERMISSION_DENIED, type SftpSession } from './session.js';
@@ -13,7 +13,7 @@ import { copyRemote, listRemote, statRemote, withRemoteFile } from './transfer.j
 /** Runs work on the shared login, and again on a new one after a passing fault. */
 export type WithSession = <T>(work: (session: SftpSession) => Promise<T>) => Promise<T>;
 
-interface RemoteFile extends Offer {
+interface RemoteFile extends ListedFile {
   readonly size: number;
   readonly listedAt: number;
 }

@@ -2,12 +2,12 @@ import fs from 'node:fs';
 import { posix } from 'node:path';
 import { type HttpClient, isSuccess } from '../../core/http.js';
 import { TransientError } from '../../core/retry.js';
-import type { Fetched, Inbox, Offer, Source } from '../../feeds/ingest/source.js';
+import type { Fetched, Inbox, ListedFile, Source } from '../../feeds/ingest/source.js';
 import type { NetworkSettings } from '../../project/network-schema.js';
 import { type Bucket, BucketClient, type StoredObject } from './bucket.js';
 import { type FileStore, fileSource, leaveForLater } from './file-store.js';
 
-type ObjectOffer = Offer & StoredObject;
+type ListedObject = ListedFile & StoredObject;
 type Settings = NetworkSettings & { readonly path: string };
 
 const GONE_OR_CHANGED = [404, 412];
@@ -19,13 +19,13 @@ export function objectSource(bucket: Bucket, http: HttpClient, settings: Setting
   );
 }
 
-function objectStore(client: BucketClient, settings: Settings, inbox?: Inbox): FileStore<ObjectOffer> {
+function objectStore(client: BucketClient, settings: Settings, inbox?: Inbox): FileStore<ListedObject> {
   const prefixOf = (folder: string): string => posix.join('/', settings.path, folder, '/').slice(1);
 
   return {
     reach: () => client.listPage(prefixOf(''), false).then(() => `listed ${client.bucket.url}`),
 
-    async *list(folder, recursive): AsyncIterable<ObjectOffer> {
+    async *list(folder, recursive): AsyncIterable<ListedObject> {
       const prefix = prefixOf(folder);
       for await (const object of client.list(prefix, recursive)) {
         const name = object.key.slice(prefix.length);

@@ -1,5 +1,4 @@
-import { createHash } from 'node:crypto';
-import type { Fetched, Inbox, Offer } from '../../feeds/ingest/source.js';
+import type { Fetched, Inbox, ListedFile } from '../../feeds/ingest/source.js';
 import type { Feed } from '../../project/feeds.js';
 import { formatMark, type Mark, parseMark } from './watermark.js';
 
@@ -14,17 +13,13 @@ export interface Cursor {
 }
 
 /** Loading the project has made sure that a feed on such a connection has its block. */
-export function settingsOf<Block extends 'api' | 'database'>(
+export function settingsOf<Block extends keyof Feed['source']>(
   feed: Feed,
   block: Block,
 ): NonNullable<Feed['source'][Block]> {
   const settings = feed.source[block];
   if (!settings) throw new Error(`${feed.name} has no ${block} settings`);
   return settings;
-}
-
-export function digest(content: string | Buffer): string {
-  return createHash('sha256').update(content).digest('hex').slice(0, 32);
 }
 
 export function lastHigh(inbox: Pick<Inbox, 'cursor'>, scope: string): Mark | undefined {
@@ -42,7 +37,7 @@ export function cursorText(scope: string, high: Mark | undefined, overlap?: stri
  * its start: asking the same again gives the same name, and the same bytes are then dropped. A feed with a
  * file date takes daily snapshots, so its extractions are also named for the day.
  */
-export function extractionOffer({ contract, source }: Feed, start?: Mark): Offer {
+export function extractionFile({ contract, source }: Feed, start?: Mark): ListedFile {
   const now = new Date();
   const day = source.document.file_date ? `_${now.toISOString().slice(0, 10)}` : '';
   const from = start ? `_from_${formatMark(start).replaceAll(':', '')}` : '';

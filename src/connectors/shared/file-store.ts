@@ -2,12 +2,12 @@ import { plural } from '../../core/diagnostics.js';
 import { isTemporary, matcherOf } from '../../core/file-pattern.js';
 import { inParallel } from '../../core/limit.js';
 import { isTransient } from '../../core/retry.js';
-import type { Fetched, Finding, Inbox, Offer, Source } from '../../feeds/ingest/source.js';
+import type { Fetched, Finding, Inbox, ListedFile, Source } from '../../feeds/ingest/source.js';
+import { usualPattern } from '../../formats/registry.js';
 import type { DocumentSettings } from '../../project/document-schema.js';
-import { usualPattern } from '../../project/formats.js';
 
 /** A source that holds files: a folder, a server or a bucket. */
-export interface FileStore<File extends Offer = Offer> {
+export interface FileStore<File extends ListedFile = ListedFile> {
   /** Proves that the root can be reached, and says where it is. */
   reach(): Promise<string>;
   /** The files in a folder under the root, named relative to that folder. */
@@ -29,7 +29,10 @@ const OUTAGE_AFTER_FAILURES = 8;
 const FILES_CHECKED = 1000;
 
 /** `open` gives the store as one collection sees it. A check has no inbox. */
-export function fileSource<File extends Offer>(open: (inbox?: Inbox) => FileStore<File>, close?: () => void): Source {
+export function fileSource<File extends ListedFile>(
+  open: (inbox?: Inbox) => FileStore<File>,
+  close?: () => void,
+): Source {
   return {
     collect: (inbox) => collectFiles(open(inbox), inbox).catch((error) => inbox.lacksFolder(missingFolder(error))),
     async check(feed): Promise<Finding> {
@@ -44,7 +47,7 @@ export function fileSource<File extends Offer>(open: (inbox?: Inbox) => FileStor
 }
 
 /** Leaves a file that changed or vanished under us for the next run. */
-export function leaveForLater(inbox: Inbox | undefined, file: Offer): Fetched {
+export function leaveForLater(inbox: Inbox | undefined, file: ListedFile): Fetched {
   inbox?.warn(`${file.name} is still being written or was moved, so it is left for the next run`);
   return { discard: true };
 }
@@ -54,7 +57,7 @@ function missingFolder(error: unknown): string {
   throw error;
 }
 
-async function collectFiles<File extends Offer>(store: FileStore<File>, inbox: Inbox): Promise<void> {
+async function collectFiles<File extends ListedFile>(store: FileStore<File>, inbox: Inbox): Promise<void> {
   const { document } = inbox.feed.source;
   const { recursive, takes } = selectionOf(document);
   const files = store.list(document.path, recursive);
@@ -78,7 +81,10 @@ async function collectFiles<File extends Offer>(store: FileStore<File>, inbox: I
   });
 }
 
-async function checkFiles<File extends Offer>(store: FileStore<File>, document: DocumentSettings): Promise<Finding> {
+async function checkFiles<File extends ListedFile>(
+  store: FileStore<File>,
+  document: DocumentSettings,
+): Promise<Finding> {
   const { pattern, recursive, takes } = selectionOf(document);
   const files: File[] = [];
   for await (const file of store.list(document.path, recursive)) if (files.push(file) === FILES_CHECKED) break;

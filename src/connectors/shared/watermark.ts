@@ -1,4 +1,4 @@
-import type { LookBack } from '../../project/extraction-schema.js';
+import type { LookBack } from './feed-checks.js';
 
 /** A value that rises as records change. Rounded down, which can only widen the next extraction. */
 export type Mark =

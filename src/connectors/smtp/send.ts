@@ -5,7 +5,7 @@ import { messageOf } from '../../core/diagnostics.js';
 import { isLoopback, networkError } from '../../core/network.js';
 import { codeOf, TransientError } from '../../core/retry.js';
 import { onAbort, silenceError, watchSilence } from '../../core/silence.js';
-import { type Message, messageId } from '../../ops/alerts/message.js';
+import { type Message, messageId } from '../shared/message.js';
 import type { SmtpConnection } from './settings.js';
 
 const IMPLICIT_TLS_PORT = 465;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { channelSettings } from '../../project/connections/channel-settings.js';
+import { filledText, list, strict, text } from '../../core/scalars.js';
+import { channelSettings } from '../../project/channel-schema.js';
 import { host, port } from '../../project/network-schema.js';
-import { filledText, list, strict, text } from '../../project/scalars.js';
 
 const MAILBOX = String.raw`[^\s@<>,;]+@[^\s@<>,;]+`;
 const ADDRESS = new RegExp(String.raw`^(${MAILBOX}|[^<>\r\n]*<${MAILBOX}>)$`);

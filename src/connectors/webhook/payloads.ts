@@ -1,4 +1,4 @@
-import { type Message, messageId } from '../../ops/alerts/message.js';
+import { type Message, messageId } from '../shared/message.js';
 import type { WebhookConnection } from './settings.js';
 
 // Messages quote delivered data, which must never become a mention, a link or markup. So each form uses only

@@ -1,6 +1,6 @@
 import { errorBody, HttpClient, isSuccess, statusError } from '../../core/http.js';
 import { registerSecret } from '../../core/secrets.js';
-import type { Message } from '../../ops/alerts/message.js';
+import type { Message } from '../shared/message.js';
 import { PAYLOADS } from './payloads.js';
 import type { WebhookConnection } from './settings.js';
 

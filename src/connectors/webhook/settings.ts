@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { strict } from '../../core/scalars.js';
 import { registerSecret } from '../../core/secrets.js';
-import { channelSettings } from '../../project/connections/channel-settings.js';
+import { channelSettings } from '../../project/channel-schema.js';
 import { httpUrl, secret } from '../../project/network-schema.js';
-import { strict } from '../../project/scalars.js';
-import { headers } from '../http/settings.js';
+import { headers } from '../shared/api-settings.js';
 
 const secretUrl = z.preprocess((value) => secret.safeParse(value).data ?? value, httpUrl);
 

@@ -1,7 +1,7 @@
 import type { StandardNode } from '../../compile/nodes.js';
-import { diffColumns, widens } from '../../models/column-diff.js';
+import type { Column } from '../../core/session.js';
+import { diffColumns, widens } from '../../nodes/column-diff.js';
 import { parseColumnType } from '../../project/column-type.js';
-import type { Column } from '../../store/session.js';
 
 /** A column that a feed no longer gives, or gives in a type that may not hold its values. */
 export interface BreakingChange {

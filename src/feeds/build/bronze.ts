@@ -1,13 +1,14 @@
 import fs from 'node:fs';
 import type { BronzeNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
+import { RECORDS } from '../../compile/slots.js';
 import { checksum } from '../../core/checksum.js';
 import { groupBy, sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
+import { SqlError } from '../../core/session.js';
 import { subquery } from '../../core/sql.js';
 import type { Outcome } from '../../nodes/results.js';
 import { bronzeFolder, dayFolder } from '../../store/layout.js';
-import { SqlError } from '../../store/session.js';
 import { type Delivery, deliveriesAfter, isMicroBatch, processingDate } from '../../store/state/deliveries.js';
 import {
   columnsSeen,
@@ -17,26 +18,27 @@ import {
   type Refused,
   recordReads,
 } from '../../store/state/outcomes.js';
-import { bronzeColumns, RECORDS } from '../compile/bronze.js';
+import { bronzeColumns } from '../compile/bronze.js';
 import { isExpired, pinBronze } from '../expired.js';
 import { commitLayer, inHalves, type LayerContext, newRefusals, rowsInBatch } from './layer.js';
-import { newColumnsMessage, prepareFile, type Readable, unknownColumns, unreadable } from './read-file.js';
-import { recordsSql, remoteRecordsSql } from './records-sql.js';
+import { newColumnsMessage, prepareFile, unknownColumns, unreadable } from './read-file.js';
+import type { Readable } from './records-sql.js';
+import { recordsSql } from './records-sql.js';
 import { PendingLines } from './source-lines.js';
 
 // Small files share a statement and a Parquet file. A large one goes alone, which lets DuckDB read it in parallel.
-// A cluster reads any number of files in parallel.
+// An engine that scans raw by itself reads any number of files in parallel.
 const FILES_AT_ONCE = 100;
 const LARGE_FILE_BYTES = 4 * 1024 * 1024;
 
 export async function buildBronze(node: BronzeNode, context: LayerContext): Promise<Outcome> {
-  const { session, engine, rebuild } = context;
+  const { session, store, rebuild } = context;
   const feed = node.feed.name;
   const deliveries = await deliveriesAfter(session, feed, context.consumed(feed));
   const outcomes: (Read | Refused)[] = [];
-  const lines = new PendingLines(engine);
+  const lines = new PendingLines(store);
   for (let start = 0; start < deliveries.length; start += FILES_AT_ONCE) {
-    const scratchDir = engine.scratchDir();
+    const scratchDir = store.scratchDir();
     outcomes.push(
       ...(await new BronzeLoader(node, context, scratchDir, lines).load(
         deliveries.slice(start, start + FILES_AT_ONCE),
@@ -54,13 +56,13 @@ export async function buildBronze(node: BronzeNode, context: LayerContext): Prom
   const total = await commitLayer(node, context, {
     columns: bronzeColumns(node, [...known, ...reads.flatMap(({ columns }) => columns)]),
     rowsAdded: rows,
-    async record(ledger) {
-      if (rebuild) await forgetOutcomes(ledger, feed, 'reads');
-      await recordReads(ledger, outcomes);
+    async record(stateDb) {
+      if (rebuild) await forgetOutcomes(stateDb, feed, 'reads');
+      await recordReads(stateDb, outcomes);
       // A file that retention deleted is read back from bronze, in the same order, so it keeps its lines.
-      const reread = rebuild ? deliveries.filter((delivery) => !isExpired(engine.dataDir, delivery)) : [];
+      const reread = rebuild ? deliveries.filter((delivery) => !isExpired(store.dataDir, delivery)) : [];
       await lines.record(
-        ledger,
+        stateDb,
         reread.map(({ id }) => id),
       );
     },
@@ -131,24 +133,25 @@ class BronzeLoader {
       if (first.reading.isProvisional) return this.load([first.delivery], true);
       return [unreadable(first.delivery, error)];
     }
-    const doubtful = files.filter((file) => isDoubtful(file, counts));
-    if (doubtful.length === 0) return files.map((file) => this.#accept(file, counts.get(file.delivery.id) ?? 0));
-    const sound = await this.#write(files.filter((file) => !doubtful.includes(file)));
+    const miscounted = files.filter((file) => isMiscounted(file, counts));
+    if (miscounted.length === 0) return files.map((file) => this.#accept(file, counts.get(file.delivery.id) ?? 0));
+    const sound = await this.#write(files.filter((file) => !miscounted.includes(file)));
     return [
       ...sound,
       ...(await this.load(
-        doubtful.map(({ delivery }) => delivery),
+        miscounted.map(({ delivery }) => delivery),
         true,
       )),
     ];
   }
 
-  /** A mistake in the project's SQL, a cluster that is down and damage in the store would meet any file. */
-  #mayLieInFile({ kind, message }: SqlError, files: readonly Readable[]): boolean {
+  /** A mistake in the project's SQL, an engine that is down and damage in the store would meet any file. */
+  #mayLieInFile(error: SqlError, files: readonly Readable[]): boolean {
+    const { kind, message } = error;
     if (kind === 'data') return true;
-    if (files.some(({ delivery }) => isExpired(this.context.engine.dataDir, delivery))) return false;
+    if (files.some(({ delivery }) => isExpired(this.context.store.dataDir, delivery))) return false;
     if (kind === 'query') return /^Not implemented Error/.test(message);
-    return !this.context.engine.remote || /^(IO |Invalid )?Error: /.test(message);
+    return this.context.store.raw.mayBlameFile(error);
   }
 
   #accept({ delivery, reading, fileDate, warnings }: Readable, rows: number): Read {
@@ -161,11 +164,8 @@ class BronzeLoader {
   /** Gives the rows of each delivery. If any count is not the one that its reading promised, nothing is kept. */
   async #copy(first: Readable, files: readonly Readable[]): Promise<ReadonlyMap<number, number>> {
     const { node, context } = this;
-    const { remote } = context.engine;
-    const alone = isLarge(first.delivery) && !remote;
-    const records = subquery(
-      remote ? await remoteRecordsSql(files, remote, context.session) : recordsSql(files, alone),
-    );
+    const alone = isLarge(first.delivery) && context.writer.followsPlacement;
+    const records = subquery(await recordsSql(files, alone, context));
     const ids = files.map(({ delivery }) => delivery.id);
     const batch = await context.writer.append(
       resolveSql(node.sql, node, context.compiled.graph, { [RECORDS]: records }).text,
@@ -177,7 +177,7 @@ class BronzeLoader {
       },
     );
     const counts = await rowsInBatch(context.session, batch, files);
-    if (files.some((file) => isDoubtful(file, counts))) batch.discard();
+    if (files.some((file) => isMiscounted(file, counts))) batch.discard();
     return counts;
   }
 }
@@ -186,6 +186,6 @@ function isLarge({ bytes }: Delivery): boolean {
   return bytes >= LARGE_FILE_BYTES;
 }
 
-function isDoubtful({ delivery, reading }: Readable, counts: ReadonlyMap<number, number>): boolean {
+function isMiscounted({ delivery, reading }: Readable, counts: ReadonlyMap<number, number>): boolean {
   return reading.provisionalRows !== undefined && reading.provisionalRows !== (counts.get(delivery.id) ?? 0);
 }

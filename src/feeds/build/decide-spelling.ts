@@ -1,8 +1,8 @@
 import type { Shortcut, SpelledColumn, StandardNode } from '../../compile/nodes.js';
 import { groupBy } from '../../core/collections.js';
+import type { Column, Session } from '../../core/session.js';
 import { identifier, literal, subquery } from '../../core/sql.js';
-import { FORMATS } from '../../project/formats.js';
-import type { Column, Session } from '../../store/session.js';
+import { formatOf } from '../../formats/registry.js';
 import type { Read, Refused } from '../../store/state/outcomes.js';
 import { type Decision, examineSpelling, needsExamining, plainColumns, topicFor } from './spelling.js';
 import type { Spelt, StandardContext, StandardSteps } from './standard-steps.js';
@@ -75,7 +75,7 @@ export async function decideSpelling(
 export async function assumedPointWarnings(
   node: StandardNode,
   loaded: readonly number[],
-  { session, engine, earlier }: StandardContext,
+  { session, store, earlier }: StandardContext,
 ): Promise<string[]> {
   const { ranks, firstCommaRank: comma = 0 } = earlier;
   if (!loaded.some((id) => ranks.of(id) <= comma)) return [];
@@ -83,7 +83,7 @@ export async function assumedPointWarnings(
     `select delivery_id as id from ledger.loads where feed = ${literal(node.feed.name)} and rows_loaded > 0 order by id`,
   );
   const ids = loads.map(({ id }) => id).filter((id) => ranks.of(id) < comma);
-  const rows = ids[0] && (await engine.rowsOfDeliveries(session, node.bronze, ids[0], ids.at(-1) ?? 0));
+  const rows = ids[0] && (await store.tables.rowsOfDeliveries(session, node.bronze, ids[0], ids.at(-1) ?? 0));
   if (!rows) return [];
   const delivered = (await session.describe(rows)).map(({ name }) => name);
   for (const { kind, declared, sourceColumn } of node.spelled) {
@@ -132,5 +132,5 @@ function isMachineWritten(
   const isTyped = transformed.some(
     ({ name, type }) => name.toLowerCase() === sourceColumn.toLowerCase() && type !== 'VARCHAR',
   );
-  return isTyped || !FORMATS[feed.source.document.format].isAllText;
+  return isTyped || !formatOf(feed.source.document.format).isAllText;
 }

@@ -1,13 +1,13 @@
 import type { StandardNode } from '../../compile/nodes.js';
+import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
-import type { Session } from '../../store/session.js';
 import type { LayerContext } from './layer.js';
 import type { Ranks } from './ranks.js';
 import { topicOf } from './spelling.js';
 
 /**
  * What a feed's deliveries mean for those that rank after them: the number and date formats that they showed, and the
- * versions that they left in quarantine. It starts from the ledger, and grows as a run loads deliveries in rank order.
+ * versions that they left in quarantine. It starts from the state database, and grows as a run loads deliveries in rank order.
  */
 export class EarlierDeliveries {
   /** By delivery, for those of this run. */
@@ -71,9 +71,9 @@ export class EarlierDeliveries {
     this.#heldNow.push(table);
   }
 
-  async record(ledger: Session): Promise<void> {
+  async record(stateDb: Session): Promise<void> {
     if (this.#heldNow.length === 0) return;
-    await ledger.run(`
+    await stateDb.run(`
       insert into ledger.held_versions
       select distinct ${literal(this.node.feed.name)}, * from (${this.#heldNow.map((table) => `from ${table}`).join(' union all ')})`);
   }

@@ -7,7 +7,7 @@ import type { Feed } from '../../project/feeds.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { fileStatuses, isRefused, type Refused } from '../../store/state/outcomes.js';
 import { findInPlace } from '../ingest/in-place.js';
-import type { Readable } from './read-file.js';
+import type { Readable } from './records-sql.js';
 
 /** Prepares a delivery whose bytes stayed at the source, if they are still the bytes that were delivered. */
 export async function prepareInPlace(
@@ -16,8 +16,8 @@ export async function prepareInPlace(
   context: NodeContext,
   prepare: (delivery: Delivery, file: string) => Promise<Readable | Refused>,
 ): Promise<Readable | Refused> {
-  const { engine, session, signal } = context;
-  const noteOf = ({ raw_path }: Delivery): string => path.join(engine.dataDir, raw_path);
+  const { store, session, signal } = context;
+  const noteOf = ({ raw_path }: Delivery): string => path.join(store.dataDir, raw_path);
   if (!fs.existsSync(noteOf(delivery))) {
     return { delivery, refusal: 'it was read in place, and its note in raw has been removed.' };
   }

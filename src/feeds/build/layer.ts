@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import type { BronzeNode, SilverNode, StandardNode } from '../../compile/nodes.js';
 import { plural } from '../../core/diagnostics.js';
+import type { Column, Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import type { NodeContext } from '../../nodes/context.js';
 import { NodeFailure, type RefusedFile, rebuildCommand } from '../../nodes/results.js';
-import type { Batch, TableWriter } from '../../store/engine.js';
-import type { Column, Session } from '../../store/session.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { saveNodeRecord } from '../../store/state/nodes.js';
 import { fileStatuses, type Refused } from '../../store/state/outcomes.js';
+import type { Batch, TableWriter } from '../../store/table-writer.js';
 
 /** What building one table of a generated layer works with. */
 export interface LayerContext extends NodeContext {
@@ -21,7 +21,7 @@ export interface LayerContext extends NodeContext {
 export interface LayerChange {
   readonly columns: readonly Column[];
   readonly rowsAdded: number;
-  readonly record?: (ledger: Session) => Promise<void>;
+  readonly record?: (stateDb: Session) => Promise<void>;
 }
 
 /** Commits the written rows together with the record of what they were made from. Gives the table's row count. */
@@ -41,9 +41,9 @@ export async function commitLayer(
     columns: change.columns,
     rows,
   });
-  await writer.commit({ columns: change.columns }, async (ledger) => {
-    await change.record?.(ledger);
-    await saveNodeRecord(ledger, record);
+  await writer.commit({ columns: change.columns }, async (stateDb) => {
+    await change.record?.(stateDb);
+    await saveNodeRecord(stateDb, record);
   });
   staleness.records.set(node.name, record);
   return rows;

@@ -4,6 +4,7 @@ import { identifier, relation } from '../../core/sql.js';
 import { NodeFailure } from '../../nodes/results.js';
 import type { Feed } from '../../project/feeds.js';
 import { hasEvents } from '../compile/change-events.js';
+import { sourceTypeOf } from '../ingest/source.js';
 import type { LayerContext } from './layer.js';
 
 /** After a failover or a restore a log may start lower, and silver would take each later change for an old one. */
@@ -14,7 +15,7 @@ export async function expectOneLog(
 ): Promise<void> {
   // Bluebill's own replication knows its server, and numbers the logs itself.
   const isReplicated = ({ source }: Feed): boolean =>
-    compiled.project.target.connections.get(source.connection.connection_ref)?.type === 'postgres';
+    sourceTypeOf(compiled.project.target.connections.get(source.connection.connection_ref))?.stream?.ownsLog ?? false;
   for (const feed of node.part === 'header' ? node.feeds : []) {
     const known = feed.contract.cdc.log_restarts;
     if (!hasEvents(feed) || known === 'none' || isReplicated(feed)) continue;

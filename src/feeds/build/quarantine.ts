@@ -1,11 +1,11 @@
 import type { StandardNode } from '../../compile/nodes.js';
 import { plural } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { identifier, identifiers, literal, subquery } from '../../core/sql.js';
+import { RECORD_NUMBER } from '../../formats/expected-columns.js';
 import type { NodeContext } from '../../nodes/context.js';
 import type { Feed } from '../../project/feeds.js';
-import type { Session } from '../../store/session.js';
 import { eventColumns, hasEvents } from '../compile/change-events.js';
-import { RECORD_NUMBER } from '../compile/record-number.js';
 import { sqlType } from '../compile/typing.js';
 import { hasLines, isNoRecord, isSetAside } from '../compile/whole-documents.js';
 
@@ -109,13 +109,13 @@ export async function resolveRejects(
 export async function shorterVersionWarnings(
   { feed, name }: StandardNode,
   seen: number,
-  { engine, session }: NodeContext,
+  { store, session }: NodeContext,
 ): Promise<string[]> {
   const { key, sequence_by } = feed.contract.cdc;
   if (!hasLines(feed) || sequence_by.length > 0) return [];
   const mended = `from ledger.rejects as reject where feed = ${literal(feed.name)} and resolved_by > ${seen} and resolved_by <> delivery_id`;
   if ((await session.count(`select count(*) ${mended}`)) === 0) return [];
-  const good = await engine.rowsOfDeliveries(session, name, seen + 1, Number.MAX_SAFE_INTEGER);
+  const good = await store.tables.rowsOfDeliveries(session, name, seen + 1, Number.MAX_SAFE_INTEGER);
   if (!good) return [];
   const keys = identifiers(key);
   const files = await session.rows<{ file: string; count: number; example: string }>(`

@@ -1,7 +1,7 @@
 import type { StandardNode } from '../../compile/nodes.js';
+import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
 import type { Feed } from '../../project/feeds.js';
-import type { Session } from '../../store/session.js';
 import { insertRows } from '../../store/state/insert.js';
 import type { Loaded } from '../../store/state/outcomes.js';
 import { hasEvents } from '../compile/change-events.js';
@@ -37,12 +37,12 @@ export class Ranks {
     return ids.some((id) => this.of(id) !== id);
   }
 
-  async record(ledger: Session): Promise<void> {
+  async record(stateDb: Session): Promise<void> {
     if (!this.ranks) return;
     const moved = [...this.ranks].filter(([id, rank]) => id !== rank);
-    await ledger.run(`delete from ledger.delivery_ranks where feed = ${literal(this.feed)}`);
+    await stateDb.run(`delete from ledger.delivery_ranks where feed = ${literal(this.feed)}`);
     await insertRows(
-      ledger,
+      stateDb,
       'ledger.delivery_ranks',
       moved.map((pair) => [this.feed, ...pair]),
     );

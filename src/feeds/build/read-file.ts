@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { BronzeNode } from '../../compile/nodes.js';
 import { messageOf } from '../../core/diagnostics.js';
-import { readDelivery } from '../../formats/index.js';
-import { type Reading, Refusal } from '../../formats/reading.js';
+import { readDelivery } from '../../formats/read.js';
+import { Refusal } from '../../formats/reading.js';
 import type { NodeContext } from '../../nodes/context.js';
 import { NodeFailure } from '../../nodes/results.js';
 import { readingSettings } from '../../project/document-schema.js';
@@ -19,14 +19,7 @@ import { fileDate } from '../ingest/file-date.js';
 import { contentOf, isInPlace } from '../ingest/in-place.js';
 import { lossMark } from '../ingest/origin.js';
 import { prepareInPlace } from './in-place.js';
-
-/** A delivery with a way to read it. */
-export interface Readable {
-  readonly delivery: Delivery;
-  readonly reading: Reading;
-  readonly fileDate?: string;
-  readonly warnings?: readonly string[];
-}
+import type { Readable } from './records-sql.js';
 
 export async function prepareFile(
   node: BronzeNode,
@@ -34,14 +27,14 @@ export async function prepareFile(
   options: { thorough: boolean; scratchDir: string },
   context: NodeContext,
 ): Promise<Readable | Refused> {
-  const { engine } = context;
-  const file = path.join(engine.dataDir, delivery.raw_path);
-  if (isExpired(engine.dataDir, delivery)) return readExpired(node, delivery, context);
+  const { store } = context;
+  const file = path.join(store.dataDir, delivery.raw_path);
+  if (isExpired(store.dataDir, delivery)) return readExpired(node, delivery, context);
   if (isInPlace(delivery)) {
     return prepareInPlace(node.feed, delivery, context, (found, at) => prepareAt(at, node, found, options, context));
   }
   if (!(await isAsDelivered(file, delivery, context))) {
-    if (fs.existsSync(path.join(engine.dataDir, lossMark(delivery)))) return { delivery, refusal: LOST };
+    if (fs.existsSync(path.join(store.dataDir, lossMark(delivery)))) return { delivery, refusal: LOST };
     const [known] = await fileStatuses(context.session, `delivery_id = ${delivery.id}`);
     const otherwise =
       known?.rows_loaded === null
@@ -52,9 +45,9 @@ export async function prepareFile(
   return prepareAt(file, node, delivery, options, context);
 }
 
-async function isAsDelivered(file: string, delivery: Delivery, { engine, signal }: NodeContext): Promise<boolean> {
+async function isAsDelivered(file: string, delivery: Delivery, { store, signal }: NodeContext): Promise<boolean> {
   if (fs.statSync(file, { throwIfNoEntry: false })?.size !== delivery.bytes) return false;
-  return isWrittenSince(file, engine.openedAt) || (await contentOf(file, signal)).sha256 === delivery.sha256;
+  return isWrittenSince(file, store.openedAt) || (await contentOf(file, signal)).sha256 === delivery.sha256;
 }
 
 async function prepareAt(
@@ -62,7 +55,7 @@ async function prepareAt(
   node: BronzeNode,
   delivery: Delivery,
   options: { thorough: boolean; scratchDir: string },
-  { engine, session, signal }: NodeContext,
+  { store, session, signal }: NodeContext,
 ): Promise<Readable | Refused> {
   const { document } = node.feed.source;
   const date = document.file_date && fileDate(delivery.file, document.file_date);
@@ -87,7 +80,7 @@ async function prepareAt(
       warn: (message) => warnings.push(`${delivery.file}: ${message}`),
       thorough: options.thorough,
       isMicroBatch: isMicroBatch(delivery),
-      isRemote: (at) => engine.remote?.canRead(at) ?? false,
+      isRemote: store.raw.canScan,
       scratchDir: options.scratchDir,
       session,
       signal,

@@ -1,32 +1,36 @@
 import { groupBy, type NonEmpty } from '../../core/collections.js';
 import { literal, subquery } from '../../core/sql.js';
-import type { RemoteReader } from '../../store/engine.js';
-import type { Session } from '../../store/session.js';
+import type { Reading } from '../../formats/reading.js';
+import type { NodeContext } from '../../nodes/context.js';
+import type { Delivery } from '../../store/state/deliveries.js';
 import { processingDate } from '../../store/state/deliveries.js';
-import type { Readable } from './read-file.js';
+
+/** A delivery with a way to read it. */
+export interface Readable {
+  readonly delivery: Delivery;
+  readonly reading: Reading;
+  readonly fileDate?: string;
+  readonly warnings?: readonly string[];
+}
 
 /**
  * The records of files that landed on one day and have the same columns, with where each came from. Numbering rows
  * would hold DuckDB to one thread, so a file that is written `alone` takes its numbers from Parquet.
  */
-export function recordsSql(files: readonly Readable[], alone: boolean): string {
-  const scans = groupBy(files, ({ delivery, reading }) => reading.shared?.key ?? delivery.id);
-  return Array.from(scans.values(), (scan) => scanSql(scan, alone)).join('\nunion all\n');
-}
-
-/** The same for a cluster, which reads what it can where it lies, and is handed the rest. */
-export async function remoteRecordsSql(
+export async function recordsSql(
   files: readonly Readable[],
-  reader: RemoteReader,
-  session: Session,
+  alone: boolean,
+  { store, session }: Pick<NodeContext, 'store' | 'session'>,
 ): Promise<string> {
   const selects: string[] = [];
-  const others = files.filter(({ reading }) => !reading.remote);
-  if (others.length > 0) selects.push(`select * from ${await reader.handOver(session, recordsSql(others, false))}`);
+  const local = files.filter(({ reading }) => !reading.remote);
+  const scans = groupBy(local, ({ delivery, reading }) => reading.shared?.key ?? delivery.id);
+  const localSql = Array.from(scans.values(), (scan) => scanSql(scan, alone)).join('\nunion all\n');
+  if (localSql) selects.push(await store.raw.handOver(session, localSql));
   const remotes = files.flatMap((file) => (file.reading.remote ? { ...file, ...file.reading.remote } : []));
   for (const alike of groupBy(remotes, ({ key }) => key).values()) {
     const [first, ...rest] = alike;
-    const from = await reader.scan(session, [first.file, ...rest.map(({ file }) => file)]);
+    const from = await store.raw.scan(session, [first.file, ...rest.map(({ file }) => file)]);
     const ofFile: OfFile = (value) =>
       rest.length > 0 ? `[${alike.map(value).join(', ')}][_file_index + 1]` : String(value(first));
     selects.push(

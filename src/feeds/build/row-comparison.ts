@@ -77,9 +77,9 @@ export class RowComparison {
   }
 
   async #rowsSql(deliveries: readonly InBronze[]): Promise<string> {
-    const { engine, session } = this.context;
+    const { store, session } = this.context;
     const ids = deliveries.map(({ id }) => id);
-    const rows = await engine.rowsOfDeliveries(session, this.node.bronze, Math.min(...ids), Math.max(...ids));
+    const rows = await store.tables.rowsOfDeliveries(session, this.node.bronze, Math.min(...ids), Math.max(...ids));
     const absent = [...this.#columns(), '_malformed'].map((name) => `cast(null as varchar) as ${name}`);
     return `
       select *, ${IS_RECORD} as _is_record

@@ -1,13 +1,13 @@
 import type { SilverNode } from '../../compile/nodes.js';
 import { resolveSql, type Substitutes } from '../../compile/resolve.js';
 import { plural } from '../../core/diagnostics.js';
+import { TO_STORE } from '../../core/session.js';
 import { identifiers, literal, relation, subquery } from '../../core/sql.js';
 import type { Outcome } from '../../nodes/results.js';
 import { locatingErrors } from '../../nodes/sql-errors.js';
 import { type Feed, namePart } from '../../project/feeds.js';
-import type { PartitionValues, Placement } from '../../store/engine.js';
 import { dayFolder, lakeFolder } from '../../store/layout.js';
-import { TO_STORE } from '../../store/session.js';
+import type { PartitionValues, Placement } from '../../store/table-writer.js';
 import { hasEvents } from '../compile/change-events.js';
 import { commitLayer, type LayerContext } from './layer.js';
 import { expectOneLog } from './log-restart.js';
@@ -53,10 +53,9 @@ export async function buildSilver(node: SilverNode, context: LayerContext): Prom
 async function placementOf(
   node: SilverNode,
   inputs: Substitutes,
-  { session, engine }: LayerContext,
+  { session, writer }: LayerContext,
 ): Promise<Placement> {
-  // A cluster lays its files out by itself.
-  if (engine.remote) return { folder: () => lakeFolder(node.name) };
+  if (!writer.followsPlacement) return { folder: () => lakeFolder(node.name) };
   const partitionBy = ['_entity_code', '_processing_date'];
   const folder = ({ _entity_code, _processing_date }: PartitionValues): string =>
     [lakeFolder(node.name), ...(_entity_code ? [namePart(_entity_code)] : []), dayFolder(_processing_date ?? '')].join(
@@ -69,8 +68,8 @@ async function placementOf(
   return only && !other ? { folder: () => folder(only), bounded: true } : { folder, partitionBy, bounded: true };
 }
 
-function newRowsOf({ name }: Feed, { engine, session, consumed }: LayerContext): Promise<string | undefined> {
-  return engine.rowsOfDeliveries(session, `standard.${name}`, consumed(name) + 1, Number.MAX_SAFE_INTEGER);
+function newRowsOf({ name }: Feed, { store, session, consumed }: LayerContext): Promise<string | undefined> {
+  return store.tables.rowsOfDeliveries(session, `standard.${name}`, consumed(name) + 1, Number.MAX_SAFE_INTEGER);
 }
 
 /** A truncate bears on every key. */

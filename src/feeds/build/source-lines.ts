@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Session } from '../../core/session.js';
 import { MIB } from '../../formats/limits.js';
 import { rowPlace } from '../../formats/row-place.js';
 import { bufferOptions, readCsvSql } from '../../formats/scratch.js';
 import type { LineRun, SourceLines } from '../../formats/source-lines.js';
 import type { Feed } from '../../project/feeds.js';
-import type { Engine } from '../../store/engine.js';
-import type { Session } from '../../store/session.js';
 import { insertRows } from '../../store/state/insert.js';
 import { sourceLine } from '../../store/state/source-lines.js';
+import type { Store } from '../../store/store.js';
 
 const LONGEST_RUN_TEXT = 64;
 
@@ -26,25 +26,25 @@ export class PendingLines {
   readonly #files: string[] = [];
   #dir?: string;
 
-  constructor(private readonly engine: Engine) {}
+  constructor(private readonly store: Store) {}
 
   add(delivery: number, { last, earlier }: SourceLines): void {
     this.#lastRuns.set(delivery, last);
     if (earlier === undefined) return;
-    this.#dir ??= this.engine.scratchDir();
+    this.#dir ??= this.store.scratchDir();
     const file = path.join(this.#dir, `${delivery}.csv`);
     fs.renameSync(earlier, file);
     this.#files.push(file);
   }
 
   /** `reread` are the deliveries whose stored lines no longer hold. */
-  async record(ledger: Session, reread: readonly number[]): Promise<void> {
-    if (reread.length > 0) await ledger.run(`delete from ledger.source_lines where delivery_id in (${reread})`);
+  async record(stateDb: Session, reread: readonly number[]): Promise<void> {
+    if (reread.length > 0) await stateDb.run(`delete from ledger.source_lines where delivery_id in (${reread})`);
     const runs = Array.from(this.#lastRuns, ([delivery, { row, line, step }]) => [delivery, row, line, step]);
-    await insertRows(ledger, 'ledger.source_lines', runs);
+    await insertRows(stateDb, 'ledger.source_lines', runs);
     if (this.#files.length === 0) return;
     const options = [`delim = ','`, 'filename = true', ...bufferOptions(MIB / 4, LONGEST_RUN_TEXT)];
-    await ledger.run(`
+    await stateDb.run(`
       insert into ledger.source_lines
       select parse_filename(filename, true), first_row, first_line, step
       from ${readCsvSql(this.#files, ['first_row', 'first_line', 'step'], options)}`);

@@ -1,7 +1,7 @@
 import type { Shortcut, SpelledColumn } from '../../compile/nodes.js';
 import { groupBy, sum } from '../../core/collections.js';
+import type { Session } from '../../core/session.js';
 import { identifier, literal, subquery } from '../../core/sql.js';
-import type { Session } from '../../store/session.js';
 import type { Spelling } from '../../store/state/outcomes.js';
 
 /** How many of a column's values show one thing about their spelling, and one of them. */

@@ -1,12 +1,12 @@
 import type { StandardNode } from '../../compile/nodes.js';
 import { plural } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
 import { NodeFailure } from '../../nodes/results.js';
-import type { Batch } from '../../store/engine.js';
-import type { Session } from '../../store/session.js';
 import { isMicroBatch } from '../../store/state/deliveries.js';
 import type { Loaded, Refused } from '../../store/state/outcomes.js';
 import { withSourceLines } from '../../store/state/source-lines.js';
+import type { Batch } from '../../store/table-writer.js';
 import { ruleReason } from '../compile/checks.js';
 import {
   hasLines,

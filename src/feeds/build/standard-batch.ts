@@ -1,10 +1,10 @@
 import type { StandardNode } from '../../compile/nodes.js';
+import { SqlError } from '../../core/session.js';
 import { NodeFailure, rebuildCommand } from '../../nodes/results.js';
-import type { Batch } from '../../store/engine.js';
 import { dayFolder, standardFolder } from '../../store/layout.js';
-import { SqlError } from '../../store/session.js';
 import { processingDate } from '../../store/state/deliveries.js';
 import { isRefused, type Read, type Refused } from '../../store/state/outcomes.js';
+import type { Batch } from '../../store/table-writer.js';
 import { decideSpelling } from './decide-spelling.js';
 import { inHalves, rowsByDelivery, rowsInBatch } from './layer.js';
 import { account, refusalsAmong, type StandardBatch } from './standard-account.js';
@@ -21,9 +21,11 @@ export async function loadBatch(
   if (first.rows === 0)
     return [{ outcomes: reads.map((read) => ({ ...read, loaded: 0, quarantined: 0, spelling: {} })) }];
   try {
-    const bronzeRows = await context.engine.rowsOfDeliveries(context.session, node.bronze, ...idRange(reads));
+    const bronzeRows = await context.store.tables.rowsOfDeliveries(context.session, node.bronze, ...idRange(reads));
     if (bronzeRows === undefined) {
-      throw new NodeFailure(`${node.bronze} lacks rows that the ledger names; run: ${rebuildCommand(node.bronze)}`);
+      throw new NodeFailure(
+        `${node.bronze} lacks rows that the state database names; run: ${rebuildCommand(node.bronze)}`,
+      );
     }
     const unspelt = new StandardSteps(
       node,

@@ -1,6 +1,6 @@
 import type { StandardNode } from '../../compile/nodes.js';
+import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
-import type { Session } from '../../store/session.js';
 import { isRefused, type Loaded, type Read, type Refused } from '../../store/state/outcomes.js';
 import type { AppendedFiles } from './appended-files.js';
 import type { StandardBatch } from './standard-account.js';

@@ -1,14 +1,15 @@
 import type { Shortcut, StandardNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
+import { DELIVERED } from '../../compile/slots.js';
+import { type Column, SqlError } from '../../core/session.js';
 import { identifiers, literal, subquery } from '../../core/sql.js';
 import { NodeFailure } from '../../nodes/results.js';
 import { locatingErrors } from '../../nodes/sql-errors.js';
-import type { Batch } from '../../store/engine.js';
-import { type Column, SqlError } from '../../store/session.js';
 import { tuple } from '../../store/state/insert.js';
 import { type Read, type Spelling, spellingSql } from '../../store/state/outcomes.js';
+import type { Batch } from '../../store/table-writer.js';
 import { sourceColumns } from '../compile/bronze.js';
-import { CARRIED_COLUMNS, carriedColumns, DELIVERED } from '../compile/transform.js';
+import { CARRIED_COLUMNS, carriedColumns } from '../compile/transform.js';
 import type { EarlierDeliveries } from './earlier-deliveries.js';
 import type { LayerContext } from './layer.js';
 

@@ -1,7 +1,7 @@
 import { plural } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { identifier, identifiers, literal, subquery } from '../../core/sql.js';
 import type { Feed } from '../../project/feeds.js';
-import type { Session } from '../../store/session.js';
 import { hasEvents, keptColumns, UNSENT } from '../compile/change-events.js';
 import { breaksRule } from '../compile/checks.js';
 import { hasNestedLines } from '../compile/record-number.js';

@@ -14,7 +14,7 @@ import { completesLoaded, loadDeliveries, loadedIn } from './standard-load.js';
 import { markSuperseded } from './superseded.js';
 
 export async function buildStandard(node: StandardNode, context: LayerContext): Promise<Outcome> {
-  const { session, engine, rebuild, staleness } = context;
+  const { session, store, rebuild, staleness } = context;
   const feed = node.feed.name;
   const consumed = context.consumed(feed);
   const seen = staleness.records.get(node.name)?.consumed?.[feed] ?? 0;
@@ -35,20 +35,20 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
   await commitLayer(node, context, {
     columns: node.columns,
     rowsAdded: rows,
-    async record(ledger) {
-      if (rebuild) await forgetOutcomes(ledger, feed, 'loads');
-      await recordLoads(ledger, outcomes, earlier.formatsShown);
-      await ranks.record(ledger);
-      await earlier.record(ledger);
+    async record(stateDb) {
+      if (rebuild) await forgetOutcomes(stateDb, feed, 'loads');
+      await recordLoads(stateDb, outcomes, earlier.formatsShown);
+      await ranks.record(stateDb);
+      await earlier.record(stateDb);
       for (const { quarantine } of batches)
-        if (quarantine) await ledger.run(`insert into ledger.rejects by name from ${quarantine}`);
-      await markSuperseded(ledger, node, loadedIn(batches));
+        if (quarantine) await stateDb.run(`insert into ledger.rejects by name from ${quarantine}`);
+      await markSuperseded(stateDb, node, loadedIn(batches));
       if (node.feed.contract.cdc.mode !== 'latest') return;
       // A new reject may be outranked by a version that was loaded long ago.
       const mayBeOld = ranks.anyMoved(ids) || (node.feed.contract.cdc.sequence_by.length > 0 && !hasEvents(node.feed));
       const first = mayBeOld && loadedIn(batches).some(({ quarantined }) => quarantined > 0) ? 0 : consumed + 1;
-      const good = await engine.rowsOfDeliveries(ledger, node.name, first, Number.MAX_SAFE_INTEGER);
-      if (good) await resolveRejects(ledger, node, good, consumed);
+      const good = await store.tables.rowsOfDeliveries(stateDb, node.name, first, Number.MAX_SAFE_INTEGER);
+      if (good) await resolveRejects(stateDb, node, good, consumed);
     },
   });
 

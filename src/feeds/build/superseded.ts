@@ -1,18 +1,18 @@
 import type { StandardNode } from '../../compile/nodes.js';
+import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
-import type { Session } from '../../store/session.js';
 import type { Loaded } from '../../store/state/outcomes.js';
 
 /** Marks the deliveries whose rows a later one takes the place of, and closes their rejects. */
 export async function markSuperseded(
-  ledger: Session,
+  stateDb: Session,
   { feed }: StandardNode,
   loaded: readonly Loaded[],
 ): Promise<void> {
-  if (loaded.some(({ delivery }) => delivery.file.includes('/'))) await markMendedArchives(ledger, feed.name);
+  if (loaded.some(({ delivery }) => delivery.file.includes('/'))) await markMendedArchives(stateDb, feed.name);
   if (!loaded.some(({ replaces }) => replaces)) return;
   const unit = feed.contract.cdc.mode === 'latest_file' ? 'reads.file_date' : 'file';
-  await ledger.run(`
+  await stateDb.run(`
     update ledger.loads set superseded_by = later.id
     from (
       select id as earlier, first_value(case when replaces then id end ignore nulls) over (
@@ -30,8 +30,8 @@ export async function markSuperseded(
 }
 
 /** A zip archive that bronze refused no longer matters once a file has loaded from a later one of its name. */
-async function markMendedArchives(ledger: Session, feed: string): Promise<void> {
-  await ledger.run(`
+async function markMendedArchives(stateDb: Session, feed: string): Promise<void> {
+  await stateDb.run(`
     insert into ledger.loads by name
     select archive.id as delivery_id, archive.feed, false as replaces, any_value(reads.refusal) as refusal, min(member.id) as superseded_by
     from ledger.deliveries as archive

@@ -1,22 +1,20 @@
 import path from 'node:path';
 import type { CompileContext } from '../../compile/context.js';
 import type { BronzeNode } from '../../compile/nodes.js';
-import { slot } from '../../compile/slots.js';
+import { RECORDS, slot } from '../../compile/slots.js';
 import { wordsIn } from '../../compile/sql-text.js';
 import { checksum } from '../../core/checksum.js';
+import type { Column } from '../../core/session.js';
 import { escapeGlob, identifier, literal } from '../../core/sql.js';
+import type { ExpectedColumns } from '../../formats/expected-columns.js';
 import { readingSettings } from '../../project/document-schema.js';
 import type { Feed } from '../../project/feeds.js';
 import { rawFolder } from '../../store/layout.js';
-import type { Column } from '../../store/session.js';
 import { eventColumns, hasEvents, numberColumns } from './change-events.js';
-import { aliasesOf, columnRoles, type ExpectedColumns } from './expected-columns.js';
+import { aliasesOf, columnRoles } from './expected-columns.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { recordNumber } from './record-number.js';
 import { hasLinesInTable } from './whole-documents.js';
-
-/** The slot for the records of the deliveries being read. */
-export const RECORDS = 'records';
 
 export function sourceColumns(feed: Feed, { optional }: { optional: boolean }): string[] {
   const names = (hasDefault: boolean): string[] =>
@@ -30,7 +28,7 @@ export function sourceColumns(feed: Feed, { optional }: { optional: boolean }): 
   return [...(optional ? absentable : required).values()];
 }
 
-export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeNode {
+export function compileBronze(feed: Feed, { renderer, project }: CompileContext): BronzeNode {
   const { contract, transform, source } = feed;
   const required = sourceColumns(feed, { optional: false });
   const fillDown = (source.document.csv_options.fill_down ?? []).map((name) => name.trim());
@@ -55,6 +53,7 @@ export function compileBronze(feed: Feed, { renderer }: CompileContext): BronzeN
   const [aliases, roles] = [aliasesOf(feed), columnRoles(feed)];
   return {
     kind: 'bronze',
+    rawRecordsSql: () => rawRecordsSql(feed, project.target.dataDir),
     ...generatedIdentity(`bronze.${feed.name}`, feed),
     feed,
     sql: { text },
@@ -147,7 +146,7 @@ function eventValuesSql(feed: Feed): string {
 }
 
 /** Stands in for the readers of a run, which depend on how each file turns out to be written. */
-export function rawRecordsSql(feed: Feed, dataDir: string): string {
+function rawRecordsSql(feed: Feed, dataDir: string): string {
   const { format } = feed.source.document;
   const filename = String.raw`replace(raw.filename, '\', '/')`;
   const folder = feed.inPlaceFolder && path.resolve(feed.inPlaceFolder).replaceAll(path.sep, '/');

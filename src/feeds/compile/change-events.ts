@@ -1,28 +1,12 @@
 import { wordsIn } from '../../compile/sql-text.js';
 import { identifiers, literal } from '../../core/sql.js';
+import { EVENT_COLUMNS, type NumberColumn } from '../../formats/expected-columns.js';
 import { isNumber, parseColumnType } from '../../project/column-type.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
-import type { Column } from '../../store/session.js';
-
-/** What the reader gives each event beside its row: `c`, `u`, `r`, `d` or `t`, text that sorts, and microseconds. */
-export const EVENT_COLUMNS: readonly Column[] = [
-  { name: '_op', type: 'varchar' },
-  { name: '_log_position', type: 'varchar' },
-  { name: '_committed_at', type: 'timestamp' },
-];
 
 /** Stands for a large value that an update left alone, and so did not send. */
 export const UNSENT: string = literal('__debezium_unavailable_value');
-
-/** A delivered column that is mapped to a number. Without a schema, only the contract tells bytes from digits. */
-export interface NumberColumn {
-  readonly name: string;
-  /** Of the bytes that it may come as. */
-  readonly scale?: number;
-  /** The contract says that the source column is something other than a decimal. */
-  readonly isPlain: boolean;
-}
 
 export function hasEvents({ source }: Feed): boolean {
   return source.document.format === 'debezium';

@@ -1,5 +1,5 @@
 import type { SpelledColumn } from '../../compile/nodes.js';
-import { wordsIn } from '../../compile/sql-text.js';
+import { embedded, wordsIn } from '../../compile/sql-text.js';
 import { identifier, literal } from '../../core/sql.js';
 import { isNumber } from '../../project/column-type.js';
 import type { Contract } from '../../project/contract-schema.js';
@@ -7,7 +7,7 @@ import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
 import { hasEvents, keptColumns, readsUnsent } from './change-events.js';
 import { isExport, isIdColumn } from './expected-columns.js';
-import { embedded, isParsed, spellingColumn, textColumn } from './typing.js';
+import { isParsed, spellingColumn, textColumn } from './typing.js';
 import { LACKS_HEADER, LACKS_KEY, lacksHeaderSql, withFillDownAdvice } from './whole-documents.js';
 
 type Rule = Contract['rules'][number];

@@ -2,9 +2,9 @@ import { groupBy } from '../../core/collections.js';
 import type { Problems } from '../../core/diagnostics.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import { type Feed, namePart } from '../../project/feeds.js';
-import { type DocumentMatching, documentMatching } from '../matching/document.js';
-import { reviewName } from '../matching/review.js';
 import { hasEvents } from './change-events.js';
+import { type DocumentMatching, documentMatching } from './matching.js';
+import { reviewName } from './matching-review.js';
 import { hasLines } from './whole-documents.js';
 
 /** The feeds that merge into one silver table. */

@@ -1,9 +1,7 @@
 import { wordsIn } from '../../compile/sql-text.js';
+import { RECORD_NUMBER } from '../../formats/expected-columns.js';
+import { formatOf } from '../../formats/registry.js';
 import type { Feed } from '../../project/feeds.js';
-import { FORMATS } from '../../project/formats.js';
-
-/** A reader that is asked for this column gives each row the number of the record that it was nested in. */
-export const RECORD_NUMBER = '_record_number';
 
 /**
  * Whether a document's lines come as a list inside one record. Then each record is a whole version, and two records
@@ -12,7 +10,7 @@ export const RECORD_NUMBER = '_record_number';
 export function hasNestedLines({ source, columns, transform }: Feed): boolean {
   const delivered = [...columns.map(({ mapping }) => mapping.source_column ?? ''), ...wordsIn(transform?.text ?? '')];
   return (
-    FORMATS[source.document.format].isNested === true &&
+    formatOf(source.document.format).isNested === true &&
     columns.some(({ listPath }) => listPath) &&
     delivered.some((name) => name.includes('[]'))
   );

@@ -22,7 +22,7 @@ export function shortcutsOf(feed: Feed): Shortcut[] {
   });
 }
 
-/** On a cluster, trimming and normalizing text costs more than a look at whether any needs it. */
+/** On some engines, trimming and normalizing text costs more than a look at whether any needs it. */
 export function textShortcutsOf(feed: Feed): Shortcut[] {
   if (hasEvents(feed)) return [];
   const texts = feed.columns.filter((column) => column.mapping.source_column !== undefined && !isParsed(column));

@@ -3,17 +3,17 @@ import type { ModelNode, SilverNode } from '../../compile/nodes.js';
 import { slot } from '../../compile/slots.js';
 import { checksum } from '../../core/checksum.js';
 import { identifier, literals } from '../../core/sql.js';
+import { EVENT_COLUMNS, RECORD_NUMBER } from '../../formats/expected-columns.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
 import { MATCH_COLUMNS } from '../../project/matching-schema.js';
-import { isStream } from '../../project/stream-schema.js';
-import { planDocumentMatch } from '../matching/document.js';
-import { compileReview } from '../matching/review.js';
 import { sqlBody } from './bronze.js';
-import { EVENT_COLUMNS, hasEvents, keptColumns, UNSENT } from './change-events.js';
+import { hasEvents, keptColumns, UNSENT } from './change-events.js';
 import type { Document } from './documents.js';
 import { commentText, generatedIdentity } from './generated.js';
-import { hasNestedLines, RECORD_NUMBER, recordNumber } from './record-number.js';
+import { planDocumentMatch } from './matching.js';
+import { compileReview } from './matching-review.js';
+import { hasNestedLines, recordNumber } from './record-number.js';
 import { hasDownloadDate, STANDARD_COLUMN_NAMES } from './standard.js';
 import { hasLines } from './whole-documents.js';
 
@@ -55,7 +55,7 @@ export function compileSilver(document: Document, context: CompileContext): (Sil
       line_values: lineColumns(feed).map(({ standardName }) => identifier(standardName)),
     })),
     files: slot('ops.files'),
-    ...rankingOf(feeds, context),
+    ...rankingOf(feeds),
   };
 
   function table(part: SilverNode['part'], name: string, macro: string, values: object): SilverNode {
@@ -141,12 +141,8 @@ export function compileSilver(document: Document, context: CompileContext): (Sil
 }
 
 /** Where deliveries can only rank as they arrive, silver is spared the look at their ranks. */
-function rankingOf(feeds: readonly Feed[], { project }: CompileContext): Record<string, boolean> {
-  const mayBeLate = feeds.some(
-    (feed) =>
-      feed.source.document.order === 'time' &&
-      !isStream(feed, project.target.connections.get(feed.source.connection.connection_ref)?.type),
-  );
+function rankingOf(feeds: readonly Feed[]): Record<string, boolean> {
+  const mayBeLate = feeds.some((feed) => feed.source.document.order === 'time' && !feed.isStream);
   const sharesEntity = new Set(feeds.map(({ contract }) => contract.entity_code)).size < feeds.length;
   const isDated = feeds.some(({ source }) => source.document.file_date);
   return { is_ranked: false, may_be_late: mayBeLate, across_feeds: sharesEntity && (mayBeLate || isDated) };

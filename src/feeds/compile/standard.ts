@@ -1,23 +1,24 @@
 import type { CompileContext } from '../../compile/context.js';
 import type { StandardNode } from '../../compile/nodes.js';
-import { fillSlots, slot, slotsIn } from '../../compile/slots.js';
-import { codeOnly, indent, wordsIn } from '../../compile/sql-text.js';
+import { DELIVERED, fillSlots, slot, slotsIn } from '../../compile/slots.js';
+import { codeOnly, embedded, indent, wordsIn } from '../../compile/sql-text.js';
 import { readsOutside } from '../../compile/volatile.js';
 import { checksum } from '../../core/checksum.js';
+import type { Column } from '../../core/session.js';
 import { identifier, identifiers, literal } from '../../core/sql.js';
+import { EVENT_COLUMNS } from '../../formats/expected-columns.js';
 import type { Feed } from '../../project/feeds.js';
-import type { Column } from '../../store/session.js';
+import { engineOf } from '../../store/engine.js';
 import { feedConstants, sourceColumns, sqlBody } from './bronze.js';
-import { EVENT_COLUMNS, hasEvents, keptColumns, logPositionSql, UNSENT } from './change-events.js';
+import { hasEvents, keptColumns, logPositionSql, UNSENT } from './change-events.js';
 import { checksOf } from './checks.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { hasNestedLines, recordNumber } from './record-number.js';
 import { shortcutsOf, textShortcutsOf } from './shortcuts.js';
-import { carriedColumns, compileTransform, DELIVERED } from './transform.js';
+import { carriedColumns, compileTransform } from './transform.js';
 import {
   computedSql,
   constantSql,
-  embedded,
   isParsed,
   parsedSql,
   spelledColumns,
@@ -172,7 +173,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     rejectSteps: hasLines(feed) ? ['problems', 'spoiled', ...versionSteps, 'rejected'] : ['problems'],
     looksAcrossRows,
     spelled,
-    shortcuts: [...shortcutsOf(feed), ...(context.project.target.cluster ? textShortcutsOf(feed) : [])],
+    shortcuts: [...shortcutsOf(feed), ...(engineOf(context.project.target).isTextCostly ? textShortcutsOf(feed) : [])],
     transform,
     columns: [
       ...feed.columns.map(({ standardName, mapping }) => ({ name: standardName, type: sqlType(mapping.target_type) })),

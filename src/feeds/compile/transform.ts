@@ -1,6 +1,6 @@
 import type { CompileContext } from '../../compile/context.js';
 import type { StandardNode } from '../../compile/nodes.js';
-import { slot, slotsIn } from '../../compile/slots.js';
+import { DELIVERED, slot, slotsIn } from '../../compile/slots.js';
 import { codeOnly } from '../../compile/sql-text.js';
 import { ConfigError } from '../../core/diagnostics.js';
 import type { Feed, SqlFile } from '../../project/feeds.js';
@@ -8,7 +8,6 @@ import { eventColumns } from './change-events.js';
 import { recordNumber } from './record-number.js';
 
 /** The slot behind `{{input}}`, named for the CTE that fills it. */
-export const DELIVERED = 'delivered';
 
 /** Bronze's own columns that standard needs beside each row. */
 export const CARRIED_COLUMNS: readonly string[] = [

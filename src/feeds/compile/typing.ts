@@ -1,5 +1,5 @@
 import type { SpelledColumn } from '../../compile/nodes.js';
-import { withoutFinalSemicolon } from '../../compile/sql-text.js';
+import { embedded } from '../../compile/sql-text.js';
 import { identifier, literal, literals } from '../../core/sql.js';
 import { type ColumnType, isNumber } from '../../project/column-type.js';
 import type { Mapping } from '../../project/contract-schema.js';
@@ -23,12 +23,6 @@ export function textColumn({ standardName }: FeedColumn): string {
 
 export function spellingColumn(name: string): string {
   return identifier(`_${name}_spelling`);
-}
-
-/** SQL from a contract, made safe to embed: it may end in a comment. */
-export function embedded(sql: string): string {
-  const trimmed = withoutFinalSemicolon(sql.trim());
-  return trimmed.includes('--') ? `${trimmed}\n` : trimmed;
 }
 
 /** A transform may give any type. */

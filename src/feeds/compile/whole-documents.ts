@@ -1,8 +1,8 @@
 import { wordsIn } from '../../compile/sql-text.js';
 import { identifier, literal } from '../../core/sql.js';
+import { formatOf } from '../../formats/registry.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
-import { FORMATS } from '../../project/formats.js';
 import { hasNestedLines } from './record-number.js';
 import { isParsed, textColumn } from './typing.js';
 
@@ -38,7 +38,7 @@ function hasLineRows(feed: Feed): boolean {
 
 /** In a table of lines, a row of figures alone may be a line, where elsewhere it is a total. */
 export function hasLinesInTable(feed: Feed): boolean {
-  return hasLines(feed) && FORMATS[feed.source.document.format].isTable === true;
+  return hasLines(feed) && formatOf(feed.source.document.format).isTable === true;
 }
 
 function delivered(feed: Feed, part: 'header' | 'line'): FeedColumn[] {

@@ -1,5 +1,5 @@
+import type { Session } from '../../core/session.js';
 import { snakeCase } from '../../project/target-column.js';
-import type { Session } from '../../store/session.js';
 import { type ColumnFacts, columnFacts } from './facts.js';
 import { findKey } from './key.js';
 import type { Sample } from './sample.js';

@@ -1,9 +1,8 @@
 import { plural } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { Refusal } from '../../formats/reading.js';
-import { readingSchema } from '../../project/document-schema.js';
-import { FORMATS, type Format } from '../../project/formats.js';
+import { formatOf, readingSchema } from '../../formats/registry.js';
 import { snakeCase } from '../../project/target-column.js';
-import type { Session } from '../../store/session.js';
 import { isSetAside } from '../compile/whole-documents.js';
 import { type DraftColumn, draftColumns } from './columns.js';
 import { partsOf, type SampleFiles, sampleFiles } from './files.js';
@@ -11,7 +10,7 @@ import { readSample, type Sample } from './sample.js';
 import { block, scalar, todo } from './yaml-text.js';
 
 export interface DraftOptions {
-  readonly format?: Format;
+  readonly format?: string;
   readonly encoding?: string;
   readonly sheet?: string;
   readonly recordsPath?: string;
@@ -80,13 +79,13 @@ function sourceLines(
     csv_options: {
       encoding: csv_options.encoding,
       header: csv_options.header ? undefined : false,
-      decimal_separator: FORMATS[format].isAllText && !otherMark ? mark : undefined,
+      decimal_separator: formatOf(format).isAllText && !otherMark ? mark : undefined,
       fill_down: csv_options.fill_down,
     },
     ...{ json_options, xlsx_options, xml_options, fixed_width_options, null_values: nullWords },
   };
   const isHeaderGuessed =
-    FORMATS[format].isTable &&
+    formatOf(format).isTable &&
     csv_options.header &&
     !fixed_width_options &&
     columns.every(({ type, doubt, isKey, mayBeKey }) => type === 'string' && !doubt && !isKey && !mayBeKey);

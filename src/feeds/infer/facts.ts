@@ -1,5 +1,5 @@
+import type { Session } from '../../core/session.js';
 import { identifier } from '../../core/sql.js';
-import type { Session } from '../../store/session.js';
 import type { Sample } from './sample.js';
 
 /** What all the values of one column show. Counts leave out empty values and words such as N/A. */

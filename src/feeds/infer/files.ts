@@ -1,12 +1,11 @@
 import { basename, extname } from 'node:path';
 import { Refusal } from '../../formats/reading.js';
+import { FORMATS, readingSchema } from '../../formats/registry.js';
 import { scratchPath } from '../../formats/scratch.js';
 import { adviceFor, isZip, textSignature } from '../../formats/signatures.js';
 import { unpack } from '../../formats/unpack.js';
 import { Zip } from '../../formats/zip.js';
 import { extract, membersOf } from '../../formats/zip-members.js';
-import { readingSchema } from '../../project/document-schema.js';
-import { FORMAT_NAMES, FORMATS, type Format } from '../../project/formats.js';
 
 const MOST_MEMBERS = 50;
 
@@ -17,7 +16,7 @@ export interface SampleFile {
 }
 
 export interface SampleFiles {
-  readonly format: Format;
+  readonly format: string;
   /** The file, or those of an archive that end as the first does. */
   readonly files: readonly [SampleFile, ...SampleFile[]];
   readonly isArchive: boolean;
@@ -30,7 +29,7 @@ export function partsOf(name: string): { steady: string; extension: string } {
 }
 
 /** Unpacks a sample, and tells its format by its content where that shows it. */
-export async function sampleFiles(path: string, scratchDir: string, chosen?: Format): Promise<SampleFiles> {
+export async function sampleFiles(path: string, scratchDir: string, chosen?: string): Promise<SampleFiles> {
   const settings = readingSchema.parse({ format: chosen });
   const members = await membersIn(path, scratchDir, chosen);
   const [first = { name: basename(path), path }, ...others] = members;
@@ -43,12 +42,12 @@ export async function sampleFiles(path: string, scratchDir: string, chosen?: For
   return { format, files: [{ ...first, path: plain }, ...others], isArchive: members.length > 0 };
 }
 
-function formatOfName(name: string): Format | undefined {
+function formatOfName(name: string): string | undefined {
   const extension = partsOf(name).extension.split('.')[1]?.toLowerCase() ?? '';
-  return extension === 'tab' ? 'tsv' : FORMAT_NAMES.find((format) => FORMATS[format].extensions.includes(extension));
+  return extension === 'tab' ? 'tsv' : FORMATS.find(({ extensions }) => extensions.includes(extension))?.name;
 }
 
-async function membersIn(path: string, scratchDir: string, format?: Format): Promise<SampleFile[]> {
+async function membersIn(path: string, scratchDir: string, format?: string): Promise<SampleFile[]> {
   if (!isZip(path)) return [];
   const request = { path, settings: readingSchema.parse({ format }) };
   const zip = await Zip.open(request);

@@ -1,10 +1,10 @@
 import { type Field, type Line, wordsOf } from '../../formats/fixed-width/alignment.js';
-import { lineBatches } from '../../formats/fixed-width/index.js';
+import { lineBatches } from '../../formats/fixed-width/read.js';
 import { checkColumnCount } from '../../formats/limits.js';
+import type { TextRequest } from '../../formats/reading.js';
 import { Refusal } from '../../formats/reading.js';
-import { commonest, isFilled, isTyped, kindOf } from '../../formats/table/cells.js';
-import { labelOf } from '../../formats/table/labels.js';
-import type { TextRequest } from '../../formats/text/encoding.js';
+import { commonest, isFilled, isTyped, kindOf } from '../../formats/shared/table/cells.js';
+import { labelOf } from '../../formats/shared/table/labels.js';
 
 const MOST_LINES = 5000;
 const LEAST_PACKED_LENGTH = 20;

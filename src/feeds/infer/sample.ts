@@ -1,11 +1,11 @@
+import type { Session } from '../../core/session.js';
 import { identifier, subquery } from '../../core/sql.js';
-import { readDelivery } from '../../formats/index.js';
+import { readDelivery } from '../../formats/read.js';
 import { type Reading, Refusal } from '../../formats/reading.js';
-import { NoHeader } from '../../formats/table/header.js';
-import { startText } from '../../formats/text/encoding.js';
-import type { ReadingSettings } from '../../project/document-schema.js';
-import { FORMATS } from '../../project/formats.js';
-import type { Session } from '../../store/session.js';
+import { formatOf } from '../../formats/registry.js';
+import type { ReadingSettings } from '../../formats/settings.js';
+import { NoHeader } from '../../formats/shared/table/header.js';
+import { startText } from '../../formats/shared/text/encoding.js';
 import { isSection } from '../compile/whole-documents.js';
 import type { SampleFile, SampleFiles } from './files.js';
 import { fixedWidthColumns } from './fixed-width.js';
@@ -43,7 +43,7 @@ export interface Sample {
 export function readSample(request: SampleRequest): Promise<Sample> {
   const { format } = request.settings;
   if (format === 'xml') return readXml(request);
-  return FORMATS[format].isNested ? readNested(request) : readTable(request);
+  return formatOf(format).isNested ? readNested(request) : readTable(request);
 }
 
 function withSettings(request: SampleRequest, settings: Partial<ReadingSettings>): SampleRequest {
@@ -117,7 +117,7 @@ async function stage(request: SampleRequest, known: readonly string[] = []): Pro
   const readings = [await read(files[0])];
   const others: SampleFile[] = [];
   const namesOf = (reading?: Reading): string =>
-    String(FORMATS[settings.format].isNested ? '' : reading?.columns.toSorted());
+    String(formatOf(settings.format).isNested ? '' : reading?.columns.toSorted());
   for (const file of files.slice(1)) {
     const reading = await read(file).catch((error) => {
       if (!(error instanceof Refusal)) throw error;

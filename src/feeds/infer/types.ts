@@ -1,4 +1,4 @@
-import { FORMATS, type Format } from '../../project/formats.js';
+import { formatOf } from '../../formats/registry.js';
 import { isIdName, snakeCase } from '../../project/target-column.js';
 import type { ColumnFacts } from './facts.js';
 
@@ -27,7 +27,7 @@ export interface Choice {
 }
 
 /** The narrowest type that reads every value of `column` exactly, and takes no meaning from it. */
-export function chooseType(column: ColumnFacts, all: readonly ColumnFacts[], format: Format): Choice {
+export function chooseType(column: ColumnFacts, all: readonly ColumnFacts[], format: string): Choice {
   const { filled, range } = column;
   // In XML the last step of a path says what a value is.
   const name = snakeCase(format === 'xml' ? (column.name.split('.').at(-1) ?? '') : column.name);
@@ -52,7 +52,7 @@ export function chooseType(column: ColumnFacts, all: readonly ColumnFacts[], for
             'has leading zeros, and no decimal mark. If it is an amount, set a number type, and divide it if its decimals are implied',
           )
         : { type: 'string' };
-    const choice = numberChoice(column, FORMATS[format].isAllText ? all : [], isMoney);
+    const choice = numberChoice(column, formatOf(format).isAllText ? all : [], isMoney);
     return format === 'xml' ? withRoom(choice, name) : choice;
   }
   if ((Math.max(numbers, dates) < filled * MOSTLY && column.oddity !== null) || (hasZeros && numbers > dates)) {

@@ -1,7 +1,8 @@
 import { checkColumnCount } from '../../formats/limits.js';
 import { parseXml } from '../../formats/markup.js';
+import type { TextRequest } from '../../formats/reading.js';
 import { Refusal } from '../../formats/reading.js';
-import { statedEncoding, type TextRequest, textPieces } from '../../formats/text/encoding.js';
+import { statedEncoding, textPieces } from '../../formats/shared/text/encoding.js';
 import { attributesOf, isAttachment } from '../../formats/xml/elements.js';
 
 /** A statement's entries in ISO 20022. */

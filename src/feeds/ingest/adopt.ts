@@ -1,21 +1,21 @@
 import path from 'node:path';
 import { plural } from '../../core/diagnostics.js';
 import { filesBelow, moveInto, syncFiles } from '../../core/durable.js';
-import type { Engine } from '../../store/engine.js';
 import { RAW_FOLDER } from '../../store/layout.js';
 import { countedInRaw, markCounted } from '../../store/raw-count.js';
 import { addDeliveries, type Delivery } from '../../store/state/deliveries.js';
+import type { Store } from '../../store/store.js';
 import { idOf, isOriginFile, type Origin, originFile, readOrigin } from './origin.js';
 
 const DELIVERY = /\/\d{4}\/\d\d\/\d\d\/\d{8,}_[^/]*$/;
 const UNRECORDED_FOLDER = 'unrecorded';
 
 /**
- * Brings the ledger level with raw: after a kill, or when state/ is new or was restored. Deliveries with a record are
+ * Brings the state database level with raw: after a kill, or when state/ is new or was restored. Deliveries with a record are
  * taken in under their original ids. It throws, before it changes anything, if that would leave one out. Gives warnings.
  */
-export async function adoptRawDeliveries({ dataDir, ledger }: Engine, { acceptsLoss = false } = {}): Promise<string[]> {
-  const known = await ledger.rows<Pick<Delivery, 'id' | 'raw_path'>>('select id, raw_path from ledger.deliveries');
+export async function adoptRawDeliveries({ dataDir, stateDb }: Store, { acceptsLoss = false } = {}): Promise<string[]> {
+  const known = await stateDb.rows<Pick<Delivery, 'id' | 'raw_path'>>('select id, raw_path from ledger.deliveries');
   const knownIds = new Set(known.map(({ id }) => id));
   const lastKnown = highestId(known);
   const counted = countedInRaw(dataDir);
@@ -35,7 +35,7 @@ export async function adoptRawDeliveries({ dataDir, ledger }: Engine, { acceptsL
   }
   // A kill may have come before the folders were synced.
   await syncFiles(dataDir, [...new Set(adopted.map((origin) => path.posix.dirname(originFile(origin))))]);
-  await ledger.transaction(() => addDeliveries(ledger, adopted));
+  await stateDb.transaction(() => addDeliveries(stateDb, adopted));
   markCounted(dataDir, last);
 
   // Without a record a file never counted, and its source offers it again. It is moved, since raw is never deleted.

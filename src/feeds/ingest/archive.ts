@@ -3,10 +3,10 @@ import { Refusal } from '../../formats/reading.js';
 import { Zip } from '../../formats/zip.js';
 import { extract, membersOf } from '../../formats/zip-members.js';
 import type { DocumentSettings } from '../../project/document-schema.js';
-import type { Offer } from './source.js';
+import type { ListedFile } from './source.js';
 
 export interface Unzipped {
-  readonly members: readonly { readonly offer: Offer; readonly stagedPath: string }[];
+  readonly members: readonly { readonly listed: ListedFile; readonly stagedPath: string }[];
   readonly passedOver: readonly string[];
 }
 
@@ -15,7 +15,7 @@ export interface Unzipped {
  * be used: that lands as it is, and is refused with its cause.
  */
 export async function unzip(
-  offer: Offer,
+  listed: ListedFile,
   path: string,
   settings: DocumentSettings,
   signal?: AbortSignal,
@@ -27,13 +27,13 @@ export async function unzip(
     zip = await Zip.open(request);
     if (zip.document) return undefined;
     const { taken, passedOver } = membersOf(zip, request, settings.member_pattern);
-    let [time, last] = [offer.modifiedAt.getTime() - 1, Number.NaN];
+    let [time, last] = [listed.modifiedAt.getTime() - 1, Number.NaN];
     for (const [index, entry] of taken.entries()) {
       // Times in an archive have no zone, so they only order its files among themselves.
       if (entry.getLastModDate().getTime() !== last) time++;
       last = entry.getLastModDate().getTime();
-      const member = { name: `${offer.name}/${entry.fileName}`, modifiedAt: new Date(time) };
-      members.push({ offer: member, stagedPath: `${path}.${index}` });
+      const member = { name: `${listed.name}/${entry.fileName}`, modifiedAt: new Date(time) };
+      members.push({ listed: member, stagedPath: `${path}.${index}` });
       await extract(zip, entry, `${path}.${index}`);
     }
     return { members, passedOver };

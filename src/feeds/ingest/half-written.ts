@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { literals } from '../../core/sql.js';
 import { readBytes } from '../../formats/bytes.js';
-import type { Engine } from '../../store/engine.js';
 import type { Delivery } from '../../store/state/deliveries.js';
+import type { Store } from '../../store/store.js';
 import { originalName } from './copy-name.js';
 import { isInPlace } from './in-place.js';
 
@@ -14,13 +14,13 @@ const ZEROS = Buffer.alloc(64 * 1024);
 
 /** Sets `completes` on those of these new deliveries that bring the whole of a file, under its name or that of a copy. */
 export async function withCompletions(
-  { ledger, dataDir }: Engine,
+  { stateDb, dataDir }: Store,
   deliveries: readonly Delivery[],
 ): Promise<Delivery[]> {
   const files = deliveries.filter((delivery) => delivery.ranked_by === 'time' && !isInPlace(delivery));
   if (files.length === 0) return [...deliveries];
   const namesOf = ({ file }: Delivery): string[] => [...new Set([file, originalName(file)])];
-  const stored = await ledger.rows<Delivery>(`
+  const stored = await stateDb.rows<Delivery>(`
     from ledger.deliveries
     where file in (${literals(files.flatMap(namesOf))})
     qualify id = max(id) over (partition by feed, file)

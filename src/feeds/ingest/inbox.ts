@@ -4,15 +4,15 @@ import { messageOf, plural } from '../../core/diagnostics.js';
 import { whileSyncing } from '../../core/durable.js';
 import { isZip } from '../../formats/signatures.js';
 import type { Feed } from '../../project/feeds.js';
-import type { FeedMemory, Sighting } from '../../store/state/deliveries.js';
+import type { FeedMemory, SeenFile } from '../../store/state/deliveries.js';
 import type { Unzipped } from './archive.js';
 import { contentOf, type FetchedOrNoted } from './in-place.js';
-import type { Inbox, Offer } from './source.js';
+import type { Inbox, ListedFile } from './source.js';
 
 /** Content that waits in the staging folder for its place in the order of deliveries. */
 export interface Arrival {
   readonly feed: Feed;
-  readonly offer: Offer;
+  readonly listed: ListedFile;
   readonly stagedPath: string;
   readonly bytes: number;
   readonly sha256: string;
@@ -24,10 +24,10 @@ export interface Arrival {
 }
 
 /** What came of asking one feed's source. */
-export interface Haul {
+export interface IngestResult {
   readonly feed: Feed;
   readonly arrivals: readonly Arrival[];
-  readonly sightings: readonly Sighting[];
+  readonly seenFiles: readonly SeenFile[];
   readonly failures: readonly string[];
   readonly warnings: readonly string[];
   /** Says that the folder of a feed that has delivered is gone. */
@@ -35,7 +35,7 @@ export interface Haul {
 }
 
 /** Says whether something that a source offers may be taken now. What may not is left for a later run. */
-export type Readiness = (feed: string, offer: Offer) => boolean;
+export type Readiness = (feed: string, listed: ListedFile) => boolean;
 
 export interface InboxOptions {
   readonly feed: Feed;
@@ -47,14 +47,14 @@ export interface InboxOptions {
   readonly signal?: AbortSignal;
 }
 
-export class FeedInbox implements Inbox, Haul {
+export class FeedInbox implements Inbox, IngestResult {
   readonly feed: Feed;
   readonly projectDir: string;
   readonly signal?: AbortSignal;
   readonly cursor?: string;
   readonly isSettled: boolean;
   readonly arrivals: Arrival[] = [];
-  readonly sightings: Sighting[] = [];
+  readonly seenFiles: SeenFile[] = [];
   readonly failures: string[] = [];
   readonly warnings: string[] = [];
   readonly #stagingDir: string;
@@ -76,36 +76,36 @@ export class FeedInbox implements Inbox, Haul {
     this.#known = memory?.files ?? new Map();
   }
 
-  isUnchanged(offer: Offer): boolean {
-    if (this.#isReady?.(this.feed.name, offer) === false) return true;
-    const signature = this.#signatureOf(offer);
-    return signature !== undefined && this.#known.get(offer.name)?.signature === signature;
+  isUnchanged(listed: ListedFile): boolean {
+    if (this.#isReady?.(this.feed.name, listed) === false) return true;
+    const signature = this.#signatureOf(listed);
+    return signature !== undefined && this.#known.get(listed.name)?.signature === signature;
   }
 
-  async receive(offer: Offer, fetch: (path: string) => Promise<FetchedOrNoted | undefined>): Promise<void> {
-    const [{ name }, signature] = [offer, this.#signatureOf(offer)];
+  async receive(listed: ListedFile, fetch: (path: string) => Promise<FetchedOrNoted | undefined>): Promise<void> {
+    const [{ name }, signature] = [listed, this.#signatureOf(listed)];
     const stagedPath = path.join(this.#stagingDir, String(++this.#staged));
     const staged = [stagedPath];
     const kept: Arrival[] = [];
     try {
       const { cursor, discard, noted } = (await fetch(stagedPath)) ?? {};
       if (discard) return;
-      const files = (!noted && !offer.ranksByArrival && (await this.#membersOf(offer, stagedPath))) || [
-        { offer, stagedPath },
+      const files = (!noted && !listed.ranksByArrival && (await this.#membersOf(listed, stagedPath))) || [
+        { listed, stagedPath },
       ];
       staged.push(...files.map((file) => file.stagedPath));
       const fresh: Arrival[] = [];
       for (const file of files) {
         const { bytes, sha256 } = noted ?? (await whileSyncing(file.stagedPath, (at) => contentOf(at, this.signal)));
         // An archive that was refused is settled only by files that land.
-        const mendsArchive = file.offer !== offer && Boolean(this.#known.get(name)?.sha256);
-        if (mendsArchive || this.#known.get(file.offer.name)?.sha256 !== sha256)
+        const mendsArchive = file.listed !== listed && Boolean(this.#known.get(name)?.sha256);
+        if (mendsArchive || this.#known.get(file.listed.name)?.sha256 !== sha256)
           fresh.push({ ...file, feed: this.feed, bytes, sha256, cursor, isNote: noted !== undefined });
       }
       kept.push(...fresh);
       this.arrivals.push(...fresh);
-      for (const arrival of fresh) this.#known.set(arrival.offer.name, { sha256: arrival.sha256, signature: null });
-      if (signature !== undefined) this.sightings.push({ feed: this.feed.name, file: name, signature });
+      for (const arrival of fresh) this.#known.set(arrival.listed.name, { sha256: arrival.sha256, signature: null });
+      if (signature !== undefined) this.seenFiles.push({ feed: this.feed.name, file: name, signature });
       this.#known.set(name, { sha256: this.#known.get(name)?.sha256 ?? null, signature: signature ?? null });
     } finally {
       const isKept = new Set(kept.map((arrival) => arrival.stagedPath));
@@ -114,19 +114,20 @@ export class FeedInbox implements Inbox, Haul {
   }
 
   /** The files of a zip archive, each a delivery of its own. */
-  async #membersOf(offer: Offer, stagedPath: string): Promise<Unzipped['members'] | undefined> {
+  async #membersOf(listed: ListedFile, stagedPath: string): Promise<Unzipped['members'] | undefined> {
     if (!isZip(stagedPath)) return undefined;
     const { unzip } = await import('./archive.js');
-    const { members, passedOver = [] } = (await unzip(offer, stagedPath, this.feed.source.document, this.signal)) ?? {};
+    const { members, passedOver = [] } =
+      (await unzip(listed, stagedPath, this.feed.source.document, this.signal)) ?? {};
     if (passedOver.length > 0)
       this.warn(
-        `${offer.name}: ${plural(passedOver.length, 'file was', 'files were')} passed over, such as ${passedOver[0]}. Set document.member_pattern to say which to take`,
+        `${listed.name}: ${plural(passedOver.length, 'file was', 'files were')} passed over, such as ${passedOver[0]}. Set document.member_pattern to say which to take`,
       );
     return members;
   }
 
   /** An archive is looked at again once other files are wanted from it. */
-  #signatureOf({ signature }: Offer): string | undefined {
+  #signatureOf({ signature }: ListedFile): string | undefined {
     const pattern = this.feed.source.document.member_pattern;
     return signature === undefined || pattern === undefined ? signature : `${signature} ${pattern}`;
   }
@@ -134,7 +135,7 @@ export class FeedInbox implements Inbox, Haul {
   /** Leaves what has come for the next run. */
   leaveAll(): void {
     for (const { stagedPath } of this.arrivals.splice(0)) fs.rmSync(stagedPath, { force: true });
-    this.sightings.length = 0;
+    this.seenFiles.length = 0;
   }
 
   fail(name: string, error: unknown): void {

@@ -1,17 +1,16 @@
-import { openSource } from '../../connectors/index.js';
+import { groupBy } from '../../core/collections.js';
 import { messageOf, Problems } from '../../core/diagnostics.js';
-import { type ConnectionType, isSourceType, type SourceConnection } from '../../project/connections/index.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Project } from '../../project/load.js';
-import { isStream } from '../../project/stream-schema.js';
-import type { Engine } from '../../store/engine.js';
 import { isDiskFull } from '../../store/faults.js';
 import { recallFeeds } from '../../store/state/deliveries.js';
-import { planStreams } from '../streams/plan.js';
+import type { Store } from '../../store/store.js';
+import type { StreamPlan } from '../streams/stream.js';
 import { Streams } from '../streams/streams.js';
-import { FeedInbox, type Haul, type Readiness } from './inbox.js';
+import { FeedInbox, type IngestResult, type Readiness } from './inbox.js';
 import { land } from './land.js';
-import type { Source } from './source.js';
+import type { Source, SourceConnection, SourceType } from './source.js';
+import { sourceTypeOf } from './source.js';
 
 /** The feeds to ingest, with their connections by name. */
 export interface IngestPlan {
@@ -27,51 +26,75 @@ export interface IngestPlan {
 /** Resolves only the connections that enabled feeds use. Throws a ConfigError before anything has run. */
 export function planIngest(project: Project, candidates: readonly Feed[]): IngestPlan {
   const { target } = project;
-  const typeOf = (feed: Feed): ConnectionType | undefined => target.connections.get(connectionOf(feed))?.type;
+  const typeOf = (name: string): SourceType | undefined => sourceTypeOf(target.connections.get(name));
   const streamFeeds = streamFeedsOf(project);
-  // Reading a slot for one table would use up the changes of the others.
-  const slots = new Set(
-    streamFeeds.filter((feed) => candidates.includes(feed) && typeOf(feed) === 'postgres').map(connectionOf),
+  // Reading a log for one table would use up the changes of the others.
+  const logs = new Set(
+    streamFeeds
+      .filter((feed) => candidates.includes(feed) && typeOf(connectionOf(feed))?.stream?.ownsLog)
+      .map(connectionOf),
   );
-  const siblings = streamFeeds.filter((feed) => slots.has(connectionOf(feed)));
+  const siblings = streamFeeds.filter((feed) => logs.has(connectionOf(feed)));
   const feeds = [...new Set([...candidates, ...siblings])].filter(({ enabled }) => enabled);
   const problems = new Problems();
   const connections = new Map<string, SourceConnection>();
   for (const name of new Set(feeds.map(connectionOf))) {
-    const declared = target.connections.get(name);
-    const connection = declared && isSourceType(declared.type) ? problems.attempt(() => declared.resolve()) : undefined;
-    if (connection) connections.set(name, connection as SourceConnection);
+    const source = typeOf(name);
+    const settings = source && problems.attempt(() => target.connections.get(name)?.resolve());
+    if (source && settings) connections.set(name, { source, settings });
   }
   problems.throwIfAny();
   return { feeds, connections, streamFeeds };
 }
 
-export function streamFeedsOf({ feeds, target }: Project): Feed[] {
-  return feeds.filter((feed) => feed.enabled && isStream(feed, target.connections.get(connectionOf(feed))?.type));
+export function streamFeedsOf({ feeds }: Project): Feed[] {
+  return feeds.filter((feed) => feed.enabled && feed.isStream);
 }
 
 function connectionOf({ source }: Feed): string {
   return source.connection.connection_ref;
 }
 
+/** Feeds that share a log share its transactions too, so they are one stream. Any other feed is its own. */
+function planStreams({ connections, feeds }: IngestPlan, projectDir: string): StreamPlan[] {
+  return [...connections].flatMap(
+    ([
+      name,
+      {
+        source: { stream },
+        settings,
+      },
+    ]) => {
+      if (!stream) return [];
+      const own = feeds.filter((feed) => feed.isStream && connectionOf(feed) === name);
+      return Array.from(groupBy(own, (feed) => (stream.ownsLog ? name : feed.name)).values(), (together) => ({
+        name,
+        connection: settings as StreamPlan['connection'],
+        feeds: together,
+        reader: () => stream.reader(settings, together, projectDir),
+      }));
+    },
+  );
+}
+
 export function streamsOf(plan: IngestPlan, projectDir: string, staysOpen: boolean): Streams {
   const current = plan.streamFeeds.map(({ name }) => name);
-  return new Streams(planStreams(plan.connections, plan.feeds, projectDir), { staysOpen, current });
+  return new Streams(planStreams(plan, projectDir), { staysOpen, current });
 }
 
 /** Collects from all sources at once and lands what came. A source that fails does not stop the others. */
 export async function ingest(
   plan: IngestPlan,
   projectDir: string,
-  engine: Engine,
+  store: Store,
   signal?: AbortSignal,
-): Promise<Haul[]> {
+): Promise<IngestResult[]> {
   const streams = plan.streams ?? streamsOf(plan, projectDir, false);
   try {
-    await streams.resume(engine);
+    await streams.resume(store);
     const feeds = plan.feeds.filter((feed) => !plan.streamFeeds.includes(feed));
-    const inboxes = feeds.length > 0 ? await ingestFiles({ ...plan, feeds }, projectDir, engine, signal) : [];
-    return [...inboxes, ...(await streams.land(engine, plan.feeds, signal))];
+    const inboxes = feeds.length > 0 ? await ingestFiles({ ...plan, feeds }, projectDir, store, signal) : [];
+    return [...inboxes, ...(await streams.land(store, plan.feeds, signal))];
   } finally {
     if (!plan.streams) await streams.close();
   }
@@ -80,11 +103,11 @@ export async function ingest(
 async function ingestFiles(
   plan: IngestPlan,
   projectDir: string,
-  engine: Engine,
+  store: Store,
   signal?: AbortSignal,
-): Promise<Haul[]> {
+): Promise<IngestResult[]> {
   const memories = await recallFeeds(
-    engine.ledger,
+    store.stateDb,
     plan.feeds.map(({ name }) => name),
   );
   const inboxes = plan.feeds.map(
@@ -92,22 +115,22 @@ async function ingestFiles(
       new FeedInbox({
         feed,
         projectDir,
-        stagingDir: engine.scratchDir(),
+        stagingDir: store.scratchDir(),
         memory: memories.get(feed.name),
         isReady: plan.isReady,
         signal,
       }),
   );
   await Promise.all(
-    Array.from(plan.connections, async ([name, connection]) => {
+    Array.from(plan.connections, async ([name, { source, settings }]) => {
       const own = inboxes.filter(({ feed }) => connectionOf(feed) === name);
-      if (own.length > 0) await collectAll(openSource(connection, projectDir), own);
+      if (own.length > 0) await collectAll(source.open(settings, projectDir), own);
     }),
   );
   signal?.throwIfAborted();
   // If a file found no room and a later one landed, the older would come last, and win.
   for (const inbox of inboxes) if (inbox.failures.some(isDiskFull)) inbox.leaveAll();
-  await land(engine, inboxes);
+  await land(store, inboxes);
   return inboxes;
 }
 

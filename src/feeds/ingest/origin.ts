@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { moveInto, syncFiles } from '../../core/durable.js';
-import type { Engine } from '../../store/engine.js';
 import { paddedId } from '../../store/raw-count.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { expectReadableFormat, FORMAT_VERSION } from '../../store/state/migrations.js';
+import type { Store } from '../../store/store.js';
 
 // Beside each day's deliveries, _origin/ holds a small record of each. A delivery exists once its record does.
 
@@ -32,9 +32,9 @@ export function idOf(file: string): number {
 }
 
 /** The records appear in their order, and each is whole even after a power cut. */
-export async function writeOrigins(engine: Engine, origins: readonly Origin[]): Promise<void> {
+export async function writeOrigins(store: Store, origins: readonly Origin[]): Promise<void> {
   if (origins.length === 0) return;
-  const scratch = engine.scratchDir();
+  const scratch = store.scratchDir();
   const draftOf = ({ id }: Origin): string => `${id}.json`;
   for (const origin of origins) {
     const text = JSON.stringify({ ...origin, format: FORMAT_VERSION }, null, 2);
@@ -42,9 +42,9 @@ export async function writeOrigins(engine: Engine, origins: readonly Origin[]): 
   }
   await syncFiles(scratch, origins.map(draftOf));
   for (const origin of origins)
-    moveInto(path.join(scratch, draftOf(origin)), path.join(engine.dataDir, originFile(origin)));
+    moveInto(path.join(scratch, draftOf(origin)), path.join(store.dataDir, originFile(origin)));
   await syncFiles(
-    engine.dataDir,
+    store.dataDir,
     origins.map((origin) => path.posix.dirname(originFile(origin))),
   );
 }

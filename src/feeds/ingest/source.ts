@@ -1,7 +1,11 @@
+import type { NonEmpty } from '../../core/collections.js';
+import type { DeclaredConnection } from '../../project/connection.js';
 import type { Feed } from '../../project/feeds.js';
+import type { ConnectionSettings, SourceTraits } from '../../project/registry.js';
+import type { Reader } from '../streams/reader.js';
 
 /** What a connector knows of something before it fetches it. */
-export interface Offer {
+export interface ListedFile {
   /** The path under the feed's folder, or a name that the connector makes up. Any text is safe. */
   readonly name: string;
   readonly modifiedAt: Date;
@@ -28,12 +32,12 @@ export interface Inbox {
   /** A watch has seen each file that it lets through hold still. */
   readonly isSettled?: boolean;
   /** Whether this name had this signature last time, so that it need not be fetched. */
-  isUnchanged(offer: Offer): boolean;
+  isUnchanged(listed: ListedFile): boolean;
   /**
    * Has `fetch` write the content to a path. If `fetch` throws, nothing counts and the error comes through.
    * Content equal to the last delivery of that name is dropped.
    */
-  receive(offer: Offer, fetch: (path: string) => Promise<Fetched | undefined>): Promise<void>;
+  receive(listed: ListedFile, fetch: (path: string) => Promise<Fetched | undefined>): Promise<void>;
   /** One file failed. The rest go on, and the run exits 1. */
   fail(name: string, error: unknown): void;
   warn(message: string): void;
@@ -55,4 +59,33 @@ export interface Source {
   /** Tries what a feed needs, or without one the connection alone, and lands nothing. An error says what to fix. */
   check(feed?: Feed): Promise<Finding>;
   close(): Promise<void>;
+}
+
+/** A connector's role as a source. Its code loads when a method is first called. */
+export interface SourceType<Settings = ConnectionSettings> extends SourceTraits<Settings> {
+  open(settings: Settings, projectDir: string): Promise<Source>;
+  /** `watch` can poll it for new files. Anything else can only be asked by extracting, so it runs on the schedule. */
+  readonly listsFiles?: boolean;
+  /** Needed when `isStream` holds for any feed. */
+  readonly stream?: {
+    /** Its feeds share one log, which the reader numbers itself, so they are read and landed together. */
+    readonly ownsLog?: boolean;
+    reader(settings: Settings, feeds: NonEmpty<Feed>, projectDir: string): Promise<Reader>;
+  };
+}
+
+/** A connection whose variables are read. */
+export interface SourceConnection {
+  readonly source: SourceType;
+  readonly settings: ConnectionSettings;
+}
+
+export function sourceTypeOf(connection: DeclaredConnection | undefined): SourceType | undefined {
+  return connection?.connector.source as SourceType | undefined;
+}
+
+/** For when someone waits for the answer, or the next poll is the retry. */
+export function openWithoutRetries({ source, settings }: SourceConnection, projectDir: string): Promise<Source> {
+  const impatient = { ...settings, retries: 0 };
+  return source.open(impatient, projectDir);
 }

@@ -48,7 +48,7 @@ export class Intake {
     this.#stored = cursors;
   }
 
-  /** False once another process has landed these feeds, or a cut was lost on its way to the ledger. */
+  /** False once another process has landed these feeds, or a cut was lost on its way to the state database. */
   follows(cursors: Cursors): boolean {
     return this.feeds.every(({ name }) => cursors.get(name) === this.#taken.get(name));
   }
@@ -90,7 +90,7 @@ export class Intake {
 
   cut(): Cut[] {
     const before = this.#taken;
-    // Should a spool fail halfway, no ledger agrees with this, and reading starts again from what is stored.
+    // Should a spool fail halfway, no stored cursor agrees with this, and reading starts again from what is stored.
     this.#taken = new Map(this.feeds.map(({ name }) => [name, 'lost']));
     const cuts = this.feeds.map((feed): Cut => {
       const piece = this.spool(feed).cut();
@@ -102,7 +102,7 @@ export class Intake {
     return cuts;
   }
 
-  /** The last cut is in the ledger. */
+  /** The last cut is in the state database. */
   confirm(): void {
     this.#stored = this.#taken;
   }

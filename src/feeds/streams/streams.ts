@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { digest } from '../../connectors/shared/extraction.js';
+import { digest } from '../../core/checksum.js';
 import { sync } from '../../core/durable.js';
 import type { Feed } from '../../project/feeds.js';
-import type { Engine } from '../../store/engine.js';
 import {
   addStreamBatch,
   type Publication,
@@ -10,7 +9,8 @@ import {
   settleBatches,
   streamCursors,
 } from '../../store/state/streams.js';
-import type { Arrival, Haul } from '../ingest/inbox.js';
+import type { Store } from '../../store/store.js';
+import type { Arrival, IngestResult } from '../ingest/inbox.js';
 import { land } from '../ingest/land.js';
 import { contentAside } from './hash.js';
 import type { Cut } from './intake.js';
@@ -43,12 +43,12 @@ export class Streams {
     return [...this.#open.values()];
   }
 
-  /** Starts each stream at the ledger's cursors, unless it is reading on from exactly those. */
-  async resume({ ledger, dataDir }: Engine): Promise<void> {
+  /** Starts each stream at the state database's cursors, unless it is reading on from exactly those. */
+  async resume({ stateDb, dataDir }: Store): Promise<void> {
     const names = this.feeds.map(({ name }) => name);
     if (names.length === 0) return;
     if (this.#open.size === 0) sweepSpools(dataDir);
-    const cursors = await streamCursors(ledger, names);
+    const cursors = await streamCursors(stateDb, names);
     for (const plan of this.plans) {
       const stream = this.#open.get(plan);
       if (stream?.intake.follows(cursors)) continue;
@@ -58,7 +58,7 @@ export class Streams {
   }
 
   /** Lands the events of the `wanted` feeds, and of those that share a stream with them. */
-  async land(engine: Engine, wanted: readonly Feed[], signal?: AbortSignal): Promise<Haul[]> {
+  async land(store: Store, wanted: readonly Feed[], signal?: AbortSignal): Promise<IngestResult[]> {
     const streams = this.open.filter(({ plan }) => plan.feeds.some((feed) => wanted.includes(feed)));
     if (streams.length === 0) return [];
     const { staysOpen } = this.options;
@@ -72,7 +72,7 @@ export class Streams {
       isLast = isDone();
       // In a watch a stream that is down is an alert, and no reason to fail or repeat a run.
       faults = streams.map(({ fault }) => (staysOpen ? undefined : fault));
-      arrivals.push(...(await this.#landBatch(engine, streams, signal)));
+      arrivals.push(...(await this.#landBatch(store, streams, signal)));
     }
     return streams.flatMap(({ plan, warnings: told, condition }, index) => {
       const warnings = told.splice(0);
@@ -80,7 +80,7 @@ export class Streams {
       return plan.feeds.map((feed) => ({
         feed,
         arrivals: arrivals.filter((arrival) => arrival.feed === feed),
-        sightings: [],
+        seenFiles: [],
         failures: [faults[index] ?? []].flat(),
         warnings: [...warnings.filter((warning) => warning.feed === feed).map(({ message }) => message), ...remarks],
       }));
@@ -92,8 +92,8 @@ export class Streams {
     this.#open.clear();
   }
 
-  async #landBatch(engine: Engine, streams: readonly Stream[], signal?: AbortSignal): Promise<Arrival[]> {
-    const { ledger } = engine;
+  async #landBatch(store: Store, streams: readonly Stream[], signal?: AbortSignal): Promise<Arrival[]> {
+    const { stateDb } = store;
     const { staysOpen, current } = this.options;
     const startedAt = Math.min(...streams.map(({ gatheringSince }) => gatheringSince));
     const cuts = streams.flatMap((stream) =>
@@ -101,15 +101,15 @@ export class Streams {
     );
     const now = new Date();
     const arrivals = (await Promise.all(cuts.map((cut) => arrivalOf(cut, now, signal)))).flat();
-    await land(engine, [{ arrivals, sightings: [] }], async (deliveries) => {
-      await settleBatches(ledger, this.published);
+    await land(store, [{ arrivals, seenFiles: [] }], async (deliveries) => {
+      await settleBatches(stateDb, this.published);
       const states = cuts.map(({ state }) => state);
-      await saveStreamFeeds(ledger, states, current);
+      await saveStreamFeeds(stateDb, states, current);
       const delivered = deliveries.map(({ id, feed, bytes }) => {
         const { events = 0, eventTimes = [] } = cuts.find((cut) => cut.feed.name === feed)?.piece ?? {};
         return { id, feed, bytes, events, eventTimes };
       });
-      if (delivered.length > 0) await addStreamBatch(ledger, batchOf(delivered, startedAt));
+      if (delivered.length > 0) await addStreamBatch(stateDb, batchOf(delivered, startedAt));
     });
     for (const { intake } of streams) intake.confirm();
     return arrivals;
@@ -125,7 +125,7 @@ async function arrivalOf({ feed, piece, cursor = '' }: Cut, now: Date, signal?: 
   return [
     {
       feed,
-      offer: { name, modifiedAt: now, ranksByArrival: true },
+      listed: { name, modifiedAt: now, ranksByArrival: true },
       stagedPath: piece.file,
       cursor,
       events: piece.events,

@@ -2,9 +2,9 @@ import { identifier, literal, literals } from '../../core/sql.js';
 import { MIB } from '../limits.js';
 import type { ScannedFile } from '../reading.js';
 import { bufferOptions, readCsvSql } from '../scratch.js';
-import { isFilled, RULE_MARKS } from '../table/cells.js';
-import { LABEL_PATTERN } from '../table/labels.js';
-import type { RecordShape } from '../table/shape.js';
+import { isFilled, RULE_MARKS } from '../shared/table/cells.js';
+import { LABEL_PATTERN } from '../shared/table/labels.js';
+import type { RecordShape } from '../shared/table/shape.js';
 import type { Layout } from './layout.js';
 
 /** A longer line is an error to DuckDB, which sends the file to the streamed reader. */

@@ -1,7 +1,7 @@
-import type { Reading, ReadRequest } from '../reading.js';
-import { readDirect } from './direct.js';
-import { readStreamed } from './streamed.js';
+import type { Format } from '../format.js';
 
-export async function readCsv(request: ReadRequest): Promise<Reading> {
-  return (request.thorough ? undefined : await readDirect(request)) ?? readStreamed(request);
-}
+const read: Format['read'] = async (request) => (await import('./read.js')).readCsv(request);
+
+export const csv: Format = { name: 'csv', extensions: ['csv'], isTable: true, isAllText: true, read };
+
+export const tsv: Format = { name: 'tsv', extensions: ['tsv'], isTable: true, isAllText: true, read };

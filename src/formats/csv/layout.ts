@@ -1,8 +1,8 @@
 import { sum } from '../../core/collections.js';
 import { type ReadRequest, Refusal } from '../reading.js';
+import { commonest, isFilled, isTyped, kindOf } from '../shared/table/cells.js';
+import { findHeader, type Header, layOut, SAMPLE_ROWS, type Table } from '../shared/table/header.js';
 import { countLineBreaks } from '../source-lines.js';
-import { commonest, isFilled, isTyped, kindOf } from '../table/cells.js';
-import { findHeader, type Header, layOut, SAMPLE_ROWS, type Table } from '../table/header.js';
 import { type Dialect, lineEnd } from './fields.js';
 import { type CsvRecord, RecordSplitter } from './records.js';
 

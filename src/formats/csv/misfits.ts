@@ -1,7 +1,7 @@
-import { commonest, hasDigits, isFilled, kindOf, span } from '../table/cells.js';
-import { hasDecimals } from '../table/figures.js';
-import type { Table } from '../table/header.js';
-import { RecordShape } from '../table/shape.js';
+import { commonest, hasDigits, isFilled, kindOf, span } from '../shared/table/cells.js';
+import { hasDecimals } from '../shared/table/figures.js';
+import type { Table } from '../shared/table/header.js';
+import { RecordShape } from '../shared/table/shape.js';
 import type { Layout } from './layout.js';
 
 const LEAST_SHORT_SHARE = 0.25;

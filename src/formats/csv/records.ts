@@ -1,6 +1,6 @@
 import { checkRecordSize, MAX_COLUMNS, MAX_RECORD } from '../limits.js';
+import { isShapedLike } from '../shared/table/cells.js';
 import { countLineBreaks } from '../source-lines.js';
-import { isShapedLike } from '../table/cells.js';
 import { type Dialect, lineEnd, splitQuoted } from './fields.js';
 
 export interface CsvRecord {

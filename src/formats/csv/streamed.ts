@@ -1,9 +1,9 @@
 import { checkRecordSize, MAX_RECORD } from '../limits.js';
 import type { Reading, ReadRequest } from '../reading.js';
+import { SAMPLE_ROWS } from '../shared/table/header.js';
+import { TableWriter } from '../shared/table/writer.js';
+import { textPieces } from '../shared/text/encoding.js';
 import { countLineBreaks } from '../source-lines.js';
-import { SAMPLE_ROWS } from '../table/header.js';
-import { TableWriter } from '../table/writer.js';
-import { textPieces } from '../text/encoding.js';
 import { findLayout, type Layout } from './layout.js';
 import { Misfits } from './misfits.js';
 import { RecordSplitter } from './records.js';

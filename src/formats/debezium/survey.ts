@@ -1,4 +1,4 @@
-import type { ReadingSettings } from '../../project/document-schema.js';
+import type { ReadingSettings } from '../settings.js';
 
 type Json = Record<string, unknown>;
 

@@ -1,5 +1,5 @@
 import { literal } from '../../core/sql.js';
-import type { NumberColumn } from '../../feeds/compile/change-events.js';
+import type { NumberColumn } from '../expected-columns.js';
 import type { Field } from './survey.js';
 
 /** One column of a row, in SQL. */

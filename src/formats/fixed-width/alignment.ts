@@ -1,5 +1,5 @@
-import { commonest, isFilled, isTyped, kindOf } from '../table/cells.js';
-import { labelOf } from '../table/labels.js';
+import { commonest, isFilled, isTyped, kindOf } from '../shared/table/cells.js';
+import { labelOf } from '../shared/table/labels.js';
 
 export interface Field {
   readonly name: string;

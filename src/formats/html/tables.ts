@@ -1,8 +1,8 @@
 import type { Handler } from 'htmlparser2';
-import type { ReadingSettings } from '../../project/document-schema.js';
 import { checkColumnCount, checkDepth, checkRecordSize, MAX_COLUMNS } from '../limits.js';
 import { Refusal } from '../reading.js';
-import { SheetRow } from '../sheet/row.js';
+import type { ReadingSettings } from '../settings.js';
+import { SheetRow } from '../shared/sheet/row.js';
 
 const UNSHOWN = new Set(['script', 'style', 'template', 'title', 'select', 'textarea']);
 const BLOCKS = new Set(['br', 'p', 'div', 'li', 'table']);

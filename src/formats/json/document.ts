@@ -1,7 +1,7 @@
 import { fold } from '../columns.js';
 import { checkDepth, checkRecordSize } from '../limits.js';
 import { Refusal } from '../reading.js';
-import { isFilled } from '../table/cells.js';
+import { isFilled } from '../shared/table/cells.js';
 import type { JsonRecord, JsonSplitter } from './source.js';
 
 /** Strings come in parts, so that one of any length is matched without backtracking. */

@@ -1,6 +1,6 @@
 import { LosslessNumber, stringify } from 'lossless-json';
-import { RECORD_NUMBER } from '../../feeds/compile/record-number.js';
 import { ColumnNames, fold } from '../columns.js';
+import { RECORD_NUMBER } from '../expected-columns.js';
 import { numberText } from '../numbers.js';
 import { NestedPaths } from '../paths.js';
 import type { ReadRequest } from '../reading.js';

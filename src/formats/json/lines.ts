@@ -1,6 +1,6 @@
 import { checkDepth, checkRecordSize, MAX_DEPTH, MAX_RECORD } from '../limits.js';
 import { Refusal } from '../reading.js';
-import { isFilled } from '../table/cells.js';
+import { isFilled } from '../shared/table/cells.js';
 import type { JsonRecord, JsonSplitter } from './source.js';
 
 const SHOWN_CHARACTERS = 1000;

@@ -1,6 +1,6 @@
 import type { Reading, ReadRequest } from '../reading.js';
 import { type Row, ScratchTable } from '../scratch.js';
-import { isFilled } from '../table/cells.js';
+import { isFilled } from '../shared/table/cells.js';
 import { Flattener, RepeatedKey } from './flatten.js';
 
 /** One record of JSON or XML. */

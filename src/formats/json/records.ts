@@ -1,5 +1,5 @@
 import type { ReadRequest } from '../reading.js';
-import { textPieces } from '../text/encoding.js';
+import { textPieces } from '../shared/text/encoding.js';
 import { DocumentSplitter } from './document.js';
 import { LineSplitter } from './lines.js';
 import type { JsonRecord, JsonSplitter } from './source.js';

@@ -1,9 +1,9 @@
-import type { ReadingSettings } from '../../project/document-schema.js';
 import { checkColumnCount, checkRecordSize } from '../limits.js';
 import { type Attributes, attribute, type XmlHandler } from '../markup.js';
-import { isoText } from '../sheet/number-format.js';
-import { SheetRow } from '../sheet/row.js';
-import type { Tab } from '../sheet/single-stream.js';
+import type { ReadingSettings } from '../settings.js';
+import { isoText } from '../shared/sheet/number-format.js';
+import { SheetRow } from '../shared/sheet/row.js';
+import type { Tab } from '../shared/sheet/single-stream.js';
 
 /** Comments and drawings, whose text and tables are not the cell's. */
 const ASIDES = new Set([

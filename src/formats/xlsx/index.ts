@@ -1,18 +1,5 @@
-import type { Reading, ReadRequest } from '../reading.js';
-import { Archive } from '../sheet/archive.js';
-import { readSheets } from '../sheet/read.js';
-import type { Sheet, SheetRow } from '../sheet/row.js';
-import { withMerges } from './merged-cells.js';
-import { sheetRows } from './sheet.js';
-import { readWorkbook } from './workbook.js';
+import type { Format } from '../format.js';
 
-export function readXlsx(request: ReadRequest): Promise<Reading> {
-  return Archive.use(request, async (archive) => {
-    const workbook = await readWorkbook(archive);
-    const sheets = workbook.sheets.map(({ name, hidden, part }): Sheet => {
-      const rows = (): AsyncIterable<SheetRow[]> => sheetRows(archive, workbook, part, request.settings);
-      return { name, hidden, firstRows: rows, rows: () => withMerges(archive, part, rows()) };
-    });
-    return readSheets(sheets, request);
-  });
-}
+const read: Format['read'] = async (request) => (await import('./read.js')).readXlsx(request);
+
+export const xlsx: Format = { name: 'xlsx', extensions: ['xlsx'], isTable: true, read };

@@ -1,6 +1,6 @@
 import { Refusal } from '../reading.js';
-import type { Archive } from '../sheet/archive.js';
-import type { SheetRow } from '../sheet/row.js';
+import type { Archive } from '../shared/sheet/archive.js';
+import type { SheetRow } from '../shared/sheet/row.js';
 import { columnPosition } from './sheet.js';
 
 const MOST_RANGES = 1_000_000;

@@ -1,10 +1,10 @@
-import type { ReadingSettings } from '../../project/document-schema.js';
 import { checkRecordSize } from '../limits.js';
 import type { XmlHandler } from '../markup.js';
 import { Refusal } from '../reading.js';
-import type { Archive } from '../sheet/archive.js';
-import { dateText, paddedText } from '../sheet/number-format.js';
-import { SheetRow } from '../sheet/row.js';
+import type { ReadingSettings } from '../settings.js';
+import type { Archive } from '../shared/sheet/archive.js';
+import { dateText, paddedText } from '../shared/sheet/number-format.js';
+import { SheetRow } from '../shared/sheet/row.js';
 import { unescapeText, type Workbook } from './workbook.js';
 
 interface Cell {

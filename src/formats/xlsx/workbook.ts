@@ -2,8 +2,8 @@ import { posix } from 'node:path';
 import { MIB } from '../limits.js';
 import { attribute } from '../markup.js';
 import { Refusal } from '../reading.js';
-import type { Archive } from '../sheet/archive.js';
-import { type NumberFormat, numberFormat } from '../sheet/number-format.js';
+import type { Archive } from '../shared/sheet/archive.js';
+import { type NumberFormat, numberFormat } from '../shared/sheet/number-format.js';
 
 /** All but the sheets themselves is held in memory. */
 const MAX_HELD = 256 * MIB;

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import type { SeedNode } from '../../compile/nodes.js';
 import { plural } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
+import { readingSchema } from '../../formats/registry.js';
 import type { NodeContext } from '../../nodes/context.js';
 import type { Outcome } from '../../nodes/results.js';
-import { readingSchema } from '../../project/document-schema.js';
-import type { Session } from '../../store/session.js';
 import { commitTable } from '../commit.js';
 import { stageCsv } from '../csv-text.js';
 import { typedSeedSql } from './types.js';
@@ -31,13 +31,13 @@ export async function seedSql(
 }
 
 export async function buildSeed(node: SeedNode, context: NodeContext): Promise<Outcome> {
-  const { session, engine, compiled, signal } = context;
+  const { session, store, compiled, signal } = context;
   const warnings: string[] = [];
   const sql = await seedSql(node, compiled.project.dir, session, signal, (message) =>
     warnings.push(`${node.file}  ${message}`),
   );
   const { rows = 0 } = await commitTable(node, 'table', context, async () => ({
-    rows: await engine.modelTable(session, node.name).replace(sql),
+    rows: await store.tables.modelTable(session, node.name).replace(sql),
   }));
   return { status: 'success', rows, message: plural(rows, 'row'), warnings };
 }

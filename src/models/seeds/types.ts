@@ -1,8 +1,8 @@
 import type { SeedNode, SpelledColumn } from '../../compile/nodes.js';
+import type { Column, Session } from '../../core/session.js';
 import { emptySql, identifier, literal } from '../../core/sql.js';
 import { examineSpelling } from '../../feeds/build/spelling.js';
 import { NodeFailure } from '../../nodes/results.js';
-import type { Column, Session } from '../../store/session.js';
 import type { TextRows } from '../csv-text.js';
 
 /** Not 12-11-10 or 1.2.10, which may be a sort code and a version. */

@@ -24,7 +24,7 @@ export async function runDataTest(node: DataTestNode, { session, compiled }: Nod
     const isError = severity === 'error' && meetsThreshold(failures, error_if);
     const status = isError ? 'fail' : meetsThreshold(failures, warn_if) ? 'warn' : 'pass';
     const isStored = status !== 'pass' && store_failures && limit > 0;
-    // Staged, so that a cluster finds the rows and only they come here.
+    // Staged, so that the engine finds the rows and only they come here.
     const kept = isStored && (await session.stage(`from ${subquery(sql.text)} limit ${limit}`));
     await session.run(kept ? `create or replace table ${stored} as from ${kept}` : `drop table if exists ${stored}`);
     if (status === 'pass') return { status, failures };

@@ -1,11 +1,11 @@
 import type { FixtureRows } from '../../compile/nodes.js';
+import type { Column, Session } from '../../core/session.js';
 import { emptySql, identifier, identifiers, subquery } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
+import { readingSchema } from '../../formats/registry.js';
+import { findColumn } from '../../nodes/column-diff.js';
 import { NodeFailure, type Outcome } from '../../nodes/results.js';
-import { readingSchema } from '../../project/document-schema.js';
-import type { Column, Session } from '../../store/session.js';
 import { tuple } from '../../store/state/insert.js';
-import { findColumn } from '../column-diff.js';
 import { stageCsv, type TextRows } from '../csv-text.js';
 import { scaleOf } from '../seeds/types.js';
 

@@ -1,11 +1,11 @@
 import type { TableNode, UnitTestNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
 import { SELF, slot, slotsIn } from '../../compile/slots.js';
+import type { Column } from '../../core/session.js';
 import { emptySql, identifier } from '../../core/sql.js';
 import type { RunContext } from '../../nodes/context.js';
 import type { Outcome } from '../../nodes/results.js';
 import { locatingErrors } from '../../nodes/sql-errors.js';
-import type { Column } from '../../store/session.js';
 import { Sandbox } from '../sandbox.js';
 import { compareRows, typedFixture } from './fixtures.js';
 

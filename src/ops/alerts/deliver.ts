@@ -2,7 +2,7 @@ import { groupBy, type NonEmpty } from '../../core/collections.js';
 import { messageOf } from '../../core/diagnostics.js';
 import { isTransient } from '../../core/retry.js';
 import { redact } from '../../core/secrets.js';
-import { isAtLeast } from '../../project/connections/channel-settings.js';
+import { isAtLeast } from '../../project/channel-schema.js';
 import type { Project } from '../../project/load.js';
 import { composeMessage } from './message.js';
 import { channelNames } from './rules.js';
@@ -13,7 +13,7 @@ const LONGEST_WAIT_MS = 3_600_000;
 // Long enough for a channel that broke on a Friday.
 const GIVE_UP_AFTER_MS = 4 * 86_400_000;
 
-export interface Courier {
+export interface Sender {
   readonly project: Project;
   /** Honours the wait after a failed try. A run that a person or a scheduler starts tries at once. */
   readonly patient?: boolean;
@@ -23,7 +23,7 @@ export interface Courier {
 type Recorder = (notices: readonly Notice[], attempt: Attempt) => Promise<void>;
 
 /** The notices to try now, by channel. While one of a channel waits, so do those behind it. */
-export function dueNotices(pending: readonly Notice[], { patient }: Courier): [string, NonEmpty<Notice>][] {
+export function dueNotices(pending: readonly Notice[], { patient }: Sender): [string, NonEmpty<Notice>][] {
   return [...groupBy(pending, ({ channel }) => channel)].filter(([, notices]) => !patient || notices.some(isDue));
 }
 
@@ -34,13 +34,13 @@ function isDue({ next_try_at }: Notice): boolean {
 }
 
 /** Sends what is due, and records each message as soon as its fate is known. Gives warnings. */
-export async function deliver(pending: readonly Notice[], courier: Courier, record: Recorder): Promise<string[]> {
+export async function deliver(pending: readonly Notice[], sender: Sender, record: Recorder): Promise<string[]> {
   const warnings = new Set<string>();
-  // Channels go side by side, so that a dead one delays no other. The ledger takes one statement at a time.
+  // Channels go side by side, so that a dead one delays no other. The state database takes one statement at a time.
   let recorded = Promise.resolve();
   const outcomes = await Promise.allSettled(
-    dueNotices(pending, courier).map(([channel, notices]) =>
-      deliverTo(channel, notices, courier, (sent, attempt) => {
+    dueNotices(pending, sender).map(([channel, notices]) =>
+      deliverTo(channel, notices, sender, (sent, attempt) => {
         const fate = { pending: '; it will be tried again', dropped: '; it is given up' }[attempt.status as string];
         if (attempt.error) warnings.add(`an alert did not reach ${channel}: ${attempt.error}${fate ?? ''}`);
         recorded = recorded.then(() => record(sent, attempt));
@@ -52,13 +52,8 @@ export async function deliver(pending: readonly Notice[], courier: Courier, reco
   return [...warnings];
 }
 
-async function deliverTo(
-  channel: string,
-  pending: readonly Notice[],
-  courier: Courier,
-  record: Recorder,
-): Promise<void> {
-  const { project, signal } = courier;
+async function deliverTo(channel: string, pending: readonly Notice[], sender: Sender, record: Recorder): Promise<void> {
+  const { project, signal } = sender;
   const messages = groupBy(pending, (n) => JSON.stringify([n.created_at, n.event, n.rule, n.severity]));
   const stuck = new Map<number, unknown>();
   let outage: unknown;

@@ -1,7 +1,7 @@
 import { groupBy } from '../../core/collections.js';
 import { redact } from '../../core/secrets.js';
 import { fitsPattern } from '../../project/operations.js';
-import type { Alert, AlertChange, Finding, Verdict } from './alert.js';
+import type { Alert, AlertChange, Finding, Verdict } from '../../store/state/alerts.js';
 import { type Rules, SUCCESS_RULE } from './rules.js';
 
 const LONGEST_MESSAGE = 1000;

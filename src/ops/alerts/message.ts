@@ -1,25 +1,13 @@
 import path from 'node:path';
+import type { Message } from '../../connectors/shared/message.js';
 import type { NonEmpty } from '../../core/collections.js';
 import type { Project } from '../../project/load.js';
-import type { Alert, AlertEvent } from './alert.js';
+import type { Alert, AlertEvent } from '../../store/state/alerts.js';
 import { cut } from './lifecycle.js';
 
 const MOST_LINES = 10;
 const LONGEST_LINE = 600;
 const LONGEST_TITLE = 150;
-
-/** The alerts of one rule to which the same happened at once. They travel together, so an outage is one message. */
-export interface Message {
-  readonly event: AlertEvent;
-  readonly alerts: NonEmpty<Alert>;
-  readonly project: string;
-  readonly target: string;
-  /** Plain text, as are `lines`. Each channel escapes them in its own way. */
-  readonly title: string;
-  readonly lines: readonly string[];
-  readonly footer: string;
-  readonly runbook?: string;
-}
 
 export function composeMessage({ dir, target }: Project, event: AlertEvent, alerts: NonEmpty<Alert>): Message {
   const [{ rule, severity, subject, runbook, fired_at }] = alerts;
@@ -47,9 +35,4 @@ export function composeMessage({ dir, target }: Project, event: AlertEvent, aler
     footer: `${project} (${target.name}), ${event === 'notice' ? 'at' : 'fired'} ${fired_at.slice(0, 19).replace('T', ' ')} UTC`,
     runbook: runbook && event !== 'cleared' ? new URL(runbook).href : undefined,
   };
-}
-
-/** The same whenever a message is sent again, so that a receiver can drop the repeat. */
-export function messageId({ event, alerts: [first] }: Message): string {
-  return `${Date.parse(first.fired_at)}-${first.alert_id}-${event}`;
 }

@@ -1,4 +1,3 @@
-import { isChannelType } from '../../project/connections/channels.js';
 import type { Project } from '../../project/load.js';
 import type { RuleSettings } from '../../project/operations-schema.js';
 
@@ -13,7 +12,7 @@ export interface Rule extends RuleSettings {
 export type Rules = ReadonlyMap<string, Rule>;
 
 export function channelNames({ target }: Project): string[] {
-  return [...target.connections.values()].filter(({ type }) => isChannelType(type)).map(({ name }) => name);
+  return [...target.connections.values()].filter(({ connector }) => connector.channel).map(({ name }) => name);
 }
 
 /** The enabled rules by name, built in or the project's own. */

@@ -1,8 +1,12 @@
+import { connectorOf } from '../../connectors/registry.js';
+import type { Message } from '../../connectors/shared/message.js';
 import { readSettingFile } from '../../core/network.js';
 import { retry } from '../../core/retry.js';
-import type { ChannelConnection } from '../../project/connections/channels.js';
+import type { ChannelSettings } from '../../project/channel-schema.js';
 import type { Project } from '../../project/load.js';
-import type { Message } from './message.js';
+import type { ConnectionSettings } from '../../project/registry.js';
+
+type ChannelConnection = ConnectionSettings & ChannelSettings;
 
 /** Throws a ConfigError when a variable is unset or a value is wrong. */
 export function resolveChannel({ target }: Project, name: string): ChannelConnection {
@@ -18,9 +22,6 @@ export function send(
 ): Promise<string | undefined> {
   return retry({ ...connection, signal }, async () => {
     const options = { ca: readSettingFile('ca_file', connection.ca_file, dir), signal };
-    if (connection.type === 'smtp')
-      return (await import('../../connectors/smtp/send.js')).sendEmail(connection, message, options);
-    await (await import('../../connectors/webhook/send.js')).postWebhook(connection, message, options);
-    return undefined;
+    return connectorOf(connection.type)?.channel?.send(connection, message, options);
   });
 }

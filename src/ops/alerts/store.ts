@@ -1,10 +1,10 @@
+import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
-import type { Session } from '../../store/session.js';
+import type { Alert, AlertChange, AlertEvent } from '../../store/state/alerts.js';
 import { insertRows } from '../../store/state/insert.js';
-import type { Alert, AlertChange, AlertEvent } from './alert.js';
 import type { AlertState } from './lifecycle.js';
 
-// Reading goes through the `ops` views, so it works on the ledger and on the published warehouse alike.
+// Reading goes through the `ops` views, so it works on the state database and on the published warehouse alike.
 
 export function isoSql(timestamp: string): string {
   return `strftime(${timestamp}, '%Y-%m-%dT%H:%M:%S.%gZ')`;
@@ -43,7 +43,7 @@ export function pendingNotices(session: Session): Promise<Notice[]> {
 
 /** Saves the changes together with the notices that they call for, so that a kill loses none. */
 export async function recordChanges(
-  ledger: Session,
+  stateDb: Session,
   changes: readonly AlertChange[],
   channelsFor: (change: AlertChange) => readonly string[],
   now: Date,
@@ -77,15 +77,15 @@ export async function recordChanges(
       null,
     ]),
   );
-  await ledger.transaction(async () => {
-    await insertRows(ledger, 'ledger.alerts', fresh);
-    await insertRows(ledger, 'ledger.alert_notices', notices);
+  await stateDb.transaction(async () => {
+    await insertRows(stateDb, 'ledger.alerts', fresh);
+    await insertRows(stateDb, 'ledger.alert_notices', notices);
     for (const { alert } of changes.filter(({ event }) => event === 'updated'))
-      await ledger.run(
+      await stateDb.run(
         `update ledger.alerts set message = ${literal(alert.message)} where alert_id = ${alert.alert_id}`,
       );
     // A clearing goes to exactly those who were told, whatever the rule says by now.
-    await ledger.run(`
+    await stateDb.run(`
       update ledger.alerts set escalated_at = ${literal(now)} where alert_id in (${idsOf('escalated')});
       update ledger.alerts set cleared_at = ${literal(now)} where alert_id in (${idsOf('cleared')});
       insert into ledger.alert_notices
@@ -103,9 +103,9 @@ export interface Attempt {
 }
 
 /** The notices are those of one message: one channel and one event. */
-export async function recordAttempt(ledger: Session, notices: readonly Notice[], attempt: Attempt): Promise<void> {
+export async function recordAttempt(stateDb: Session, notices: readonly Notice[], attempt: Attempt): Promise<void> {
   const { status, error, nextTryAt } = attempt;
-  await ledger.run(`
+  await stateDb.run(`
     update ledger.alert_notices set
       status = ${literal(status)}, attempts = attempts + ${status === 'skipped' ? 0 : 1}, error = ${literal(error)},
       sent_at = ${literal(status === 'sent' ? new Date() : null)}, next_try_at = ${literal(nextTryAt)}

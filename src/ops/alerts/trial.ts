@@ -2,6 +2,7 @@ import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { Project } from '../../project/load.js';
+import { typeNames } from '../../project/registry.js';
 import { composeMessage } from './message.js';
 import { channelNames } from './rules.js';
 import { resolveChannel, send } from './send.js';
@@ -14,7 +15,7 @@ export interface Trial {
 /** Sends a test message to the named channels, or to all. Records nothing. */
 export function tryChannels(project: Project, names: readonly string[], signal?: AbortSignal): Promise<Trial[]> {
   const known = channelNames(project);
-  const subject = `the target "${project.target.name}" has no webhook, slack, teams or smtp connection`;
+  const subject = `the target "${project.target.name}" has no ${typeNames(project.registry.connectors.filter(({ channel }) => channel))} connection`;
   if (known.length === 0) throw new ConfigError(`${subject}; add one to profiles.yml`);
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) throw new ConfigError(`${subject} "${unknown}"${didYouMean(unknown, known)}`);

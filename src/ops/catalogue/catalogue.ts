@@ -1,10 +1,10 @@
 import path from 'node:path';
+import type { CompiledProject } from '../../compile/compiled.js';
 import { queriesOf } from '../../compile/lineage/nodes.js';
 import { isTest, materialization, type Node, type TestNode } from '../../compile/nodes.js';
 import { groupBy } from '../../core/collections.js';
 import { redact } from '../../core/secrets.js';
 import { splitName } from '../../core/sql.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { withSandbox } from '../../store/open.js';
 import { catalogueColumns } from './columns.js';
 import { bareNode, exposureNode, facts, feedNode, feedNodeName, outputNodes, pushNodes } from './ends.js';

@@ -1,8 +1,8 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { pasteableSql, resolveSql } from '../../compile/resolve.js';
 import { messageOf } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
 import { readText } from '../../project/files.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import type { CatalogueNode, Code } from './schema.js';
 
 /** The files that define a node, and its compiled SQL. A source file may hold credentials, and a seed holds data. */
@@ -25,6 +25,6 @@ export function codeOf({ project, graph, pushes }: CompiledProject, { name, kind
     ...(node.kind === 'model' ? [file] : feeds.map((feed) => feed.inContract().file)),
     ...(node.kind === 'standard' && node.feed.transform ? [node.feed.transform.file] : []),
   ];
-  const compiled = pasteableSql(node, graph, project.target.dataDir);
+  const compiled = pasteableSql(node, graph);
   return { files: [...new Set(files)].map(read), compiled: compiled && redact(compiled) };
 }

@@ -3,9 +3,9 @@ import { nodeLineage } from '../../compile/lineage/nodes.js';
 import { columnOf, copyOf, NOTHING, type Relation, sameName, unresolved } from '../../compile/lineage/relation.js';
 import type { Parsed } from '../../compile/lineage/syntax-tree.js';
 import { isTest, type Node, type NodeGraph } from '../../compile/nodes.js';
+import type { Column } from '../../core/session.js';
 import { bronzeColumns } from '../../feeds/compile/bronze.js';
 import { SNAPSHOT_COLUMNS } from '../../models/snapshot.js';
-import type { Column } from '../../store/session.js';
 import type { KnownColumns } from './known-columns.js';
 import type { CatalogueColumn } from './schema.js';
 

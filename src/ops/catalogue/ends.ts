@@ -1,10 +1,10 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { columnsRead, type Exposure } from '../../compile/exposures.js';
 import { sameName } from '../../compile/lineage/relation.js';
 import { groupBy } from '../../core/collections.js';
 import { splitName } from '../../core/sql.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Project } from '../../project/load.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import type { CatalogueColumn, CatalogueNode } from './schema.js';
 
 // What stands at either end of the graph without being a node of it: feeds, pushes, reconciliations and exposures.

@@ -1,12 +1,12 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import type { Parsed } from '../../compile/lineage/syntax-tree.js';
 import { groupBy } from '../../core/collections.js';
+import type { Column, Session } from '../../core/session.js';
 import { literals } from '../../core/sql.js';
 import { seedSql } from '../../models/seeds/build.js';
 import type { Target } from '../../project/profiles.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { catalogueVersion } from '../../runner/republish.js';
 import { readWarehouse } from '../../store/open.js';
-import type { Column, Session } from '../../store/session.js';
 
 /** By table name. */
 export type KnownColumns = ReadonlyMap<string, readonly Column[]>;

@@ -1,11 +1,12 @@
-import { openSource } from '../../connectors/index.js';
 import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import { limiter } from '../../core/limit.js';
 import { redact } from '../../core/secrets.js';
 import type { Finding, Source } from '../../feeds/ingest/source.js';
-import { type DeclaredConnection, isSourceType, type SourceConnection } from '../../project/connections/index.js';
+import { openWithoutRetries, sourceTypeOf } from '../../feeds/ingest/source.js';
+import type { DeclaredConnection } from '../../project/connection.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Project } from '../../project/load.js';
+import { engineOf } from '../../store/engine.js';
 
 /** `invalid` is a fault in the configuration, found before anything was tried. */
 export type CheckStatus = 'ok' | 'warn' | 'fail' | 'invalid';
@@ -29,9 +30,17 @@ export function checkConnections({ dir, target, feeds }: Project): Promise<Conne
     Array.from(target.connections.values(), async (declared) => {
       const own = feeds.filter(({ enabled, source }) => enabled && source.connection.connection_ref === declared.name);
       const check = await checkConnection(declared, own, dir);
-      if (own.length > 0 || !isSourceType(declared.type) || check.status === 'ok') return check;
+      if (own.length > 0 || !declared.connector.source || check.status === 'ok') return check;
       return { ...check, status: 'warn', message: `no enabled feed uses it; before one does:\n${check.message}` };
     }),
+  );
+}
+
+export function checkEngine({ target, dir }: Project): Promise<Check[]> {
+  return Promise.all(
+    Object.entries(engineOf(target).checks).map(([name, check]) =>
+      attempt(name, async () => ({ message: await check({ target, projectDir: dir }) })),
+    ),
   );
 }
 
@@ -39,10 +48,10 @@ async function checkConnection(declared: DeclaredConnection, feeds: Feed[], dir:
   const { name, type } = declared;
   let source: Source | undefined;
   const check = await attempt(name, async () => {
-    const connection = declared.resolve();
-    if (!isSourceType(type)) return { message: 'its settings are complete; it was not contacted' };
-    // Someone is waiting for the answer.
-    source = await openSource({ ...connection, retries: 0 } as SourceConnection, dir);
+    const settings = declared.resolve();
+    const sourceType = sourceTypeOf(declared);
+    if (!sourceType) return { message: 'its settings are complete; it was not contacted' };
+    source = await openWithoutRetries({ source: sourceType, settings }, dir);
     return source.check();
   });
   // A login that failed is not repeated for each feed, which could lock the account.

@@ -1,9 +1,9 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
-import type { OutputConnection, TargetConnection } from '../../project/connections/targets.js';
+import type { OutputConnection, TargetConnection } from '../../push/connections.js';
 import { destinationOf } from '../../push/index.js';
 import { loadOutputTarget } from '../../push/output.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import type { ConnectionCheck } from './connections.js';
 
 // Someone is waiting for the answer.

@@ -1,5 +1,6 @@
 import { ConfigError, messageOf, plural } from '../../core/diagnostics.js';
 import { filesBelow } from '../../core/durable.js';
+import type { Session } from '../../core/session.js';
 import { relation } from '../../core/sql.js';
 import { isOriginFile } from '../../feeds/ingest/origin.js';
 import type { Target } from '../../project/profiles.js';
@@ -14,22 +15,21 @@ import {
 } from '../../runner/recovery/damage.js';
 import { isStoreFault } from '../../store/faults.js';
 import { CATALOGUE_FILE, RAW_FOLDER } from '../../store/layout.js';
-import { isCatalogueCurrent, readLedger } from '../../store/open.js';
-import type { Session } from '../../store/session.js';
+import { isCatalogueCurrent, readStateDb } from '../../store/open.js';
 import { loadNodeRecords } from '../../store/state/nodes.js';
 import type { Check } from './connections.js';
 
 const FILES_SHOWN = 10;
 const REPAIR = 'run: bluebill repair';
 
-/** Compares every file with what the ledger says of it, and changes nothing. The ledger is held only while it is read. */
+/** Compares every file with what the state database says of it, and changes nothing. The state database is held only while it is read. */
 export async function verifyStore(target: Target): Promise<Check[]> {
   const { dataDir } = target;
   let found: { inventory: Inventory; catalogue: Check } | undefined;
   try {
-    found = await readLedger(target, async (ledger) => {
-      await readThrough(ledger);
-      return { inventory: await inventoryOf(ledger), catalogue: await checkCatalogue(target, ledger) };
+    found = await readStateDb(target, async (stateDb) => {
+      await readThrough(stateDb);
+      return { inventory: await inventoryOf(stateDb), catalogue: await checkCatalogue(target, stateDb) };
     });
   } catch (error) {
     return [unreadable(error)];
@@ -57,7 +57,7 @@ export async function verifyStore(target: Target): Promise<Check[]> {
       : { name: 'ledger', status: 'ok', message: 'it can be read' },
     verdict('raw', `${deliveries(inventory.deliveries.length)}, as delivered`, [
       [await damagedDeliveries(dataDir, inventory), 'Put each back from a backup, or from its source.'],
-      [damagedOrigins(dataDir, inventory), `To write them again from the ledger, ${REPAIR}`],
+      [damagedOrigins(dataDir, inventory), `To write them again from the state database, ${REPAIR}`],
     ]),
     verdict('parquet', `${plural(files, 'file')}, as written`, [[parquet, `To make them anew, ${REPAIR}`]]),
     catalogue,
@@ -69,15 +69,15 @@ function deliveries(count: number): string {
 }
 
 /** DuckDB checks each block as it reads it. These are the tables that no rebuild could give back. */
-async function readThrough(ledger: Session): Promise<void> {
-  const own = await ledger.rows<{ name: string }>(
+async function readThrough(stateDb: Session): Promise<void> {
+  const own = await stateDb.rows<{ name: string }>(
     "select 'ledger.' || table_name as name from information_schema.tables where table_schema = 'ledger' and table_type = 'BASE TABLE'",
   );
-  const gathered = [...(await loadNodeRecords(ledger)).values()].filter(
+  const gathered = [...(await loadNodeRecords(stateDb)).values()].filter(
     ({ storage, accumulates }) => storage === 'table' && accumulates,
   );
   for (const { name } of [...own, ...gathered])
-    await ledger.run(`select max(hash(*columns(*))) from ${relation(name)}`);
+    await stateDb.run(`select max(hash(*columns(*))) from ${relation(name)}`);
 }
 
 function unreadable(error: unknown): Check {
@@ -90,10 +90,10 @@ function unreadable(error: unknown): Check {
   return { name: 'ledger', status: 'fail', message: `${message}\n${remedy}` };
 }
 
-async function checkCatalogue(target: Target, ledger: Session): Promise<Check> {
+async function checkCatalogue(target: Target, stateDb: Session): Promise<Check> {
   const name = 'catalogue';
   try {
-    if (await isCatalogueCurrent(target, ledger)) return { name, status: 'ok', message: 'it shows the last release' };
+    if (await isCatalogueCurrent(target, stateDb)) return { name, status: 'ok', message: 'it shows the last release' };
     return { name, status: 'warn', message: `${CATALOGUE_FILE} is missing or out of date; the next run replaces it` };
   } catch (error) {
     const message = messageOf(error);

@@ -1,11 +1,11 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { messageOf } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { isStoreInUse } from '../../runner/incident.js';
 import { catalogueVersion, republish } from '../../runner/republish.js';
-import { openEngine, readWarehouse } from '../../store/open.js';
-import type { AlertChange, Verdict } from '../alerts/alert.js';
-import { type Courier, deliver, dueNotices } from '../alerts/deliver.js';
+import { openStore, readWarehouse } from '../../store/open.js';
+import type { AlertChange, Verdict } from '../../store/state/alerts.js';
+import { deliver, dueNotices, type Sender } from '../alerts/deliver.js';
 import { changesOf } from '../alerts/lifecycle.js';
 import { type Rules, rulesOf } from '../alerts/rules.js';
 import { loadAlertState, pendingNotices, recordAttempt, recordChanges } from '../alerts/store.js';
@@ -18,7 +18,7 @@ export interface AlertReport {
   readonly warnings: readonly string[];
 }
 
-export interface AlertOptions extends Omit<Courier, 'project'> {
+export interface AlertOptions extends Omit<Sender, 'project'> {
   /** Absent between runs, when only time has passed. */
   readonly ending?: RunEnding;
 }
@@ -32,7 +32,7 @@ const QUIET: AlertReport = { changes: [], warnings: [] };
 export async function checkAlerts(compiled: CompiledProject, options: AlertOptions = {}): Promise<AlertReport> {
   const { project } = compiled;
   const { ending, signal } = options;
-  const courier = { ...options, project };
+  const sender = { ...options, project };
   const rules = rulesOf(project);
   const ofRun = ending ? runVerdicts(ending, compiled) : [];
   const version = catalogueVersion(project.target);
@@ -40,9 +40,9 @@ export async function checkAlerts(compiled: CompiledProject, options: AlertOptio
   const expected = changesOf(state, [...ofRun, ...verdicts], rules, new Date());
   const unread = trouble ? [trouble] : [];
   if (signal?.aborted) return QUIET;
-  if (expected.length + dueNotices(pending, courier).length === 0) return { changes: [], warnings: unread };
+  if (expected.length + dueNotices(pending, sender).length === 0) return { changes: [], warnings: unread };
   try {
-    const { changes, warnings } = await settle(compiled, courier, rules, async () => {
+    const { changes, warnings } = await settle(compiled, sender, rules, async () => {
       // Another run may have slipped in before the lock was ours.
       const latest =
         version === catalogueVersion(project.target) ? { verdicts } : await surveyPublished(compiled, signal);
@@ -54,7 +54,7 @@ export async function checkAlerts(compiled: CompiledProject, options: AlertOptio
     const unrecorded = `alerts could not be recorded: ${redact(messageOf(error))}`;
     // Between runs they would be sent again at every check, and whoever holds the store will judge for itself.
     const urgent = ending && !isStoreInUse(error) ? expected.filter(({ event }) => event === 'firing') : [];
-    return { changes: urgent, warnings: [unrecorded, ...(await sendUnrecorded(urgent, rules, courier))] };
+    return { changes: urgent, warnings: [unrecorded, ...(await sendUnrecorded(urgent, rules, sender))] };
   }
 }
 
@@ -77,39 +77,39 @@ async function surveyPublished(
 /** Works under the writer lock, so that two processes never send the same notice. */
 async function settle(
   compiled: CompiledProject,
-  courier: Courier,
+  sender: Sender,
   rules: Rules,
   verdictsNow: () => Promise<readonly Verdict[]>,
 ): Promise<AlertReport> {
   const { project, functionsSql } = compiled;
-  const { signal } = courier;
-  const engine = await openEngine({
+  const { signal } = sender;
+  const store = await openStore({
     target: project.target,
     projectDir: project.dir,
     functionsSql,
     command: 'alerts',
     signal,
   });
-  const { ledger } = engine;
+  const { stateDb } = store;
   let isClean = false;
   try {
     const now = new Date();
-    const changes = changesOf(await loadAlertState(ledger), await verdictsNow(), rules, now);
-    await recordChanges(ledger, changes, (change) => channelsFor(change, rules), now);
-    const warnings = await deliver(await pendingNotices(ledger), courier, (notices, attempt) =>
-      recordAttempt(ledger, notices, attempt),
+    const changes = changesOf(await loadAlertState(stateDb), await verdictsNow(), rules, now);
+    await recordChanges(stateDb, changes, (change) => channelsFor(change, rules), now);
+    const warnings = await deliver(await pendingNotices(stateDb), sender, (notices, attempt) =>
+      recordAttempt(stateDb, notices, attempt),
     );
     try {
-      warnings.push(...(await republish(engine, compiled)));
+      warnings.push(...(await republish(store, compiled)));
       // What a failed run left to recover is still the next run's to find.
-      isClean = !engine.needsRecovery;
+      isClean = !store.needsRecovery;
     } catch (error) {
       if (!signal?.aborted)
         warnings.push(`ops.alerts is not up to date until the next run: ${redact(messageOf(error))}`);
     }
     return { changes: changes.filter(({ event }) => event !== 'updated'), warnings };
   } finally {
-    await engine.close(isClean);
+    await store.close(isClean);
   }
 }
 
@@ -121,7 +121,7 @@ function channelsFor({ event, alert }: AlertChange, rules: Rules): string[] {
 }
 
 /** A full disk or a broken store is what people most need to hear of, though nothing can remember that they did. */
-function sendUnrecorded(changes: readonly AlertChange[], rules: Rules, courier: Courier): Promise<string[]> {
+function sendUnrecorded(changes: readonly AlertChange[], rules: Rules, sender: Sender): Promise<string[]> {
   const notices = changes.flatMap((change) => {
     const { event, alert } = change;
     const times = { created_at: alert.fired_at, next_try_at: alert.fired_at };
@@ -134,5 +134,5 @@ function sendUnrecorded(changes: readonly AlertChange[], rules: Rules, courier: 
       error: null,
     }));
   });
-  return deliver(notices, courier, async () => undefined).catch(() => []);
+  return deliver(notices, sender, async () => undefined).catch(() => []);
 }

@@ -1,14 +1,14 @@
 import { compileQuery } from '../../compile/ad-hoc.js';
+import type { CompiledProject } from '../../compile/compiled.js';
 import { codeOnly } from '../../compile/sql-text.js';
 import { ConfigError, messageOf, Problems, plural } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { watchSilence } from '../../core/silence.js';
 import { identifier, subquery } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { CustomRule } from '../../project/operations-schema.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { readWarehouse } from '../../store/open.js';
-import type { Session } from '../../store/session.js';
-import type { Finding, Verdict } from '../alerts/alert.js';
+import type { Finding, Verdict } from '../../store/state/alerts.js';
 
 const MOST_SUBJECTS = 1000;
 const IS_QUERY = /^\s*(select|from|with|values|pivot|unpivot)\b/i;

@@ -1,14 +1,14 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { groupBy } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { literal, relation } from '../../core/sql.js';
 import { newColumnsMessage, unknownColumns } from '../../feeds/build/read-file.js';
 import { hasDownloadDate } from '../../feeds/compile/standard.js';
 import type { OpenMatter } from '../../nodes/results.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { readRunState } from '../../runner/run-state.js';
-import type { Session } from '../../store/session.js';
+import type { Finding, Verdict } from '../../store/state/alerts.js';
 import { fileStatuses } from '../../store/state/outcomes.js';
-import type { Finding, Verdict } from '../alerts/alert.js';
 import { isIgnored } from '../alerts/lifecycle.js';
 import type { FeedFacts } from './feed-health.js';
 

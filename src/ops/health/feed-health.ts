@@ -1,8 +1,8 @@
+import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import { LEFT_OUT } from '../../feeds/build/quarantine.js';
 import type { Project } from '../../project/load.js';
 import { fitsPattern } from '../../project/operations.js';
-import type { Session } from '../../store/session.js';
 import { isoSql } from '../alerts/store.js';
 
 const DAY_MS = 86_400_000;

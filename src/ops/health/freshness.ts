@@ -1,17 +1,17 @@
 import fs from 'node:fs';
+import type { CompiledProject } from '../../compile/compiled.js';
 import { previousState } from '../../compile/manifest.js';
 import type { SourceNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
 import { selectNodes } from '../../compile/selection/select.js';
 import { messageOf } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import { Sandbox } from '../../models/sandbox.js';
 import { Journal } from '../../nodes/journal.js';
 import type { NodeResult, Outcome } from '../../nodes/results.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import type { RunOptions } from '../../runner/options.js';
 import { readWarehouse } from '../../store/open.js';
-import type { Session } from '../../store/session.js';
 
 /** Checks the age of each selected source that declares `freshness`. It only reads, so it never waits for a run. */
 export async function checkFreshness(compiled: CompiledProject, options: RunOptions = {}): Promise<NodeResult[]> {

@@ -1,10 +1,10 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { groupBy } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import type { OpenMatter } from '../../nodes/results.js';
 import type { Project } from '../../project/load.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import type { LastRun, RunState } from '../../runner/run-state.js';
-import type { Alert } from '../alerts/alert.js';
+import type { Alert } from '../../store/state/alerts.js';
 import { isIgnored } from '../alerts/lifecycle.js';
 import { nextTime } from '../watch/schedule.js';
 import { minute } from './data-rules.js';

@@ -1,8 +1,8 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { sum } from '../../core/collections.js';
 import { messageOf, plural } from '../../core/diagnostics.js';
 import { needsAlert, type RunReport } from '../../nodes/results.js';
-import type { CompiledProject } from '../../runner/compile.js';
-import type { Finding, Verdict } from '../alerts/alert.js';
+import type { Finding, Verdict } from '../../store/state/alerts.js';
 import { SUCCESS_RULE } from '../alerts/rules.js';
 
 /** How a run ended: with a report, or with an error that stopped it. */

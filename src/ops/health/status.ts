@@ -1,10 +1,10 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { groupBy } from '../../core/collections.js';
 import type { Project } from '../../project/load.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { catalogueVersion } from '../../runner/republish.js';
 import { type LastRun, readRunState } from '../../runner/run-state.js';
 import { readWarehouse } from '../../store/open.js';
-import type { Alert } from '../alerts/alert.js';
+import type { Alert } from '../../store/state/alerts.js';
 import { changesOf } from '../alerts/lifecycle.js';
 import { rulesOf } from '../alerts/rules.js';
 import { isoSql } from '../alerts/store.js';

@@ -1,10 +1,10 @@
 import { groupBy } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { streamFeedsOf } from '../../feeds/ingest/ingest.js';
 import type { Project } from '../../project/load.js';
-import type { Session } from '../../store/session.js';
+import type { Finding, Verdict } from '../../store/state/alerts.js';
 import type { ConnectorState } from '../../store/state/streams.js';
-import type { Finding, Verdict } from '../alerts/alert.js';
 import { isoSql } from '../alerts/store.js';
 import { minute } from './data-rules.js';
 

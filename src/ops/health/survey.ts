@@ -1,9 +1,9 @@
+import type { CompiledProject } from '../../compile/compiled.js';
+import type { Session } from '../../core/session.js';
 import type { OpenMatter } from '../../nodes/results.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { openMatters } from '../../runner/open-matters.js';
 import { readRunState } from '../../runner/run-state.js';
-import type { Session } from '../../store/session.js';
-import type { Verdict } from '../alerts/alert.js';
+import type { Verdict } from '../../store/state/alerts.js';
 import type { AlertState } from '../alerts/lifecycle.js';
 import { loadAlertState, type Notice, pendingNotices } from '../alerts/store.js';
 import { failedChecks } from '../reconcile/failures.js';

@@ -1,14 +1,15 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { isTest } from '../../compile/nodes.js';
 import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { recoverStore } from '../../runner/recovery/recover.js';
 import { catalogueVersion, republish } from '../../runner/republish.js';
-import type { Compaction, Engine } from '../../store/engine.js';
 import { rethrowWithAdvice, withAdvice } from '../../store/faults.js';
-import { openEngine } from '../../store/open.js';
+import { openStore } from '../../store/open.js';
 import { loadNodeRecords } from '../../store/state/nodes.js';
 import { endRun, startRun } from '../../store/state/runs.js';
+import type { Store } from '../../store/store.js';
+import type { Compaction } from '../../store/tables.js';
 import { type Archived, archiveLogs } from './archive.js';
 import { deleteRaw, expiredFiles } from './retention.js';
 import { archiveBatches } from './stream-batches.js';
@@ -46,61 +47,61 @@ async function maintainStore(compiled: CompiledProject, options: MaintainOptions
   const nothingYet = new ConfigError(`there is nothing to maintain in ${target.dataDir}; start with: bluebill run all`);
   if (catalogueVersion(target) === undefined) throw nothingYet;
   const { signal } = options;
-  const engine = await openEngine({ target, projectDir: project.dir, functionsSql, command: 'maintain', signal });
+  const store = await openStore({ target, projectDir: project.dir, functionsSql, command: 'maintain', signal });
   let isClean = false;
   try {
-    // Under a new ledger every file looks superseded.
-    if (!(await engine.published()).has('ops.runs')) throw nothingYet;
-    const report = await tidy(engine, compiled, options);
-    isClean = report.ok && !(report.dry_run && engine.needsRecovery);
+    // Under a new state database every file looks superseded.
+    if (!(await store.publisher.published()).has('ops.runs')) throw nothingYet;
+    const report = await tidy(store, compiled, options);
+    isClean = report.ok && !(report.dry_run && store.needsRecovery);
     return report;
   } finally {
-    await engine.close(isClean);
+    await store.close(isClean);
   }
 }
 
-async function tidy(engine: Engine, compiled: CompiledProject, options: MaintainOptions): Promise<MaintainReport> {
+async function tidy(store: Store, compiled: CompiledProject, options: MaintainOptions): Promise<MaintainReport> {
   const { dryRun = false, signal } = options;
-  const { ledger } = engine;
+  const { stateDb } = store;
   const { target, operations } = compiled.project;
   const { keep_logs, keep_raw } = operations.maintain;
   const ago = (ms: number): Date => new Date(Math.max(0, Date.now() - ms));
-  const warnings = dryRun ? [] : await recoverStore(engine, compiled, { signal });
-  const runId = dryRun ? undefined : await startRun(ledger, 'maintain', target.name);
+  const warnings = dryRun ? [] : await recoverStore(store, compiled, { signal });
+  const runId = dryRun ? undefined : await startRun(stateDb, 'maintain', target.name);
 
-  const records = await loadNodeRecords(ledger);
+  const records = await loadNodeRecords(stateDb);
   const compacted: MaintainReport['compacted'][number][] = [];
   const errors: string[] = [];
   for (const record of [...records.values()].filter(({ storage }) => storage === 'files' || storage === 'table')) {
     try {
-      const compaction = await engine.compact(record, { dryRun });
+      const compaction = await store.tables.compact(record, { dryRun });
       if (compaction.before > 0) compacted.push({ name: record.name, ...compaction });
     } catch (error) {
       signal?.throwIfAborted();
       errors.push(`${record.name} was not compacted: ${redact(withAdvice(messageOf(error)))}`);
     }
   }
-  if (!dryRun) await archiveBatches(engine, keep_logs === 'forever' ? undefined : ago(keep_logs));
+  if (!dryRun) await archiveBatches(store, keep_logs === 'forever' ? undefined : ago(keep_logs));
   const tests = compiled.graph.nodes.filter(isTest).map(({ name }) => name);
   const archived =
-    keep_logs === 'forever' ? { runs: 0, alerts: 0 } : await archiveLogs(engine, tests, ago(keep_logs), dryRun);
+    keep_logs === 'forever' ? { runs: 0, alerts: 0 } : await archiveLogs(store, tests, ago(keep_logs), dryRun);
   const keepAll = (error: unknown): [] => {
     errors.push(`raw was kept whole: ${redact(withAdvice(messageOf(error)))}`);
     return [];
   };
-  const expired = keep_raw === 'forever' ? undefined : await expiredFiles(engine, ago(keep_raw)).catch(keepAll);
-  const superseded = await supersededFiles(engine);
+  const expired = keep_raw === 'forever' ? undefined : await expiredFiles(store, ago(keep_raw)).catch(keepAll);
+  const superseded = await supersededFiles(store);
   const ok = errors.length === 0;
 
   let waiting = superseded.filter(({ retiredAt }) => retiredAt > Date.now() - target.gracePeriodMs);
   if (runId !== undefined) {
     signal?.throwIfAborted();
     // A table that could not be read may have to be rebuilt from raw.
-    if (expired && ok) await deleteRaw(engine, records, expired);
-    await endRun(ledger, runId, { status: ok ? 'success' : 'error', deliveries: 0, results: [], message: errors[0] });
-    warnings.push(...(await republish(engine, compiled)));
-    removeEmptyFolders(engine.dataDir);
-    waiting = await supersededFiles(engine);
+    if (expired && ok) await deleteRaw(store, records, expired);
+    await endRun(stateDb, runId, { status: ok ? 'success' : 'error', deliveries: 0, results: [], message: errors[0] });
+    warnings.push(...(await republish(store, compiled)));
+    removeEmptyFolders(store.dataDir);
+    waiting = await supersededFiles(store);
   }
   const stillThere = new Set(waiting.map(({ path }) => path));
   return {

@@ -6,8 +6,8 @@ import { literal, relation } from '../../core/sql.js';
 import { rowsByDelivery } from '../../feeds/build/layer.js';
 import { LEFT_OUT } from '../../feeds/build/quarantine.js';
 import { expiryMark, pinBronze } from '../../feeds/expired.js';
-import type { Engine } from '../../store/engine.js';
 import type { NodeRecord } from '../../store/state/nodes.js';
+import type { Store } from '../../store/store.js';
 
 export interface RawFile {
   readonly id: number;
@@ -18,9 +18,9 @@ export interface RawFile {
 }
 
 /** Old files that nobody needs to look at again: they loaded, have no open reject, and bronze has every record. */
-export async function expiredFiles(engine: Engine, before: Date): Promise<RawFile[]> {
-  const { ledger, dataDir } = engine;
-  const old = await ledger.rows<RawFile>(`
+export async function expiredFiles(store: Store, before: Date): Promise<RawFile[]> {
+  const { stateDb, dataDir } = store;
+  const old = await stateDb.rows<RawFile>(`
     select id, deliveries.feed, raw_path, bytes, rows_read
     from ledger.deliveries
     join ledger.reads on reads.delivery_id = id
@@ -30,8 +30,8 @@ export async function expiredFiles(engine: Engine, before: Date): Promise<RawFil
   const present = old.filter(({ raw_path }) => fs.existsSync(path.join(dataDir, raw_path)));
   const safe: RawFile[][] = [];
   for (const [feed, files] of groupBy(present, (file) => file.feed)) {
-    await engine.expectIntact(ledger, `bronze.${feed}`);
-    const inBronze = await rowsByDelivery(ledger, `from ${relation(`bronze.${feed}`)}`);
+    await store.tables.expectIntact(stateDb, `bronze.${feed}`);
+    const inBronze = await rowsByDelivery(stateDb, `from ${relation(`bronze.${feed}`)}`);
     safe.push(files.filter(({ id, rows_read }) => inBronze.get(id) === rows_read));
   }
   return safe.flat();
@@ -39,11 +39,11 @@ export async function expiredFiles(engine: Engine, before: Date): Promise<RawFil
 
 /** What a later rebuild relies on is on the disk before any file goes. */
 export async function deleteRaw(
-  { ledger, dataDir }: Engine,
+  { stateDb, dataDir }: Store,
   records: Map<string, NodeRecord>,
   files: readonly RawFile[],
 ): Promise<void> {
-  for (const feed of new Set(files.map((file) => file.feed))) await pinBronze(ledger, records, `bronze.${feed}`);
+  for (const feed of new Set(files.map((file) => file.feed))) await pinBronze(stateDb, records, `bronze.${feed}`);
   const marks = files.map(expiryMark);
   for (const mark of marks) fs.writeFileSync(path.join(dataDir, mark), `${new Date().toISOString()}\n`);
   await syncFiles(dataDir, marks);

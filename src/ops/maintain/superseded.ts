@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { sum } from '../../core/collections.js';
-import type { Engine } from '../../store/engine.js';
 import { PARQUET_FOLDERS } from '../../store/layout.js';
 import { FILES_IN_USE } from '../../store/state/files-in-use.js';
+import type { Store } from '../../store/store.js';
 
 export interface Amount {
   readonly files: number;
@@ -21,8 +21,8 @@ export function amountOf(files: readonly { readonly bytes: number }[]): Amount {
 }
 
 /** Replaced Parquet that no table names any more. Each publication deletes those whose grace period is over. */
-export async function supersededFiles({ ledger, dataDir }: Engine): Promise<Superseded[]> {
-  const rows = await ledger.rows<Omit<Superseded, 'bytes'>>(`
+export async function supersededFiles({ stateDb, dataDir }: Store): Promise<Superseded[]> {
+  const rows = await stateDb.rows<Omit<Superseded, 'bytes'>>(`
     select path, epoch_ms(max(retired_at)) as "retiredAt" from ledger.retired_files
     where path not in (select path from (${FILES_IN_USE}))
     group by path`);

@@ -1,7 +1,7 @@
+import type { CompiledReconciliation } from '../../compile/compiled.js';
+import type { Session } from '../../core/session.js';
 import { identifier, literal, subquery } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
-import type { CompiledReconciliation } from '../../push/compile/reconciliations.js';
-import type { Session } from '../../store/session.js';
 
 /** Working tables. Their columns are those of the ops tables, less the name, date and time. */
 export interface Comparison {

@@ -1,6 +1,6 @@
-import type { CompiledProject } from '../../runner/compile.js';
+import type { CompiledProject } from '../../compile/compiled.js';
+import type { Finding } from '../../store/state/alerts.js';
 import { readStateFile, writeStateFile } from '../../store/state/state-file.js';
-import type { Finding } from '../alerts/alert.js';
 
 // A check that could not be made has no result to record, and its day must not pass for one that agrees.
 

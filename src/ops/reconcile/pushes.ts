@@ -1,11 +1,11 @@
 import path from 'node:path';
+import type { CompiledProject } from '../../compile/compiled.js';
 import { previousState, TARGET_FOLDER } from '../../compile/manifest.js';
 import { type Selection, selectNodes } from '../../compile/selection/select.js';
 import { ConfigError } from '../../core/diagnostics.js';
 import { destinationOf } from '../../push/index.js';
 import { choosePushes, queriesOf } from '../../push/run/select.js';
 import type { Reconciliation } from '../../push/target.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { readWarehouse } from '../../store/open.js';
 
 export interface ReconcileOptions extends Selection {

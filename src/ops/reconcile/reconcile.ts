@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import type { CompiledProject, CompiledReconciliation } from '../../compile/compiled.js';
 import { TARGET_FOLDER } from '../../compile/manifest.js';
 import { resolveSql } from '../../compile/resolve.js';
 import type { DatabaseConnection } from '../../connectors/shared/database/settings.js';
 import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
 import { didYouMean } from '../../core/suggest.js';
-import { addDays, type CompiledReconciliation } from '../../push/compile/reconciliations.js';
-import type { CompiledProject } from '../../runner/compile.js';
+import { addDays } from '../../push/compile/reconciliations.js';
 import { isIncident } from '../../runner/incident.js';
 import { readWarehouse } from '../../store/open.js';
 import { compare } from './compare.js';

@@ -1,10 +1,10 @@
+import type { CompiledReconciliation } from '../../compile/compiled.js';
 import { plural } from '../../core/diagnostics.js';
+import type { Session, TextTable } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
-import type { CompiledReconciliation } from '../../push/compile/reconciliations.js';
 import { excerpt } from '../../push/excerpt.js';
 import type { Excerpt } from '../../push/target.js';
 import { handOver } from '../../runner/reconciliations.js';
-import type { Session, TextTable } from '../../store/session.js';
 import type { Comparison } from './compare.js';
 
 export interface DayReport {
@@ -21,7 +21,7 @@ export interface DayReport {
   readonly differences: Excerpt;
   /** Has all the differences. */
   readonly file: string;
-  /** Gone once the result is in the ledger. */
+  /** Gone once the result is in the state database. */
   readonly handover: string;
 }
 

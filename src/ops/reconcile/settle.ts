@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { CompiledProject } from '../../compile/compiled.js';
 import { messageOf } from '../../core/diagnostics.js';
 import { literal } from '../../core/sql.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { isStoreInUse } from '../../runner/incident.js';
 import { recordReconciliations } from '../../runner/reconciliations.js';
 import { republish } from '../../runner/republish.js';
-import { openEngine, readWarehouse } from '../../store/open.js';
+import { openStore, readWarehouse } from '../../store/open.js';
 import { type AlertReport, checkAlerts } from '../health/check-alerts.js';
 import type { DayReport } from './report.js';
 
@@ -54,7 +54,7 @@ async function isPublished({ handover, name, checked_at }: DayReport, { project 
 
 async function record(compiled: CompiledProject, signal?: AbortSignal): Promise<string[]> {
   const { project, functionsSql } = compiled;
-  const engine = await openEngine({
+  const store = await openStore({
     target: project.target,
     projectDir: project.dir,
     functionsSql,
@@ -63,11 +63,11 @@ async function record(compiled: CompiledProject, signal?: AbortSignal): Promise<
   });
   let isClean = false;
   try {
-    await recordReconciliations(engine);
-    const warnings = await republish(engine, compiled);
-    isClean = !engine.needsRecovery;
+    await recordReconciliations(store);
+    const warnings = await republish(store, compiled);
+    isClean = !store.needsRecovery;
     return warnings;
   } finally {
-    await engine.close(isClean);
+    await store.close(isClean);
   }
 }

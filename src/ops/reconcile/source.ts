@@ -1,3 +1,4 @@
+import { connectorOf } from '../../connectors/registry.js';
 import { withSnapshot } from '../../connectors/shared/database/connect.js';
 import type { DatabaseConnection } from '../../connectors/shared/database/settings.js';
 import { retry } from '../../core/retry.js';
@@ -10,9 +11,8 @@ export async function fetchSource(
   query: string,
   file: string,
 ): Promise<string> {
-  const { driver } = await (connection.type === 'postgres'
-    ? import('../../connectors/postgres/extract.js')
-    : import('../../connectors/mysql/source.js'));
+  const driver = await connectorOf(connection.type)?.database?.driver();
+  if (!driver) throw new Error(`a ${connection.type} connection is no database`);
   const sql = `select * from ${subquery(query)} as source`;
   return retry({ ...connection, signal }, () =>
     withSnapshot({ connection, driver, projectDir }, signal, async (snapshot) => {

@@ -1,11 +1,11 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { groupBy, type NonEmpty } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
-import { EVENT_COLUMNS } from '../../feeds/compile/change-events.js';
+import type { Session } from '../../core/session.js';
 import { sqlType } from '../../feeds/compile/typing.js';
+import { EVENT_COLUMNS } from '../../formats/expected-columns.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
-import type { CompiledProject } from '../../runner/compile.js';
-import type { Session } from '../../store/session.js';
 import {
   deliveredRows,
   type Keyed,

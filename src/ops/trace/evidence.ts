@@ -1,12 +1,12 @@
 import { groupBy } from '../../core/collections.js';
+import type { Session } from '../../core/session.js';
 import { identifier, literal, literals, relation } from '../../core/sql.js';
-import { EVENT_COLUMNS, hasEvents } from '../../feeds/compile/change-events.js';
-import { RECORD_NUMBER } from '../../feeds/compile/record-number.js';
+import { hasEvents } from '../../feeds/compile/change-events.js';
 import { CARRIED_COLUMNS } from '../../feeds/compile/transform.js';
 import { sqlType } from '../../feeds/compile/typing.js';
+import { EVENT_COLUMNS, RECORD_NUMBER } from '../../formats/expected-columns.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
-import type { Session } from '../../store/session.js';
 import { rejectsWithLines } from '../../store/state/source-lines.js';
 import { isoSql } from '../alerts/store.js';
 import { distinctColumns, type Lookup } from './lookup.js';
@@ -173,7 +173,7 @@ export function pushRows(session: Session, document: string, sourceIds: readonly
     order by status = 'pending' desc, "at" desc, run_id desc limit ${MOST_ROWS}`);
 }
 
-/** The push ledger keeps four decimals. The last two show only where they are not zero. */
+/** The push state keeps four decimals. The last two show only where they are not zero. */
 export function amountSql(amount: string): string {
   return `regexp_replace(${asText(amount)}, '00$', '')`;
 }

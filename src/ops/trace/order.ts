@@ -1,9 +1,9 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import type { SilverNode } from '../../compile/nodes.js';
 import { codeOnly, wordsIn } from '../../compile/sql-text.js';
+import type { Session } from '../../core/session.js';
 import { hasEvents } from '../../feeds/compile/change-events.js';
-import { RECORD_NUMBER } from '../../feeds/compile/record-number.js';
-import type { CompiledProject } from '../../runner/compile.js';
-import type { Session } from '../../store/session.js';
+import { RECORD_NUMBER } from '../../formats/expected-columns.js';
 
 /** One step of the order in which silver ranks the versions of a document. */
 export interface Term {

@@ -1,9 +1,9 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import type { SilverNode } from '../../compile/nodes.js';
 import { ConfigError, plural } from '../../core/diagnostics.js';
+import { type Session, SqlError } from '../../core/session.js';
 import { literal, literals, splitName } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
-import type { CompiledProject } from '../../runner/compile.js';
-import { type Session, SqlError } from '../../store/session.js';
 import { fileStatuses } from '../../store/state/outcomes.js';
 import { type Search, traceDocument } from './document.js';
 import { distinctColumns, lookupIn, type TraceQuery } from './lookup.js';

@@ -1,4 +1,4 @@
-import type { Offer } from '../../feeds/ingest/source.js';
+import type { ListedFile } from '../../feeds/ingest/source.js';
 
 interface Sight {
   readonly signature?: string;
@@ -15,7 +15,7 @@ export class Arrivals {
    * A file is stable once two listings, `stableForMs` apart, agree on it. Its own time is no guide: copying tools set
    * it as they please, and a server's clock may be wrong.
    */
-  observe(feed: string, listing: readonly Offer[], at: number, stableForMs: number): void {
+  observe(feed: string, listing: readonly ListedFile[], at: number, stableForMs: number): void {
     const before = this.#feeds.get(feed);
     const sights = listing.map(({ name, signature }): [string, Sight] => {
       const known = before?.get(name);
@@ -38,7 +38,7 @@ export class Arrivals {
   }
 
   /** Whether a run may take a file. One that came or changed since the last listing has proved nothing yet. */
-  isReady(feed: string, { name, signature }: Offer): boolean {
+  isReady(feed: string, { name, signature }: ListedFile): boolean {
     const sights = this.#feeds.get(feed);
     const sight = sights?.get(name);
     return !sights || (sight?.isStable === true && sight.signature === signature);

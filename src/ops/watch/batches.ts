@@ -1,10 +1,10 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import { redact } from '../../core/secrets.js';
 import { type IngestPlan, streamsOf } from '../../feeds/ingest/ingest.js';
 import { connectorState } from '../../feeds/streams/measures.js';
 import type { Stream, StreamPlan } from '../../feeds/streams/stream.js';
 import type { Streams } from '../../feeds/streams/streams.js';
 import type { RunReport } from '../../nodes/results.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import type { Chosen } from '../../runner/options.js';
 import type { ConnectorState } from '../../store/state/streams.js';
 import type { Emit } from './events.js';

@@ -1,32 +1,32 @@
 import { redact } from '../../core/secrets.js';
 import type { IngestPlan } from '../../feeds/ingest/ingest.js';
-import type { SourceConnection } from '../../project/connections/index.js';
+import type { SourceConnection } from '../../feeds/ingest/source.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Project } from '../../project/load.js';
 import type { Arrivals } from './arrivals.js';
 import type { Emit } from './events.js';
-import { holdsFiles, listFeeds } from './listing.js';
+import { listFeeds } from './listing.js';
 
 export const LOCAL_POLL_MS = 1000;
 const REMOTE_POLL_MS = 30_000;
 const LONGEST_POLL_MS = 15 * 60_000;
-// One failed look is a hiccup.
+// One failed poll is a hiccup.
 const LOST_AFTER_FAILURES = 3;
 
-interface Post {
+interface Polled {
   readonly name: string;
   readonly connection: SourceConnection;
   readonly feeds: readonly Feed[];
-  nextLookAt: number;
+  nextPollAt: number;
   failures: number;
 }
 
-/** Looks at each connection that holds files, at its own pace. Times here are `performance.now()`. */
-export class Lookout {
+/** Polls each connection that holds files, at its own pace. Times here are `performance.now()`. */
+export class Poller {
   readonly feeds: readonly string[];
   /** A connection was lost or came back, which a run has to record. */
   hasTurned = false;
-  readonly #posts: readonly Post[];
+  readonly #connections: readonly Polled[];
   readonly #lacksFolder = new Map<string, boolean | undefined>();
 
   constructor(
@@ -35,24 +35,26 @@ export class Lookout {
     private readonly arrivals: Arrivals,
     private readonly emit: Emit,
   ) {
-    this.#posts = [...plan.connections]
-      .filter(([, connection]) => holdsFiles(connection))
+    this.#connections = [...plan.connections]
+      .filter(([, connection]) => connection.source.listsFiles)
       .map(([name, connection]) => {
         const feeds = plan.feeds.filter(({ source }) => source.connection.connection_ref === name);
-        return { name, connection, feeds, nextLookAt: 0, failures: 0 };
+        return { name, connection, feeds, nextPollAt: 0, failures: 0 };
       });
-    this.feeds = this.#posts.flatMap(({ feeds }) => feeds.map(({ name }) => name));
+    this.feeds = this.#connections.flatMap(({ feeds }) => feeds.map(({ name }) => name));
     arrivals.follow(new Set(this.feeds));
   }
 
-  async look(which: 'due' | 'all', signal: AbortSignal): Promise<void> {
-    const posts = this.#posts.filter(({ nextLookAt }) => which === 'all' || nextLookAt <= performance.now());
-    await Promise.all(posts.map((post) => this.#lookAt(post, signal)));
+  async poll(which: 'due' | 'all', signal: AbortSignal): Promise<void> {
+    const connections = this.#connections.filter(
+      ({ nextPollAt }) => which === 'all' || nextPollAt <= performance.now(),
+    );
+    await Promise.all(connections.map((polled) => this.#poll(polled, signal)));
   }
 
-  async #lookAt(post: Post, signal: AbortSignal): Promise<void> {
+  async #poll(polled: Polled, signal: AbortSignal): Promise<void> {
     const { poll_every, stable_for } = this.project.operations.watch;
-    const listings = await listFeeds(post.connection, post.feeds, this.project.dir, signal);
+    const listings = await listFeeds(polled.connection, polled.feeds, this.project.dir, signal);
     const now = performance.now();
     for (const { feed, files, error, lacksFolder } of listings) {
       // A run records that a folder has gone, or is back.
@@ -63,19 +65,20 @@ export class Lookout {
       // A run must not wait for files that can no longer be seen.
       else this.arrivals.forgetUnstable(feed);
     }
-    const isSettling = this.arrivals.unsettled().some((feed) => post.feeds.some(({ name }) => name === feed));
-    const usual = poll_every ?? (post.connection.type === 'folder' ? LOCAL_POLL_MS : REMOTE_POLL_MS);
+    const isSettling = this.arrivals.unsettled().some((feed) => polled.feeds.some(({ name }) => name === feed));
+    const isLocal = polled.connection.source.localFolder !== undefined;
+    const usual = poll_every ?? (isLocal ? LOCAL_POLL_MS : REMOTE_POLL_MS);
 
     const message = listings.find(({ error }) => error !== undefined)?.error;
-    const wasLost = post.failures >= LOST_AFTER_FAILURES;
-    post.failures = message === undefined ? 0 : post.failures + 1;
+    const wasLost = polled.failures >= LOST_AFTER_FAILURES;
+    polled.failures = message === undefined ? 0 : polled.failures + 1;
     // A server may lock an account that keeps failing to sign in.
-    const doublings = post.connection.type === 'folder' ? 0 : Math.max(0, post.failures - LOST_AFTER_FAILURES);
+    const doublings = isLocal ? 0 : Math.max(0, polled.failures - LOST_AFTER_FAILURES);
     const waitMs = Math.min(usual * 2 ** doublings, Math.max(usual, LONGEST_POLL_MS));
-    post.nextLookAt = now + (isSettling ? Math.min(waitMs, stable_for) : waitMs);
-    if (wasLost === post.failures >= LOST_AFTER_FAILURES) return;
+    polled.nextPollAt = now + (isSettling ? Math.min(waitMs, stable_for) : waitMs);
+    if (wasLost === polled.failures >= LOST_AFTER_FAILURES) return;
     this.hasTurned = true;
-    const connection = post.name;
+    const connection = polled.name;
     this.emit(
       message === undefined ? { type: 'back', connection } : { type: 'lost', connection, message: redact(message) },
     );

@@ -1,4 +1,4 @@
-import type { CompiledProject } from '../../runner/compile.js';
+import type { CompiledProject } from '../../compile/compiled.js';
 import { reconcileAll } from '../reconcile/reconcile.js';
 import type { Emit } from './events.js';
 import { Timetable } from './schedule.js';

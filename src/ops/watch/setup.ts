@@ -1,7 +1,9 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import type { Selection } from '../../compile/selection/select.js';
 import { planIngest } from '../../feeds/ingest/ingest.js';
-import { type LoadOptions, loadProject } from '../../project/load.js';
-import { type CompiledProject, compileProject } from '../../runner/compile.js';
+import type { LoadOptions } from '../../project/load.js';
+import { compileProject } from '../../runner/compile.js';
+import { loadProject } from '../../runner/load.js';
 import { choose } from '../../runner/options.js';
 import { channelNames } from '../alerts/rules.js';
 import { resolveChannel } from '../alerts/send.js';
@@ -9,7 +11,7 @@ import { compileChecks } from '../health/custom-rules.js';
 import type { Arrivals } from './arrivals.js';
 import { Batches } from './batches.js';
 import type { Emit } from './events.js';
-import { Lookout } from './poller.js';
+import { Poller } from './poller.js';
 import { Reconciling } from './reconciling.js';
 import { Timetable } from './schedule.js';
 
@@ -22,7 +24,7 @@ export interface WatchOptions extends LoadOptions, Selection {
 /** All that follows from the project's files. It is made anew when they change. */
 export interface Setup {
   readonly compiled: CompiledProject;
-  readonly lookout: Lookout;
+  readonly poller: Poller;
   readonly batches: Batches;
   readonly reconciling: Reconciling;
   readonly runs: Timetable;
@@ -40,9 +42,9 @@ export function setUp(options: WatchOptions, arrivals: Arrivals): Setup {
   const plan = planIngest(project, chosen.feeds);
   const batches = new Batches(compiled, chosen, plan, options.onEvent);
   const streamed = batches.streams.feeds.map(({ name }) => name);
-  const lookout = new Lookout(project, plan, arrivals, options.onEvent);
+  const poller = new Poller(project, plan, arrivals, options.onEvent);
   const runs = new Timetable(watch.schedule, timezone);
-  const watched = watch.on_arrival ? lookout.feeds : [];
+  const watched = watch.on_arrival ? poller.feeds : [];
   options.onEvent({
     type: 'watching',
     watched,
@@ -51,5 +53,5 @@ export function setUp(options: WatchOptions, arrivals: Arrivals): Setup {
     next_run_at: runs.next?.toISOString() ?? null,
   });
   const reconciling = new Reconciling(compiled, options.onEvent, options.signal);
-  return { compiled, lookout, batches, reconciling, runs, maintenance: new Timetable(maintain.schedule, timezone) };
+  return { compiled, poller, batches, reconciling, runs, maintenance: new Timetable(maintain.schedule, timezone) };
 }

@@ -104,7 +104,7 @@ class Watcher {
 
   /** A slow server's listing must not hold up the streams. */
   async #look(): Promise<void> {
-    this.#looking ??= this.#setup.lookout.look('due', this.options.signal).finally(() => {
+    this.#looking ??= this.#setup.poller.poll('due', this.options.signal).finally(() => {
       this.#looking = undefined;
     });
     if (this.#hasStreams) this.#looking.catch(() => undefined);
@@ -112,11 +112,11 @@ class Watcher {
   }
 
   #trigger(): Trigger | undefined {
-    const { runs, lookout, reconciling } = this.#setup;
+    const { runs, poller, reconciling } = this.#setup;
     if (this.#owed) return this.#owed;
     if (runs.isDue) return 'schedule';
     if (this.#settings.on_arrival && this.#arrivals.hasNews()) return 'arrival';
-    if (lookout.hasTurned) return 'connection';
+    if (poller.hasTurned) return 'connection';
     if (performance.now() >= this.#retryAt) return 'retry';
     if (reconciling.hasResults) return 'reconciliation';
     if (Date.now() >= this.#pushAt) return 'push';
@@ -143,14 +143,14 @@ class Watcher {
 
   /** A run that was not started by a file gives those that it finds the time to prove stable. */
   async #settle(): Promise<void> {
-    const { lookout } = this.#setup;
+    const { poller } = this.#setup;
     const { signal } = this.options;
     await this.#looking;
-    await lookout.look(this.#isWaitingForLock ? 'due' : 'all', signal);
+    await poller.poll(this.#isWaitingForLock ? 'due' : 'all', signal);
     const deadline = performance.now() + this.#settings.stable_for;
     while (this.#arrivals.unsettled().length > 0 && performance.now() < deadline) {
       await this.pause();
-      await lookout.look(performance.now() < deadline ? 'due' : 'all', signal);
+      await poller.poll(performance.now() < deadline ? 'due' : 'all', signal);
       signal.throwIfAborted();
     }
   }
@@ -173,7 +173,7 @@ class Watcher {
       const report = await runJob(compiled, {
         ...(isBatch ? { only } : { select }),
         exclude,
-        isReady: (feed, offer) => this.#arrivals.isReady(feed, offer),
+        isReady: (feed, listed) => this.#arrivals.isReady(feed, listed),
         streams: batches.streams,
         onlyStreams: !asksSources,
         signal,
@@ -205,10 +205,10 @@ class Watcher {
   }
 
   async #takeArrivals(trigger: Trigger): Promise<void> {
-    const { runs, lookout } = this.#setup;
+    const { runs, poller } = this.#setup;
     if (trigger !== 'arrival') await this.#settle();
     this.#arrivals.take();
-    lookout.hasTurned = false;
+    poller.hasTurned = false;
     runs.advance();
   }
 

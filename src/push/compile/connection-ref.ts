@@ -1,6 +1,6 @@
 import { ConfigError, type Position } from '../../core/diagnostics.js';
 import { closest, didYouMean } from '../../core/suggest.js';
-import { connectionTypesOfAllTargets } from '../../project/connections/all-targets.js';
+import { connectionTypesOfAllTargets } from '../../project/all-targets.js';
 import type { Project } from '../../project/load.js';
 
 /**

@@ -1,44 +1,16 @@
+import type { CompiledPush } from '../../compile/compiled.js';
 import { type CompileContext, inputsOf } from '../../compile/context.js';
-import type { CompiledSql } from '../../compile/nodes.js';
 import { compilePayloads } from '../../connectors/netsuite/compile/payloads.js';
 import { checksum } from '../../core/checksum.js';
 import { splitName } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { Document } from '../../feeds/compile/documents.js';
-import { targetConnections } from '../../project/connections/targets.js';
 import { namePart } from '../../project/feeds.js';
 import { interpolate } from '../../project/interpolate.js';
 import type { PushSettings } from '../../project/master-schema.js';
 import type { Master } from '../../project/masters.js';
 import { below } from '../../project/yaml-file.js';
-
-export interface PushedDocument {
-  /** Such as `push.billing_invoice`. */
-  readonly name: string;
-  /** Its silver table. */
-  readonly document: string;
-  /** The records as they should stand in the target. */
-  readonly sql: CompiledSql;
-  /** The records that a delivery has deleted at some time. */
-  readonly deletedSql: CompiledSql;
-  /** The delivered row behind each record of silver, and behind each version in standard. */
-  readonly originsSql: Readonly<Record<'silver' | 'standard', string>>;
-  readonly entities: readonly string[];
-  readonly inputs: readonly string[];
-  /** The kinds of record that it holds, and those that its records refer to. */
-  readonly gives: readonly string[];
-  readonly needs: readonly string[];
-  readonly checksum: string;
-}
-
-/** What one master file sends, and where. */
-export interface CompiledPush {
-  readonly domain: string;
-  readonly file: string;
-  readonly settings: PushSettings;
-  /** What others refer to comes first. */
-  readonly documents: readonly PushedDocument[];
-}
+import { targetConnections } from '../connections.js';
 
 export function compilePushes(documents: readonly Document[], context: CompileContext): CompiledPush[] {
   return context.project.masters.flatMap(

@@ -1,33 +1,13 @@
+import type { CompiledOutput, CompiledPush } from '../../compile/compiled.js';
 import type { CompileContext } from '../../compile/context.js';
 import { isBuilt, type Node } from '../../compile/nodes.js';
 import { ConfigError } from '../../core/diagnostics.js';
 import { splitName } from '../../core/sql.js';
-import { OUTPUT_KINDS, type OutputKind } from '../../project/connections/targets.js';
 import { interpolate } from '../../project/interpolate.js';
-import type { Granularity, OutputSettings } from '../../project/outputs-schema.js';
+import type { OutputSettings } from '../../project/outputs-schema.js';
 import { below, type Locator } from '../../project/yaml-file.js';
+import { OUTPUT_KINDS, type OutputKind } from '../connections.js';
 import { connectionType } from './connection-ref.js';
-import type { CompiledPush } from './index.js';
-
-/** A published table that is kept in PostgreSQL or a lake. */
-export interface CompiledOutput {
-  /** Such as `push.customer_balances`. */
-  readonly name: string;
-  readonly file: string;
-  readonly description?: string;
-  readonly model: string;
-  readonly connection: string;
-  /** False when it is disabled, or this target lacks its connection. */
-  readonly isActive: boolean;
-  readonly kind: OutputKind;
-  /** `schema.table`, or a folder under the connection's root. */
-  readonly place: string;
-  readonly key: readonly string[];
-  readonly columns?: readonly string[];
-  readonly columnTypes: Readonly<Record<string, string>>;
-  readonly partition?: { readonly field: string; readonly granularity: Granularity; readonly fileSpanMs?: number };
-  readonly everyMs: number;
-}
 
 const POSTGRES_TABLE = /^[^.\0]+\.[^.\0]+$/;
 const FOLDER_NAME = /^(?!\.+$)[^\\=\p{Cc}]+$/u;

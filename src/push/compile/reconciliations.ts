@@ -1,23 +1,12 @@
+import type { CompiledReconciliation } from '../../compile/compiled.js';
 import { type CompileContext, inputsOf } from '../../compile/context.js';
 import type { CompiledSql } from '../../compile/nodes.js';
 import { slotsIn } from '../../compile/slots.js';
 import { ConfigError } from '../../core/diagnostics.js';
+import type { Project } from '../../project/load.js';
 import type { ReconciliationSettings } from '../../project/outputs-schema.js';
 import { below, type Locator } from '../../project/yaml-file.js';
 import { connectionType } from './connection-ref.js';
-
-const DATABASE_TYPES: readonly string[] = ['postgres', 'mysql', 'mariadb'];
-
-/** A comparison of a source database with the published warehouse, a day at a time. */
-export interface CompiledReconciliation extends Omit<ReconciliationSettings, 'source' | 'warehouse'> {
-  readonly file: string;
-  readonly connection: string;
-  /** Whether its connection is a database in this target. */
-  readonly isActive: boolean;
-  readonly inputs: readonly string[];
-  /** `date` is `yyyy-mm-dd`. */
-  queries(date: string): { readonly source: string; readonly warehouse: CompiledSql };
-}
 
 const DAY_MS = 86_400_000;
 
@@ -46,7 +35,12 @@ function compileReconciliation(
 ): CompiledReconciliation {
   const { project, renderer } = context;
   const { source, warehouse: _, ...rest } = settings;
-  const type = connectionType(source.connection_ref, DATABASE_TYPES, locate('source', 'connection_ref'), project);
+  const type = connectionType(
+    source.connection_ref,
+    databaseTypes(project),
+    locate('source', 'connection_ref'),
+    project,
+  );
 
   function render(side: 'source' | 'warehouse', date: string): CompiledSql {
     try {
@@ -74,4 +68,8 @@ function compileReconciliation(
     inputs: inputsOf(settings.name, trial.warehouse.text, context).dependsOn,
     queries,
   };
+}
+
+function databaseTypes({ registry }: Project): string[] {
+  return registry.connectors.filter(({ database }) => database).map(({ type }) => type);
 }

@@ -1,12 +1,12 @@
+import type { PushedDocument } from '../../compile/compiled.js';
 import { isBuilt, type Node } from '../../compile/nodes.js';
 import { checksum } from '../../core/checksum.js';
 import type { RunContext } from '../../nodes/context.js';
 import type { Journal } from '../../nodes/journal.js';
 import { isFailure, type NodeResult, type Outcome } from '../../nodes/results.js';
-import { executePlan } from '../../runner/execute.js';
-import type { Published } from '../../store/engine.js';
+import { buildNodes } from '../../runner/build.js';
+import type { Published } from '../../store/publisher.js';
 import { loadPushMarks, openPushes, PARENT_MISSING } from '../../store/state/pushes.js';
-import type { PushedDocument } from '../compile/index.js';
 import type { PushOptions } from '../target.js';
 import { guardsOf, type Pushed, sourcesOf } from './select.js';
 
@@ -19,15 +19,15 @@ export function fingerprintOf(
   return checksum(document.checksum, versions);
 }
 
-/** The documents that may have something to send. The ledger tells, without a look at silver. */
+/** The documents that may have something to send. The push state tells, without a look at silver. */
 export async function dueDocuments(
   documents: readonly PushedDocument[],
   account: string,
   { retryFailed, resend, dismissHeld }: PushOptions,
   context: RunContext,
 ): Promise<PushedDocument[]> {
-  const marks = await loadPushMarks(context.engine.ledger, account);
-  const open = await openPushes(context.engine.ledger, account);
+  const marks = await loadPushMarks(context.store.stateDb, account);
+  const open = await openPushes(context.store.stateDb, account);
   const due: PushedDocument[] = [];
   for (const document of documents) {
     const own = open.filter((tally) => tally.document === document.document);
@@ -49,7 +49,7 @@ export function refersTo(document: PushedDocument, other: PushedDocument): boole
 export async function runGuards(pushed: readonly Pushed[], context: RunContext, journal: Journal): Promise<void> {
   const tested = new Set(journal.results.map(({ name }) => name));
   const untested = guardsOf(pushed, context.compiled.graph).filter(({ name }) => !tested.has(name));
-  if (untested.length > 0) await executePlan(untested, context, journal, { trustPasses: true });
+  if (untested.length > 0) await buildNodes(untested, context, journal, { trustPasses: true });
 }
 
 /** Why a document must not be pushed: a test does not vouch for its rows, or they are not those that readers see. */

@@ -1,7 +1,7 @@
+import type { CompiledOutput } from '../../compile/compiled.js';
 import type { RunContext } from '../../nodes/context.js';
-import type { Release } from '../../store/engine.js';
+import type { Release } from '../../store/publisher.js';
 import { forgetOutput, loadOutputStates, type OutputState } from '../../store/state/outputs.js';
-import type { CompiledOutput } from '../compile/outputs.js';
 import { fingerprintOf } from './gate.js';
 import { type ChosenOutput, sourcesOf } from './select.js';
 import type { PushRun } from './stage.js';
@@ -16,10 +16,10 @@ const FIRST_WAIT_MS = 2000;
 const LONGEST_WAIT_MS = 5 * 60_000;
 
 export async function planOutputs(chosen: readonly ChosenOutput[], run: PushRun): Promise<PlannedOutput[]> {
-  const { engine, compiled } = run.context;
-  const states = await loadOutputStates(engine.ledger);
+  const { store, compiled } = run.context;
+  const states = await loadOutputStates(store.stateDb);
   for (const name of run.isDryRun ? [] : states.keys()) {
-    if (!compiled.outputs.some((output) => output.name === name)) await forgetOutput(engine.ledger, name);
+    if (!compiled.outputs.some((output) => output.name === name)) await forgetOutput(store.stateDb, name);
   }
   return chosen.map((one) => {
     const state = states.get(one.output.name) ?? {};

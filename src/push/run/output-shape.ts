@@ -1,6 +1,6 @@
+import type { CompiledOutput } from '../../compile/compiled.js';
+import type { Column } from '../../core/session.js';
 import { didYouMean } from '../../core/suggest.js';
-import type { Column } from '../../store/session.js';
-import type { CompiledOutput } from '../compile/outputs.js';
 import type { OutputShape } from '../output.js';
 
 /** Finds the columns that an output names. Only now that its model is built are they known. */

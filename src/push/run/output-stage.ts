@@ -30,7 +30,7 @@ export async function outputStage(plans: readonly PlannedOutput[], run: PushRun)
     context,
     journal,
   );
-  const published = due.length > 0 ? await context.engine.published() : new Map();
+  const published = due.length > 0 ? await context.store.publisher.published() : new Map();
 
   async function takeTurn(plan: PlannedOutput): Promise<Turn> {
     const { output, state, notBefore } = plan;
@@ -79,13 +79,13 @@ export async function outputStage(plans: readonly PlannedOutput[], run: PushRun)
 
 async function pushOutput(plan: PlannedOutput, run: PushRun): Promise<Turn> {
   const { output } = plan;
-  const { engine, compiled, signal } = run.context;
+  const { store, compiled, signal } = run.context;
   const clock = performance.now();
   const target = `${output.connection}/${output.place}`;
   const entry = { runId: run.id, output: output.name, model: output.model, target };
   const seconds = (): number => Math.round(performance.now() - clock) / 1000;
   let { state } = plan;
-  return engine.use(async (session) => {
+  return store.sql.use(async (session) => {
     async function save(change: OutputState, record?: () => Promise<void>): Promise<void> {
       const next = { ...state, ...change };
       if (!record && JSON.stringify(next) === JSON.stringify(state)) return;
@@ -102,11 +102,11 @@ async function pushOutput(plan: PlannedOutput, run: PushRun): Promise<Turn> {
         ...shapeOf(output, await session.describe(`select * from ${relation(output.model)}`)),
         output,
         connection,
-        parts: await engine.publishedParts(session, output.model),
+        parts: await store.publisher.publishedParts(session, output.model),
         state,
         save,
         session,
-        scratchDir: () => engine.scratchDir(),
+        scratchDir: () => store.scratchDir(),
         projectDir: compiled.project.dir,
         resend: run.options.resend ?? false,
         isDryRun: run.isDryRun,

@@ -1,9 +1,7 @@
+import type { CompiledOutput, CompiledProject, CompiledPush, PushedDocument } from '../../compile/compiled.js';
 import { isTest, type NodeGraph, type TestNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
-import type { OutputConnection, TargetConnection } from '../../project/connections/targets.js';
-import type { CompiledProject } from '../../runner/compile.js';
-import type { CompiledPush, PushedDocument } from '../compile/index.js';
-import type { CompiledOutput } from '../compile/outputs.js';
+import type { OutputConnection, TargetConnection } from '../connections.js';
 import type { DocumentQueries } from '../target.js';
 
 /** The documents of a push that a command is to work on. */

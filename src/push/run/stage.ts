@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { CompiledPush, PushedDocument } from '../../compile/compiled.js';
 import { TARGET_FOLDER } from '../../compile/manifest.js';
 import { messageOf } from '../../core/diagnostics.js';
+import { type Session, SqlError } from '../../core/session.js';
 import type { RunContext } from '../../nodes/context.js';
 import type { Journal } from '../../nodes/journal.js';
 import { isFailure } from '../../nodes/results.js';
-import { type Session, SqlError } from '../../store/session.js';
 import { forgetPushMarks, openPushes, pushesOfRun, savePushMarks } from '../../store/state/pushes.js';
-import type { CompiledPush, PushedDocument } from '../compile/index.js';
 import { destinationOf } from '../index.js';
 import {
   type Comparison,
@@ -83,7 +83,7 @@ async function admit(
   { due }: PlannedPush,
   { context, journal, reasons }: PushRun,
 ): Promise<Record<'ready' | 'blocked', PushedDocument[]>> {
-  const published = due.length > 0 ? await context.engine.published() : new Map();
+  const published = due.length > 0 ? await context.store.publisher.published() : new Map();
   const blocked: PushedDocument[] = [];
   for (const document of due) {
     const parent = blocked.find((other) => refersTo(document, other));
@@ -109,13 +109,13 @@ async function pushOne(
   run: PushRun,
 ): Promise<PushReport> {
   const { context, journal } = run;
-  const { ledger } = context.engine;
+  const { stateDb } = context.store;
   const { account, label } = plan.destination;
   const documents = plan.documents.filter((document) => !blocked.includes(document));
   const finishers = documents.map(({ name }) => journal.start(name, 'push'));
   const stop = ready.length > 0 ? await send(plan, ready, run) : undefined;
-  const news = ready.length > 0 ? await pushesOfRun(ledger, account, run.id) : [];
-  const open = await openPushes(ledger, account);
+  const news = ready.length > 0 ? await pushesOfRun(stateDb, account, run.id) : [];
+  const open = await openPushes(stateDb, account);
   // The cause of a stop is told once, with the document where it lies, or else the first that it left unfinished.
   const hasPending = ({ document }: PushedDocument): boolean =>
     open.some((tally) => tally.document === document && tally.status === 'pending');
@@ -137,25 +137,26 @@ async function pushOne(
 
 /** Gives the cause, if the push stopped early. */
 async function send(plan: PlannedPush, ready: readonly PushedDocument[], run: PushRun): Promise<string | undefined> {
-  const { engine, signal } = run.context;
+  const { store, signal } = run.context;
   const { account } = plan.destination;
   const marks = new Map(ready.map((pushed) => [pushed.document, fingerprintOf(pushed, run.context)]));
   // What waits in a document that is left out now may be freed by this push, so the next one must look at it.
-  const waiting = (await openPushes(engine.ledger, account)).map(({ document }) => document);
+  const waiting = (await openPushes(store.stateDb, account)).map(({ document }) => document);
   const freed = run.context.compiled.pushes
     .flatMap(({ documents }) => documents)
     .filter((other) => waiting.includes(other.document) && ready.some((parent) => refersTo(other, parent)));
-  await forgetPushMarks(engine.ledger, account, [...marks.keys(), ...freed.map(({ document }) => document)]);
+  await forgetPushMarks(store.stateDb, account, [...marks.keys(), ...freed.map(({ document }) => document)]);
   try {
-    for (const table of new Set(ready.flatMap(({ inputs }) => inputs))) await engine.expectIntact(engine.ledger, table);
+    for (const table of new Set(ready.flatMap(({ inputs }) => inputs)))
+      await store.tables.expectIntact(store.stateDb, table);
     const target = await plan.destination.load();
-    await engine.use(async (session) => target.push(await jobOf(plan, ready, session, run)));
+    await store.sql.use(async (session) => target.push(await jobOf(plan, ready, session, run)));
   } catch (error) {
     const reason = error instanceof PushStopped ? error.reason : { code: 'PUSH_FAILED', message: messageOf(error) };
     for (const { document } of ready) run.reasons.set(document, reason);
     return signal?.aborted ? 'interrupted' : messageOf(error);
   }
-  await savePushMarks(engine.ledger, account, marks);
+  await savePushMarks(store.stateDb, account, marks);
   return undefined;
 }
 
@@ -166,7 +167,7 @@ async function previewOne(plan: PlannedPush, ready: readonly PushedDocument[], r
   const folder = path.join(previewFolder(run.context), plan.push.domain);
   try {
     const target = await plan.destination.load();
-    const preview = await run.context.engine.use(async (session) => {
+    const preview = await run.context.store.sql.use(async (session) => {
       const job = await jobOf(plan, ready, session, run);
       fs.mkdirSync(folder, { recursive: true });
       for (const { document, sql } of job.documents) fs.writeFileSync(path.join(folder, `${document}.sql`), `${sql}\n`);
@@ -209,18 +210,18 @@ export function comparisonOf(
   session: Session,
   run: PushRun,
 ): Comparison {
-  const { compiled, engine, signal } = run.context;
+  const { compiled, store, signal } = run.context;
   return {
     push,
     account,
     documents: documents.map((document) => queriesOf(document, compiled.graph)),
     allDocuments: compiled.pushes.flatMap((other) => other.documents.map(({ document }) => document)),
     projectDir: compiled.project.dir,
-    dataDir: engine.dataDir,
+    dataDir: store.dataDir,
     runId: run.id,
     options: run.options,
     session,
-    ledger: engine.ledger,
+    stateDb: store.stateDb,
     signal,
   };
 }

@@ -1,13 +1,13 @@
+import type { CompiledPush, PushedDocument } from '../../compile/compiled.js';
 import { checksum } from '../../core/checksum.js';
 import { ConfigError } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
+import { SqlError } from '../../core/session.js';
 import { literals } from '../../core/sql.js';
 import type { RunContext } from '../../nodes/context.js';
-import type { TargetConnection } from '../../project/connections/targets.js';
-import { SqlError } from '../../store/session.js';
 import { insertRows } from '../../store/state/insert.js';
 import { forgetUnsent, loadPushMarks } from '../../store/state/pushes.js';
-import type { CompiledPush, PushedDocument } from '../compile/index.js';
+import type { TargetConnection } from '../connections.js';
 import { destinationOf, loadTarget } from '../index.js';
 import type { Reason } from '../target.js';
 import { fingerprintOf } from './gate.js';
@@ -21,19 +21,19 @@ const NOT_PUSHED: Reason = { code: 'NOT_PUSHED', message: 'no push has run since
  */
 export async function recordUnsent(run: PushRun): Promise<void> {
   const { context } = run;
-  const { engine, compiled, staleness } = context;
-  const { ledger } = engine;
-  const rows = await ledger.rows<{ document: string; fingerprint: string }>('from ledger.push_counts');
+  const { store, compiled, staleness } = context;
+  const { stateDb } = store;
+  const rows = await stateDb.rows<{ document: string; fingerprint: string }>('from ledger.push_counts');
   const counted = new Map(rows.map(({ document, fingerprint }) => [document, fingerprint]));
   const pushed = compiled.pushes.flatMap(({ documents }) => documents.map(({ document }) => document));
   await forgetUnsent(
-    ledger,
+    stateDb,
     [...counted.keys()].filter((document) => !pushed.includes(document)),
   );
 
   for (const push of compiled.pushes) {
     const account = await accountOf(push, context);
-    const marks = await loadPushMarks(ledger, account);
+    const marks = await loadPushMarks(stateDb, account);
     const versionOf = (document: PushedDocument): string => checksum(account, fingerprintOf(document, context));
     const isSettled = (document: PushedDocument): boolean =>
       marks.get(document.document) === fingerprintOf(document, context);
@@ -47,7 +47,7 @@ export async function recordUnsent(run: PushRun): Promise<void> {
         (run.reasons.has(document.document) || counted.get(document.document) !== versionOf(document)),
     );
     await forgetUnsent(
-      ledger,
+      stateDb,
       [...due, ...push.documents.filter(isSettled)].map(({ document }) => document).filter((name) => counted.has(name)),
     );
     if (due.length === 0) continue;
@@ -59,13 +59,13 @@ export async function recordUnsent(run: PushRun): Promise<void> {
     );
     // Marked first, so that rows which a kill leaves are found and dropped.
     await insertRows(
-      ledger,
+      stateDb,
       'ledger.push_counts',
       due.map(({ document }) => [document, '']),
     );
     try {
       const target = await loadTarget();
-      await engine.use((session) =>
+      await store.sql.use((session) =>
         target.countUnsent({ ...comparisonOf(push, account, due, session, run), options: {} }, reasons),
       );
     } catch (error) {
@@ -75,10 +75,10 @@ export async function recordUnsent(run: PushRun): Promise<void> {
         run.journal.warn(`what ${push.file} has yet to push could not be counted: ${error.message.split('\n')[0]}`);
       continue;
     }
-    await ledger.transaction(async () => {
-      await ledger.run(`delete from ledger.push_counts where document in (${literals([...reasons.keys()])})`);
+    await stateDb.transaction(async () => {
+      await stateDb.run(`delete from ledger.push_counts where document in (${literals([...reasons.keys()])})`);
       await insertRows(
-        ledger,
+        stateDb,
         'ledger.push_counts',
         due.map((document) => [document.document, versionOf(document)]),
       );
@@ -87,14 +87,14 @@ export async function recordUnsent(run: PushRun): Promise<void> {
 }
 
 /** A command that pushes nothing need not have the connection's variables. It then goes by the last push. */
-async function accountOf({ settings, documents }: CompiledPush, { compiled, engine }: RunContext): Promise<string> {
+async function accountOf({ settings, documents }: CompiledPush, { compiled, store }: RunContext): Promise<string> {
   try {
     return destinationOf(
       compiled.project.target.connections.get(settings.connection_ref)?.resolve() as TargetConnection,
     ).account;
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
-    const [last] = await engine.ledger.rows<{ account: string | null }>(`
+    const [last] = await store.stateDb.rows<{ account: string | null }>(`
       select arg_max(account, run_id) as account from ledger.push_records
       where document in (${literals(['', ...documents.map(({ document }) => document)])})`);
     return last?.account ?? '';

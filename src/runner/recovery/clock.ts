@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Session } from '../../store/session.js';
+import type { Session } from '../../core/session.js';
 
 /** A step as small as those that keep a clock right is waited out. */
 const LONGEST_WAIT_MS = 5000;
@@ -8,8 +8,8 @@ const LONGEST_WAIT_MS = 5000;
  * The engine orders nothing by the clock, but models do: rows stamped before the newest that an incremental model has
  * are never taken in. So a run does not start before the last one ended. Gives a warning if that is accepted.
  */
-export async function awaitClock(ledger: Session, isAccepted: boolean, signal?: AbortSignal): Promise<string[]> {
-  const last = await ledger.count(
+export async function awaitClock(stateDb: Session, isAccepted: boolean, signal?: AbortSignal): Promise<string[]> {
+  const last = await stateDb.count(
     'select epoch_ms(arg_max(coalesce(finished_at, started_at), run_id)) from ledger.runs',
   );
   const behindMs = last - Date.now();

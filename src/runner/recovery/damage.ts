@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../core/collections.js';
+import type { Session } from '../../core/session.js';
 import { isExpired } from '../../feeds/expired.js';
 import { contentOf, isInPlace } from '../../feeds/ingest/in-place.js';
 import { lossMark, originFile, readOrigin } from '../../feeds/ingest/origin.js';
 import { flawOf, parquetFlaw } from '../../store/checksums.js';
-import type { Session } from '../../store/session.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { FILES_IN_USE } from '../../store/state/files-in-use.js';
 
@@ -17,7 +17,7 @@ export interface FileUse {
   readonly is_published: boolean;
 }
 
-/** Every file that the ledger names. */
+/** Every file that the state database names. */
 export interface Inventory {
   readonly deliveries: readonly Delivery[];
   readonly parquet: readonly FileUse[];
@@ -29,10 +29,10 @@ export interface Flawed {
   readonly flaw: string;
 }
 
-export async function inventoryOf(ledger: Session): Promise<Inventory> {
+export async function inventoryOf(stateDb: Session): Promise<Inventory> {
   return {
-    deliveries: await ledger.rows('from ledger.deliveries order by id'),
-    parquet: await ledger.rows(`${FILES_IN_USE} order by all`),
+    deliveries: await stateDb.rows('from ledger.deliveries order by id'),
+    parquet: await stateDb.rows(`${FILES_IN_USE} order by all`),
   };
 }
 
@@ -63,12 +63,12 @@ export async function damagedDeliveries(dataDir: string, { deliveries }: Invento
   return damaged;
 }
 
-/** Records of origin that would not give the ledger back as it is. */
+/** Records of origin that would not give the state database back as it is. */
 export function damagedOrigins(
   dataDir: string,
   { deliveries }: Inventory,
 ): (Flawed & { readonly delivery: Delivery })[] {
-  // The ledger prints a time without the zeros at its end.
+  // The state database prints a time without the zeros at its end.
   const facts = ({ id, feed, file, raw_path, bytes, sha256, cursor, ...times }: Delivery): unknown[] => [
     ...[id, feed, file, raw_path, bytes, sha256, cursor, times.file_date],
     ...[times.modified_at, times.landed_at].map((time) => Date.parse(`${time}Z`)),

@@ -1,9 +1,9 @@
+import type { CompiledProject } from '../../compile/compiled.js';
 import type { ModelNode, Node } from '../../compile/nodes.js';
 import { identifier, relation, splitName, subquery } from '../../core/sql.js';
 import { adoptRawDeliveries } from '../../feeds/ingest/adopt.js';
-import type { Engine } from '../../store/engine.js';
 import { loadNodeRecords, outdateNodes, saveNodeRecord } from '../../store/state/nodes.js';
-import type { CompiledProject } from '../compile.js';
+import type { Store } from '../../store/store.js';
 import { awaitClock } from './clock.js';
 
 export interface RecoveryOptions {
@@ -14,26 +14,26 @@ export interface RecoveryOptions {
 
 /** Makes the store fit to be changed. Call it before a run is recorded. Gives warnings. */
 export async function recoverStore(
-  engine: Engine,
+  store: Store,
   compiled: CompiledProject,
   { repair = false, signal }: RecoveryOptions,
 ): Promise<string[]> {
-  const warnings = await awaitClock(engine.ledger, repair, signal);
-  if (!engine.needsRecovery && !repair) return warnings;
-  warnings.push(...(await adoptRawDeliveries(engine, { acceptsLoss: repair })));
-  await rereadSkipped(engine);
-  warnings.push(...(await restoreHistories(engine, compiled)));
-  if (repair) warnings.push(...(await (await import('./repair.js')).giveUpDamaged(engine, signal)));
+  const warnings = await awaitClock(store.stateDb, repair, signal);
+  if (!store.needsRecovery && !repair) return warnings;
+  warnings.push(...(await adoptRawDeliveries(store, { acceptsLoss: repair })));
+  await rereadSkipped(store);
+  warnings.push(...(await restoreHistories(store, compiled)));
+  if (repair) warnings.push(...(await (await import('./repair.js')).giveUpDamaged(store, signal)));
   return warnings;
 }
 
 /** A delivery that came back to raw after later ones were loaded needs its feed to start over. */
-async function rereadSkipped({ ledger }: Engine): Promise<void> {
-  const feeds = await ledger.rows<{ feed: string }>(`
+async function rereadSkipped({ stateDb }: Store): Promise<void> {
+  const feeds = await stateDb.rows<{ feed: string }>(`
     select feed from ledger.deliveries left join (select delivery_id as id, true as is_read from ledger.reads) using (id)
     group by feed having min(id) filter (is_read is null) < max(id) filter (is_read)`);
   await outdateNodes(
-    ledger,
+    stateDb,
     feeds.map(({ feed }) => `bronze.${feed}`),
   );
 }
@@ -45,24 +45,24 @@ function keepsHistory(node: Node): node is ModelNode {
 }
 
 /** Raw cannot give back what these models have gathered, so without state/ they go on from their published rows. */
-async function restoreHistories(engine: Engine, { graph }: CompiledProject): Promise<string[]> {
-  const { ledger } = engine;
+async function restoreHistories(store: Store, { graph }: CompiledProject): Promise<string[]> {
+  const { stateDb } = store;
   const models = graph.nodes.filter(keepsHistory);
   if (models.length === 0) return [];
-  const [records, published] = [await loadNodeRecords(ledger), await engine.published()];
+  const [records, published] = [await loadNodeRecords(stateDb), await store.publisher.published()];
   const warnings: string[] = [];
   for (const { name } of models) {
     const last = published.get(name);
     if (!last || last.isView || records.has(name)) continue;
-    const parts = await engine.publishedParts(ledger, name);
+    const parts = await store.publisher.publishedParts(stateDb, name);
     if (parts.length === 0) continue;
-    await ledger.transaction(async () => {
-      await ledger.run(`
+    await stateDb.transaction(async () => {
+      await stateDb.run(`
         create schema if not exists ${identifier(splitName(name)[0])};
         create table ${relation(name)} as ${parts.map(({ sql }) => subquery(sql)).join(' union all ')}`);
-      const columns = await ledger.describe(`from ${relation(name)}`);
+      const columns = await stateDb.describe(`from ${relation(name)}`);
       const { version } = last;
-      await saveNodeRecord(ledger, {
+      await saveNodeRecord(stateDb, {
         name,
         storage: 'table',
         checksum: '',

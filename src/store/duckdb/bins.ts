@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { groupBy, type NonEmpty, sum } from '../../core/collections.js';
+import type { Session } from '../../core/session.js';
 import { subquery } from '../../core/sql.js';
 import { expectIntact } from '../checksums.js';
-import type { Session } from '../session.js';
 import type { StoredFile } from './file-tables.js';
 import { BY_PART, copyToFiles, isNumbered, ROWS_PER_FILE, readerSql } from './parquet.js';
 
@@ -87,7 +87,7 @@ export async function rewriteBins(
   const [before, after] = [bins.flat(), written].map((files) => sum(files.map(({ rows }) => rows)));
   if (before !== (after ?? 0) + dropped) {
     throw new Error(
-      `files in ${bins.map(([first]) => folderOf(first))[0]} do not hold the rows that the ledger counts`,
+      `files in ${bins.map(([first]) => folderOf(first))[0]} do not hold the rows that the state database counts`,
     );
   }
   return written;

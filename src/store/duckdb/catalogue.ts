@@ -1,13 +1,13 @@
+import { type Session, SqlError } from '../../core/session.js';
 import { identifier, literal, relation, splitName } from '../../core/sql.js';
 import { isStoreFault } from '../faults.js';
-import { type Session, SqlError } from '../session.js';
 import { FORMAT_VERSION } from '../state/migrations.js';
 import { type Publication, publicationSql } from './publication.js';
 
 /** Lists what Bluebill put in the catalogue, which also tells it from what an analyst added. */
 export const CATALOGUE_INDEX = 'ops.catalogue';
 
-/** What a catalogue was made from. It is the comment on its index, so that a new ledger can take the release over. */
+/** What a catalogue was made from. It is the comment on its index, so that a new state database can take the release over. */
 export interface CatalogueMemo {
   readonly format: number;
   readonly dataDir: string;

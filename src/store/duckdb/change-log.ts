@@ -1,7 +1,7 @@
+import type { Column, Session } from '../../core/session.js';
 import { literal, subquery } from '../../core/sql.js';
-import type { ChangeLog } from '../engine.js';
-import type { Column, Session } from '../session.js';
 import { insertRows } from '../state/insert.js';
+import type { ChangeLog } from '../table-writer.js';
 import { type ParquetFile, readParquetSql } from './parquet.js';
 import { retire } from './retired-files.js';
 

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { syncFiles } from '../../core/durable.js';
+import type { Session } from '../../core/session.js';
 import { literal, subquery } from '../../core/sql.js';
-import type { Compaction } from '../engine.js';
-import type { Session } from '../session.js';
 import type { NodeRecord } from '../state/nodes.js';
+import type { Compaction } from '../tables.js';
 import { type Bin, folderOf, isSmall, pack, rewriteBins } from './bins.js';
 import { addFiles, filesOf, pointViewAtFiles, removeFiles, type StoredFile } from './file-tables.js';
 import { readParquetSql } from './parquet.js';

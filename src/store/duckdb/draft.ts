@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Session } from '../../core/session.js';
 import { CATALOGUE_FILE, SCRATCH_FOLDER } from '../layout.js';
-import type { EngineOptions } from '../open.js';
-import type { Session } from '../session.js';
+import type { StoreOptions } from '../store.js';
 import { uniqueName } from './parquet.js';
 import { Database } from './session.js';
 import { databaseSettings } from './settings.js';
@@ -16,7 +16,7 @@ interface Draft {
 export class Drafts {
   #ahead?: Promise<Draft | undefined>;
 
-  constructor(private readonly options: EngineOptions) {}
+  constructor(private readonly options: StoreOptions) {}
 
   makeAhead(): void {
     // Whatever went wrong shows when the draft is made again.

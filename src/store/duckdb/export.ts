@@ -1,7 +1,7 @@
+import type { Session } from '../../core/session.js';
 import { disarmed, disarmedSql } from '../../core/spreadsheet.js';
 import { identifier, identifiers, literal, relation } from '../../core/sql.js';
-import type { ExportOptions } from '../engine.js';
-import type { Session } from '../session.js';
+import type { ExportOptions } from '../tables.js';
 import { parquetSafeSql } from './stored-types.js';
 
 export async function exportTable(

@@ -1,11 +1,11 @@
+import type { Column, Session } from '../../core/session.js';
 import { literal, literals, relation, splitName } from '../../core/sql.js';
-import type { Column, Session } from '../session.js';
 import { insertRows } from '../state/insert.js';
 import { forgetChanges } from './change-log.js';
 import { type ParquetFile, readParquetSql } from './parquet.js';
 import { retire } from './retired-files.js';
 
-// A table of the generated layers is a list of Parquet files in the ledger, and a view over that list.
+// A table of the generated layers is a list of Parquet files in the state database, and a view over that list.
 // Files never change, so publishing such a table copies nothing.
 
 export interface StoredFile extends ParquetFile {
@@ -48,7 +48,7 @@ export async function removeFiles(session: Session, table: string, files: readon
   await retire(session, paths);
 }
 
-/** Whether a name is that of a real table in the ledger's database. */
+/** Whether a name is that of a real table in the state database's database. */
 export async function isRealTable(session: Session, name: string): Promise<boolean> {
   const [schema, table] = splitName(name.toLowerCase()).map(literal);
   const count = await session.count(`

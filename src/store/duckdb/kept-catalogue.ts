@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import type { Session } from '../../core/session.js';
 import type { Target } from '../../project/profiles.js';
 import { CATALOGUE_FILE } from '../layout.js';
-import type { Session } from '../session.js';
 import { Database } from './session.js';
 import { databaseSettings } from './settings.js';
 

@@ -3,8 +3,8 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError, messageOf } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { STATE_FOLDER } from '../layout.js';
-import type { Session } from '../session.js';
 import { storedFormat } from '../state/migrations.js';
 import { Database } from './session.js';
 
@@ -27,7 +27,7 @@ export function isLockConflict(error: unknown): boolean {
 
 export interface LockedState {
   readonly database: Database;
-  /** Of the ledger, as it was found. */
+  /** Of the state database, as it was found. */
   readonly format: number;
   release(): void;
 }

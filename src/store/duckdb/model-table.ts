@@ -1,8 +1,8 @@
+import type { Session } from '../../core/session.js';
 import { identifier, relation, sameValues, subquery } from '../../core/sql.js';
 import { type ColumnChanges, distinctKeysSql, type Merge, type ModelTable, mergeClauses } from '../model-table.js';
-import type { Session } from '../session.js';
 
-/** A real table in the ledger's database. */
+/** A real table in the state database's database. */
 export class DuckDbTable implements ModelTable {
   readonly #table: string;
 

@@ -1,7 +1,7 @@
+import type { Session } from '../../core/session.js';
 import { literal, relation } from '../../core/sql.js';
 import { lakeFolder } from '../layout.js';
-import type { Session } from '../session.js';
-import { FAILURES_SCHEMA, LOGS, type Log, ledgerTablesOf, OPS_TABLES, versionSql } from '../state/ops-tables.js';
+import { FAILURES_SCHEMA, LOGS, type Log, OPS_TABLES, stateTablesOf, versionSql } from '../state/ops-tables.js';
 import { writeParquet } from './parquet.js';
 import { exportRows, type Publication, type PublishedFile } from './publication.js';
 
@@ -23,7 +23,7 @@ export async function opsPublications(
   // Most projects never use most of these tables, and planning a look at each took longer than the rest of a release.
   const unused = new Set(tables.filter(({ size }) => size === 0).map(({ name }) => name));
   const used = names.filter(
-    (name) => failures.includes(name) || ledgerTablesOf(name).some((table) => !unused.has(table)),
+    (name) => failures.includes(name) || stateTablesOf(name).some((table) => !unused.has(table)),
   );
   const found = await versionsOf(session, used);
   const publications = new Map<string, Publication>();

@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { groupBy } from '../../core/collections.js';
 import { moveInto, whileSyncing } from '../../core/durable.js';
+import type { Column, Session } from '../../core/session.js';
 import { emptySql, identifier, identifiers, literal, pathLiteral, subquery } from '../../core/sql.js';
 import { checksumOf } from '../checksums.js';
-import type { PartitionValues, Placement } from '../engine.js';
 import { SCRATCH_FOLDER } from '../layout.js';
-import type { Column, Session } from '../session.js';
+import type { PartitionValues, Placement } from '../table-writer.js';
 import { parquetSafeSql, restoredSql } from './stored-types.js';
 
 export interface ParquetFile {

@@ -1,6 +1,6 @@
+import type { Column, Session } from '../../core/session.js';
 import { relation } from '../../core/sql.js';
 import { lakeFolder } from '../layout.js';
-import type { Column, Session } from '../session.js';
 import { type ParquetFile, readParquetSql, writeParquet } from './parquet.js';
 
 export interface PublishedFile extends ParquetFile {

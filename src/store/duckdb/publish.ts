@@ -1,25 +1,51 @@
 import { syncFiles } from '../../core/durable.js';
-import { literal, literals } from '../../core/sql.js';
+import type { Session } from '../../core/session.js';
+import { literal, literals, relation } from '../../core/sql.js';
 import { expectIntact } from '../checksums.js';
-import type { Release } from '../engine.js';
-import type { Session } from '../session.js';
+import type { Publisher, Release } from '../publisher.js';
 import { deltaTables } from '../state/delta-tables.js';
 import { insertRows } from '../state/insert.js';
 import type { NodeRecord } from '../state/nodes.js';
+import type { Sessions } from '../store.js';
 import { fillCatalogue, isBrokenView } from './catalogue.js';
 import type { Drafts } from './draft.js';
 import { filesOf } from './file-tables.js';
 import { opsPublications } from './ops-publications.js';
+import { readParquetSql, uniqueName } from './parquet.js';
 import { exportRows, type Publication, pathsOf } from './publication.js';
 import { deleteExpiredFiles, retire } from './retired-files.js';
 import { swapCatalogue } from './swap.js';
 
 type Publications = Map<string, Publication>;
 
-interface Publisher {
+interface PublishOptions {
   readonly dataDir: string;
   readonly gracePeriodMs: number;
   readonly drafts: Drafts;
+}
+
+export function cataloguePublisher(sql: Sessions, stateDb: Session, options: PublishOptions): Publisher {
+  return {
+    async published() {
+      const publications = await loadPublications(stateDb);
+      return new Map(
+        Array.from(publications, ([name, publication]) => [
+          name,
+          { version: publication.version, isView: 'sql' in publication },
+        ]),
+      );
+    },
+    async publishedParts(session, name) {
+      const publication = (await loadPublications(session, name)).get(name);
+      if (!publication) return [];
+      if ('sql' in publication) return [{ id: uniqueName(), sql: `select * from ${relation(name)}` }];
+      const { files, columns } = publication;
+      return files.map((file) => ({ id: file.path, sql: readParquetSql(options.dataDir, [file], columns) }));
+    },
+    withdraw,
+    prepare: () => options.drafts.makeAhead(),
+    publish: (release) => sql.use((session) => publish(session, release, options)),
+  };
 }
 
 export async function loadPublications(session: Session, only?: string): Promise<Publications> {
@@ -29,9 +55,9 @@ export async function loadPublications(session: Session, only?: string): Promise
   return new Map(rows.map(({ name, publication }) => [name, JSON.parse(publication)]));
 }
 
-/** Builds a whole new catalogue aside, records it in the ledger, then renames it over the old one. */
-export async function publish(session: Session, release: Release, publisher: Publisher): Promise<string[]> {
-  const { dataDir, gracePeriodMs } = publisher;
+/** Builds a whole new catalogue aside, records it in the state database, then renames it over the old one. */
+async function publish(session: Session, release: Release, options: PublishOptions): Promise<string[]> {
+  const { dataDir, gracePeriodMs } = options;
   const previous = await loadPublications(session);
   const released = new Map(release.nodes.map((record) => [record.name, record]));
   const next = await opsPublications(session, dataDir, previous);
@@ -42,10 +68,10 @@ export async function publish(session: Session, release: Release, publisher: Pub
       record && record.version !== kept?.version ? await publicationOf(session, dataDir, record) : kept;
     if (publication) next.set(name, publication);
   }
-  await freeze(release.freeze, previous, next, publisher);
+  await freeze(release.freeze, previous, next, options);
 
   const warnings: string[] = [];
-  let built = await buildCatalogue(next, publisher);
+  let built = await buildCatalogue(next, options);
   for (const name of built.unbound.keys()) await expectIntact(dataDir, pathsOf(next.get(name)));
   // Mending one view can mend those that read it, so the first is dealt with and the rest get another try.
   for (const [name, cause] of built.unbound) {
@@ -53,11 +79,11 @@ export async function publish(session: Session, release: Release, publisher: Pub
     const record = released.get(name);
     if (record) next.set(name, await exportRows(session, dataDir, name, record.version));
     else {
-      await freeze([name], previous, next, publisher);
+      await freeze([name], previous, next, options);
       const fate = next.has(name) ? 'keeps its last published rows' : 'left the catalogue';
       warnings.push(`${name} ${fate} until it is built again: ${cause}`);
     }
-    built = await buildCatalogue(next, publisher);
+    built = await buildCatalogue(next, options);
   }
 
   await recordRelease(session, dataDir, previous, next);
@@ -95,7 +121,7 @@ async function freeze(
   names: readonly string[],
   previous: Publications,
   next: Publications,
-  { dataDir, drafts }: Publisher,
+  { dataDir, drafts }: PublishOptions,
 ): Promise<void> {
   if (names.length === 0) return;
   await drafts.use(async (session) => {
@@ -113,7 +139,7 @@ async function freeze(
 
 function buildCatalogue(
   publications: Publications,
-  { dataDir, drafts }: Publisher,
+  { dataDir, drafts }: PublishOptions,
 ): Promise<{ file: string; unbound: Map<string, string> }> {
   return drafts.use(async (session, file) => {
     const unbound = await fillCatalogue(session, dataDir, publications);

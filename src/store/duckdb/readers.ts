@@ -3,12 +3,12 @@ import os from 'node:os';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { ConfigError } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import type { Target } from '../../project/profiles.js';
 import { CATALOGUE_FILE } from '../layout.js';
-import type { EngineOptions } from '../open.js';
 import { expectOwnStore } from '../owner.js';
-import type { Session } from '../session.js';
 import { migrate } from '../state/migrations.js';
+import type { StoreOptions } from '../store.js';
 import { readMemo } from './catalogue.js';
 import { KeptCatalogue } from './kept-catalogue.js';
 import { isLockConflict, lockState, stateFile } from './lock.js';
@@ -61,8 +61,8 @@ export function readCatalogue<T>(target: Target, work: Work<T>, signal?: AbortSi
   }, work);
 }
 
-export async function isCurrent(target: Target, ledger: Session): Promise<boolean> {
-  const recorded = await loadPublications(ledger);
+export async function isCurrent(target: Target, stateDb: Session): Promise<boolean> {
+  const recorded = await loadPublications(stateDb);
   if (!fs.existsSync(path.join(target.dataDir, CATALOGUE_FILE))) return recorded.size === 0;
   const memo = await readCatalogue(target, readMemo);
   return memo?.dataDir === target.dataDir && isDeepStrictEqual(new Map(memo.publications), recorded);
@@ -80,7 +80,7 @@ export async function readState<T>(target: Target, work: Work<T>): Promise<T | u
 }
 
 export function inSandbox<T>(
-  { target, projectDir, functionsSql, signal }: Omit<EngineOptions, 'command'>,
+  { target, projectDir, functionsSql, signal }: Omit<StoreOptions, 'command'>,
   work: Work<T>,
 ): Promise<T> {
   return withDatabase(

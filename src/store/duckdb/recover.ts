@@ -1,16 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { type Session, SqlError } from '../../core/session.js';
 import { splitName } from '../../core/sql.js';
 import { parquetFlaw } from '../checksums.js';
 import { CATALOGUE_FILE } from '../layout.js';
-import type { EngineOptions } from '../open.js';
-import { type Session, SqlError } from '../session.js';
 import { deltaTables } from '../state/delta-tables.js';
 import { insertRows } from '../state/insert.js';
 import { expectReadableFormat } from '../state/migrations.js';
 import { loadNodeRecords } from '../state/nodes.js';
 import { FAILURES_SCHEMA } from '../state/ops-tables.js';
 import { doubtPushes } from '../state/pushes.js';
+import type { StoreOptions } from '../store.js';
 import { type CatalogueMemo, readMemo } from './catalogue.js';
 import { pointViewAtFiles } from './file-tables.js';
 import { pathsOf } from './publication.js';
@@ -22,28 +22,28 @@ import { restartGrace, sweepStrayFiles } from './retired-files.js';
  * - `new`: the store is new, or has lost state/.
  * - `restored`: state/ is older than raw.
  */
-export type LedgerCondition = 'unfinished' | 'new' | 'restored';
+export type StateDbCondition = 'unfinished' | 'new' | 'restored';
 
-/** Brings the ledger level with the Parquet files and the catalogue. Call it inside a transaction. */
+/** Brings the state database level with the Parquet files and the catalogue. Call it inside a transaction. */
 export async function recoverFiles(
-  ledger: Session,
-  { target }: EngineOptions,
-  condition: LedgerCondition,
+  stateDb: Session,
+  { target }: StoreOptions,
+  condition: StateDbCondition,
 ): Promise<void> {
   const { dataDir } = target;
   const catalogue = fs.statSync(path.join(dataDir, CATALOGUE_FILE), { throwIfNoEntry: false });
   if (catalogue && condition === 'new') {
     // A catalogue that cannot be read has nothing to pass on, and the next release sets it aside.
     const memo = await readCatalogue(target, readMemo).catch(() => undefined);
-    if (memo) await inherit(ledger, dataDir, memo);
+    if (memo) await inherit(stateDb, dataDir, memo);
   }
-  if (condition === 'restored') await doubtPushes(ledger);
-  if (catalogue) await restartGrace(ledger, catalogue.ctime);
-  await sweepStrayFiles(ledger, dataDir, { wereSeen: condition !== 'unfinished' });
+  if (condition === 'restored') await doubtPushes(stateDb);
+  if (catalogue) await restartGrace(stateDb, catalogue.ctime);
+  await sweepStrayFiles(stateDb, dataDir, { wereSeen: condition !== 'unfinished' });
 }
 
 /** Readers keep each table until it is built again, however long that takes. The logs start anew. */
-async function inherit(ledger: Session, dataDir: string, { format, publications }: CatalogueMemo): Promise<void> {
+async function inherit(stateDb: Session, dataDir: string, { format, publications }: CatalogueMemo): Promise<void> {
   expectReadableFormat(format);
   const rows: string[][] = [];
   for (const [name, publication] of publications) {
@@ -51,16 +51,16 @@ async function inherit(ledger: Session, dataDir: string, { format, publications 
     for (const file of pathsOf(publication)) isSound &&= (await parquetFlaw(dataDir, file)) === undefined;
     if (isSound) rows.push([name, JSON.stringify(publication)]);
   }
-  await insertRows(ledger, 'ledger.publications', rows);
+  await insertRows(stateDb, 'ledger.publications', rows);
 }
 
 /** After the folder has moved. Gives false if a table lacks files, which must not keep a repair out of the store. */
-export async function followMove(ledger: Session, dataDir: string): Promise<boolean> {
+export async function followMove(stateDb: Session, dataDir: string): Promise<boolean> {
   let isWhole = true;
-  const onCluster = await deltaTables(ledger);
-  for (const { name, storage, columns = [] } of (await loadNodeRecords(ledger)).values()) {
-    if (storage !== 'files' && !onCluster.has(name)) continue;
-    await pointViewAtFiles(ledger, dataDir, name, columns).catch((error) => {
+  const inDelta = await deltaTables(stateDb);
+  for (const { name, storage, columns = [] } of (await loadNodeRecords(stateDb)).values()) {
+    if (storage !== 'files' && !inDelta.has(name)) continue;
+    await pointViewAtFiles(stateDb, dataDir, name, columns).catch((error) => {
       if (!(error instanceof SqlError)) throw error;
       isWhole = false;
     });

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { filesBelow } from '../../core/durable.js';
+import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
 import { STORED_FILE } from '../checksums.js';
 import { isDeltaFile, PARQUET_FOLDERS } from '../layout.js';
-import type { Session } from '../session.js';
 import { FILES_IN_USE } from '../state/files-in-use.js';
 import { insertRows } from '../state/insert.js';
 
@@ -38,8 +38,8 @@ export async function deleteExpiredFiles(session: Session, dataDir: string, grac
 }
 
 /**
- * Deals with Parquet that the ledger does not name. After a kill nobody has seen it, and it goes at once. Under a new
- * or restored ledger a catalogue may still read it, so it gets its grace period.
+ * Deals with Parquet that the state database does not name. After a kill nobody has seen it, and it goes at once. Under a new
+ * or restored state database a catalogue may still read it, so it gets its grace period.
  */
 export async function sweepStrayFiles(
   session: Session,

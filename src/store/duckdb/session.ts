@@ -7,8 +7,8 @@ import {
   type DuckDBValue,
 } from '@duckdb/node-api';
 import { messageOf } from '../../core/diagnostics.js';
+import { type Column, type Session, SqlError, type SqlErrorKind, type TextTable } from '../../core/session.js';
 import { subquery } from '../../core/sql.js';
-import { type Column, type Session, SqlError, type SqlErrorKind, type TextTable } from '../session.js';
 
 /** An open DuckDB database, in a file or in memory. */
 export class Database {

@@ -1,5 +1,5 @@
+import type { Column } from '../../core/session.js';
 import { identifier, subquery } from '../../core/sql.js';
-import type { Column } from '../session.js';
 
 /** Parquet would turn a HUGEINT, the type of every integer sum, into a double, and cut an interval to milliseconds. */
 function storedType(type: string): string {

@@ -2,16 +2,17 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { sum } from '../../core/collections.js';
 import { syncFiles } from '../../core/durable.js';
+import type { Session } from '../../core/session.js';
 import { identifier, sameValues } from '../../core/sql.js';
-import type { Batch, ChangedKeys, ChangeLog, Commit, Placement, TableWriter } from '../engine.js';
 import { CHANGES_FOLDER } from '../layout.js';
-import type { Session } from '../session.js';
+import type { Batch, ChangedKeys, ChangeLog, Commit, Placement, TableWriter } from '../table-writer.js';
 import { crowdedBins, folderOf, pack, type Rewrite, rewriteBins, sizeClass } from './bins.js';
 import { forgetChanges, logChanges } from './change-log.js';
 import { addFiles, filesOf, pointViewAtFiles, removeFiles, type StoredFile } from './file-tables.js';
 import { type ParquetFile, readerSql, readParquetSql, writeParquet } from './parquet.js';
 
 export class ParquetTableWriter implements TableWriter {
+  readonly followsPlacement = true;
   /** New files: of new rows, of rows that stay, and of rows that go, for the change log. */
   readonly #came = new Set<StoredFile>();
   readonly #stayed: StoredFile[] = [];
@@ -71,7 +72,7 @@ export class ParquetTableWriter implements TableWriter {
     return dropped;
   }
 
-  async commit({ columns, prepare }: Commit, record: (ledger: Session) => Promise<void>): Promise<void> {
+  async commit({ columns, prepare }: Commit, record: (stateDb: Session) => Promise<void>): Promise<void> {
     const { session, table, dataDir, log } = this;
     const replace = this.#startsOver;
     const before = await filesOf(session, table);

@@ -1,9 +1,9 @@
+import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import { readMemo } from '../duckdb/catalogue.js';
 import { filesOf } from '../duckdb/file-tables.js';
 import { publicationSql } from '../duckdb/publication.js';
 import { isDeltaFile } from '../layout.js';
-import type { Session } from '../session.js';
 import type { DeltaVersion } from '../state/delta-tables.js';
 import type { Link } from './link.js';
 import { deltaFolder, globOf, storedName } from './names.js';
@@ -24,7 +24,7 @@ export function deltaPlace(link: Link, name: string, { version, bytes }: DeltaVe
   return { sql: `${link.reader('delta', deltaFolder(name))} version as of ${version}`, bytes, stored: storedName };
 }
 
-/** Spark takes longer over a table's log than over a few rows, and the ledger knows the files. */
+/** Spark takes longer over a table's log than over a few rows, and the state database knows the files. */
 async function smallPlace(link: Link, session: Session, name: string): Promise<Place | undefined> {
   const files = await filesOf(session, name);
   if (files.length > FEW_FILES || new Set(files.map(({ layout }) => layout)).size !== 1) return undefined;
@@ -37,7 +37,7 @@ async function smallPlace(link: Link, session: Session, name: string): Promise<P
   };
 }
 
-/** The tables as a run sees them: each at the version that the ledger names. */
+/** The tables as a run sees them: each at the version that the state database names. */
 export function workingTables(link: Link): Catalogue {
   return async (session, name) => {
     if (/^(ledger|ops)\./.test(name)) return undefined;

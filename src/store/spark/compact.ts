@@ -1,7 +1,7 @@
 import { literal } from '../../core/sql.js';
 import { loadPublications } from '../duckdb/publish.js';
-import type { Compaction } from '../engine.js';
 import type { NodeRecord } from '../state/nodes.js';
+import type { Compaction } from '../tables.js';
 import { DeltaTable, rowsIn } from './delta-table.js';
 import { bytesOf } from './planner.js';
 import type { ClusterSession } from './session.js';

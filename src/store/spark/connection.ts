@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import fs from 'node:fs';
 import type { DBSQLClient } from '@databricks/sql';
 import { ConfigError, messageOf } from '../../core/diagnostics.js';
-import { SqlError, type SqlErrorKind } from '../session.js';
+import { SqlError, type SqlErrorKind } from '../../core/session.js';
 import type { Cluster } from './settings.js';
 
 type ThriftSession = Awaited<ReturnType<DBSQLClient['openSession']>>;

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { sum } from '../../core/collections.js';
+import type { Column } from '../../core/session.js';
 import { addFiles, filesOf, pointViewAtFiles, removeFiles, type StoredFile } from '../duckdb/file-tables.js';
 import { readerSql, renamedLayout } from '../duckdb/parquet.js';
 import { retire } from '../duckdb/retired-files.js';
-import type { Column } from '../session.js';
 import { deltaTables, saveDeltaVersion } from '../state/delta-tables.js';
 import { commitFile, type DeltaCommit, latestVersion, readCommit } from './delta-log.js';
 import { deltaFolder, shownName, storedName } from './names.js';
@@ -39,7 +39,7 @@ export function rowsIn(files: readonly StoredFile[]): number {
 }
 
 /**
- * A Delta table whose version counts only once the ledger names it. Each statement starts from `state`: whatever a
+ * A Delta table whose version counts only once the state database names it. Each statement starts from `state`: whatever a
  * killed run committed after that is first undone. So no delivery is applied twice, or in part.
  */
 export class DeltaTable {

@@ -2,16 +2,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { redact } from '../../core/secrets.js';
+import { SqlError } from '../../core/session.js';
 import { uniqueName } from '../duckdb/parquet.js';
+import type { EngineOptions } from '../engine.js';
 import { EXCHANGE_FOLDER } from '../layout.js';
-import type { EngineOptions } from '../open.js';
-import { SqlError } from '../session.js';
 import { Connection } from './connection.js';
 import { Planner } from './planner.js';
 import type { Cluster } from './settings.js';
 import { quoted } from './translate/value.js';
-
-export type LinkOptions = Pick<EngineOptions, 'target' | 'projectDir' | 'signal'>;
 
 const LOG_FILE = 'target/spark.log';
 const DAY_MS = 86_400_000;
@@ -26,7 +24,7 @@ export class Link {
   #hasLogged = false;
 
   constructor(
-    private readonly options: LinkOptions,
+    private readonly options: EngineOptions,
     readonly cluster: Cluster,
   ) {
     this.dataDir = options.target.dataDir;

@@ -1,6 +1,6 @@
 import { ConfigError } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
 import { listFiles, packageDir, readText } from '../../project/files.js';
-import type { Session } from '../session.js';
 import type { Macro } from './translate/scope.js';
 import { parseQueries } from './translate/syntax.js';
 

@@ -1,7 +1,7 @@
+import type { Column } from '../../core/session.js';
 import { identifier, relation, sameValues, subquery } from '../../core/sql.js';
 import { dropTable, isRealTable } from '../duckdb/file-tables.js';
 import { type ColumnChanges, distinctKeysSql, type Merge, type ModelTable, mergeClauses } from '../model-table.js';
-import type { Column } from '../session.js';
 import { DeltaTable, NO_ROWS, quotedColumn, rowsIn } from './delta-table.js';
 import type { ClusterSession } from './session.js';
 import { sameName } from './translate/value.js';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { sum } from '../../core/collections.js';
+import type { Column, Session } from '../../core/session.js';
 import { identifier, literal, relation } from '../../core/sql.js';
-import type { Column, Session } from '../session.js';
 import { loadMacros } from './macros.js';
 import type { DefinedFunctions } from './translate/defined-functions.js';
 import { type SparkQuery, translate } from './translate/index.js';

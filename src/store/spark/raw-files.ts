@@ -1,9 +1,9 @@
 import path from 'node:path';
 import type { NonEmpty } from '../../core/collections.js';
+import type { Column } from '../../core/session.js';
 import { emptySql } from '../../core/sql.js';
-import type { RemoteFile } from '../engine.js';
+import type { RemoteFile } from '../../formats/reading.js';
 import { RAW_FOLDER } from '../layout.js';
-import type { Column } from '../session.js';
 import { parquetSql } from '../transfer.js';
 import type { Link } from './link.js';
 import { globOf } from './names.js';

@@ -1,13 +1,14 @@
-import type { Session } from '../session.js';
+import type { Session } from '../../core/session.js';
+import type { EngineOptions } from '../engine.js';
 import { publishedTables } from './catalogues.js';
-import { Link, type LinkOptions } from './link.js';
+import { Link } from './link.js';
 import { ClusterSession } from './session.js';
 import type { Cluster } from './settings.js';
 
 /** Lends the cluster to a session on the published warehouse. */
-export async function onCluster<T>(
+export async function queryOnCluster<T>(
   catalogue: Session,
-  options: LinkOptions,
+  options: EngineOptions,
   cluster: Cluster,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { type Column, type Session, SqlError, type StageOptions, type TextTable } from '../../core/session.js';
 import { emptySql, identifier, literal, subquery } from '../../core/sql.js';
 import { readParquetSql } from '../duckdb/parquet.js';
 import { parquetSafeSql } from '../duckdb/stored-types.js';
 import { isDeltaFile } from '../layout.js';
-import { type Column, type Session, SqlError, type StageOptions, type TextTable } from '../session.js';
 import { type Catalogue, filesPlace } from './catalogues.js';
 import type { Link } from './link.js';
 import { bytesOf, type Place, type Plan } from './planner.js';

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { z } from 'zod';
 import { ConfigError, type Position } from '../../core/diagnostics.js';
+import { filledText } from '../../core/scalars.js';
 import { registerSecret } from '../../core/secrets.js';
 import { caFile, host, httpUrl, networkSettings, port, secret, trimmed } from '../../project/network-schema.js';
-import { filledText } from '../../project/scalars.js';
 
 const UNITS = ['B', 'KB', 'MB', 'GB', 'TB'];
 const SIZE = /^(\d+(?:\.\d+)?) ?([KMGT]?B)?$/i;
@@ -45,7 +45,7 @@ export const databricksSettings = {
 
 type Settings<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
-type ClusterOutput =
+export type ClusterOutput =
   ({ type: 'spark' } & Settings<typeof sparkSettings>) | ({ type: 'databricks' } & Settings<typeof databricksSettings>);
 
 /** Where the rows of a `spark` or `databricks` target are worked on. */

@@ -1,11 +1,11 @@
+import type { Session } from '../../core/session.js';
 import { relation, sameValues } from '../../core/sql.js';
 import { forgetChanges, logChanges } from '../duckdb/change-log.js';
 import type { StoredFile } from '../duckdb/file-tables.js';
 import { type ParquetFile, readerSql, readParquetSql, uniqueName } from '../duckdb/parquet.js';
-import type { Batch, ChangedKeys, ChangeLog, Commit, Placement, TableWriter } from '../engine.js';
 import { DELTA_FOLDER } from '../layout.js';
 import { distinctKeysSql } from '../model-table.js';
-import type { Session } from '../session.js';
+import type { Batch, ChangedKeys, ChangeLog, Commit, Placement, TableWriter } from '../table-writer.js';
 import { DeltaTable, NO_ROWS, quotedColumn, rowsIn, withLayout } from './delta-table.js';
 import { storedName } from './names.js';
 import type { ClusterSession } from './session.js';
@@ -14,6 +14,7 @@ import type { ClusterSession } from './session.js';
 const CHANGES_FOLDER = `${DELTA_FOLDER}/changes.log`;
 
 export class DeltaTableWriter implements TableWriter {
+  readonly followsPlacement = false;
   #table?: DeltaTable;
   #startsOver = false;
   #came: readonly StoredFile[] = [];
@@ -55,7 +56,7 @@ export class DeltaTableWriter implements TableWriter {
     return before - rowsIn(table.state.files);
   }
 
-  async commit({ columns, prepare }: Commit, record: (ledger: Session) => Promise<void>): Promise<void> {
+  async commit({ columns, prepare }: Commit, record: (stateDb: Session) => Promise<void>): Promise<void> {
     const { session, name, log } = this;
     const table = await this.#open();
     await session.transaction(async () => {
@@ -67,7 +68,7 @@ export class DeltaTableWriter implements TableWriter {
     });
   }
 
-  /** The next statement undoes what the ledger does not name, and the next run sweeps its files away. */
+  /** The next statement undoes what the state database does not name, and the next run sweeps its files away. */
   abandon(): void {}
 
   async #open(): Promise<DeltaTable> {

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { messageOf } from '../../core/diagnostics.js';
+import { type Session, SqlError } from '../../core/session.js';
 import { literal, relation, splitName } from '../../core/sql.js';
 import { type Publication, publicationSql } from '../duckdb/publication.js';
 import { loadPublications } from '../duckdb/publish.js';
-import { type Session, SqlError } from '../session.js';
 import { deltaTables } from '../state/delta-tables.js';
 import { loadNodeRecords } from '../state/nodes.js';
 import { LOAD_TABLES } from '../state/ops-tables.js';
@@ -14,11 +14,11 @@ import type { Place } from './planner.js';
 import { quoted, refuse, Untranslatable } from './translate/value.js';
 
 /** Shows the release in the cluster's catalog, one view at a time. `names` has parents first. Gives warnings. */
-export async function publishViews(ledger: Session, link: Link, names: readonly string[]): Promise<string[]> {
+export async function publishViews(stateDb: Session, link: Link, names: readonly string[]): Promise<string[]> {
   const { url, catalog, schemaPrefix } = link.cluster;
-  const rows = await ledger.rows<{ name: string; checksum: string }>('from ledger.cluster_views');
+  const rows = await stateDb.rows<{ name: string; checksum: string }>('from ledger.cluster_views');
   const made = new Map(rows.map(({ name, checksum }) => [name, checksum]));
-  const wanted = await viewQueries(ledger, link, [...LOAD_TABLES, ...names]);
+  const wanted = await viewQueries(stateDb, link, [...LOAD_TABLES, ...names]);
   const schemas = new Set<string>();
   const warnings: string[] = [];
 
@@ -39,7 +39,7 @@ export async function publishViews(ledger: Session, link: Link, names: readonly 
       if (error.kind === 'system') break;
       continue;
     }
-    await ledger.run(`
+    await stateDb.run(`
       delete from ledger.cluster_views where name = ${literal(name)};
       ${sql ? `insert into ledger.cluster_views values (${literal(name)}, '${checksum}')` : ''}`);
   }
@@ -47,16 +47,16 @@ export async function publishViews(ledger: Session, link: Link, names: readonly 
 }
 
 /** A table is pinned to its published version. A view that reads what the cluster lacks is left out. */
-async function viewQueries(ledger: Session, link: Link, names: readonly string[]): Promise<Map<string, string>> {
-  const [publications, records] = [await loadPublications(ledger), await loadNodeRecords(ledger)];
-  const versions = await deltaTables(ledger);
+async function viewQueries(stateDb: Session, link: Link, names: readonly string[]): Promise<Map<string, string>> {
+  const [publications, records] = [await loadPublications(stateDb), await loadNodeRecords(stateDb)];
+  const versions = await deltaTables(stateDb);
   const places = new Map<string, Place>();
   const queries = new Map<string, string>();
 
   async function queryOf(name: string, publication: Publication): Promise<string | undefined> {
     const version = records.get(name)?.version === publication.version ? versions.get(name) : undefined;
     const sql = version ? `from ${relation(name)}` : publicationSql(link.dataDir, publication);
-    const plan = await link.planner.plan(ledger, sql, {
+    const plan = await link.planner.plan(stateDb, sql, {
       isTemporary: () => false,
       table: async (read) => (version ? deltaPlace(link, name, version) : (places.get(read) ?? refuse(read))),
       files: (paths) =>
@@ -66,7 +66,7 @@ async function viewQueries(ledger: Session, link: Link, names: readonly string[]
         ),
       upload: refuse,
     });
-    return (await plan?.translate(await ledger.describe(sql)))?.sql;
+    return (await plan?.translate(await stateDb.describe(sql)))?.sql;
   }
 
   for (const name of names) {

@@ -1,8 +1,8 @@
+import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
-import type { Session } from '../session.js';
 import { insertRows, tuple } from './insert.js';
 
-/** One file in raw. The same record lies beside it, so that raw alone can rebuild the ledger. */
+/** One file in raw. The same record lies beside it, so that raw alone can rebuild the state database. */
 export interface Delivery {
   /** Rises with the order of arrival, across all feeds. */
   readonly id: number;
@@ -32,7 +32,7 @@ export function isMicroBatch({ cursor }: Pick<Delivery, 'cursor'>): boolean {
 export const LOST =
   'its file in raw was lost before it loaded. It is fetched again if the source still has it; if not, have it sent again.';
 
-export interface Sighting {
+export interface SeenFile {
   readonly feed: string;
   readonly file: string;
   readonly signature: string;
@@ -60,14 +60,14 @@ export async function addDeliveries(session: Session, deliveries: readonly Deliv
   await insertRows(session, 'ledger.deliveries', rows);
 }
 
-export async function saveSightings(session: Session, sightings: readonly Sighting[]): Promise<void> {
-  if (sightings.length === 0) return;
-  const names = sightings.map(({ feed, file }) => tuple([feed, file])).join(', ');
+export async function saveSeenFiles(session: Session, seenFiles: readonly SeenFile[]): Promise<void> {
+  if (seenFiles.length === 0) return;
+  const names = seenFiles.map(({ feed, file }) => tuple([feed, file])).join(', ');
   await session.run(`delete from ledger.sightings using (values ${names}) as seen (f, n) where feed = f and file = n`);
   await insertRows(
     session,
     'ledger.sightings',
-    sightings.map(({ feed, file, signature }) => [feed, file, signature]),
+    seenFiles.map(({ feed, file, signature }) => [feed, file, signature]),
   );
 }
 

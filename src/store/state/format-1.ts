@@ -1,4 +1,4 @@
-/** The ledger, and the `ops` views over it. Each table has one writer in a run, so nodes never conflict. */
+/** The state database, and the `ops` views over it. Each table has one writer in a run, so nodes never conflict. */
 export const FORMAT_1 = `
 create schema ledger;
 create schema ops;

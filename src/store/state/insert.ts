@@ -1,5 +1,5 @@
+import type { Session } from '../../core/session.js';
 import { literal, type Scalar } from '../../core/sql.js';
-import type { Session } from '../session.js';
 
 /** A value that is SQL already. */
 export interface Expression {
@@ -14,7 +14,7 @@ export function tuple(cells: readonly Cell[]): string {
   return `(${cells.map((cell) => (typeof cell === 'object' && cell !== null && 'sql' in cell ? cell.sql : literal(cell))).join(', ')})`;
 }
 
-/** Adds bookkeeping rows to a ledger table, with the cells in the table's column order. */
+/** Adds bookkeeping rows to a state database table, with the cells in the table's column order. */
 export async function insertRows(session: Session, table: string, rows: readonly (readonly Cell[])[]): Promise<void> {
   for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
     await session.run(

@@ -1,5 +1,5 @@
 import { ConfigError } from '../../core/diagnostics.js';
-import type { Session } from '../session.js';
+import type { Session } from '../../core/session.js';
 import { ALERT_TABLES_SQL } from './alert-tables.js';
 import { FORMAT_1 } from './format-1.js';
 import { FORMAT_2 } from './format-2.js';
@@ -17,7 +17,7 @@ const STEPS: readonly string[] = [
 
 export const FORMAT_VERSION: number = STEPS.length;
 
-/** 0 for a database that holds no ledger yet. Refuses a format from a later release. */
+/** 0 for a database that holds no state yet. Refuses a format from a later release. */
 export async function storedFormat(session: Session): Promise<number> {
   const exists = await session.count(
     "select count(*) from duckdb_tables() where schema_name = 'ledger' and table_name = 'store'",

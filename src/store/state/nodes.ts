@@ -1,5 +1,5 @@
+import type { Column, Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
-import type { Column, Session } from '../session.js';
 
 /** What a node was last built from. It is saved in the transaction that builds it. */
 export interface NodeRecord {

@@ -7,7 +7,7 @@ import { STREAM_OPS_TABLES, STREAM_VERSIONS } from './stream-tables.js';
 /** Tables that change only when a feed takes or loads a delivery. */
 export const LOAD_TABLES: readonly string[] = ['ops.files', 'ops.quarantine', 'ops.quarantine_history'];
 
-/** The views over the ledger that are published with every run, and that models may `ref`. */
+/** The views over the state database that are published with every run, and that models may `ref`. */
 export const OPS_TABLES: readonly string[] = [
   ...LOAD_TABLES,
   'ops.runs',
@@ -29,8 +29,8 @@ const ROWS_FROM: Readonly<Record<string, string | string[]>> = {
   'ops.stream_metrics': 'stream_feeds',
 };
 
-/** The ledger's tables without whose rows an `ops` table has none. */
-export function ledgerTablesOf(name: string): string[] {
+/** The state database's tables without whose rows an `ops` table has none. */
+export function stateTablesOf(name: string): string[] {
   return [ROWS_FROM[name] ?? splitName(name)[1]].flat().map((table) => `ledger.${table}`);
 }
 

@@ -1,5 +1,5 @@
+import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
-import type { Session } from '../session.js';
 import type { Delivery } from './deliveries.js';
 import { type Expression, insertRows } from './insert.js';
 

@@ -1,5 +1,5 @@
+import type { Session } from '../../core/session.js';
 import { identifier, literal } from '../../core/sql.js';
-import type { Session } from '../session.js';
 import { insertRows } from './insert.js';
 
 /** What an output was last given. It changes in one transaction with the output's record of rows. */

@@ -1,5 +1,5 @@
+import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
-import type { Session } from '../session.js';
 import { insertRows } from './insert.js';
 
 /** Records of one document that came to the same end. */
@@ -63,7 +63,7 @@ export async function forgetUnsent(session: Session, documents: readonly string[
   await session.run(`delete from ledger.push_unsent ${chosen}; delete from ledger.push_counts ${chosen}`);
 }
 
-/** A restored ledger does not know what was pushed after its backup, so each record is sent once more. */
+/** A restored state database does not know what was pushed after its backup, so each record is sent once more. */
 export async function doubtPushes(session: Session): Promise<void> {
   await session.run(`
     delete from ledger.push_marks;

@@ -1,5 +1,5 @@
+import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
-import type { Session } from '../session.js';
 import { insertRows } from './insert.js';
 
 export interface NodeRun {

@@ -1,4 +1,4 @@
-import type { Session } from '../session.js';
+import type { Session } from '../../core/session.js';
 
 /** A from-item with the rows of `from`, which has `delivery_id` and `source_row`, and their `source_line` or NULL. */
 export function withSourceLines(from: string, deliveries: readonly number[]): string {

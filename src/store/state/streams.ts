@@ -1,5 +1,5 @@
+import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
-import type { Session } from '../session.js';
 import { insertRows } from './insert.js';
 
 /** `idle` is a stream that a single run drained and then closed. */

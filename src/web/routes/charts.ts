@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Chart } from '../../compile/exposures.js';
 import { ConfigError, plural } from '../../core/diagnostics.js';
+import { SqlError } from '../../core/session.js';
 import { identifier, relation } from '../../core/sql.js';
-import { SqlError } from '../../store/session.js';
 import { checkedColumns, columnNamed } from '../exposed.js';
 import { HttpError, jsonRoute } from '../route.js';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import type { CompiledProject } from '../../compile/compiled.js';
 import type { KnownColumns } from '../../ops/catalogue/known-columns.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { openApi } from '../openapi.js';
 import { jsonRoute, type Route } from '../route.js';
 import { catalogueRoutes } from './catalogue.js';

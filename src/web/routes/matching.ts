@@ -1,12 +1,12 @@
 import { z } from 'zod';
+import type { CompiledProject } from '../../compile/compiled.js';
 import type { SilverNode } from '../../compile/nodes.js';
 import { relation } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
+import { reviewName } from '../../feeds/compile/matching-review.js';
 import { hasDownloadDate } from '../../feeds/compile/standard.js';
-import { reviewName } from '../../feeds/matching/review.js';
 import { documentsOf, publishedTables } from '../../ops/trace/trace.js';
 import type { Matching } from '../../project/matching-schema.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { listRoutes } from '../list-routes.js';
 import { cellSchema } from '../paging.js';
 import { HttpError, jsonRoute, type Route } from '../route.js';

@@ -1,12 +1,12 @@
 import { z } from 'zod';
+import type { CompiledProject } from '../../compile/compiled.js';
 import type { Endpoint } from '../../compile/exposures.js';
 import { sameName } from '../../compile/lineage/relation.js';
+import type { Column, Session } from '../../core/session.js';
 import { identifier, identifiers, relation } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { KnownColumns } from '../../ops/catalogue/known-columns.js';
-import type { CompiledProject } from '../../runner/compile.js';
 import { isNumeric } from '../../store/rows.js';
-import type { Column, Session } from '../../store/session.js';
 import { typedLiteral } from '../../store/typed-literal.js';
 import { checkedColumns, columnNamed } from '../exposed.js';
 import { filter, listRoutes } from '../list-routes.js';

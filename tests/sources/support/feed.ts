@@ -3,9 +3,8 @@ import os from 'node:os';
 import path from 'node:path';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { openSource } from '../../../src/connectors/index.js';
 import { redact } from '../../../src/core/secrets.js';
-import { loadProject } from '../../../src/project/load.js';
+import { loadProject } from '../../../src/runner/load.js';
 
 const CONTRACT = {
   document_type: 'invoice',
@@ -39,7 +38,8 @@ export function testFeed(connection, source = {}, contract = {}) {
 
   async function using(work) {
     const { target, feeds } = loadProject({ projectDir: dir });
-    const opened = await openSource(target.connections.get('remote').resolve(), dir);
+    const remote = target.connections.get('remote');
+    const opened = await remote.connector.source.open(remote.resolve(), dir);
     return work(opened, feeds[0]).finally(() => opened.close());
   }
 

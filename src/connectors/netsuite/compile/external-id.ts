@@ -6,7 +6,7 @@ import type { IdKind } from './record-types.js';
 
 export type IdMaker = (kind: IdKind, column: string) => string;
 
-/** Gives SQL for the external id of a record of one entity. It depends on the id and the project, never on the ledger. */
+/** Gives SQL for the external id of a record of one entity. It depends on the id and the project, never on the push state. */
 export function idMaker(entity: string | undefined, settings: PushSettings, { renderer }: CompileContext): IdMaker {
   const pattern = entity ? settings.external_id : settings.external_id.replace(/\{entity\}[-_]?|[-_]\{entity\}$/g, '');
   return (kind, column) => {

@@ -4,7 +4,7 @@ import { distinct, type PiServer, type Point } from '../servers.js';
 import { DAY_MS, instantAt } from '../time.js';
 import { type Assignment, assign, GROUPINGS, type Grouping, type Limits, type Tag } from './assign.js';
 
-export interface Wish {
+export interface PlanRequest {
   readonly by: Grouping;
   /** The names or patterns to discover. A list gives each its group. */
   readonly wanted: readonly { readonly pattern: string; readonly group?: string }[];
@@ -44,14 +44,14 @@ export async function planPipelines(
   server: PiServer,
   feeds: readonly Feed[],
   connection: string,
-  wish: Wish,
+  request: PlanRequest,
 ): Promise<Plan> {
   const warnings: string[] = [];
   const own = pipelineFeeds(feeds, connection);
-  const patterns = [...new Set([...wish.wanted.map(({ pattern }) => pattern), ...own.flatMap(tagsOf)])];
+  const patterns = [...new Set([...request.wanted.map(({ pattern }) => pattern), ...own.flatMap(tagsOf)])];
   const found = await server.points(patterns);
   const matches = new Map(patterns.map((pattern, index) => [pattern, found[index] ?? []]));
-  const volumes = wish.by === 'volume' ? await countValues(server, distinct(found.flat())) : undefined;
+  const volumes = request.by === 'volume' ? await countValues(server, distinct(found.flat())) : undefined;
   function pointsOf(pattern: string, warning: string): Point[] {
     const points = matches.get(pattern) ?? [];
     if (points.length === 0) warnings.push(warning);
@@ -63,17 +63,17 @@ export async function planPipelines(
     const { by, group } = groupingOf(feed);
     const gone = (tag: string): string => `${feed.inSource('pi', 'tags').file} has ${tag}, which the server lacks`;
     const kept = distinct(tagsOf(feed).flatMap((pattern) => pointsOf(pattern, gone(pattern)))).map(tagOf);
-    return { name: pipelineName(feed), group, takesMore: feed.enabled && by === wish.by, kept };
+    return { name: pipelineName(feed), group, takesMore: feed.enabled && by === request.by, kept };
   });
-  const tags = wish.wanted.flatMap(({ pattern, group }, index) =>
+  const tags = request.wanted.flatMap(({ pattern, group }, index) =>
     pointsOf(pattern, `no tag matches ${pattern}`).map((point) => ({
       ...tagOf(point),
-      rank: wish.by === 'list' ? index : 0,
-      group: wish.by === 'plant' ? wish.plantRegex.exec(point.Name)?.[1] || NO_PLANT : group,
+      rank: request.by === 'list' ? index : 0,
+      group: request.by === 'plant' ? request.plantRegex.exec(point.Name)?.[1] || NO_PLANT : group,
     })),
   );
   const firstNumber = feeds.reduce((highest, feed) => Math.max(highest, numberOf(feed)), 0) + 1;
-  return { pipelines: assign(existing, tags, wish.limits, firstNumber), warnings };
+  return { pipelines: assign(existing, tags, request.limits, firstNumber), warnings };
 }
 
 function numberOf({ contract }: Feed): number {

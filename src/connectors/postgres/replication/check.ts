@@ -2,7 +2,7 @@ import { plural } from '../../../core/diagnostics.js';
 import { didYouMean } from '../../../core/suggest.js';
 import type { Finding } from '../../../feeds/ingest/source.js';
 import type { Feed } from '../../../project/feeds.js';
-import type { PostgresConnection } from '../../shared/database/settings.js';
+import type { PostgresConnection } from '../settings.js';
 import { type Session, withSession } from './session.js';
 import { checkWalLevel, findSlot, slotName } from './slot.js';
 import { columnFor, describeTable, type Table } from './tables.js';

@@ -3,7 +3,7 @@ import { isTransient, TransientError } from '../../../core/retry.js';
 import { onAbort } from '../../../core/silence.js';
 import type { Reader, Sink } from '../../../feeds/streams/reader.js';
 import type { Feed } from '../../../project/feeds.js';
-import type { PostgresConnection } from '../../shared/database/settings.js';
+import type { PostgresConnection } from '../settings.js';
 import { ChangeWriter, type Outlet, SnapshotNeeded } from './changes.js';
 import { eventWriter } from './events.js';
 import { follow } from './follow.js';

@@ -1,8 +1,8 @@
 import pg from 'pg';
 import { codeOf } from '../../../core/retry.js';
-import type { PostgresConnection } from '../../shared/database/settings.js';
 import { type Line, withLine } from '../../shared/line.js';
 import { connectPostgres, postgresFaults } from '../client.js';
+import type { PostgresConnection } from '../settings.js';
 
 export interface Server {
   readonly connection: PostgresConnection;

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { TransientError } from '../../../core/retry.js';
-import type { PostgresConnection } from '../../shared/database/settings.js';
+import type { PostgresConnection } from '../settings.js';
 import { named, parseLsn, quoted, type Session } from './session.js';
 
 export interface Slot {

@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import { retry } from '../../../core/retry.js';
-import type { PostgresConnection } from '../../../project/connections/targets.js';
+import type { PostgresConnection } from '../../../push/connections.js';
 import type { OutputScope } from '../../../push/output.js';
 import { withLine } from '../../shared/line.js';
 import { connectPostgres, postgresFaults } from '../client.js';

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import type { CompiledOutput } from '../../../compile/compiled.js';
 import { checksum } from '../../../core/checksum.js';
 import { plural } from '../../../core/diagnostics.js';
 import { splitName } from '../../../core/sql.js';
-import type { PostgresConnection } from '../../../project/connections/targets.js';
-import type { CompiledOutput } from '../../../push/compile/outputs.js';
+import type { PostgresConnection } from '../../../push/connections.js';
 import type { OutputJob, OutputResult, OutputScope } from '../../../push/output.js';
 import { type Applied, applyChanges, mirror, stageRows } from './apply.js';
 import { allRows, type Changes, changedRows } from './changes.js';

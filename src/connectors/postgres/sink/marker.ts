@@ -2,7 +2,7 @@ import { splitName } from '../../../core/sql.js';
 import { quote, quoted, type Transaction } from './client.js';
 import { tableSql } from './table.js';
 
-// Each push leaves a token beside its table, in the same transaction. If the ledger has another, then one of the two
+// Each push leaves a token beside its table, in the same transaction. If the state database has another, then one of the two
 // was restored, or a push was killed between their commits.
 
 function markerSql(place: string): string {

@@ -1,7 +1,7 @@
+import type { Column } from '../../../core/session.js';
 import { splitName } from '../../../core/sql.js';
 import { LONGEST_POSTGRES_NAME } from '../../../push/compile/outputs.js';
 import type { OutputJob } from '../../../push/output.js';
-import type { Column } from '../../../store/session.js';
 import { quote, quoted, type Transaction } from './client.js';
 import { naturalType, type TableColumn } from './types.js';
 

@@ -1,4 +1,4 @@
-import type { Column } from '../../../store/session.js';
+import type { Column } from '../../../core/session.js';
 
 /** A column of the target table. */
 export interface TableColumn {

@@ -1,9 +1,9 @@
 import { didYouMean } from '../../../core/suggest.js';
 import { deliveredNames } from '../../../project/contract-schema.js';
-import type { DatabaseSettings } from '../../../project/extraction-schema.js';
 import type { Feed } from '../../../project/feeds.js';
 import { checkLookBack, formatMark, type Mark } from '../watermark.js';
 import type { Column, Snapshot } from './driver.js';
+import type { DatabaseSettings } from './feed-settings.js';
 
 /** The SQL that reads one feed, bound to the columns that the server reports. */
 export interface Plan {

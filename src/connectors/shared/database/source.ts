@@ -1,14 +1,15 @@
+import { digest } from '../../../core/checksum.js';
 import { plural } from '../../../core/diagnostics.js';
 import { limiter } from '../../../core/limit.js';
 import { retry } from '../../../core/retry.js';
 import type { Finding, Inbox, Source } from '../../../feeds/ingest/source.js';
 import { deliveredNames } from '../../../project/contract-schema.js';
-import type { DatabaseSettings } from '../../../project/extraction-schema.js';
 import type { Feed } from '../../../project/feeds.js';
-import { cursorText, digest, extracted, extractionOffer, lastHigh, settingsOf } from '../extraction.js';
+import { cursorText, extracted, extractionFile, lastHigh, settingsOf } from '../extraction.js';
 import { lookBackFrom, type Mark, parseMark } from '../watermark.js';
 import { withSnapshot } from './connect.js';
 import type { Driver, Snapshot } from './driver.js';
+import type { DatabaseSettings } from './feed-settings.js';
 import { columnNamed, findColumn, planFeed } from './plan.js';
 import type { DatabaseConnection } from './settings.js';
 
@@ -44,7 +45,7 @@ async function extract(inbox: Inbox, settings: DatabaseSettings, database: strin
     if (cursor === inbox.cursor) return;
   }
   const start = watermark && startAfter(lastHigh(inbox, scope));
-  await inbox.receive(extractionOffer(inbox.feed, start), async (to) =>
+  await inbox.receive(extractionFile(inbox.feed, start), async (to) =>
     extracted(inbox.feed, await snapshot.copy(rows(start), to), cursor),
   );
 }

@@ -1,8 +1,8 @@
+import type { CompiledOutput } from '../../../compile/compiled.js';
 import { checksum } from '../../../core/checksum.js';
 import { sum } from '../../../core/collections.js';
 import { plural } from '../../../core/diagnostics.js';
-import type { LakeConnection } from '../../../project/connections/targets.js';
-import type { CompiledOutput } from '../../../push/compile/outputs.js';
+import type { LakeConnection } from '../../../push/connections.js';
 import type { OutputJob, OutputResult, OutputScope } from '../../../push/output.js';
 import { slotsOf } from '../../../push/parts.js';
 import { recordTables } from '../../../store/state/outputs.js';

@@ -1,4 +1,4 @@
-import type { LakeConnection } from '../../../project/connections/targets.js';
+import type { LakeConnection } from '../../../push/connections.js';
 import type { OutputScope } from '../../../push/output.js';
 
 /** One folder of a lake. Names are relative to it, and a signature changes whenever its file does. */

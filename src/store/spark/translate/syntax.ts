@@ -1,20 +1,8 @@
+import type { Session } from '../../../core/session.js';
 import { literal } from '../../../core/sql.js';
-import type { Session } from '../../session.js';
-import type { Value } from './value.js';
+import type { TypeNode, Value } from './value.js';
 
 // DuckDB's syntax tree, as json_serialize_sql gives it.
-
-export interface TypeNode {
-  readonly id: string;
-  readonly type_info?: {
-    readonly name?: string;
-    readonly alias?: string;
-    readonly width?: number;
-    readonly scale?: number;
-    readonly child_type?: TypeNode;
-    readonly child_types?: readonly { first: string; second: TypeNode }[];
-  } | null;
-}
 
 export interface Ordering {
   readonly type: string;

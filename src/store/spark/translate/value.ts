@@ -1,5 +1,3 @@
-import type { TypeNode } from './syntax.js';
-
 /** The SQL has something that cannot be said to Spark with the same result. */
 export class Untranslatable extends Error {}
 
@@ -69,6 +67,18 @@ const PLAIN_TYPES: Readonly<Record<string, Type>> = {
   FLOAT: { kind: 'double', name: 'float' },
   BLOB: { kind: 'blob', name: 'binary' },
 };
+
+export interface TypeNode {
+  readonly id: string;
+  readonly type_info?: {
+    readonly name?: string;
+    readonly alias?: string;
+    readonly width?: number;
+    readonly scale?: number;
+    readonly child_type?: TypeNode;
+    readonly child_types?: readonly { first: string; second: TypeNode }[];
+  } | null;
+}
 
 export function typeOf({ id, type_info: info }: TypeNode): Type {
   if (id === 'DECIMAL') return { kind: 'decimal', name: `decimal(${info?.width ?? 18},${info?.scale ?? 3})` };

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Column } from '../../../store/session.js';
+import type { Column } from '../../../core/session.js';
 import type { Cell, Page } from '../../paging.js';
 import { useApi } from '../api.js';
 import { counted, grouped, isNumberType } from '../format.js';

@@ -1,0 +1,79 @@
+import type { Project } from '../project/load.js';
+import type { PushSettings } from '../project/master-schema.js';
+import type { Granularity, ReconciliationSettings } from '../project/outputs-schema.js';
+import type { Exposure } from './exposures.js';
+import type { CompiledSql, NodeGraph } from './nodes.js';
+import type { Renderer } from './template/renderer.js';
+
+/** A project as a graph of SQL. */
+export interface CompiledProject {
+  readonly project: Project;
+  readonly graph: NodeGraph;
+  readonly exposures: readonly Exposure[];
+  readonly pushes: readonly CompiledPush[];
+  readonly outputs: readonly CompiledOutput[];
+  readonly reconciliations: readonly CompiledReconciliation[];
+  /** Creates the `parse` functions that generated SQL calls. */
+  readonly functionsSql: string;
+  /** Renders a template that is no part of the project, such as an ad hoc query. */
+  readonly renderer: Renderer;
+}
+
+export interface PushedDocument {
+  /** Such as `push.billing_invoice`. */
+  readonly name: string;
+  /** Its silver table. */
+  readonly document: string;
+  /** The records as they should stand in the target. */
+  readonly sql: CompiledSql;
+  /** The records that a delivery has deleted at some time. */
+  readonly deletedSql: CompiledSql;
+  /** The delivered row behind each record of silver, and behind each version in standard. */
+  readonly originsSql: Readonly<Record<'silver' | 'standard', string>>;
+  readonly entities: readonly string[];
+  readonly inputs: readonly string[];
+  /** The kinds of record that it holds, and those that its records refer to. */
+  readonly gives: readonly string[];
+  readonly needs: readonly string[];
+  readonly checksum: string;
+}
+
+/** What one master file sends, and where. */
+export interface CompiledPush {
+  readonly domain: string;
+  readonly file: string;
+  readonly settings: PushSettings;
+  /** What others refer to comes first. */
+  readonly documents: readonly PushedDocument[];
+}
+
+/** A published table that is kept in PostgreSQL or a lake. */
+export interface CompiledOutput {
+  /** Such as `push.customer_balances`. */
+  readonly name: string;
+  readonly file: string;
+  readonly description?: string;
+  readonly model: string;
+  readonly connection: string;
+  /** False when it is disabled, or this target lacks its connection. */
+  readonly isActive: boolean;
+  readonly kind: 'postgres' | 'lake';
+  /** `schema.table`, or a folder under the connection's root. */
+  readonly place: string;
+  readonly key: readonly string[];
+  readonly columns?: readonly string[];
+  readonly columnTypes: Readonly<Record<string, string>>;
+  readonly partition?: { readonly field: string; readonly granularity: Granularity; readonly fileSpanMs?: number };
+  readonly everyMs: number;
+}
+
+/** A comparison of a source database with the published warehouse, a day at a time. */
+export interface CompiledReconciliation extends Omit<ReconciliationSettings, 'source' | 'warehouse'> {
+  readonly file: string;
+  readonly connection: string;
+  /** Whether its connection is a database in this target. */
+  readonly isActive: boolean;
+  readonly inputs: readonly string[];
+  /** `date` is `yyyy-mm-dd`. */
+  queries(date: string): { readonly source: string; readonly warehouse: CompiledSql };
+}

@@ -1,0 +1,59 @@
+import { identifier, literal } from '../../core/sql.js';
+import type { Matching } from '../../project/matching-schema.js';
+import { embedded } from '../sql-text.js';
+import { wordRules } from './words.js';
+
+/** What stands in a from clause for each input. */
+export interface MatchInputs {
+  readonly rows: string;
+  readonly reference: string;
+  readonly overrides?: string;
+}
+
+/** The values that the macros under macros/matching read. Every name and text in it is ready to stand in SQL. */
+export function matchPlan(matching: Matching, inputs: MatchInputs): object {
+  const { name, within, tiers, prefer } = matching;
+  const outputs = Object.entries(matching.output);
+  const key = matching.key ?? outputs[0]?.[1] ?? name.reference;
+  const tieBreakers = [
+    key,
+    name.reference,
+    ...within.map(({ reference }) => reference),
+    ...outputs.map(([, from]) => from),
+  ];
+  const firstWithWords = tiers.find((tier) => tier === 'normalized' || tier === 'similar');
+  const steps = [...(inputs.overrides ? ['override'] : []), ...tiers];
+  return {
+    rows: inputs.rows,
+    reference: inputs.reference,
+    overrides: inputs.overrides ?? false,
+    name: { source: identifier(name.source), reference: identifier(name.reference) },
+    within: within.map(({ source, reference }, index) => ({
+      source: identifier(source),
+      reference: identifier(reference),
+      key: `_within_${index + 1}`,
+      given: `_given_${index + 1}`,
+    })),
+    within_keys: within.map((_pair, index) => `, _within_${index + 1}`).join(''),
+    where: matching.where ? embedded(matching.where) : false,
+    order: [
+      ...(prefer ? [prefer.includes('--') ? `${prefer}\n` : prefer] : []),
+      ...new Set(tieBreakers.map(identifier)),
+    ],
+    key: identifier(key),
+    outputs: outputs.map(([column, from]) => ({ name: identifier(column), from: identifier(from) })),
+    tiers: steps.map((tier, index) => ({
+      name: tier,
+      macro: `match_${tier}`,
+      previous: steps[index - 1] ?? false,
+      previous_names: index > 1 ? `match_after_${steps[index - 2]}` : 'match_names',
+      names: index > 0 ? `match_after_${steps[index - 1]}` : 'match_names',
+      starts_words: tier === firstWithWords,
+    })),
+    words: wordRules(matching),
+    threshold: matching.threshold,
+    margin: matching.margin,
+    unmatched_flag: literal(matching.unmatched_flag),
+    review_flag: literal(matching.review_flag),
+  };
+}

@@ -1,0 +1,11 @@
+import type { Connector } from '../connector.js';
+import { type S3Connection, s3Connection } from './settings.js';
+
+export const s3: Connector<S3Connection> = {
+  type: 's3',
+  settings: s3Connection,
+  source: {
+    listsFiles: true,
+    open: async (settings, projectDir) => (await import('./source.js')).s3Source(settings, projectDir),
+  },
+};

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import { filledText, strict, text } from '../../core/scalars.js';
+import { caFile, httpUrl, networkSettings, secret, trimmed } from '../../project/network-schema.js';
+
+const headerName = z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, 'is not a header name');
+const headerValue = text.pipe(
+  z
+    .string()
+    .trim()
+    .regex(/^[\t -~]*$/, 'a header holds one line of ASCII'),
+);
+
+export const headers = z.record(headerName, headerValue).default({});
+
+const auth = z.discriminatedUnion(
+  'type',
+  [
+    strict({ type: z.literal('bearer'), token: secret }),
+    strict({ type: z.literal('basic'), username: filledText, password: text.default('') }),
+    strict({
+      type: z.literal('api_key'),
+      api_key: secret,
+      name: headerName.default('X-API-Key').describe('The header or query parameter'),
+      in: z.enum(['header', 'query']).default('header'),
+    }),
+    strict({
+      type: z.literal('oauth2'),
+      token_url: httpUrl,
+      client_id: trimmed,
+      client_secret: secret,
+      scope: filledText.optional(),
+      audience: filledText.optional(),
+      client_auth: z.enum(['body', 'basic']).default('body').describe('Where the id and secret are sent'),
+    }),
+  ],
+  'expected bearer, basic, api_key or oauth2',
+);
+
+export const httpConnection = strict({
+  type: z.literal('http'),
+  base_url: httpUrl.describe('Credentials are sent to this host alone'),
+  auth: auth.optional(),
+  headers,
+  ca_file: caFile,
+  ...networkSettings,
+});
+
+export type HttpConnection = z.output<typeof httpConnection>;

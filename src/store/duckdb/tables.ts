@@ -1,0 +1,41 @@
+import path from 'node:path';
+import { subquery } from '../../core/sql.js';
+import { expectIntact, isWrittenSince } from '../checksums.js';
+import type { Sessions } from '../store.js';
+import type { Tables } from '../tables.js';
+import { changesSql } from './change-log.js';
+import { compactTable } from './compact.js';
+import { exportTable } from './export.js';
+import { dropTable, filesOf } from './file-tables.js';
+import { DuckDbTable } from './model-table.js';
+import { type ParquetFile, readParquetSql } from './parquet.js';
+import { ParquetTableWriter } from './table-writer.js';
+
+/** Generated tables are lists of Parquet files, and hand-written models are tables of the state database. */
+export function parquetTables(sql: Sessions, dataDir: string, openedAt: number): Tables {
+  const intact = new Set<string>();
+
+  async function expectFilesIntact(files: readonly ParquetFile[]): Promise<void> {
+    const unchecked = files
+      .map((file) => file.path)
+      .filter((file) => !intact.has(file) && !isWrittenSince(path.join(dataDir, file), openedAt));
+    await expectIntact(dataDir, unchecked);
+    for (const file of unchecked) intact.add(file);
+  }
+
+  return {
+    writer: (session, table, log) => new ParquetTableWriter(session, dataDir, table, log),
+    modelTable: (session, name) => new DuckDbTable(session, name),
+    changesAfter: (session, table, step) => changesSql(session, dataDir, table, step),
+    async rowsOfDeliveries(session, table, first, last) {
+      const files = await filesOf(session, table, `last_delivery >= ${first} and first_delivery <= ${last}`);
+      if (files.length === 0) return undefined;
+      await expectFilesIntact(files);
+      return `select * from ${subquery(readParquetSql(dataDir, files))} where _delivery_id between ${first} and ${last}`;
+    },
+    expectIntact: async (session, table) => expectFilesIntact(await filesOf(session, table)),
+    drop: dropTable,
+    compact: (record, { dryRun }) => sql.use((session) => compactTable(session, dataDir, record, dryRun)),
+    exportTable: (name, location, options) => sql.use((session) => exportTable(session, name, location, options)),
+  };
+}

@@ -1,0 +1,35 @@
+import type { Severity } from '../../project/channel-schema.js';
+
+/** One thing that is wrong. */
+export interface Finding {
+  /** Tells it from the rule's other findings: a feed, a file, a model. Empty when a rule has only one. */
+  readonly subject: string;
+  readonly message: string;
+}
+
+/** What one rule found. An open alert of that rule clears when it is not among the findings. */
+export interface Verdict {
+  readonly rule: string;
+  readonly findings: readonly Finding[];
+  /** Given when the rule could not look at everything. Alerts on other subjects stay as they are. */
+  readonly covers?: (subject: string) => boolean;
+}
+
+/** A row of `ops.alerts`. Times are ISO 8601, in UTC. */
+export interface Alert extends Finding {
+  readonly alert_id: number;
+  readonly rule: string;
+  readonly severity: Severity;
+  readonly runbook: string | null;
+  readonly fired_at: string;
+  readonly escalated_at: string | null;
+  readonly cleared_at: string | null;
+}
+
+/** A `notice` tells of something that is over as it is told, so it never clears. `updated` is told to nobody. */
+export type AlertEvent = 'firing' | 'updated' | 'escalated' | 'cleared' | 'notice';
+
+export interface AlertChange {
+  readonly event: AlertEvent;
+  readonly alert: Alert;
+}
