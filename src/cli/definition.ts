@@ -1,4 +1,4 @@
-import type { CommandHelp, FlagDefinition } from '../core/command.js';
+import type { CommandHelp } from '../core/command.js';
 
 /** The flags that every command takes, and those that several share. */
 export interface Flags {
@@ -25,9 +25,3 @@ export interface CommandDefinition extends CommandHelp {
   /** `run` gives the exit code. */
   load(): Promise<{ run(invocation: Invocation<never>): Promise<number> }>;
 }
-
-export const SELECTION_FLAGS: readonly FlagDefinition[] = [
-  { flags: '-s, --select <selectors...>', help: 'what to work on: a name, a folder, tag:daily, +name, name+' },
-  { flags: '--exclude <selectors...>', help: 'what to leave out' },
-  { flags: '--state <dir>', help: 'the artifacts that state: and result: compare with' },
-];

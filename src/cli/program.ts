@@ -1,22 +1,8 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
 import { didYouMean } from '../core/suggest.js';
+import { COMMANDS } from './command-list.js';
 import type { CommandDefinition, Invocation } from './definition.js';
-import { contractCommands } from './definitions/contracts.js';
-import { dashboardCommands } from './definitions/dashboard.js';
-import { modelCommands } from './definitions/models.js';
-import { operationCommands } from './definitions/operations.js';
-import { pushCommands } from './definitions/push.js';
-import { sourceCommands } from './definitions/sources.js';
-
-const COMMANDS: readonly CommandDefinition[] = [
-  ...modelCommands,
-  ...pushCommands,
-  ...operationCommands,
-  ...dashboardCommands,
-  ...contractCommands,
-  ...sourceCommands,
-];
 
 const GROUPS: Readonly<Record<string, string>> = {
   run: 'Run the whole job, or one stage of it',
