@@ -1,14 +1,51 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 // Most files share a process and its modules, which saves loading each time. These need their own: they mock a module,
 // close a helper's database at their end, or cap the memory of the process.
-const ISOLATED = ['tests/outputs/property.test.ts', 'tests/formats/**/*.test.ts', 'tests/fuzz/**/*.test.ts'];
+const ISOLATED = [
+  'tests/outputs/property.test.ts',
+  'tests/formats/!(exports|infer).test.ts',
+  'tests/fuzz/**/*.test.ts',
+];
+
+// The longest files start first, so that none is left to run alone at the end.
+const LONGEST = [
+  'tests/month/model.property.test.ts',
+  'tests/feeds/incremental.property.test.ts',
+  'tests/store/kills.test.ts',
+  'tests/ledger/ledger.test.ts',
+  'tests/store/restore.test.ts',
+  'tests/month/order.test.ts',
+  'tests/retail/streams.test.ts',
+];
+
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    // A shared process ends when an isolated file comes next, so those come last.
+    const rank = ({ moduleId, project }: TestSpecification) => {
+      const place = LONGEST.indexOf(path.relative(this.ctx.config.root, moduleId));
+      return place >= 0 ? place : LONGEST.length + Number(project.name === 'isolated');
+    };
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
+// Thousands of small runs wait less for a folder in memory.
+const MEMORY = '/dev/shm';
+if (!process.env.TMPDIR && fs.existsSync(MEMORY)) {
+  const { bavail, bsize } = fs.statfsSync(MEMORY);
+  if (bavail * bsize > 4e9) process.env.TMPDIR = MEMORY;
+}
 
 export default defineConfig({
   test: {
     maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    sequence: { sequencer: LongestFirst },
     projects: [
       {
         extends: true,

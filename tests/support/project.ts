@@ -1,12 +1,13 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect, onTestFinished } from 'vitest';
+import { afterAll, expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { compile, load, type RunOptions, type RunReport, run } from '../../src/index.js';
 import { Database } from '../../src/store/duckdb/session.js';
+import { useThreads } from './threads.js';
 
 export const checkout = fileURLToPath(new URL('../..', import.meta.url));
 const cli = path.join(checkout, 'dist/cli/main.js');
@@ -74,6 +75,8 @@ export class TestProject {
       this.path(name),
       typeof content === 'string' || Buffer.isBuffer(content) ? content : stringify(content),
     );
+    // DuckDB reads a large file in parallel, which must not disturb the order of its rows.
+    if (fs.statSync(this.path(name)).size > 1e6) useThreads();
     return this;
   }
 
@@ -160,4 +163,29 @@ export class TestProject {
     expect(result.code, result.text).toBe(exitCode);
     return result;
   }
+}
+
+/**
+ * Builds a project once, and gives each caller its files as they were then. They are put back at the same path, so the
+ * store sees no move, and each call replaces the project of the call before. Call `fixture` outside any test.
+ */
+export function fixture<Project extends TestProject>(build: () => Promise<Project>) {
+  let built: { project: Project; dir: string } | undefined;
+  afterAll(() => built && fs.rmSync(`${built.dir}-saved`, { recursive: true }));
+  // Unlike Node's copy, this keeps hard links and exact times, by which the store knows its own catalogue.
+  const copy = (from: string, to: string) => execFileSync('cp', ['-a', from, to]);
+  return async () => {
+    if (!built) {
+      const project = await build();
+      copy(project.dir, `${project.dir}-saved`);
+      built = { project, dir: project.dir };
+      return project;
+    }
+    const { project, dir } = built;
+    fs.rmSync(dir, { recursive: true, force: true });
+    copy(`${dir}-saved`, dir);
+    project.dir = dir;
+    onTestFinished(() => fs.rmSync(project.dir, { recursive: true, force: true }));
+    return project;
+  };
 }
