@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { maintain } from '../../src/ops/maintain/maintain.js';
 import { Database } from '../../src/store/duckdb/session.js';
 import { invoiceProject, invoices, travel } from '../operations/support.js';
-import { messages, type TestProject } from '../support/project.js';
+import { fixture, messages, type TestProject } from '../support/project.js';
 import { Shop } from './shop.js';
 
 const REPAIR = { command: 'build', repair: true } as const;
@@ -13,16 +13,21 @@ const rawFile = (p: TestProject, ending: string) =>
   `data/raw/${p.files('data/raw').find((name) => name.endsWith(ending))}`;
 
 /** The source keeps only its last export, as many do. */
-async function withExports(amounts: string[], output = {}) {
-  const p = invoiceProject(output);
-  for (const amount of amounts) await p.deliver('a/export.csv', invoices(`1,${amount}`)).run({ command: 'ingest' });
-  await p.run();
+async function withExports(...amounts: string[]) {
+  const p = invoiceProject();
+  for (const [index, amount] of amounts.entries())
+    await p
+      .deliver('a/export.csv', invoices(`1,${amount}`))
+      .run({ command: index < amounts.length - 1 ? 'ingest' : 'all' });
   return p;
 }
 
+const oneExport = fixture(() => withExports('1.00'));
+const threeExports = fixture(() => withExports('1.00', '2.00', '3.00'));
+
 describe('without state/', () => {
   it('raw alone rebuilds everything, in the original order', async () => {
-    const p = await withExports(['1.00', '2.00', '1.00']);
+    const p = await withExports('1.00', '2.00', '1.00');
     const files = await p.rows('select delivery_id, file, sha256, landed_at from ops.files');
     for (const folder of ['state', 'bronze', 'standard', 'lake']) p.remove(`data/${folder}`);
     expect(messages(await p.run())).not.toMatch(/moved to/);
@@ -56,7 +61,7 @@ describe('without state/', () => {
     ['a delivery', (p) => [p.remove(rawFile(p, '02.json')), p.remove(rawFile(p, '2_export.csv'))], /number 2/],
     ['the last delivery', (p) => [p.remove(rawFile(p, '03.json')), p.remove(rawFile(p, '3_export.csv'))], /number 3/],
   ])('raw that lacks %s stops the rebuild, until a repair accepts that', async (_, lose, cause) => {
-    const p = await withExports(['1.00', '2.00', '3.00']);
+    const p = await threeExports();
     for (const gone of ['data/state', 'inbox/a/export.csv']) p.remove(gone);
     lose(p);
     const raw = p.files('data/raw');
@@ -70,7 +75,7 @@ describe('without state/', () => {
   });
 
   it('a delivery that is found again takes its old place', async () => {
-    const p = await withExports(['1.00', '2.00', '3.00']);
+    const p = await threeExports();
     const record = rawFile(p, '02.json');
     const lost = [record, rawFile(p, '2_export.csv')].map((file) => [file, p.read(file)]);
     for (const gone of ['data/state', record]) p.remove(gone);
@@ -128,7 +133,7 @@ describe('a backup', () => {
   });
 
   it('without its Parquet files is repaired, also at another place', async () => {
-    const p = await withExports(['1.00']);
+    const p = await oneExport();
     for (const folder of ['bronze', 'standard', 'lake']) p.remove(`data/${folder}`);
     fs.renameSync(p.dir, `${p.dir} restored`);
     p.dir += ' restored';
@@ -144,7 +149,7 @@ describe('a store from a later release', () => {
     p.files('data').map((file) => [file, fs.readFileSync(p.path(`data/${file}`), 'base64')]);
 
   it('is refused by every command that would change it, and no byte changes', async () => {
-    const p = await withExports(['1.00']);
+    const p = await oneExport();
     const database = await Database.open(p.path('data/state/bluebill_state.duckdb'));
     // As if that release had been killed, with its last change still in the log.
     await database.use((session) =>
@@ -160,7 +165,7 @@ describe('a store from a later release', () => {
   });
 
   it('is refused when only its raw is left', async () => {
-    const p = await withExports(['1.00']);
+    const p = await oneExport();
     p.write(rawFile(p, '01.json'), '{"format": 99, "number": 1}').remove('data/state');
     const outsideState = () => contents(p).filter(([file]) => !file.startsWith('state/'));
     const before = outsideState();
