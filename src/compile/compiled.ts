@@ -19,9 +19,19 @@ export interface CompiledProject {
   readonly renderer: Renderer;
 }
 
-export interface PushedDocument {
+/** Something that is pushed, and gets one result in a run. */
+export type PushItem = PushedDocument | CompiledOutput;
+
+interface Pushed {
   /** Such as `push.billing_invoice`. */
   readonly name: string;
+  /** The tables that its rows are read from. */
+  readonly inputs: readonly string[];
+  /** Changes when the same inputs must be looked at again. */
+  readonly checksum: string;
+}
+
+export interface PushedDocument extends Pushed {
   /** Its silver table. */
   readonly document: string;
   /** The records as they should stand in the target. */
@@ -31,11 +41,9 @@ export interface PushedDocument {
   /** The delivered row behind each record of silver, and behind each version in standard. */
   readonly originsSql: Readonly<Record<'silver' | 'standard', string>>;
   readonly entities: readonly string[];
-  readonly inputs: readonly string[];
   /** The kinds of record that it holds, and those that its records refer to. */
   readonly gives: readonly string[];
   readonly needs: readonly string[];
-  readonly checksum: string;
 }
 
 /** What one master file sends, and where. */
@@ -47,18 +55,17 @@ export interface CompiledPush {
   readonly documents: readonly PushedDocument[];
 }
 
-/** A published table that is kept in PostgreSQL or a lake. */
-export interface CompiledOutput {
-  /** Such as `push.customer_balances`. */
-  readonly name: string;
+/** A published table that is kept in a sink, such as PostgreSQL or a lake. */
+export interface CompiledOutput extends Pushed {
   readonly file: string;
   readonly description?: string;
   readonly model: string;
   readonly connection: string;
   /** False when it is disabled, or this target lacks its connection. */
   readonly isActive: boolean;
-  readonly kind: 'postgres' | 'lake';
-  /** `schema.table`, or a folder under the connection's root. */
+  /** Such as `postgres` or `lake`. */
+  readonly kind: string;
+  /** Such as `schema.table`, or a folder under the connection's root. */
   readonly place: string;
   readonly key: readonly string[];
   readonly columns?: readonly string[];

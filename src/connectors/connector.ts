@@ -3,6 +3,7 @@ import type { TextTable } from '../core/session.js';
 import type { SourceType } from '../feeds/ingest/source.js';
 import type { Project } from '../project/load.js';
 import type { ConnectionSettings, ConnectorType } from '../project/registry.js';
+import type { Sink } from '../push/sink.js';
 import type { Driver } from './shared/database/driver.js';
 import type { Message } from './shared/message.js';
 
@@ -12,6 +13,7 @@ import type { Message } from './shared/message.js';
  */
 export interface Connector<Settings = ConnectionSettings> extends ConnectorType<Settings> {
   readonly source?: SourceType<Settings>;
+  readonly sink?: Sink;
   readonly channel?: Channel<Settings>;
   /** Lets a reconciliation query it. */
   readonly database?: { driver(): Promise<Driver> };

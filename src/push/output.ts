@@ -1,8 +1,8 @@
 import type { CompiledOutput } from '../compile/compiled.js';
+import type { Renderer } from '../compile/template/renderer.js';
 import type { Column, Session } from '../core/session.js';
 import type { Part } from '../store/publisher.js';
 import type { OutputCounts, OutputState } from '../store/state/outputs.js';
-import type { OutputConnection } from './connections.js';
 
 export interface OutputScope<Connection> {
   readonly connection: Connection;
@@ -25,8 +25,9 @@ export interface OutputJob<Connection> extends OutputScope<Connection>, OutputSh
   save(change: OutputState, record?: () => Promise<void>): Promise<void>;
   /** Holds the working tables. */
   readonly session: Session;
+  readonly renderer: Renderer;
   scratchDir(): string;
-  /** Trusts nothing that was sent before, and takes the place over. */
+  /** Trusts nothing that was sent before, and deletes what the model lacks. */
   readonly resend: boolean;
   readonly isDryRun: boolean;
   /** Someone asked for this very push, so checks that take time are worth it. */
@@ -40,16 +41,10 @@ export interface OutputResult extends OutputCounts {
   readonly warning?: string;
 }
 
-export interface OutputTarget<Connection> {
+/** What a connector writes to be a sink of outputs. `mirrorSender` does the rest. */
+export interface MirrorTarget<Connection> {
   /** Makes the target equal the published table, or throws. */
   push(job: OutputJob<Connection>): Promise<OutputResult>;
   /** Changes nothing. Gives what it found, or throws. */
   check(scope: OutputScope<Connection>, outputs: readonly CompiledOutput[]): Promise<string>;
-}
-
-/** A target's code loads only when an output uses it. */
-export async function loadOutputTarget({ type }: OutputConnection): Promise<OutputTarget<OutputConnection>> {
-  return type === 'postgres'
-    ? import('../connectors/postgres/sink/index.js')
-    : import('../connectors/shared/lake/index.js');
 }

@@ -19,7 +19,7 @@ import { compileSeed, seedName } from '../models/seeds/compile.js';
 import { compileSource, type SourceTable, sourceTables } from '../models/sources.js';
 import { compileTests } from '../models/tests/compile/index.js';
 import type { Project } from '../project/load.js';
-import { compilePushes } from '../push/compile/index.js';
+import { compilePushes } from '../push/compile/documents.js';
 import { compileOutputs } from '../push/compile/outputs.js';
 import { compileReconciliations } from '../push/compile/reconciliations.js';
 

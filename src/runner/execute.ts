@@ -40,7 +40,7 @@ export class Executor {
   #release: Release = { nodes: [], freeze: [], names: [] };
   #held: readonly Held[] = [];
   #published: readonly string[] = [];
-  #pushed: PushEnding = { outputs: [] };
+  #pushed: PushEnding = { notDue: [] };
 
   constructor(private readonly run: Run) {}
 
@@ -48,7 +48,7 @@ export class Executor {
     const { store, compiled } = this.run;
     try {
       for (const stage of stages) await this.#executeStage(stage);
-      const { outputs, ...pushed } = this.#pushed;
+      const { notDue, ...pushed } = this.#pushed;
       return {
         ok: this.#isOk(),
         interrupted: false,
@@ -56,7 +56,7 @@ export class Executor {
         ...pushed,
         held: this.#held,
         quarantine: await openRejects(store.stateDb),
-        open: await openMatters(store.stateDb, compiled, await behindNames(await this.#loadContext(), outputs)),
+        open: await openMatters(store.stateDb, compiled, await behindNames(await this.#loadContext(), notDue)),
       };
     } catch (error) {
       return this.#endEarly(error);

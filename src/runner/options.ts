@@ -8,7 +8,8 @@ import { streamFeedsOf } from '../feeds/ingest/ingest.js';
 import type { Streams } from '../feeds/streams/streams.js';
 import type { RunEvent } from '../nodes/results.js';
 import type { Feed } from '../project/feeds.js';
-import { type ChosenOutput, type ChosenPush, chooseOutputs, choosePushes, guardsOf } from '../push/run/select.js';
+import { choosePushes, guardsOf, itemsByConnection } from '../push/select.js';
+import type { Push } from '../push/sink.js';
 import type { PushOptions } from '../push/target.js';
 import { type Command, onlyPushes, workOf } from './commands.js';
 
@@ -41,8 +42,7 @@ export interface RunOptions extends Selection {
 export interface Chosen {
   readonly feeds: readonly Feed[];
   readonly nodes: readonly Node[];
-  readonly pushes: readonly ChosenPush[];
-  readonly outputs: readonly ChosenOutput[];
+  readonly pushes: readonly Push[];
 }
 
 /** What to ingest, work on and push. Throws a ConfigError when a selector leaves the command nothing. */
@@ -56,19 +56,14 @@ export function choose(compiled: CompiledProject, options: RunOptions): Chosen {
   const feeds = (ingests ? selected : [])
     .flatMap((node) => (node.kind === 'bronze' ? node.feed : []))
     .filter((feed) => streams?.includes(feed) ?? true);
-  const hasOutputs = compiled.outputs.some(({ isActive }) => isActive);
-  if (onlyPushes(command) && !hasOutputs && compiled.pushes.every(({ documents }) => documents.length === 0)) {
+  if (onlyPushes(command) && itemsByConnection(compiled).every(([, items]) => items.length === 0)) {
     throw new ConfigError(
       'nothing is pushed; that takes push: { connection_ref: netsuite } in contracts/<domain>_master.yaml, and targets such as Invoice.externalId; or outputs in YAML under models/, with their connection in this target',
     );
   }
   const sends = command === 'all' || onlyPushes(command);
   const pushes = sends ? choosePushes(compiled, names) : [];
-  const outputs = sends ? chooseOutputs(compiled, names) : [];
-  const pushed = [
-    ...pushes.flatMap(({ documents }) => documents),
-    ...outputs.map(({ output }) => ({ inputs: [output.model] })),
-  ];
+  const pushed = pushes.flatMap(({ items }) => items);
   const nodes = onlyPushes(command) ? guardsOf(pushed, graph) : workOf(command, selected);
   if (feeds.length + nodes.length + pushed.length === 0 && !mayBeEmpty(options)) {
     const what = {
@@ -80,7 +75,7 @@ export function choose(compiled: CompiledProject, options: RunOptions): Chosen {
     }[onlyPushes(command) ? 'push' : (command as string)];
     throw new ConfigError(`"${options.select?.join(' ')}" selects no ${what ?? 'model that is built'}`);
   }
-  return { feeds, nodes, pushes, outputs };
+  return { feeds, nodes, pushes };
 }
 
 /** The selected nodes and outputs. An output goes with its model, unless a selector is the output's own name. */

@@ -1,10 +1,12 @@
+import type { PushItem } from '../compile/compiled.js';
 import type { RunContext } from '../nodes/context.js';
 import type { Journal } from '../nodes/journal.js';
-import { awaitsRelease, type PlannedOutput, planOutputs } from '../push/run/output-plan.js';
-import { outputStage } from '../push/run/output-stage.js';
-import { type PushReport, planPushes, pushStage } from '../push/run/stage.js';
-import { recordUnsent } from '../push/run/unsent.js';
+import { guardsOf } from '../push/select.js';
+import type { PushRun } from '../push/sink.js';
+import { awaitsRelease, planPushes, sendPushes, updatePushState } from '../push/stage.js';
+import type { PushReport } from '../push/target.js';
 import type { Release } from '../store/publisher.js';
+import { buildNodes } from './build.js';
 import { onlyPushes } from './commands.js';
 import type { RunOptions } from './options.js';
 import type { Stage } from './plan.js';
@@ -13,7 +15,7 @@ export interface PushEnding {
   readonly pushes?: readonly PushReport[];
   /** Under watch, when an output that was put off is due. */
   readonly push_due_at?: string;
-  readonly outputs: readonly PlannedOutput[];
+  readonly notDue: readonly PushItem[];
 }
 
 interface PushSetting {
@@ -30,25 +32,34 @@ export async function runPushStage(
   { id, context, journal, options, release, publish }: PushSetting,
 ): Promise<PushEnding> {
   const { command = 'all' } = options;
-  const documents = stage.pushes.flatMap((push) => push.documents);
-  const pushRun = {
+  const items = stage.pushes.flatMap((push) => push.items);
+  // Only `retry` names a document's push itself, and it does so to have the refused records tried again.
+  const retryFailed = items.some((item) => 'document' in item && options.only?.includes(item.name));
+  const run: PushRun = {
     id,
     context,
     journal,
-    // Only `retry` names a document's push itself, and it does so to have the refused records tried again.
-    options: { retryFailed: documents.some(({ name }) => options.only?.includes(name)), ...options.push },
+    options: { retryFailed, ...options.push },
     isDryRun: command === 'push --dry-run',
     isWatched: options.patient ?? false,
     reasons: new Map(),
   };
-  const pushPlans = await planPushes(stage.pushes, pushRun);
-  const outputPlans = await planOutputs(stage.outputs, pushRun);
-  // With nothing to push, publishing once at the end is enough.
-  const isDue = pushPlans.some(({ due }) => due.length > 0) || awaitsRelease(outputPlans, release, pushRun);
-  if (isDue && !onlyPushes(command)) await publish();
-  // NetSuite may take minutes, so it comes last.
-  const outputs = await outputStage(outputPlans, pushRun);
-  const pushes = [...outputs.reports, ...(await pushStage(pushPlans, pushRun))];
-  if (!pushRun.isDryRun) await recordUnsent(pushRun);
-  return { pushes: pushes.length > 0 ? pushes : undefined, push_due_at: outputs.dueAt, outputs: outputPlans };
+  const plans = await planPushes(stage.pushes, run);
+  const due = plans.flatMap((plan) => plan.due);
+  if (!onlyPushes(command) && plans.some((plan) => awaitsRelease(plan, release, run))) await publish();
+  await runGuards(due, run);
+  const { reports, dueAt } = await sendPushes(plans, run);
+  if (!run.isDryRun) await updatePushState(run);
+  return {
+    pushes: reports.length > 0 ? reports : undefined,
+    push_due_at: dueAt,
+    notDue: items.filter((item) => !due.includes(item)),
+  };
+}
+
+/** Runs the tests of what is about to be pushed, unless this run has. */
+async function runGuards(items: readonly PushItem[], { context, journal }: PushRun): Promise<void> {
+  const tested = new Set(journal.results.map(({ name }) => name));
+  const untested = guardsOf(items, context.compiled.graph).filter(({ name }) => !tested.has(name));
+  if (untested.length > 0) await buildNodes(untested, context, journal, { trustPasses: true });
 }

@@ -1,9 +1,9 @@
 import { constants, generateKeyPairSync, verify } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { BatchSender } from '../../src/connectors/netsuite/batch-sender.js';
 import { shapeOf } from '../../src/connectors/netsuite/compile/fields.js';
 import { baseUrl } from '../../src/connectors/netsuite/connect.js';
-import { Courier } from '../../src/connectors/netsuite/deliver.js';
 import { prepare } from '../../src/connectors/netsuite/prepare.js';
 import { fromJson, parseJson, upsertRequest } from '../../src/connectors/netsuite/rest/json.js';
 import { clientAssertion, passportSignature, requestSignature } from '../../src/connectors/netsuite/signing.js';
@@ -23,12 +23,12 @@ describe('signatures', () => {
     token_id: '2b0ce516420110bcbd36b69e99196d1b7f6de3c6234c5afb799b73d87569f5cc',
     token_secret: 'c29a677df7d5439a458c063654187e3d678d73aca8e3c9d8bea1478a3eb0d295',
   };
-  const occasion = { nonce: 'fjaLirsIcCGVZWzBX0pg', timestamp: '1508242306' };
+  const freshness = { nonce: 'fjaLirsIcCGVZWzBX0pg', timestamp: '1508242306' };
   const url = 'https://123456.suitetalk.api.netsuite.com/services/rest/record/v1/employee/40';
-  const signed = (query = '') => requestSignature(credentials, occasion, 'GET', new URL(url + query));
+  const signed = (query = '') => requestSignature(credentials, freshness, 'GET', new URL(url + query));
 
   test("match Oracle's vectors", () => {
-    expect(passportSignature(credentials, occasion)).toBe('tIcC5zyKUmycB5Ml/cNxOHDusw03Y5KPQiXVNUHHp4U=');
+    expect(passportSignature(credentials, freshness)).toBe('tIcC5zyKUmycB5Ml/cNxOHDusw03Y5KPQiXVNUHHp4U=');
     expect(signed()).toBe('B5OIWznZ2YP0OB7VrJrGkYsTh+8H+5T9Hag+o92q0zY=');
   });
 
@@ -81,21 +81,21 @@ test('whatever sinks a batch, each record gets one outcome and each good one is 
   const property = fc.asyncProperty(
     fc.array(fc.constantFrom('good', 'good', 'good', 'unreadable', 'crash', 'locked'), { maxLength: 19 }),
     async (kinds) => {
-      const parcels = kinds.map((kind) => ({ kind, wasDeferred: false, saves: 0, tries: 0, outcomes: [] as string[] }));
-      const send = async (batch: readonly (typeof parcels)[number][]) => {
+      const records = kinds.map((kind) => ({ kind, wasDeferred: false, saves: 0, tries: 0, outcomes: [] as string[] }));
+      const send = async (batch: readonly (typeof records)[number][]) => {
         const bad = batch.find(({ kind }) => kind === 'unreadable' || kind === 'crash');
         if (bad) throw new RequestRefused('X', 'no', bad.kind === 'crash');
-        return batch.map((parcel) => {
-          if (parcel.kind === 'locked' && parcel.tries++ === 0) return { status: 'deferred' as const };
-          parcel.saves++;
+        return batch.map((record) => {
+          if (record.kind === 'locked' && record.tries++ === 0) return { status: 'deferred' as const };
+          record.saves++;
           return { status: 'saved' as const };
         });
       };
-      await new Courier(send, (parcel, { status }) => parcel.outcomes.push(status), {
+      await new BatchSender(send, (record, { status }) => record.outcomes.push(status), {
         retries: 6,
         retry_delay: 0,
-      }).deliver(parcels);
-      for (const { kind, saves, outcomes } of parcels) {
+      }).sendBatch(records);
+      for (const { kind, saves, outcomes } of records) {
         const allowed = { good: /^saved$/, unreadable: /^failed$/, crash: /^deferred$/, locked: /^(saved|deferred)$/ }[
           kind
         ];

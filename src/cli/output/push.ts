@@ -1,8 +1,7 @@
 import { plural } from '../../core/diagnostics.js';
 import type { TextTable } from '../../core/session.js';
-import type { ReconcileReport } from '../../ops/reconcile/pushes.js';
 import type { DayReport } from '../../ops/reconcile/report.js';
-import type { Excerpt, Preview } from '../../push/target.js';
+import type { Excerpt, Preview, Reconciliation } from '../../push/target.js';
 import { paint, print, printable, printRaw } from './print.js';
 import { section, shortPath } from './section.js';
 import { formatTable } from './table.js';
@@ -19,7 +18,7 @@ export function printPreview(target: string, { totals, changes, problems, notes,
   if (totals.rows.length > 0) print(`The requests and the full lists are in ${shortPath(folder)}.`);
 }
 
-export function printReconciliation({ target, totals, differences, file }: ReconcileReport): void {
+export function printReconciliation({ target, totals, differences, file }: Reconciliation): void {
   section(`The source against ${target}`, formatTotals(totals));
   printExcerpt(plural(differences.count, 'difference'), differences);
   print();

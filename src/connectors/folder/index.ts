@@ -1,4 +1,5 @@
 import type { Connector } from '../connector.js';
+import { lakeSink } from '../shared/lake/sink.js';
 import { type FolderConnection, folderConnection } from './settings.js';
 
 export const folder: Connector<FolderConnection> = {
@@ -9,4 +10,5 @@ export const folder: Connector<FolderConnection> = {
     localFolder: ({ path }) => path,
     open: async (settings, projectDir) => (await import('./source.js')).folderSource(settings, projectDir),
   },
+  sink: lakeSink<FolderConnection>(async (scope, place) => (await import('./lake.js')).folderStore(scope, place)),
 };

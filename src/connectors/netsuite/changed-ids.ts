@@ -3,9 +3,10 @@ import path from 'node:path';
 import { TARGET_FOLDER } from '../../compile/manifest.js';
 import { plural } from '../../core/diagnostics.js';
 import { literal, literals, relation } from '../../core/sql.js';
-import type { Comparison, Reason } from '../../push/target.js';
-import { inDocuments, knownSql, ofAccount } from './ledger.js';
+import type { Comparison } from '../../push/records/job.js';
+import type { Reason } from '../../push/target.js';
 import { originsSql } from './origins.js';
+import { inDocuments, ofAccount, pushStateSql } from './push-state.js';
 import { IDENTITY, rowsSql, sameRecord } from './sql.js';
 
 const KEPT_IDS_FILE = `${TARGET_FOLDER}/push/kept_ids.csv`;
@@ -13,7 +14,7 @@ const KEPT_IDS_FILE = `${TARGET_FOLDER}/push/kept_ids.csv`;
 /** Pairs, in `_moved`, the records that NetSuite has with those of silver that they have become under another key. */
 export async function findMoved(job: Comparison): Promise<void> {
   const { session, documents } = job;
-  const stored = `(from ${knownSql(job)} as known where ${inDocuments(job)} and (internal_id is not null or is_unsure))`;
+  const stored = `(from ${pushStateSql(job)} as known where ${inDocuments(job)} and (internal_id is not null or is_unsure))`;
   const gone = `(from ${stored} anti join _current using (${IDENTITY}) anti join _deleted using (${IDENTITY}))`;
   const pair = `
     old.document, old.kind, old.entity_code as old_entity, old.source_id as old_id, old.external_id as old_external_id,
@@ -64,7 +65,7 @@ export async function followKeptIds(job: Comparison): Promise<number> {
   const listed = `
     union
     select document, kind, old.entity_code, old.source_id, new.entity_code, new.source_id
-    from ${knownSql(job)} as old join _current as new using (document, kind, external_id)
+    from ${pushStateSql(job)} as old join _current as new using (document, kind, external_id)
     where old.internal_id is not null and not (${sameRecord('old', 'new')})
       and (kind, external_id) in (select (kind, cast(kept_id as varchar)) from ${relation(kept_ids ?? '')})`;
   const kept = await session.stage(`
@@ -77,7 +78,7 @@ export async function followKeptIds(job: Comparison): Promise<number> {
     'known.document = kept.document and known.entity_code = kept.old_entity and known.source_id = kept.old_id';
   // A key that a record in NetSuite goes on holding cannot be given to another.
   await session.run(`
-    delete from ${kept} as taken using ${knownSql(job)} as known
+    delete from ${kept} as taken using ${pushStateSql(job)} as known
     where ${sameRecord('known', 'taken')} and known.internal_id is not null and not exists (from ${kept} as kept where ${isOld})`);
   const count = await session.count(`select count(*) from ${kept}`);
   if (count === 0) return 0;
@@ -98,7 +99,7 @@ export async function followKeptIds(job: Comparison): Promise<number> {
 /** Says what is wrong when records that NetSuite has would now go under other ids, and lists those ids in a file. */
 export async function changedIdsProblem(job: Comparison): Promise<Reason | undefined> {
   const { session, options, push } = job;
-  const known = knownSql(job);
+  const known = pushStateSql(job);
   const renamed = `
     select source.document, source.kind, source.external_id as new_id, known.external_id as kept_id
     from _current as source join ${known} as known using (${IDENTITY})

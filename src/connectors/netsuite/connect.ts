@@ -2,8 +2,8 @@ import { createPrivateKey, type KeyObject } from 'node:crypto';
 import path from 'node:path';
 import { HttpClient } from '../../core/http.js';
 import { isLoopback, readSettingFile } from '../../core/network.js';
-import type { PushScope } from '../../push/target.js';
 import { Channel } from './channel.js';
+import type { NetSuiteEndpoint } from './job.js';
 import { certificateAuthorizer, tokenAuthorizer } from './rest/authorize.js';
 import { RestTransport } from './rest/transport.js';
 import type { NetSuiteConnection } from './settings.js';
@@ -11,28 +11,29 @@ import { jwtAlgorithm, type TokenCredentials } from './signing.js';
 import { SoapTransport } from './soap/transport.js';
 import type { Connect, Transport } from './transport.js';
 
-type Place = Pick<PushScope, 'connection' | 'projectDir' | 'dataDir' | 'signal'>;
-
 const SIMULATOR_FILE = 'simulator/netsuite.jsonl';
 
-export async function withTransport<T>(place: Place, work: (connect: Connect) => Promise<T>): Promise<T> {
+export async function withTransport<T>(endpoint: NetSuiteEndpoint, work: (connect: Connect) => Promise<T>): Promise<T> {
   const closers: (() => void | Promise<void>)[] = [];
   let opened: Promise<Transport> | undefined;
 
   async function open(): Promise<Transport> {
-    let { connection } = place;
+    let { connection } = endpoint;
     if (connection.simulate) {
       const { startSimulator } = await import('./simulator/server.js');
-      const simulator = await startSimulator(connection.simulator, path.join(place.dataDir, SIMULATOR_FILE));
+      const simulator = await startSimulator(connection.simulator, path.join(endpoint.dataDir, SIMULATOR_FILE));
       closers.push(simulator.stop);
       // The real credentials, if any stand beside `simulate`, stay unused.
       const certificate = connection.client_id === undefined ? {} : simulator.certificate;
       connection = { ...connection, ...simulator.token, ...certificate, base_url: simulator.url, ca_file: undefined };
     }
-    const client = new HttpClient(connection.timeout, readSettingFile('ca_file', connection.ca_file, place.projectDir));
+    const client = new HttpClient(
+      connection.timeout,
+      readSettingFile('ca_file', connection.ca_file, endpoint.projectDir),
+    );
     closers.unshift(() => client.close());
-    const channel = new Channel(client, baseUrl(connection), { ...connection, signal: place.signal });
-    return transportOn(channel, connection, place.projectDir);
+    const channel = new Channel(client, baseUrl(connection), { ...connection, signal: endpoint.signal });
+    return transportOn(channel, connection, endpoint.projectDir);
   }
 
   try {

@@ -1,9 +1,7 @@
-import { appendRows, inBatches } from '../../push/batches.js';
-import type { PushScope } from '../../push/target.js';
+import { appendRows, inBatches } from '../../push/records/batches.js';
 import { type IdKind, typesOfKind } from './compile/record-types.js';
-import { type Connect, LOOKUP_SIZE } from './transport.js';
-
-export type Connected<Scope extends PushScope> = Scope & { readonly connect: Connect };
+import type { ReadJob } from './job.js';
+import { LOOKUP_SIZE } from './transport.js';
 
 export const FOUND_COLUMNS = `
   kind varchar, external_id varchar,
@@ -13,12 +11,7 @@ export const FOUND_COLUMNS = `
  * Asks NetSuite for the `kind` and `external_id` of each row of a query, and adds a row with FOUND_COLUMNS to a table
  * for each. One that is not there has no internal id.
  */
-export async function lookUp(
-  scope: Connected<PushScope>,
-  sql: string,
-  table: string,
-  how: 'find' | 'read' = 'find',
-): Promise<void> {
+export async function lookUp(scope: ReadJob, sql: string, table: string, how: 'find' | 'read' = 'find'): Promise<void> {
   const { session, connection, connect } = scope;
   const wanted = await session.stage(`select distinct kind, external_id from (${sql}) where external_id is not null`);
   for (const { kind } of await session.rows<{ kind: IdKind }>(`select distinct kind from ${wanted} order by kind`)) {

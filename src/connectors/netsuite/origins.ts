@@ -1,6 +1,6 @@
 import { literal } from '../../core/sql.js';
-import type { Comparison } from '../../push/target.js';
-import { inDocuments, knownSql, ofAccount } from './ledger.js';
+import type { Comparison } from '../../push/records/job.js';
+import { inDocuments, ofAccount, pushStateSql } from './push-state.js';
 import { IDENTITY, rowsSql } from './sql.js';
 
 // The push state keeps a delivered row behind each record. That row stays what it is when a contract gives it another key.
@@ -18,7 +18,7 @@ export function originsSql(job: Comparison): string {
 export function cutOffSql(job: Comparison): string {
   return `
     select ${IDENTITY}, kind, record_type, external_id, id_key
-    from ${knownSql(job)} semi join (from ${originsSql(job)} where delivery_id in ${CUT_OFF}) using (${IDENTITY})`;
+    from ${pushStateSql(job)} semi join (from ${originsSql(job)} where delivery_id in ${CUT_OFF}) using (${IDENTITY})`;
 }
 
 /** Gives each record of silver an origin, unless it has one. */

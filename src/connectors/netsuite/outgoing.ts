@@ -3,7 +3,7 @@ import { appliedDocuments, prepare } from './prepare.js';
 import { type Fields, listIn } from './transport.js';
 
 /** A record to send, with what the push state and NetSuite know of it. Structured values are JSON. */
-export interface WaveRow {
+export interface OutgoingRow {
   readonly n: number;
   readonly record_type: RecordType;
   readonly external_id: string;
@@ -20,7 +20,7 @@ export interface WaveRow {
 }
 
 /** Over `plan`, `known` and `links`. */
-export const WAVE_COLUMNS = `
+export const OUTGOING_COLUMNS = `
   plan.plan_id, plan.document, plan.entity_code, plan.source_id, plan.kind, plan.record_type, plan.external_id,
   plan.action, plan.was, plan.payload, cast(links.links as varchar) as links,
   known.payload as saved, known.applied, known.is_unsure, known.is_inactivated, cast(null as varchar) as stored`;
@@ -32,7 +32,7 @@ const FILLED_BY_NETSUITE = `
   .split(' ');
 
 /** Throws an InvalidRecord when the record cannot be sent. */
-export function fieldsToSend(row: WaveRow): Fields {
+export function fieldsToSend(row: OutgoingRow): Fields {
   if (row.payload === null) return row.action === 'inactivate' ? { isInactive: true } : {};
   const payload: Fields = JSON.parse(row.payload);
   const saved: Fields = JSON.parse(row.saved ?? '{}');

@@ -1,12 +1,13 @@
-import type { PushJob } from '../../push/target.js';
+import type { Comparison } from '../../push/records/job.js';
 import { PARENT_MISSING } from '../../store/state/pushes.js';
 import { factsOf, type RecordType, TYPE_NAMES } from './compile/record-types.js';
-import { knownSql } from './ledger.js';
-import { type Connected, FOUND_COLUMNS, lookUp } from './lookup.js';
+import type { PushJob } from './job.js';
+import { FOUND_COLUMNS, lookUp } from './lookup.js';
+import { pushStateSql } from './push-state.js';
 import { ID_KEY } from './sql.js';
 
 /** Lists in `_references` what each record of the plan refers to, and starts `_found` for what NetSuite says of them. */
-export async function listReferences({ session }: PushJob): Promise<void> {
+export async function listReferences({ session }: Comparison): Promise<void> {
   const selects = TYPE_NAMES.flatMap((type) =>
     Object.entries(factsOf(type).parents).map(([path, kind]) => {
       const ids = `json_extract_string(payload, '$.${path}.externalId')`;
@@ -25,10 +26,10 @@ export async function listReferences({ session }: PushJob): Promise<void> {
  * Works out `_links`: for each record of a type that has parents, their internal ids, or why it must wait. The push state
  * is asked first, and NetSuite only for what the project has never pushed.
  */
-export async function linkParents(job: Connected<PushJob>, type: RecordType): Promise<void> {
+export async function linkParents(job: PushJob, type: RecordType): Promise<void> {
   const wanted = `(select distinct kind, external_id, id_key from _references where record_type = '${type}')`;
   // A record that never reached NetSuite and has left the source has no claim to its id.
-  const known = `(from ${knownSql(job)} where status <> 'absent')`;
+  const known = `(from ${pushStateSql(job)} where status <> 'absent')`;
   await lookUp(
     job,
     `from ${wanted} anti join ${known} using (id_key) anti join _found using (kind, external_id)`,

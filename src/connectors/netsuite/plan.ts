@@ -1,7 +1,7 @@
 import { literal } from '../../core/sql.js';
-import type { Comparison } from '../../push/target.js';
-import { inDocuments, knownSql } from './ledger.js';
+import type { Comparison } from '../../push/records/job.js';
 import { cutOffSql } from './origins.js';
+import { inDocuments, pushStateSql } from './push-state.js';
 import { AMOUNT, CURRENCY, figuresSql, IDENTITY, recordsSql, sameRecord, valuesSql } from './sql.js';
 
 /** A record that is out of the push until its source brings it back. */
@@ -25,7 +25,7 @@ export async function readSource(job: Comparison): Promise<void> {
         else source.payload
       end as payload
     from (select *, md5(record_type || payload) as hash from (${recordsSql(documents, 'sql')})) as source
-    left join ${knownSql(job)} as known using (${IDENTITY});
+    left join ${pushStateSql(job)} as known using (${IDENTITY});
 
     create or replace temp table _deleted as
     select distinct on (${IDENTITY}) *
@@ -41,7 +41,7 @@ export async function makePlan(job: Comparison): Promise<void> {
   const { retryFailed, resend } = job.options;
   await job.session.run(`
     create or replace temp table _plan as
-    with known as not materialized ${knownSql(job)},
+    with known as not materialized ${pushStateSql(job)},
     steps as (${changesSql()} union all by name ${removalsSql(job)})
     select
       row_number() over () as plan_id,

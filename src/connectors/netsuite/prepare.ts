@@ -14,7 +14,7 @@ export interface Link {
   readonly type: RecordType;
 }
 
-export interface Surroundings {
+export interface RecordContext {
   /** The records that it refers to, by kind and external id, such as `CUS 15E-CUS-1`. */
   readonly links: Readonly<Record<string, Link>>;
   /** The record as NetSuite has it. A field is cleared only if it has a value there. */
@@ -33,7 +33,7 @@ const PATTERNS = {
 const NOT_IN_XML = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
 /** Turns a payload into the fields to send: checked, with references resolved, and with what must be undone. */
-export function prepare(type: RecordType, payload: Fields, { links, before, applied }: Surroundings): Fields {
+export function prepare(type: RecordType, payload: Fields, { links, before, applied }: RecordContext): Fields {
   function record(shape: Shape, given: Fields, stored: Fields, at: string): Fields {
     const fields: Record<string, Value> = {};
     for (const [name, value] of entriesOf(given)) {

@@ -3,17 +3,18 @@ import path from 'node:path';
 import { plural } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
 import { literals } from '../../core/sql.js';
-import { appendRows, batchesOf } from '../../push/batches.js';
 import { excerpt } from '../../push/excerpt.js';
-import type { Preview, PushJob } from '../../push/target.js';
+import { appendRows, batchesOf } from '../../push/records/batches.js';
+import type { Preview } from '../../push/target.js';
 import { changedIdsProblem, findMoved } from './changed-ids.js';
 import { type RecordType, TYPE_NAMES } from './compile/record-types.js';
-import { knownSql } from './ledger.js';
-import { fieldsToSend, WAVE_COLUMNS, type WaveRow } from './outgoing.js';
+import type { PreviewJob } from './job.js';
+import { fieldsToSend, OUTGOING_COLUMNS, type OutgoingRow } from './outgoing.js';
 import { listReferences } from './parents.js';
 import { makePlan, readSource } from './plan.js';
 import { InvalidRecord } from './prepare.js';
 import { sendableSql, sizeProblem } from './push.js';
+import { pushStateSql } from './push-state.js';
 import { recordPath, upsertRequest } from './rest/json.js';
 import { baseRef, envelope, PREFERENCES } from './soap/envelope.js';
 import { upsertListXml } from './soap/write.js';
@@ -23,7 +24,7 @@ import type { Outgoing } from './transport.js';
 
 const STEP_WORDS = "case when verdict = 'failed' then 'refuse' when is_parked then 'stay parked' else action end";
 
-export async function preview(job: PushJob, folder: string): Promise<Preview> {
+export async function preview(job: PreviewJob, folder: string): Promise<Preview> {
   const { session } = job;
   await readSource(job);
   await findMoved(job);
@@ -32,7 +33,7 @@ export async function preview(job: PushJob, folder: string): Promise<Preview> {
   // An internal id that only the push itself will learn is shown as 0.
   await session.run(`
     create or replace temp table _links as
-    with known as (select distinct on (id_key) * from ${knownSql(job)} where internal_id is not null),
+    with known as (select distinct on (id_key) * from ${pushStateSql(job)} where internal_id is not null),
     planned as (select distinct on (id_key) * from _plan where verdict is null and not is_parked)
     select
       reference.plan_id,
@@ -63,7 +64,7 @@ export async function preview(job: PushJob, folder: string): Promise<Preview> {
     problems: await excerpt(
       session,
       `select external_id, coalesce(plan.code, known.code) as code, coalesce(plan.message, known.message) as message
-      from _plan as plan left join (select * exclude (external_id) from ${knownSql(job)}) as known using (${IDENTITY})
+      from _plan as plan left join (select * exclude (external_id) from ${pushStateSql(job)}) as known using (${IDENTITY})
       where verdict in ('failed', 'held') or is_parked
       order by 1`,
       path.join(folder, 'problems.jsonl'),
@@ -79,7 +80,7 @@ export async function preview(job: PushJob, folder: string): Promise<Preview> {
 }
 
 /** Each value that differs from the one last saved. */
-function changesSql(job: PushJob): string {
+function changesSql(job: PreviewJob): string {
   const values = (column: string): string => `(
     select external_id, substr(tree.fullkey, 3) as field, tree.atom ->> '$' as value
     from updates, json_tree(${column}) as tree
@@ -87,7 +88,7 @@ function changesSql(job: PushJob): string {
   return `
     with updates as (
       select plan.external_id, known.payload as saved, plan.payload as wanted
-      from _plan as plan join ${knownSql(job)} as known using (${IDENTITY})
+      from _plan as plan join ${pushStateSql(job)} as known using (${IDENTITY})
       where plan.action = 'update' and verdict is null and not is_parked and known.payload is not null
     )
     select external_id, field, earlier.value as "from", later.value as "to"
@@ -98,17 +99,21 @@ function changesSql(job: PushJob): string {
 }
 
 /** Writes the requests as they would be sent, but unsigned. A record that cannot be sent gets its verdict. */
-async function writeRequests(job: PushJob, type: RecordType, folder: string): Promise<void> {
+async function writeRequests(job: PreviewJob, type: RecordType, folder: string): Promise<void> {
   const { session, connection } = job;
   fs.mkdirSync(folder, { recursive: true });
   await session.run('create or replace temp table _invalid (plan_id bigint, message varchar)');
   for (const isRemoval of [false, true]) {
     await session.run(`
-      create or replace temp table _wave as
-      select row_number() over (order by plan.external_id) as n, ${WAVE_COLUMNS}
+      create or replace temp table _outgoing as
+      select row_number() over (order by plan.external_id) as n, ${OUTGOING_COLUMNS}
       ${sendableSql(job, type, '_links')} and not is_parked and (plan.action = 'delete') = ${isRemoval}`);
     let number = 0;
-    for await (const rows of batchesOf<WaveRow & { plan_id: number }>(session, '_wave', connection.batch_size)) {
+    for await (const rows of batchesOf<OutgoingRow & { plan_id: number }>(
+      session,
+      '_outgoing',
+      connection.batch_size,
+    )) {
       const invalid: [number, string][] = [];
       const records = rows.flatMap((row) => {
         try {

@@ -1,15 +1,16 @@
 import { literals } from '../../core/sql.js';
 import { excerpt } from '../../push/excerpt.js';
-import type { PushScope, Reconciliation } from '../../push/target.js';
+import type { Reconciliation } from '../../push/target.js';
 import { TYPE_NAMES } from './compile/record-types.js';
-import { type Connected, FOUND_COLUMNS, lookUp } from './lookup.js';
+import type { ReadJob } from './job.js';
+import { FOUND_COLUMNS, lookUp } from './lookup.js';
 import { AMOUNT, APPLIED, CURRENCY, figuresSql, IDENTITY, recordsSql, shownAmount } from './sql.js';
 
 /** NetSuite finds `abc` when asked for `ABC`, which is a match unless the source has both. */
 const IS_OWN = `(stored_id = external_id or stored_id not in (select external_id from _expected where external_id is not null))`;
 
 /** Compares silver with what NetSuite itself holds. The push state has no say in it. */
-export async function reconcile(scope: Connected<PushScope>, file: string): Promise<Reconciliation> {
+export async function reconcile(scope: ReadJob, file: string): Promise<Omit<Reconciliation, 'target'>> {
   const { session, documents } = scope;
   await session.run(`
     create or replace temp table _expected as

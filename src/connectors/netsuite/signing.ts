@@ -9,12 +9,12 @@ export interface TokenCredentials {
 }
 
 /** NetSuite takes a signature once, so every try needs a new one of these. */
-export interface Occasion {
+export interface Freshness {
   readonly nonce: string;
   readonly timestamp: string;
 }
 
-export function newOccasion(): Occasion {
+export function newFreshness(): Freshness {
   return { nonce: randomBytes(16).toString('hex'), timestamp: String(Math.floor(Date.now() / 1000)) };
 }
 
@@ -29,11 +29,11 @@ function hmac({ consumer_secret, token_secret }: TokenCredentials, parts: readon
     .digest('base64');
 }
 
-export function passportSignature(credentials: TokenCredentials, { nonce, timestamp }: Occasion): string {
+export function passportSignature(credentials: TokenCredentials, { nonce, timestamp }: Freshness): string {
   return hmac(credentials, [credentials.account, credentials.consumer_key, credentials.token_id, nonce, timestamp]);
 }
 
-function oauthParameters(credentials: TokenCredentials, { nonce, timestamp }: Occasion): [string, string][] {
+function oauthParameters(credentials: TokenCredentials, { nonce, timestamp }: Freshness): [string, string][] {
   return Object.entries({
     oauth_consumer_key: credentials.consumer_key,
     oauth_nonce: nonce,
@@ -45,8 +45,13 @@ function oauthParameters(credentials: TokenCredentials, { nonce, timestamp }: Oc
 }
 
 /** RFC 5849: the query is signed too. */
-export function requestSignature(credentials: TokenCredentials, occasion: Occasion, method: string, url: URL): string {
-  const parameters = [...oauthParameters(credentials, occasion), ...url.searchParams]
+export function requestSignature(
+  credentials: TokenCredentials,
+  freshness: Freshness,
+  method: string,
+  url: URL,
+): string {
+  const parameters = [...oauthParameters(credentials, freshness), ...url.searchParams]
     // A space sorts before every encoded character, so this orders by name and then by value.
     .map(([name, value]) => `${encode(name)} ${encode(value)}`)
     .sort()
@@ -55,11 +60,11 @@ export function requestSignature(credentials: TokenCredentials, occasion: Occasi
 }
 
 export function tokenAuthorization(credentials: TokenCredentials, method: string, url: URL): string {
-  const occasion = newOccasion();
+  const freshness = newFreshness();
   const parameters: [string, string][] = [
     ['realm', credentials.account],
-    ...oauthParameters(credentials, occasion),
-    ['oauth_signature', requestSignature(credentials, occasion, method, url)],
+    ...oauthParameters(credentials, freshness),
+    ['oauth_signature', requestSignature(credentials, freshness, method, url)],
   ];
   return `OAuth ${parameters.map(([name, value]) => `${name}="${encode(value)}"`).join(', ')}`;
 }
@@ -87,7 +92,7 @@ export const JWT_SIGNING = {
 } as const;
 
 export function clientAssertion({ client_id, certificate_id, key }: CertificateCredentials, tokenUrl: URL): string {
-  const { nonce, timestamp } = newOccasion();
+  const { nonce, timestamp } = newFreshness();
   const alg = jwtAlgorithm(key) ?? '';
   const iat = Number(timestamp);
   const signed = [

@@ -1,5 +1,5 @@
 import { literal, literals } from '../../core/sql.js';
-import type { DocumentQueries } from '../../push/target.js';
+import type { DocumentQueries } from '../../push/records/job.js';
 import { FIELD_LISTS } from './compile/field-lists.js';
 import { ID_GROUPS } from './compile/record-types.js';
 

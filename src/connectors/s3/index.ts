@@ -1,4 +1,5 @@
 import type { Connector } from '../connector.js';
+import { lakeSink } from '../shared/lake/sink.js';
 import { type S3Connection, s3Connection } from './settings.js';
 
 export const s3: Connector<S3Connection> = {
@@ -8,4 +9,5 @@ export const s3: Connector<S3Connection> = {
     listsFiles: true,
     open: async (settings, projectDir) => (await import('./source.js')).s3Source(settings, projectDir),
   },
+  sink: lakeSink<S3Connection>(async (scope, place) => (await import('./lake.js')).s3Store(scope, place)),
 };

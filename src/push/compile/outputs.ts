@@ -2,16 +2,11 @@ import type { CompiledOutput, CompiledPush } from '../../compile/compiled.js';
 import type { CompileContext } from '../../compile/context.js';
 import { isBuilt, type Node } from '../../compile/nodes.js';
 import { ConfigError } from '../../core/diagnostics.js';
-import { splitName } from '../../core/sql.js';
 import { interpolate } from '../../project/interpolate.js';
 import type { OutputSettings } from '../../project/outputs-schema.js';
 import { below, type Locator } from '../../project/yaml-file.js';
-import { OUTPUT_KINDS, type OutputKind } from '../connections.js';
+import { type OutputRules, sinkOf } from '../sink.js';
 import { connectionType } from './connection-ref.js';
-
-const POSTGRES_TABLE = /^[^.\0]+\.[^.\0]+$/;
-const FOLDER_NAME = /^(?!\.+$)[^\\=\p{Cc}]+$/u;
-export const LONGEST_POSTGRES_NAME = 63;
 
 export function compileOutputs(
   nodes: readonly Node[],
@@ -53,45 +48,37 @@ function compileOutput(
   if (node && !isBuilt(node)) refuse('model', `${model} is never published; push a table or view that reads it`);
   if (node && 'config' in node && !node.config.enabled && settings.enabled) refuse('model', `${model} is disabled`);
 
-  const type = connectionType(connection, [...OUTPUT_KINDS.keys()], locate('connection_ref'), project);
+  const sinks = project.registry.connectors.filter((connector) => sinkOf(connector)?.outputs);
+  const types = sinks.map((sink) => sink.type);
+  const type = connectionType(connection, types, locate('connection_ref'), project);
   const own = project.target.connections.get(connection)?.type;
   if (own && own !== type) refuse('connection_ref', `"${connection}" is a ${own} connection, which takes no output`);
-  const kind = OUTPUT_KINDS.get(type) as OutputKind;
-  for (const key of kind === 'lake' ? (['table', 'column_types'] as const) : (['path'] as const)) {
+  const rules = sinkOf(sinks[types.indexOf(type)])?.outputs as OutputRules;
+  for (const key of rules.refusedKeys) {
     if (settings[key]) refuse(key, `${key} does not apply to "${connection}", which is a ${type} connection`);
   }
 
   const isActive = settings.enabled && own !== undefined;
-  const placeKey = kind === 'lake' ? 'path' : 'table';
-  const written = { data: settings[placeKey], locate: below(locate, placeKey) };
+  const written = { data: settings[rules.placeKey], locate: below(locate, rules.placeKey) };
   const filled = (isActive ? interpolate(written, project.target.vars) : written).data as string | undefined;
-  const place = kind === 'lake' ? lakePath(filled, model) : postgresTable(filled, model);
-  if (kind === 'lake' && !place.split('/').every((folder) => FOLDER_NAME.test(folder)))
-    refuse(
-      'path',
-      'expected folder names with / between them, such as aggregated/daily_revenue, and without ".." or "="',
-    );
-  const isTooLong = place.split('.').some((part) => Buffer.byteLength(part) > LONGEST_POSTGRES_NAME);
-  if (kind === 'postgres' && isActive && (!POSTGRES_TABLE.test(place) || isTooLong))
-    refuse('table', `expected schema.table, each of up to ${LONGEST_POSTGRES_NAME} bytes`);
-
+  const place = rules.placeOf(filled, model);
   // An incremental model's key need not be unique under delete+insert, and the push says so if it is not.
   const key =
     settings.unique_key ??
     (node?.kind === 'model' && node.config.materialized !== 'snapshot' ? node.config.unique_key : []);
-  if (kind === 'postgres' && key.length === 0 && (node || model.startsWith('ops.')))
+  if (rules.needsKey && key.length === 0 && (node || model.startsWith('ops.')))
     refuse('model', `rows are updated by key, and ${model} declares none; give this output a unique_key`);
-  const granularity = partition_by?.granularity ?? (kind === 'lake' ? 'day' : 'month');
-  if (kind === 'postgres' && (granularity !== 'month' || partition_by?.file_span))
-    refuse('partition_by', 'a PostgreSQL table is partitioned by month, and has no file_span');
-  return {
+  const granularity = partition_by?.granularity ?? rules.defaultGranularity;
+  const output = {
     name: `push.${settings.name}`,
+    inputs: [model],
+    checksum: `${connection}/${place}`,
     file: locate().file,
     description: settings.description,
     model,
     connection,
     isActive,
-    kind,
+    kind: rules.kind,
     place,
     key,
     columns: settings.columns,
@@ -99,12 +86,6 @@ function compileOutput(
     partition: partition_by && { field: partition_by.field, granularity, fileSpanMs: partition_by.file_span },
     everyMs: settings.every ?? 0,
   };
-}
-
-function lakePath(written: string | undefined, model: string): string {
-  return written?.replace(/\/$/, '') ?? splitName(model).join('/');
-}
-
-function postgresTable(written: string | undefined, model: string): string {
-  return written?.includes('.') ? written : `public.${written ?? splitName(model)[1]}`;
+  for (const [when, setting, message] of rules.problems(output)) if (when) refuse(setting, message);
+  return output;
 }

@@ -7,21 +7,11 @@ import { commentText } from '../../../feeds/compile/generated.js';
 import type { Feed } from '../../../project/feeds.js';
 import type { PushSettings } from '../../../project/master-schema.js';
 import { snakeCase } from '../../../project/target-column.js';
+import type { Payloads } from '../../../push/sink.js';
 import { idMaker } from './external-id.js';
 import { factsOf, type RecordType, TYPE_NAMES } from './record-types.js';
 import { type FeedTargets, feedTargets } from './targets.js';
 import { payloadValues } from './values.js';
-
-export interface Payloads {
-  readonly sql: string;
-  readonly deletedSql: string;
-  readonly originsSql: Readonly<Record<'silver' | 'standard', string>>;
-  readonly entities: readonly string[];
-  readonly gives: readonly string[];
-  readonly needs: readonly string[];
-  /** Its place in the order of sending. */
-  readonly rank: number;
-}
 
 interface PushedFeed extends FeedTargets {
   readonly feed: Feed;

@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { Simulation } from '../settings.js';
 import type { Outgoing } from '../transport.js';
 import type { Account, StoredRecord } from './account.js';
-import type { Gatekeeper } from './gatekeeper.js';
+import type { Gatekeeper } from './authenticator.js';
 import { Rejection, upsert } from './rules.js';
 
 export interface SimulatedRequest {

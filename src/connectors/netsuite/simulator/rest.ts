@@ -19,8 +19,8 @@ import {
 } from '../rest/json.js';
 import { QUERY_SOURCES } from '../rest/transport.js';
 import { LOOKUP_SIZE, type RecordKey } from '../transport.js';
+import { TOKEN_SECONDS } from './authenticator.js';
 import { orRejected, type SimulatedReply, type SimulatedRequest, save, type World } from './exchange.js';
-import { TOKEN_SECONDS } from './gatekeeper.js';
 import { Rejection, remove, storedAs } from './rules.js';
 
 const RECORD_URL = new RegExp(`^${RECORD_PATH}/(\\w+)/eid:([\\w-]+)$`);

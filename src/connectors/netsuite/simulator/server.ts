@@ -7,8 +7,8 @@ import { messageOf } from '../../../core/diagnostics.js';
 import type { Simulation } from '../settings.js';
 import { SOAP_PATH } from '../soap/envelope.js';
 import { Account } from './account.js';
+import { Gatekeeper } from './authenticator.js';
 import type { SimulatedReply, SimulatedRequest, World } from './exchange.js';
-import { Gatekeeper } from './gatekeeper.js';
 import { answerRest } from './rest.js';
 import { answerSoap } from './soap.js';
 

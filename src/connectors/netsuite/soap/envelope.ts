@@ -1,5 +1,5 @@
 import { wireName } from '../compile/record-types.js';
-import { newOccasion, passportSignature, type TokenCredentials } from '../signing.js';
+import { newFreshness, passportSignature, type TokenCredentials } from '../signing.js';
 import type { RecordKey } from '../transport.js';
 import { tag, textTag } from './xml.js';
 
@@ -49,12 +49,12 @@ export const PREFERENCES: string = tag(
 );
 
 export function passport(credentials: TokenCredentials): string {
-  const occasion = newOccasion();
+  const freshness = newFreshness();
   const { account, consumer_key: consumerKey, token_id: token } = credentials;
-  const parts = Object.entries({ account, consumerKey, token, ...occasion }).map(([name, text]) =>
+  const parts = Object.entries({ account, consumerKey, token, ...freshness }).map(([name, text]) =>
     textTag(`core:${name}`, text),
   );
-  const signature = tag('core:signature', passportSignature(credentials, occasion), { algorithm: 'HMAC-SHA256' });
+  const signature = tag('core:signature', passportSignature(credentials, freshness), { algorithm: 'HMAC-SHA256' });
   return tag('msg:tokenPassport', parts.join('') + signature);
 }
 

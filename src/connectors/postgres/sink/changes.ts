@@ -1,8 +1,8 @@
 import { plural } from '../../../core/diagnostics.js';
 import type { Session } from '../../../core/session.js';
 import { subquery } from '../../../core/sql.js';
+import { alias, compareParts, inSlots, rowsOf, slotsOf } from '../../../push/mirror/parts.js';
 import type { OutputJob } from '../../../push/output.js';
-import { alias, compareParts, inSlots, rowsOf, slotsOf } from '../../../push/parts.js';
 import { recordTables } from '../../../store/state/outputs.js';
 
 // The record holds the values that were sent, not hashes: comparing them is exact, and faster than a sound hash.

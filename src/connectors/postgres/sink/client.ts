@@ -3,10 +3,10 @@ import { pipeline } from 'node:stream/promises';
 import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import { retry } from '../../../core/retry.js';
-import type { PostgresConnection } from '../../../push/connections.js';
 import type { OutputScope } from '../../../push/output.js';
 import { withLine } from '../../shared/line.js';
 import { connectPostgres, postgresFaults } from '../client.js';
+import type { PostgresConnection } from '../settings.js';
 
 export const quote = pg.escapeIdentifier;
 export const quoted = pg.escapeLiteral;

@@ -1,9 +1,9 @@
 import { checksum } from '../../../core/checksum.js';
 import { plural } from '../../../core/diagnostics.js';
 import { splitName, subquery } from '../../../core/sql.js';
-import { LONGEST_POSTGRES_NAME } from '../../../push/compile/outputs.js';
 import type { OutputJob } from '../../../push/output.js';
 import { quote, quoted, type Transaction } from './client.js';
+import { LONGEST_POSTGRES_NAME } from './rules.js';
 import type { Table } from './table.js';
 
 const MOST_NEW_PARTITIONS = 600;

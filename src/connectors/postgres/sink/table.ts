@@ -1,8 +1,8 @@
 import type { Column } from '../../../core/session.js';
 import { splitName } from '../../../core/sql.js';
-import { LONGEST_POSTGRES_NAME } from '../../../push/compile/outputs.js';
 import type { OutputJob } from '../../../push/output.js';
 import { quote, quoted, type Transaction } from './client.js';
+import { LONGEST_POSTGRES_NAME } from './rules.js';
 import { naturalType, type TableColumn } from './types.js';
 
 /** The target table, as it stands once it has all that the model needs. */

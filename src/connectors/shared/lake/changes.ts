@@ -1,6 +1,6 @@
 import { subquery } from '../../../core/sql.js';
+import { compareParts, inSlots, rowsOf, type SlottedPart } from '../../../push/mirror/parts.js';
 import type { OutputJob } from '../../../push/output.js';
-import { compareParts, inSlots, rowsOf, type SlottedPart } from '../../../push/parts.js';
 import { recordTables } from '../../../store/state/outputs.js';
 import { digestSql, fileSql, identitySql } from './layout.js';
 

@@ -1,7 +1,7 @@
 import { literal } from '../../../core/sql.js';
 import { GRANULARITIES, type Granularity } from '../../../project/outputs-schema.js';
+import { alias } from '../../../push/mirror/parts.js';
 import type { OutputJob } from '../../../push/output.js';
-import { alias } from '../../../push/parts.js';
 
 // A row's own values name its file, so replacing a file is a single step for any reader.
 const FILE_NAME = 'data.parquet';

@@ -1,4 +1,3 @@
-import type { LakeConnection } from '../../../push/connections.js';
 import type { OutputScope } from '../../../push/output.js';
 
 /** One folder of a lake. Names are relative to it, and a signature changes whenever its file does. */
@@ -15,11 +14,4 @@ export interface LakeStore {
   close(): void;
 }
 
-export async function openStore(
-  { connection, projectDir, signal }: OutputScope<LakeConnection>,
-  folder: string,
-): Promise<LakeStore> {
-  return connection.type === 's3'
-    ? (await import('../../s3/lake.js')).s3Store({ connection, projectDir, signal }, folder)
-    : (await import('../../folder/lake.js')).folderStore({ connection, projectDir }, folder);
-}
+export type OpenLake<Settings> = (scope: OutputScope<Settings>, folder: string) => Promise<LakeStore>;

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { identifier, literal, literals, subquery } from '../../../core/sql.js';
+import { rowsOf, type SlottedPart } from '../../../push/mirror/parts.js';
 import type { OutputJob } from '../../../push/output.js';
-import { rowsOf, type SlottedPart } from '../../../push/parts.js';
 import { recordTables } from '../../../store/state/outputs.js';
 import { MOST_FILES_AT_ONCE, writeParquetBy } from '../../../store/transfer.js';
 import { fileSql, identitySql } from './layout.js';

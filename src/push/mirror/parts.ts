@@ -1,6 +1,6 @@
-import type { Column } from '../core/session.js';
-import { emptySql, identifier, subquery } from '../core/sql.js';
-import type { Part } from '../store/publisher.js';
+import type { Column } from '../../core/session.js';
+import { emptySql, identifier, subquery } from '../../core/sql.js';
+import type { Part } from '../../store/publisher.js';
 
 /** A part, with the number that its rows are recorded under. */
 export interface SlottedPart extends Part {

@@ -3,8 +3,10 @@ import type { CompiledOutput } from '../../../compile/compiled.js';
 import { checksum } from '../../../core/checksum.js';
 import { plural } from '../../../core/diagnostics.js';
 import { splitName } from '../../../core/sql.js';
-import type { PostgresConnection } from '../../../push/connections.js';
+import { mirrorSender } from '../../../push/mirror/sender.js';
 import type { OutputJob, OutputResult, OutputScope } from '../../../push/output.js';
+import type { Sender } from '../../../push/sink.js';
+import type { PostgresConnection } from '../settings.js';
 import { type Applied, applyChanges, mirror, stageRows } from './apply.js';
 import { allRows, type Changes, changedRows } from './changes.js';
 import { inTransaction, quote, quoted, type Transaction } from './client.js';
@@ -14,7 +16,7 @@ import { preferHashing, preferIndex, prepareTable, tableSql } from './table.js';
 type Job = OutputJob<PostgresConnection>;
 
 /** The table as the last push left it. */
-interface Left {
+interface TableState {
   readonly token: string;
   readonly files: readonly string[];
   readonly rows: number;
@@ -23,10 +25,10 @@ interface Left {
 
 interface Sent {
   readonly applied: Applied;
-  readonly left: Left;
+  readonly left: TableState;
   readonly changes?: Changes;
   /** Why the table could not be trusted. */
-  readonly doubt?: string;
+  readonly mismatch?: string;
 }
 
 // Counting takes time in proportion to the table, so a large one is not counted on every push.
@@ -35,32 +37,34 @@ const COUNT_EVERY_MS = 10 * 60_000;
 const SMALL_SHARE = 0.02;
 const NOTHING: Applied = { inserted: 0, updated: 0, deleted: 0 };
 
-export async function push(job: Job): Promise<OutputResult> {
+export const sender: Sender = mirrorSender({ push, check });
+
+async function push(job: Job): Promise<OutputResult> {
   const { output, state } = job;
   const shape = checksum('postgres', output.place, job.columns, job.key);
-  const left = state.shape === shape && !job.resend ? (state.target as Left) : undefined;
+  const left = state.shape === shape && !job.resend ? (state.target as TableState) : undefined;
   const known = left && { left, changes: await changedRows(job) };
   const sent = await inTransaction(job, async (transaction) => {
     const token = await lockMarker(transaction, output.place);
     const attempt = known && (await sendChanges(transaction, known, token, job));
     const done =
-      typeof attempt === 'object' ? attempt : { ...(await sendAll(transaction, token, job)), doubt: attempt };
+      typeof attempt === 'object' ? attempt : { ...(await sendAll(transaction, token, job)), mismatch: attempt };
     if (done.left.token !== token) await setMarker(transaction, output.place, done.left.token);
     await transaction.run(job.isDryRun ? 'set constraints all immediate; rollback' : 'commit');
     return done;
   });
-  const { applied, changes, doubt } = sent;
+  const { applied, changes, mismatch } = sent;
   if (!job.isDryRun)
     await job.save({ shape, slots: changes?.slots ?? state.slots, target: sent.left }, changes?.record);
   const rows = applied.inserted + applied.updated + applied.deleted;
   return {
     ...applied,
     rows,
-    warning: doubt && rows > 0 ? `${output.place} ${doubt}, so all its rows were compared` : undefined,
+    warning: mismatch && rows > 0 ? `${output.place} ${mismatch}, so all its rows were compared` : undefined,
   };
 }
 
-/** Gives a doubt instead, and changes nothing, if the table is not as the last push left it. */
+/** Says what is wrong instead, and changes nothing, if the table is not as the last push left it. */
 async function sendChanges(
   transaction: Transaction,
   { left, changes }: Pick<Sent, 'left' | 'changes'>,
@@ -127,7 +131,7 @@ async function countRows(transaction: Transaction, place: string, limit: 'all' |
   return Number(row?.count);
 }
 
-export function check(scope: OutputScope<PostgresConnection>, outputs: readonly CompiledOutput[]): Promise<string> {
+function check(scope: OutputScope<PostgresConnection>, outputs: readonly CompiledOutput[]): Promise<string> {
   return inTransaction(scope, async (transaction) => {
     for (const { place } of outputs) {
       const schema = quote(splitName(place)[0]);

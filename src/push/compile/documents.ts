@@ -1,7 +1,7 @@
 import type { CompiledPush } from '../../compile/compiled.js';
 import { type CompileContext, inputsOf } from '../../compile/context.js';
-import { compilePayloads } from '../../connectors/netsuite/compile/payloads.js';
 import { checksum } from '../../core/checksum.js';
+import { ConfigError } from '../../core/diagnostics.js';
 import { splitName } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { Document } from '../../feeds/compile/documents.js';
@@ -10,7 +10,7 @@ import { interpolate } from '../../project/interpolate.js';
 import type { PushSettings } from '../../project/master-schema.js';
 import type { Master } from '../../project/masters.js';
 import { below } from '../../project/yaml-file.js';
-import { targetConnections } from '../connections.js';
+import { type DocumentRules, sinkOf } from '../sink.js';
 
 export function compilePushes(documents: readonly Document[], context: CompileContext): CompiledPush[] {
   return context.project.masters.flatMap(
@@ -21,7 +21,7 @@ export function compilePushes(documents: readonly Document[], context: CompileCo
 function compilePush(master: Master, all: readonly Document[], context: CompileContext): CompiledPush | undefined {
   const written = master.settings.push;
   if (!written) return undefined;
-  checkConnection(written.connection_ref, master, context);
+  const rules = rulesOf(written.connection_ref, master, context);
   // Internal ids differ between accounts, so they may come from a target's variables.
   const ids = { data: written.references, locate: below(master.locate, 'push', 'references') };
   const references = interpolate(ids, context.project.target.vars).data as PushSettings['references'];
@@ -31,7 +31,7 @@ function compilePush(master: Master, all: readonly Document[], context: CompileC
   const documents = all
     .filter(({ feeds }) => namePart(feeds[0].contract.domain) === namePart(master.domain))
     .flatMap((document) => {
-      const payloads = context.problems.attempt(() => compilePayloads(document, settings, context));
+      const payloads = context.problems.attempt(() => rules.compile(document, settings, context));
       return payloads ? [{ ...payloads, document: document.name }] : [];
     })
     .sort((a, b) => a.rank - b.rank)
@@ -53,15 +53,12 @@ function compilePush(master: Master, all: readonly Document[], context: CompileC
   return { domain: namePart(master.domain), file: master.locate().file, settings, documents };
 }
 
-function checkConnection(name: string, master: Master, { project: { target }, problems }: CompileContext): void {
-  const at = master.locate('push', 'connection_ref');
+function rulesOf(name: string, master: Master, { project: { target } }: CompileContext): DocumentRules {
   const connection = target.connections.get(name);
-  if (!connection) {
-    problems.add(at, `target ${target.name} has no connection "${name}"${didYouMean(name, target.connections.keys())}`);
-  } else if (!Object.hasOwn(targetConnections, connection.type)) {
-    problems.add(
-      at,
-      `"${name}" is a ${connection.type} connection, which takes no push from a master file; for a table or a lake, declare an output in YAML under models/`,
-    );
-  }
+  const rules = sinkOf(connection?.connector)?.documents;
+  if (rules) return rules;
+  const message = connection
+    ? `"${name}" is a ${connection.type} connection, which takes no push from a master file; for a table or a lake, declare an output in YAML under models/`
+    : `target ${target.name} has no connection "${name}"${didYouMean(name, target.connections.keys())}`;
+  throw new ConfigError([{ at: master.locate('push', 'connection_ref'), message }]);
 }

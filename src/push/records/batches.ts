@@ -1,6 +1,6 @@
-import { inParallel, limiter } from '../core/limit.js';
-import type { Session } from '../core/session.js';
-import { literal } from '../core/sql.js';
+import { inParallel, limiter } from '../../core/limit.js';
+import type { Session } from '../../core/session.js';
+import { literal } from '../../core/sql.js';
 
 const PAGE_ROWS = 2000;
 

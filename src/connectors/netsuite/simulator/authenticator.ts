@@ -1,6 +1,6 @@
 import { generateKeyPairSync, randomBytes, verify } from 'node:crypto';
 import { objectIn, parseJson } from '../rest/json.js';
-import { JWT_SIGNING, type Occasion, passportSignature, requestSignature, type TokenCredentials } from '../signing.js';
+import { type Freshness, JWT_SIGNING, passportSignature, requestSignature, type TokenCredentials } from '../signing.js';
 
 const CLOCK_SLACK_SECONDS = 300;
 export const TOKEN_SECONDS = 3600;
@@ -29,12 +29,12 @@ export class Gatekeeper {
 
   admitsPassport(passport: Readonly<Record<string, string>>): boolean {
     const { account, consumerKey, token, nonce = '', timestamp = '', signature, algorithm = '' } = passport;
-    const occasion = { nonce, timestamp };
+    const freshness = { nonce, timestamp };
     return (
       /^HMAC[-_]SHA256$/.test(algorithm) &&
       this.#isOwn(account, consumerKey, token) &&
-      signature === passportSignature(this.token, occasion) &&
-      this.#isFresh(occasion)
+      signature === passportSignature(this.token, freshness) &&
+      this.#isFresh(freshness)
     );
   }
 
@@ -46,12 +46,12 @@ export class Gatekeeper {
         decodeURIComponent(value),
       ]),
     );
-    const occasion = { nonce: given.oauth_nonce ?? '', timestamp: given.oauth_timestamp ?? '' };
+    const freshness = { nonce: given.oauth_nonce ?? '', timestamp: given.oauth_timestamp ?? '' };
     return (
       given.oauth_signature_method === 'HMAC-SHA256' &&
       this.#isOwn(given.realm, given.oauth_consumer_key, given.oauth_token) &&
-      given.oauth_signature === requestSignature(this.token, occasion, method, url) &&
-      this.#isFresh(occasion)
+      given.oauth_signature === requestSignature(this.token, freshness, method, url) &&
+      this.#isFresh(freshness)
     );
   }
 
@@ -84,7 +84,7 @@ export class Gatekeeper {
     return account === this.token.account && consumerKey === this.token.consumer_key && tokenId === this.token.token_id;
   }
 
-  #isFresh({ nonce, timestamp }: Occasion): boolean {
+  #isFresh({ nonce, timestamp }: Freshness): boolean {
     const isNew = /^[A-Za-z\d]{6,64}$/.test(nonce) && !this.#nonces.has(nonce);
     this.#nonces.add(nonce);
     return isNew && Math.abs(Number(timestamp) - Date.now() / 1000) <= CLOCK_SLACK_SECONDS;

@@ -1,15 +1,15 @@
 import { redact } from '../../core/secrets.js';
-import { BackgroundWriter, inBatches } from '../../push/batches.js';
-import type { PushJob } from '../../push/target.js';
+import { BackgroundWriter, inBatches } from '../../push/records/batches.js';
+import { BatchSender, type Sendable } from './batch-sender.js';
 import type { RecordType } from './compile/record-types.js';
-import { Courier, type Parcel } from './deliver.js';
-import { settle, writeAhead } from './ledger.js';
-import { type Connected, FOUND_COLUMNS, lookUp } from './lookup.js';
-import { fieldsToSend, WAVE_COLUMNS, type WaveRow } from './outgoing.js';
+import type { PushJob } from './job.js';
+import { FOUND_COLUMNS, lookUp } from './lookup.js';
+import { fieldsToSend, OUTGOING_COLUMNS, type OutgoingRow } from './outgoing.js';
 import { appliedDocuments, InvalidRecord, type Link } from './prepare.js';
+import { applyReplies, writeAhead } from './push-state.js';
 import type { Outgoing, Reply } from './transport.js';
 
-type Letter = Outgoing & Parcel & { readonly row: WaveRow };
+type Prepared = Outgoing & Sendable & { readonly row: OutgoingRow };
 
 const SAVED_AS: Readonly<Record<string, string>> = { inactivate: 'inactive', delete: 'deleted' };
 const LONGEST_MESSAGE = 2000;
@@ -18,19 +18,22 @@ const LONGEST_MESSAGE = 2000;
  * Sends the records that a query over `_plan` gives, none of which depends on another, and takes them off the plan.
  * Gives their number.
  */
-export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: string): Promise<number> {
+export async function sendRecords(job: PushJob, type: RecordType, sql: string): Promise<number> {
   const { session, stateDb, connection } = job;
   await session.run(`
-    create or replace temp table _wave as
-    select row_number() over () as n, * from (select ${WAVE_COLUMNS} ${sql} order by plan.external_id)`);
-  const records = await session.count('select count(*) from _wave');
+    create or replace temp table _outgoing as
+    select row_number() over () as n, * from (select ${OUTGOING_COLUMNS} ${sql} order by plan.external_id)`);
+  const records = await session.count('select count(*) from _outgoing');
   if (records === 0) return 0;
-  const isRemoval = (await session.count("select count(*) from _wave where action = 'delete'")) > 0;
+  const isRemoval = (await session.count("select count(*) from _outgoing where action = 'delete'")) > 0;
   const transport = await job.connect();
   await readUnknown(job);
 
   const replies = new BackgroundWriter(stateDb, 'ledger.push_replies');
-  function report({ row, fields }: Pick<Letter, 'row' | 'fields'>, { status, internalId, code, message }: Reply): void {
+  function report(
+    { row, fields }: Pick<Prepared, 'row' | 'fields'>,
+    { status, internalId, code, message }: Reply,
+  ): void {
     const outcome = status === 'saved' ? (SAVED_AS[row.action] ?? status) : status;
     const applied = appliedDocuments(fields).join() || null;
     const text =
@@ -40,7 +43,7 @@ export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: s
         .join('');
     replies.add([row.n, outcome, internalId, applied, code, text, new Date()]);
   }
-  function letterOf(row: WaveRow): Letter[] {
+  function prepared(row: OutgoingRow): Prepared[] {
     try {
       return [
         { row, type, externalId: row.external_id, fields: fieldsToSend(row), wasDeferred: row.was === 'deferred' },
@@ -51,8 +54,8 @@ export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: s
       return [];
     }
   }
-  const courier = new Courier<Letter>(
-    (letters) => (isRemoval ? transport.remove(letters) : transport.upsert(letters)),
+  const sender = new BatchSender<Prepared>(
+    (batch) => (isRemoval ? transport.remove(batch) : transport.upsert(batch)),
     report,
     { ...connection, signal: job.signal },
   );
@@ -61,14 +64,14 @@ export async function sendWave(job: Connected<PushJob>, type: RecordType, sql: s
   try {
     // The transport bounds the requests. With twice the workers, a batch is ready whenever one ends.
     const batching = { size: transport.batchSize, concurrency: 2 * connection.concurrency };
-    await inBatches<WaveRow>(session, '_wave', batching, (rows) => courier.deliver(rows.flatMap(letterOf)));
+    await inBatches<OutgoingRow>(session, '_outgoing', batching, (rows) => sender.sendBatch(rows.flatMap(prepared)));
   } finally {
     await replies.finish();
-    await settle(stateDb);
+    await applyReplies(stateDb);
   }
   await session.run(`
-    delete from _plan where plan_id in (select plan_id from _wave);
-    delete from _references where plan_id in (select plan_id from _wave)`);
+    delete from _plan where plan_id in (select plan_id from _outgoing);
+    delete from _references where plan_id in (select plan_id from _outgoing)`);
   return records;
 }
 
@@ -86,19 +89,19 @@ function withExternalIds(message: string, links: string | null): string {
  * Clearing a field and ending an application both need to know what NetSuite has. The push state does not know that for
  * a record that is new to it, or whose last try had no clear end.
  */
-async function readUnknown(job: Connected<PushJob>): Promise<void> {
+async function readUnknown(job: PushJob): Promise<void> {
   const { session } = job;
   await session.run(`create or replace temp table _stored (${FOUND_COLUMNS})`);
   await lookUp(
     job,
-    `from _wave where (saved is null or is_unsure) and regexp_matches(payload, '":(null|\\[\\])|"applyList":')`,
+    `from _outgoing where (saved is null or is_unsure) and regexp_matches(payload, '":(null|\\[\\])|"applyList":')`,
     '_stored',
     'read',
   );
   if ((await session.count('select count(*) from _stored')) === 0) return;
   await session.run(`
-    create or replace temp table _wave as
-    select wave.* replace (if(answer.kind is null, null, coalesce(answer.fields, '{}')) as stored)
-    from _wave as wave left join _stored as answer using (external_id)
+    create or replace temp table _outgoing as
+    select outgoing.* replace (if(answer.kind is null, null, coalesce(answer.fields, '{}')) as stored)
+    from _outgoing as outgoing left join _stored as answer using (external_id)
     order by n`);
 }

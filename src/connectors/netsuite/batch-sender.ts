@@ -6,44 +6,44 @@ const TRIES_OF_A_RECORD = 4;
 /** This many records in a row with an error of NetSuite's own mean that the fault is not theirs. */
 const MOST_UNEXPLAINED = 20;
 
-export interface Parcel {
+export interface Sendable {
   /** It had such an error in an earlier run too, so another one says nothing about NetSuite's health. */
   readonly wasDeferred: boolean;
 }
 
 /** Brings batches to an outcome for each record, whatever befalls a request. Throws when the push has to stop. */
-export class Courier<P extends Parcel> {
+export class BatchSender<P extends Sendable> {
   #unexplained = 0;
 
   constructor(
-    private readonly send: (parcels: readonly P[]) => Promise<Reply[]>,
-    private readonly report: (parcel: P, reply: Reply) => void,
+    private readonly send: (records: readonly P[]) => Promise<Reply[]>,
+    private readonly report: (record: P, reply: Reply) => void,
     private readonly options: RetryOptions,
   ) {}
 
-  async deliver(parcels: readonly P[], attempt = 1): Promise<void> {
-    if (parcels.length === 0) return;
+  async sendBatch(records: readonly P[], attempt = 1): Promise<void> {
+    if (records.length === 0) return;
     const isLastTry = attempt >= Math.min(TRIES_OF_A_RECORD, this.options.retries + 1);
     let replies: Reply[];
     try {
-      replies = await this.send(parcels);
+      replies = await this.send(records);
     } catch (error) {
       if (!(error instanceof RequestRefused)) throw error;
       const { code, message, mayPass } = error;
-      if (parcels.length > 1 && (isLastTry || !mayPass)) {
+      if (records.length > 1 && (isLastTry || !mayPass)) {
         // Halving finds the record that sinks the batch, and lets the others through.
-        const middle = Math.ceil(parcels.length / 2);
-        await this.deliver(parcels.slice(0, middle), attempt);
-        return this.deliver(parcels.slice(middle), attempt);
+        const middle = Math.ceil(records.length / 2);
+        await this.sendBatch(records.slice(0, middle), attempt);
+        return this.sendBatch(records.slice(middle), attempt);
       }
-      replies = parcels.map(() => ({ status: mayPass ? 'deferred' : 'failed', code, message }));
+      replies = records.map(() => ({ status: mayPass ? 'deferred' : 'failed', code, message }));
     }
 
     const again: P[] = [];
     for (const [index, reply] of replies.entries()) {
-      const parcel = parcels[index] as P;
-      if (reply.status === 'deferred' && !isLastTry) again.push(parcel);
-      else this.#finish(parcel, reply);
+      const record = records[index] as P;
+      if (reply.status === 'deferred' && !isLastTry) again.push(record);
+      else this.#finish(record, reply);
     }
     if (this.#unexplained >= MOST_UNEXPLAINED) {
       const { code, message } = replies.findLast(({ status }) => status === 'deferred') ?? {};
@@ -51,12 +51,12 @@ export class Courier<P extends Parcel> {
     }
     if (again.length === 0) return;
     await sleep(backOff(this.options.retry_delay, attempt), undefined, { signal: this.options.signal });
-    return this.deliver(again, attempt + 1);
+    return this.sendBatch(again, attempt + 1);
   }
 
-  #finish(parcel: P, reply: Reply): void {
+  #finish(record: P, reply: Reply): void {
     if (reply.status !== 'deferred') this.#unexplained = 0;
-    else if (!parcel.wasDeferred) this.#unexplained++;
-    this.report(parcel, reply);
+    else if (!record.wasDeferred) this.#unexplained++;
+    this.report(record, reply);
   }
 }

@@ -1,6 +1,6 @@
 import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
-import type { Comparison, PushJob } from '../../push/target.js';
+import type { Comparison } from '../../push/records/job.js';
 import { IDENTITY, NOW, sameRecord } from './sql.js';
 
 // A record is in the outbox before it is sent, and counts as saved only on NetSuite's word. Whenever a run is killed, the
@@ -11,7 +11,7 @@ export function ofAccount({ account }: Comparison, alias = 'known'): string {
 }
 
 /** The push state's rows for the job's account. */
-export function knownSql(job: Comparison): string {
+export function pushStateSql(job: Comparison): string {
   return `(from ledger.push_records as known where ${ofAccount(job)})`;
 }
 
@@ -39,7 +39,7 @@ function rewriteSql(sql: string): string {
 }
 
 /** Moves the outbox and the replies into the records and the log. A record without a reply is pending and unsure. */
-export async function settle(stateDb: Session): Promise<void> {
+export async function applyReplies(stateDb: Session): Promise<void> {
   if ((await stateDb.count('select count(*) from ledger.push_outbox')) === 0) return;
   const confirmed = (sent: string, kept: string): string =>
     `case reply.status when 'saved' then ${sent} when 'deleted' then null else ${kept} end`;
@@ -67,7 +67,7 @@ export async function settle(stateDb: Session): Promise<void> {
 }
 
 /** Enters the plan's records, so that one which is not sent yet shows as such. */
-export async function enrol(job: PushJob): Promise<void> {
+export async function enterPlan(job: Comparison): Promise<void> {
   const { session, runId } = job;
   const keepsOutcome = "known.status is not null and (verdict is not null or known.status = 'waiting')";
   // A record that NetSuite has keeps the name that it has there.
@@ -84,34 +84,34 @@ export async function enrol(job: PushJob): Promise<void> {
       coalesce(is_unsure, false) as is_unsure, coalesce(is_inactivated, false) as is_inactivated,
       coalesce(run_id, ${runId}) as run_id, coalesce(updated_at, ${NOW}) as updated_at
     from _plan as plan
-    left join ${knownSql(job)} as known using (${IDENTITY})
+    left join ${pushStateSql(job)} as known using (${IDENTITY})
     where not is_parked`;
   await session.transaction(() => session.run(rewriteSql(enrolled)));
 }
 
 /** Records outcomes that took no request. `sql` gives the identity, status, code and message. Only news is logged. */
-export async function note(job: PushJob, sql: string): Promise<void> {
+export async function recordOutcomes(job: Comparison, sql: string): Promise<void> {
   const { session, runId } = job;
   const news = await session.stage(`
     select known.* replace (
       outcome.status as status, outcome.code as code, outcome.message as message, ${runId} as run_id, ${NOW} as updated_at
     )
     from (${sql}) as outcome
-    join ${knownSql(job)} as known using (${IDENTITY})
+    join ${pushStateSql(job)} as known using (${IDENTITY})
     where (known.status, known.message) is distinct from (outcome.status, outcome.message)`);
   if ((await session.count(`select count(*) from ${news}`)) === 0) return;
   await session.transaction(() => session.run(`${rewriteSql(`from ${news}`)}; ${logSql(news)}`));
 }
 
-/** Puts the records of `_wave` in the outbox, before the first of them is sent. */
-export async function writeAhead({ session, runId, account }: PushJob): Promise<void> {
+/** Puts the records of `_outgoing` in the outbox, before the first of them is sent. */
+export async function writeAhead({ session, runId, account }: Comparison): Promise<void> {
   await session.run(
-    `insert into ledger.push_outbox select n, ${runId}, ${literal(account)}, ${IDENTITY}, payload from _wave`,
+    `insert into ledger.push_outbox select n, ${runId}, ${literal(account)}, ${IDENTITY}, payload from _outgoing`,
   );
 }
 
 /** Notes the hash of a record that only its spelling has changed, so that the next push need not compare its values. */
-export async function keepHashes(job: PushJob): Promise<void> {
+export async function keepHashes(job: Comparison): Promise<void> {
   await job.session.run(`
     update ledger.push_records as known set hash = source.hash
     from _current as source
@@ -122,18 +122,18 @@ export async function keepHashes(job: PushJob): Promise<void> {
  * When a document is renamed, its records are still the same ones. Those whose key has changed too go to a document that
  * is new and has their kind, where the change is seen. Gives how many moved.
  */
-export async function followRenames(job: PushJob): Promise<number> {
+export async function followRenames(job: Comparison): Promise<number> {
   const { session } = job;
-  const orphans = `(from ${knownSql(job)} where document not in (${literals(job.allDocuments)}))`;
+  const orphans = `(from ${pushStateSql(job)} where document not in (${literals(job.allDocuments)}))`;
   if ((await session.count(`select count(*) from ${orphans}`)) === 0) return 0;
   const moves = await session.stage(`
     select ${IDENTITY}, coalesce(same_id.heir, same_kind.heir) as new_document
     from ${orphans}
     left join (
-      select document as heir, entity_code, source_id, kind from _current anti join ${knownSql(job)} using (${IDENTITY})
+      select document as heir, entity_code, source_id, kind from _current anti join ${pushStateSql(job)} using (${IDENTITY})
     ) as same_id using (entity_code, source_id, kind)
     left join (
-      select min(document) as heir, kind from _current anti join ${knownSql(job)} using (document) group by kind
+      select min(document) as heir, kind from _current anti join ${pushStateSql(job)} using (document) group by kind
     ) as same_kind using (kind)
     where new_document is not null
     qualify 1 = row_number() over (partition by new_document, entity_code, source_id order by run_id desc)`);

@@ -1,17 +1,16 @@
-import type { CompiledOutput } from '../../../compile/compiled.js';
 import { checksum } from '../../../core/checksum.js';
 import { sum } from '../../../core/collections.js';
 import { plural } from '../../../core/diagnostics.js';
-import type { LakeConnection } from '../../../push/connections.js';
-import type { OutputJob, OutputResult, OutputScope } from '../../../push/output.js';
-import { slotsOf } from '../../../push/parts.js';
+import type { ConnectionSettings } from '../../../project/registry.js';
+import { slotsOf } from '../../../push/mirror/parts.js';
+import { mirrorSender } from '../../../push/mirror/sender.js';
+import type { OutputJob, OutputResult } from '../../../push/output.js';
+import type { Sender } from '../../../push/sink.js';
 import { recordTables } from '../../../store/state/outputs.js';
 import { findChanges } from './changes.js';
 import { isOwnFile } from './layout.js';
-import { type LakeStore, openStore } from './store.js';
+import type { LakeStore, OpenLake } from './store.js';
 import { writeFiles } from './write.js';
-
-type Job = OutputJob<LakeConnection>;
 
 /** The files that the lake should hold. One without a signature is still to be written. */
 interface Lake {
@@ -24,17 +23,25 @@ interface LakeFile {
   readonly signature?: string;
 }
 
-export async function push(job: Job): Promise<OutputResult> {
-  const store = await openStore(job, job.output.place);
-  try {
-    return await pushTo(store, job);
-  } finally {
-    store.close();
-  }
+export function lakeSender<Settings extends ConnectionSettings>(open: OpenLake<Settings>): Sender {
+  return mirrorSender<Settings>({
+    async push(job): Promise<OutputResult> {
+      const store = await open(job, job.output.place);
+      return pushTo(store, job).finally(() => store.close());
+    },
+    async check(scope, outputs): Promise<string> {
+      let finding = '';
+      for (const { place } of outputs) {
+        const store = await open(scope, place);
+        finding = await store.check().finally(() => store.close());
+      }
+      return finding;
+    },
+  });
 }
 
-/** The record moves first and names what is still to be written, so the next push finishes one that was cut short. */
-async function pushTo(store: LakeStore, job: Job): Promise<OutputResult> {
+/** The push state is saved first and names the files to write, so the next push finishes one that was cut short. */
+async function pushTo(store: LakeStore, job: OutputJob<unknown>): Promise<OutputResult> {
   const { output, state, session } = job;
   const remembered = state.target as Lake | undefined;
   const before = remembered?.url === store.url ? remembered : undefined;
@@ -90,13 +97,4 @@ async function pushTo(store: LakeStore, job: Job): Promise<OutputResult> {
     await session.run(`delete from ${recordTables(output.name).departures}`);
   });
   return result;
-}
-
-export async function check(scope: OutputScope<LakeConnection>, outputs: readonly CompiledOutput[]): Promise<string> {
-  let finding = '';
-  for (const { place } of outputs) {
-    const store = await openStore(scope, place);
-    finding = await store.check().finally(store.close);
-  }
-  return finding;
 }

@@ -1,14 +1,14 @@
 import { literal } from '../../core/sql.js';
-import type { PushJob } from '../../push/target.js';
-import { inDocuments, knownSql, ofAccount } from './ledger.js';
-import { type Connected, FOUND_COLUMNS, lookUp } from './lookup.js';
+import type { PushJob } from './job.js';
+import { FOUND_COLUMNS, lookUp } from './lookup.js';
 import { CLOSED } from './plan.js';
+import { inDocuments, ofAccount, pushStateSql } from './push-state.js';
 import { IDENTITY, NOW, sameRecord } from './sql.js';
 
 /** Asks NetSuite about the records whose fate depends on whether it has them, where the push state cannot tell. */
-export async function resolveDoubts(job: Connected<PushJob>): Promise<void> {
+export async function lookUpUnconfirmed(job: PushJob): Promise<void> {
   const { session, options } = job;
-  const known = knownSql(job);
+  const known = pushStateSql(job);
   // A push state that was lost knew about deleted records, and who owns an id that several claim.
   await session.run(`
     create or replace temp table _doubts as

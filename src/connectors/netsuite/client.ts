@@ -1,0 +1,22 @@
+import { sharedSession } from '../../push/records/batches.js';
+import type { RecordClient } from '../../push/records/job.js';
+import { withTransport } from './connect.js';
+import { preview } from './preview.js';
+import { push } from './push.js';
+import { reconcile } from './reconcile.js';
+import type { NetSuiteConnection } from './settings.js';
+import { countUnsent } from './unsent.js';
+
+export const client: RecordClient<NetSuiteConnection> = {
+  push: (job) => withTransport(job, (connect) => push({ ...job, session: sharedSession(job.session), connect })),
+  countUnsent,
+  preview,
+  reconcile: (job, file) =>
+    withTransport(job, (connect) => reconcile({ ...job, session: sharedSession(job.session), connect }, file)),
+  check: (endpoint) =>
+    withTransport(endpoint, async (connect) => {
+      await (await connect()).find('Customer', ['bluebill-connection-check']);
+    }),
+  payloadSources: ({ settings, file }) =>
+    `credit_memo_when${settings.kept_ids ? ' and kept_ids' : ''} in ${file}, and the project's netsuite_ macros`,
+};

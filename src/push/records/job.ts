@@ -1,0 +1,131 @@
+import path from 'node:path';
+import type { CompiledProject, CompiledPush, PushedDocument } from '../../compile/compiled.js';
+import { TARGET_FOLDER } from '../../compile/manifest.js';
+import { resolveSql } from '../../compile/resolve.js';
+import type { Renderer } from '../../compile/template/renderer.js';
+import type { Session } from '../../core/session.js';
+import type { RunContext } from '../../nodes/context.js';
+import type { PushRun } from '../sink.js';
+import type { Preview, PushOptions, Reason, Reconciliation } from '../target.js';
+
+/** What a connector writes to be a sink of documents, record by record. `recordSender` does the rest. */
+export interface RecordTarget<Settings> {
+  accountOf(connection: Settings): Account;
+  /** Called only when there is something to compare or send. */
+  load(): Promise<RecordClient<Settings>>;
+}
+
+export interface Account {
+  /** What the push state is kept by. */
+  readonly id: string;
+  /** For people. */
+  readonly label: string;
+}
+
+export interface RecordClient<Settings> {
+  /** Outcomes go to the push state. Throws when the push has to stop. */
+  push(job: Comparison & Endpoint<Settings>): Promise<void>;
+  /** Lists in the push state what a push would do, with the reason for each document. Makes no request. */
+  countUnsent(job: Comparison, reasons: ReadonlyMap<string, Reason>): Promise<void>;
+  /** Makes no request, and leaves the push state as it is. */
+  preview(job: Comparison & Endpoint<Settings>, folder: string): Promise<Preview>;
+  reconcile(job: Records & Endpoint<Settings>, file: string): Promise<Omit<Reconciliation, 'target'>>;
+  /** Signs in and reads. Throws when that fails. */
+  check(endpoint: Endpoint<Settings>): Promise<void>;
+  /** Where a user should look when a document's payload query is not valid. */
+  payloadSources(push: CompiledPush): string;
+}
+
+/** What it takes to reach an account. */
+export interface Endpoint<Settings> {
+  readonly connection: Settings;
+  readonly projectDir: string;
+  readonly dataDir: string;
+  readonly signal?: AbortSignal;
+}
+
+/** Some documents of a master file, and the means to read them. */
+export interface Records {
+  readonly documents: readonly DocumentQueries[];
+  readonly renderer: Renderer;
+  /** Holds the working tables. */
+  readonly session: Session;
+}
+
+/** A document's queries, ready to run. */
+export interface DocumentQueries {
+  /** Its silver table. */
+  readonly document: string;
+  readonly sql: string;
+  readonly deletedSql: string;
+  readonly silverOriginsSql: string;
+  readonly standardOriginsSql: string;
+  readonly entities: readonly string[];
+}
+
+/** What comparing silver with the push state takes. */
+export interface Comparison extends Records {
+  readonly push: CompiledPush;
+  readonly account: string;
+  /** Every document that the project pushes anywhere. */
+  readonly allDocuments: readonly string[];
+  readonly projectDir: string;
+  readonly runId: number;
+  readonly options: PushOptions;
+  /** Goes on working after an interrupt. */
+  readonly stateDb: Session;
+}
+
+/** A safety check stopped the push before anything was sent. */
+export class PushStopped extends Error {
+  constructor(readonly reason: Reason) {
+    super(`nothing was sent: ${reason.message}`);
+  }
+}
+
+export function recordsOf(
+  documents: readonly PushedDocument[],
+  session: Session,
+  { graph, renderer }: CompiledProject,
+): Records {
+  const queries = documents.map((pushed) => ({
+    document: pushed.document,
+    sql: resolveSql(pushed.sql, pushed, graph).text,
+    deletedSql: resolveSql(pushed.deletedSql, pushed, graph).text,
+    silverOriginsSql: resolveSql({ text: pushed.originsSql.silver }, pushed, graph).text,
+    standardOriginsSql: resolveSql({ text: pushed.originsSql.standard }, pushed, graph).text,
+    entities: pushed.entities,
+  }));
+  return { documents: queries, renderer, session };
+}
+
+export function comparisonOf(
+  documents: readonly PushedDocument[],
+  account: string,
+  session: Session,
+  { id, context: { compiled, store }, options }: PushRun,
+): Comparison {
+  return {
+    ...recordsOf(documents, session, compiled),
+    push: masterOf(documents, compiled),
+    account,
+    allDocuments: allDocuments(compiled).map(({ document }) => document),
+    projectDir: compiled.project.dir,
+    runId: id,
+    options,
+    stateDb: store.stateDb,
+  };
+}
+
+/** The documents of one push all come from one master file. */
+export function masterOf(documents: readonly PushedDocument[], { pushes }: CompiledProject): CompiledPush {
+  return pushes.find((push) => documents.some((document) => push.documents.includes(document))) as CompiledPush;
+}
+
+export function allDocuments({ pushes }: CompiledProject): PushedDocument[] {
+  return pushes.flatMap(({ documents }) => documents);
+}
+
+export function previewFolder({ compiled }: RunContext): string {
+  return path.join(compiled.project.dir, TARGET_FOLDER, 'push');
+}

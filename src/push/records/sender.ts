@@ -1,0 +1,195 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { PushedDocument } from '../../compile/compiled.js';
+import { TARGET_FOLDER } from '../../compile/manifest.js';
+import { messageOf } from '../../core/diagnostics.js';
+import { SqlError } from '../../core/session.js';
+import type { Project } from '../../project/load.js';
+import type { ConnectionSettings } from '../../project/registry.js';
+import { readWarehouse } from '../../store/open.js';
+import {
+  forgetPushMarks,
+  loadPushMarks,
+  openPushes,
+  PARENT_MISSING,
+  pushesOfRun,
+  savePushMarks,
+} from '../../store/state/pushes.js';
+import { fingerprintOf } from '../gate.js';
+import { refersTo } from '../select.js';
+import type { PlannedPush, Push, PushRun, Sender, Sent } from '../sink.js';
+import type { Reconciliation } from '../target.js';
+import {
+  type Account,
+  allDocuments,
+  type Comparison,
+  comparisonOf,
+  type Endpoint,
+  masterOf,
+  PushStopped,
+  previewFolder,
+  type RecordClient,
+  type RecordTarget,
+  recordsOf,
+} from './job.js';
+import { outcomeOf } from './outcome.js';
+import { recordUnsent } from './unsent.js';
+
+/** One push that has passed the gate. */
+interface Sending<Settings> {
+  readonly target: RecordTarget<Settings>;
+  readonly connection: Settings;
+  readonly account: Account;
+  /** The documents that are due, and not blocked. */
+  readonly ready: readonly PushedDocument[];
+  readonly run: PushRun;
+}
+
+/** The sender of a sink that takes documents, and whose push state has a row for each record. */
+export function recordSender<Settings extends ConnectionSettings>(target: RecordTarget<Settings>): Sender {
+  type Own = Push<PushedDocument, Settings>;
+  return {
+    async plan(push: Own, run): Promise<PlannedPush> {
+      const { connection, items } = push;
+      const account = target.accountOf(connection);
+      const due = run.isDryRun ? items : await dueDocuments(items, account.id, run);
+      function send(admitted: readonly PushedDocument[]): Promise<Sent> {
+        const sending = { target, connection, account, ready: due.filter((one) => admitted.includes(one)), run };
+        return run.isDryRun ? preview(sending) : sendAndReport(sending, admitted);
+      }
+      return { ...push, target: account.label, due, send };
+    },
+
+    async check({ connection }: Own, project): Promise<string> {
+      await (await target.load()).check(endpointOf(connection, project));
+      return `signed in to ${target.accountOf(connection).label}, and read from it`;
+    },
+
+    recordUnsent: (master, run) => recordUnsent(target, master, run),
+
+    async reconcile({ connection, items }: Own, { compiled, signal }): Promise<Reconciliation> {
+      const { project } = compiled;
+      const client = await target.load();
+      const endpoint = endpointOf(connection, project, signal);
+      const file = path.join(project.dir, TARGET_FOLDER, 'reconcile', `${masterOf(items, compiled).domain}.jsonl`);
+      const found = await readWarehouse(
+        project.target,
+        (session) => client.reconcile({ ...recordsOf(items, session, compiled), ...endpoint }, file),
+        signal,
+      );
+      return { target: target.accountOf(connection).label, ...found };
+    },
+  };
+}
+
+/** The documents that may have something to send. The push state tells, without a look at silver. */
+async function dueDocuments(
+  documents: readonly PushedDocument[],
+  account: string,
+  { options: { retryFailed, resend, dismissHeld }, context }: PushRun,
+): Promise<PushedDocument[]> {
+  const marks = await loadPushMarks(context.store.stateDb, account);
+  const open = await openPushes(context.store.stateDb, account);
+  const due: PushedDocument[] = [];
+  for (const document of documents) {
+    const own = open.filter((tally) => tally.document === document.document);
+    const isUnfinished = own.some(
+      ({ status, code }) => ['pending', 'deferred'].includes(status) || code === PARENT_MISSING,
+    );
+    const mayBeFreed = own.length > 0 && (retryFailed || dismissHeld || due.some((other) => refersTo(document, other)));
+    const hasChanged = marks.get(document.document) !== fingerprintOf(document, context);
+    if (resend || hasChanged || isUnfinished || mayBeFreed) due.push(document);
+  }
+  return due;
+}
+
+async function sendAndReport<Settings>(sending: Sending<Settings>, admitted: readonly PushedDocument[]): Promise<Sent> {
+  const { account, ready, run } = sending;
+  const { stateDb } = run.context.store;
+  const finishers = admitted.map(({ name }) => run.journal.start(name, 'push'));
+  const stop = ready.length > 0 ? await sendReady(sending) : undefined;
+  const news = ready.length > 0 ? await pushesOfRun(stateDb, account.id, run.id) : [];
+  const open = await openPushes(stateDb, account.id);
+  // The cause of a stop is told once, with the document where it lies, or else the first that it left unfinished.
+  const hasPending = ({ document }: PushedDocument): boolean =>
+    open.some((tally) => tally.document === document && tally.status === 'pending');
+  const isCause = ({ name, document }: PushedDocument): boolean => run.reasons.get(name)?.document === document;
+  const stoppedAt = stop && (ready.find(isCause) ?? ready.find(hasPending) ?? ready[0]);
+
+  for (const [index, pushed] of admitted.entries()) {
+    const isOwn = ({ document }: { document: string }): boolean => document === pushed.document;
+    const facts = { news: news.filter(isOwn), open: open.filter(isOwn), stop: pushed === stoppedAt ? stop : undefined };
+    const outcome = outcomeOf(account.label, facts);
+    const wasCutOff = stoppedAt && ready.includes(pushed) && !outcome.rows && outcome.status !== 'error';
+    finishers[index]?.(wasCutOff ? { status: 'skipped', message: `${stoppedAt.name} stopped the push` } : outcome);
+  }
+  return {};
+}
+
+/** Gives the cause, if the push stopped early. */
+async function sendReady<Settings>(sending: Sending<Settings>): Promise<string | undefined> {
+  const { account, ready, run } = sending;
+  const { store, compiled, signal } = run.context;
+  const marks = new Map(ready.map((pushed) => [pushed.document, fingerprintOf(pushed, run.context)]));
+  // What waits in a document that is left out now may be freed by this push, so the next one must look at it.
+  const waiting = (await openPushes(store.stateDb, account.id)).map(({ document }) => document);
+  const freed = allDocuments(compiled).filter(
+    (other) => waiting.includes(other.document) && ready.some((parent) => refersTo(other, parent)),
+  );
+  await forgetPushMarks(store.stateDb, account.id, [...marks.keys(), ...freed.map(({ document }) => document)]);
+  try {
+    for (const table of new Set(ready.flatMap(({ inputs }) => inputs)))
+      await store.tables.expectIntact(store.stateDb, table);
+    await withJob(sending, (client, job) => client.push(job));
+  } catch (error) {
+    const reason = error instanceof PushStopped ? error.reason : { code: 'PUSH_FAILED', message: messageOf(error) };
+    for (const { name } of ready) run.reasons.set(name, reason);
+    return signal?.aborted ? 'interrupted' : messageOf(error);
+  }
+  await savePushMarks(store.stateDb, account.id, marks);
+  return undefined;
+}
+
+async function preview<Settings>(sending: Sending<Settings>): Promise<Sent> {
+  const { ready, run } = sending;
+  const [first] = ready;
+  if (!first) return {};
+  try {
+    const found = await withJob(sending, (client, job) => {
+      const folder = path.join(previewFolder(run.context), job.push.domain);
+      fs.mkdirSync(folder, { recursive: true });
+      for (const { document, sql } of job.documents) fs.writeFileSync(path.join(folder, `${document}.sql`), `${sql}\n`);
+      return client.preview(job, folder);
+    });
+    for (const { name } of ready) run.journal.start(name, 'push')({ status: 'success', message: 'dry run' });
+    return { preview: found };
+  } catch (error) {
+    run.context.signal?.throwIfAborted();
+    run.journal.start(first.name, 'push')({ status: 'error', message: messageOf(error) });
+    return {};
+  }
+}
+
+/** Binds each payload query first, so that a mistake in one is told with its document. */
+async function withJob<Settings, Result>(
+  { target, connection, account, ready, run }: Sending<Settings>,
+  work: (client: RecordClient<Settings>, job: Comparison & Endpoint<Settings>) => Promise<Result>,
+): Promise<Result> {
+  const { store, compiled, signal } = run.context;
+  const client = await target.load();
+  return store.sql.use(async (session) => {
+    const comparison = comparisonOf(ready, account.id, session, run);
+    for (const { document, sql } of comparison.documents) {
+      await session.describe(sql).catch((error) => {
+        if (!(error instanceof SqlError)) throw error;
+        const places = client.payloadSources(comparison.push);
+        throw new Error(`the payloads of ${document} cannot be built; check ${places}: ${error.message}`);
+      });
+    }
+    return work(client, { ...comparison, ...endpointOf(connection, compiled.project, signal) });
+  });
+}
+
+function endpointOf<Settings>(connection: Settings, project: Project, signal?: AbortSignal): Endpoint<Settings> {
+  return { connection, projectDir: project.dir, dataDir: project.target.dataDir, signal };
+}

@@ -1,0 +1,110 @@
+import type { CompiledOutput, CompiledPush, PushedDocument, PushItem } from '../compile/compiled.js';
+import type { CompileContext } from '../compile/context.js';
+import type { Document } from '../feeds/compile/documents.js';
+import type { RunContext } from '../nodes/context.js';
+import type { Journal } from '../nodes/journal.js';
+import type { DeclaredConnection } from '../project/connection.js';
+import type { Project } from '../project/load.js';
+import type { PushSettings } from '../project/master-schema.js';
+import type { Granularity, OutputSettings } from '../project/outputs-schema.js';
+import type { ConnectionSettings, ConnectorType } from '../project/registry.js';
+import type { Published } from '../store/publisher.js';
+import type { Preview, PushOptions, Reason, Reconciliation } from './target.js';
+
+/** A connector's role as a receiver of pushes. It takes either a master file's documents or outputs. */
+export interface Sink {
+  readonly documents?: DocumentRules;
+  readonly outputs?: OutputRules;
+  /** It may take minutes. It then goes after the others and alone, once the run has published its tables. */
+  readonly isSlow?: boolean;
+  load(): Promise<Sender>;
+}
+
+export interface DocumentRules {
+  /** Undefined when the document maps nothing for this sink. Throws a ConfigError with each wrong mapping. */
+  compile(document: Document, settings: PushSettings, context: CompileContext): Payloads | undefined;
+}
+
+/** The queries behind a document's push. */
+export interface Payloads extends Pick<PushedDocument, 'originsSql' | 'entities' | 'gives' | 'needs'> {
+  readonly sql: string;
+  readonly deletedSql: string;
+  /** Its place in the order of sending. */
+  readonly rank: number;
+}
+
+export interface OutputRules {
+  /** What the dashboard calls such an output. */
+  readonly kind: string;
+  /** The key of an output that says where its copy is. */
+  readonly placeKey: 'table' | 'path';
+  /** The keys of an output that are for other sinks. */
+  readonly refusedKeys: readonly (keyof OutputSettings)[];
+  readonly needsKey?: boolean;
+  readonly defaultGranularity: Granularity;
+  placeOf(written: string | undefined, model: string): string;
+  problems(output: CompiledOutput): OutputProblem[];
+}
+
+/** A problem counts when its first part is truthy. */
+export type OutputProblem = readonly [when: unknown, key: keyof OutputSettings, message: string];
+
+/** What a command sends over one connection: some outputs, or some documents of one master file. */
+export interface Push<Item extends PushItem = PushItem, Settings = ConnectionSettings> {
+  readonly sink: Sink;
+  readonly connectionName: string;
+  readonly connection: Settings;
+  /** What others refer to comes first. */
+  readonly items: readonly Item[];
+}
+
+/** A sink's code for running. `recordSender` and `mirrorSender` make one, and keep its push state. */
+export interface Sender {
+  /** Reads only the push state. */
+  plan(push: Push, run: PushRun): Promise<PlannedPush>;
+  /** Signs in and changes nothing. Gives what it found, or throws. */
+  check(push: Push, project: Project): Promise<string>;
+  /** Lists in the push state what a master file has yet to send. Makes no request. */
+  recordUnsent?(master: CompiledPush, run: PushRun): Promise<void>;
+  /** Compares the published rows with what the target holds. */
+  reconcile?(push: Push, context: ReconcileContext): Promise<Reconciliation>;
+}
+
+export interface PlannedPush extends Push {
+  /** For people, such as `NetSuite 1234567_SB1`. */
+  readonly target: string;
+  /** The items that may have something to send now. */
+  readonly due: readonly PushItem[];
+  /** Sends those of these items that are due, and gives each a result in the journal. */
+  send(admitted: readonly PushItem[], published: ReadonlyMap<string, Published>): Promise<Sent>;
+}
+
+export interface Sent {
+  readonly preview?: Preview;
+  /** When the first item that was put off, or failed, is due again. */
+  readonly dueAt?: number;
+}
+
+export interface PushRun {
+  readonly id: number;
+  readonly context: RunContext;
+  readonly journal: Journal;
+  readonly options: PushOptions;
+  readonly isDryRun: boolean;
+  /** Another run follows soon, so an item may be put off. */
+  readonly isWatched: boolean;
+  /** By the name of an item: what kept this run from pushing it. */
+  readonly reasons: Map<string, Reason>;
+}
+
+export type ReconcileContext = Pick<RunContext, 'compiled' | 'signal'>;
+
+export function sinkOf(connector: ConnectorType | undefined): Sink | undefined {
+  return connector?.sink as Sink | undefined;
+}
+
+/** For a connection that compiling has found to be a sink. */
+export function declaredSink({ target }: Project, name: string): DeclaredConnection & { readonly sink: Sink } {
+  const declared = target.connections.get(name) as DeclaredConnection;
+  return { ...declared, sink: sinkOf(declared.connector) as Sink };
+}
