@@ -1,4 +1,4 @@
-/** The state database, and the `ops` views over it. Each table has one writer in a run, so nodes never conflict. */
+/** The tables of the state database. Each has one writer in a run, so nodes never conflict. */
 export const FORMAT_1 = `
 create schema ledger;
 create schema ops;
@@ -44,78 +44,79 @@ create table ledger.node_runs (
     row_count bigint, failures bigint, message varchar
 );
 
-create view ops.files as
-with outcomes as (
-    select
-        deliveries.* replace (coalesce(reads.file_date, deliveries.file_date) as file_date),
-        rows_read - coalesce(rows_repeated, 0) as rows_read,
-        rows_loaded, rows_quarantined, rows_repeated, spelling, superseded_by,
-        coalesce(reads.refusal, loads.refusal) as refusal
-    from ledger.deliveries
-    left join ledger.reads on reads.delivery_id = id
-    left join ledger.loads on loads.delivery_id = id
-),
-refused as (
-    from ledger.deliveries
-    where id in (select delivery_id from ledger.reads where refusal is not null union all select delivery_id from ledger.loads where refusal is not null)
-),
-loaded as not materialized (
-    select id, deliveries.feed, file, file_date, replaces from ledger.deliveries join ledger.loads on delivery_id = id
-    where rows_loaded is not null
-),
--- A refused file no longer matters once a later one of its name, or of its date, has loaded.
-mended as (
-    select refused.id from refused
-    semi join loaded on loaded.feed = refused.feed and loaded.file = refused.file and loaded.id > refused.id
-    union all
-    select refused.id from refused
-    semi join loaded on loaded.feed = refused.feed and loaded.file_date = refused.file_date and loaded.id > refused.id and replaces
-)
-select
-    feed,
-    file,
-    case
-        when superseded_by is not null then 'superseded'
-        when rows_loaded is not null then 'loaded'
-        when refusal is null then 'pending'
-        when id in (from mended) then 'superseded'
-        else 'refused'
-    end as status,
-    rows_read,
-    rows_loaded,
-    rows_quarantined,
-    refusal as message,
-    id as delivery_id,
-    file_date,
-    coalesce(file_date, modified_at) as delivered_at,
-    landed_at,
-    raw_path,
-    bytes,
-    sha256,
-    rows_repeated,
-    superseded_by,
-    spelling
-from outcomes
-order by id;
+-- One row for each record that an account has, or should have. "hash" is the version that "status" speaks of, and
+-- "payload" the last one that the account confirmed. "is_unsure" says that it may hold a later one.
+create table ledger.push_records (
+    account varchar, document varchar, entity_code varchar, source_id varchar,
+    kind varchar, record_type varchar, external_id varchar, id_key varchar, internal_id varchar,
+    action varchar, status varchar, hash varchar, amount decimal(18, 4), currency varchar, code varchar, message varchar,
+    payload varchar, applied varchar, is_unsure boolean default false, is_inactivated boolean default false,
+    run_id bigint, updated_at timestamp
+);
+-- Records that may be on their way, and the answers so far. Both are emptied into push_records and push_log.
+create table ledger.push_outbox (
+    ticket bigint, run_id bigint, account varchar, document varchar, entity_code varchar, source_id varchar, payload varchar
+);
+create table ledger.push_replies (
+    ticket bigint, status varchar, internal_id varchar, applied varchar, code varchar, message varchar,
+    replied_at timestamp
+);
+create table ledger.push_log (
+    run_id bigint, logged_at timestamp, account varchar, document varchar, entity_code varchar, source_id varchar,
+    record_type varchar, external_id varchar, internal_id varchar, action varchar, status varchar,
+    code varchar, message varchar, amount decimal(18, 4), currency varchar, payload_hash varchar
+);
+-- The version of each document that was last worked through in full.
+create table ledger.push_marks (account varchar, document varchar, fingerprint varchar);
 
-create view ops.quarantine_history as
-select rejects.feed, file, source_row, column_name, value, reason, record, typed, delivery_id, resolved_by
-from ledger.rejects
-join ledger.deliveries on id = delivery_id
-order by delivery_id, source_row;
+create table ledger.alerts (
+    alert_id bigint, rule varchar, subject varchar, severity varchar, message varchar, runbook varchar,
+    fired_at timestamp, escalated_at timestamp, cleared_at timestamp
+);
 
-create view ops.quarantine as
-select feed, file, source_row, column_name, value, reason, record, delivery_id
-from ops.quarantine_history
-where resolved_by is null;
+-- What each channel is owed, or was sent, about each alert.
+create table ledger.alert_notices (
+    alert_id bigint, event varchar, channel varchar, status varchar, attempts integer,
+    created_at timestamp, sent_at timestamp, next_try_at timestamp, error varchar
+);
 
-create view ops.runs as from ledger.runs order by run_id;
+-- Where each stream feed stands. Its cursor also moves when there is nothing to deliver, and counts until a delivery
+-- after last_delivery brings a later one.
+create table ledger.stream_feeds (
+    feed varchar, connection varchar, cursor varchar, last_delivery bigint, connector_state varchar, message varchar,
+    events_total bigint, lag_events bigint, lag_seconds double, last_event_at timestamp, checked_at timestamp
+);
 
-create view ops.node_runs as
-select * exclude (failures) from ledger.node_runs where resource_type not in ('test', 'unit_test');
+-- What each micro-batch delivered to each feed. Event times are milliseconds since 1970.
+create table ledger.stream_deliveries (
+    delivery_id bigint, batch_id bigint, feed varchar, events bigint, event_times bigint[]
+);
 
-create view ops.test_results as
-select run_id, name, status, failures, message, started_at, seconds
-from ledger.node_runs
-where resource_type in ('test', 'unit_test');
+create table ledger.stream_batches (
+    batch_id bigint, run_id bigint, feeds bigint, events bigint, bytes bigint, first_event_at timestamp,
+    last_event_at timestamp, p95_event_at timestamp, started_at timestamp, landed_at timestamp, published_at timestamp
+);
+
+-- What each output was last given, as JSON.
+create table ledger.outputs (name varchar, state varchar);
+create table ledger.output_log (
+    run_id bigint, logged_at timestamp, output varchar, model varchar, target varchar, status varchar,
+    rows_inserted bigint, rows_updated bigint, rows_deleted bigint, files_written bigint, files_deleted bigint,
+    seconds double, message varchar
+);
+
+-- A row for each check. The totals and discrepancies are those of the latest check of a name and date.
+create table ledger.reconciliations (
+    name varchar, date date, status varchar, difference_percent double, tolerance_percent double,
+    source_rows bigint, warehouse_rows bigint, discrepancies bigint, message varchar, checked_at timestamp
+);
+create table ledger.reconciliation_totals (
+    name varchar, date date, group_key varchar, status varchar, source_rows bigint, warehouse_rows bigint,
+    discrepancies bigint, source_amount decimal(38, 10), warehouse_amount decimal(38, 10),
+    gross_difference decimal(38, 10), difference_percent double, checked_at timestamp
+);
+create table ledger.discrepancies (
+    name varchar, date date, group_key varchar, key varchar, kind varchar, source_rows bigint, warehouse_rows bigint,
+    source_amount decimal(38, 10), warehouse_amount decimal(38, 10), difference decimal(38, 10), checked_at timestamp
+);
 `;

@@ -1,48 +1,54 @@
-/** The order of each feed's deliveries, and what earlier ones mean for later ones. */
-export const FEEDS_3: string = `
--- ranked_by is 'time' or 'arrival', and NULL for what an earlier format stored.
-alter table ledger.deliveries add column ranked_by varchar;
-alter table ledger.deliveries add column completes bigint;
-alter table ledger.loads add column formats_shown varchar[];
-
--- Only the deliveries whose rank is not their id.
-create table ledger.delivery_ranks (feed varchar, delivery_id bigint, delivery_rank bigint);
-
--- How many lines each quarantined version of a document had.
-create table ledger.held_versions (feed varchar, delivery_id bigint, version varchar, line_count bigint);
-
-create or replace view ops.files as
+-- Each delivery in raw, with what bronze and standard made of it.
 with deliveries as not materialized (
     select deliveries.*, coalesce(delivery_rank, id) as delivery_rank
-    from ledger.deliveries left join ledger.delivery_ranks on delivery_id = id
+    from ledger.deliveries
+    left join ledger.delivery_ranks on delivery_id = id
 ),
+
 outcomes as (
     select
         deliveries.* replace (coalesce(reads.file_date, deliveries.file_date) as file_date),
         rows_read - coalesce(rows_repeated, 0) as rows_read,
-        rows_loaded, rows_quarantined, rows_repeated, spelling, superseded_by,
+        rows_loaded,
+        rows_quarantined,
+        rows_repeated,
+        spelling,
+        superseded_by,
         coalesce(reads.refusal, loads.refusal) as refusal
     from deliveries
     left join ledger.reads on reads.delivery_id = id
     left join ledger.loads on loads.delivery_id = id
 ),
+
 refused as (
+    select *
     from deliveries
-    where id in (select delivery_id from ledger.reads where refusal is not null union all select delivery_id from ledger.loads where refusal is not null)
+    where id in (
+        select delivery_id from ledger.reads where refusal is not null
+        union all
+        select delivery_id from ledger.loads where refusal is not null
+    )
 ),
+
 loaded as not materialized (
-    select id, delivery_rank, deliveries.feed, file, file_date, replaces from deliveries join ledger.loads on delivery_id = id
+    select id, delivery_rank, deliveries.feed, file, file_date, replaces
+    from deliveries
+    join ledger.loads on delivery_id = id
     where rows_loaded is not null
 ),
+
 -- A refused file no longer matters once a later one of its name, or of its date, has loaded.
 mended as (
-    select refused.id from refused
+    select refused.id
+    from refused
     semi join loaded on loaded.feed = refused.feed and loaded.file = refused.file and loaded.id > refused.id
     union all
-    select refused.id from refused
+    select refused.id
+    from refused
     semi join loaded on loaded.feed = refused.feed and loaded.file_date = refused.file_date
         and loaded.delivery_rank > refused.delivery_rank and replaces
 )
+
 select
     feed,
     file,
@@ -50,7 +56,7 @@ select
         when superseded_by is not null then 'superseded'
         when rows_loaded is not null then 'loaded'
         when refusal is null then 'pending'
-        when id in (from mended) then 'superseded'
+        when id in (select * from mended) then 'superseded'
         else 'refused'
     end as status,
     rows_read,
@@ -70,5 +76,4 @@ select
     delivery_rank,
     ranked_by
 from outcomes
-order by id;
-`;
+order by id
