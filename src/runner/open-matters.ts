@@ -5,6 +5,7 @@ import type { Session } from '../core/session.js';
 import { literal } from '../core/sql.js';
 import { LEFT_OUT } from '../feeds/build/quarantine.js';
 import type { NodeResult, OpenMatter, OpenRejects } from '../nodes/results.js';
+import { opsSql } from '../store/state/ops-sql.js';
 import { fileStatuses } from '../store/state/outcomes.js';
 
 const SHOWN = 10;
@@ -44,11 +45,9 @@ const IN_FEEDS = {
 
 async function openInFeeds(session: Session, { project }: CompiledProject): Promise<OpenMatter[]> {
   if (project.feeds.length === 0) return [];
-  const rows = await session.rows<{ kind: keyof typeof IN_FEEDS; subject: string; count: number }>(`
-    select status as kind, feed as subject, count(*) as count from ops.files where status in ('refused', 'pending') group by all
-    union all
-    select 'quarantined', feed, count(*) from ops.quarantine where reason <> ${literal(LEFT_OUT)} group by all
-    order by all`);
+  const rows = await session.rows<{ kind: keyof typeof IN_FEEDS; subject: string; count: number }>(
+    opsSql('health/ops_open_in_feeds', { left_out: LEFT_OUT }),
+  );
   const feeds = new Set(project.feeds.map(({ name }) => name));
   return rows
     .filter(({ subject }) => feeds.has(subject))
@@ -58,9 +57,9 @@ async function openInFeeds(session: Session, { project }: CompiledProject): Prom
 async function unsettledPushes(session: Session, { pushes }: CompiledProject): Promise<OpenMatter[]> {
   const documents = pushes.flatMap((push) => push.documents);
   if (documents.length === 0) return [];
-  const rows = await session.rows<{ document: string; status: string; records: number; example: string }>(`
-    select document, status, count(*) as records, min(concat_ws(': ', coalesce(external_id, source_id), code, message)) as example
-    from ops.push_open group by all order by all`);
+  const rows = await session.rows<{ document: string; status: string; records: number; example: string }>(
+    opsSql('health/ops_open_in_pushes'),
+  );
   const byDocument = groupBy(rows, ({ document }) => document);
   return documents.flatMap(({ name, document }) =>
     (byDocument.get(document) ?? []).map(

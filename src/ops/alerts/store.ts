@@ -2,13 +2,12 @@ import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
 import type { Alert, AlertChange, AlertEvent } from '../../store/state/alerts.js';
 import { insertRows } from '../../store/state/insert.js';
+import { isoSql } from '../../store/state/ops-sql.js';
 import type { AlertState } from './lifecycle.js';
 
 // Reading goes through the `ops` views, so it works on the state database and on the published warehouse alike.
 
-export function isoSql(timestamp: string): string {
-  return `strftime(${timestamp}, '%Y-%m-%dT%H:%M:%S.%gZ')`;
-}
+export { isoSql };
 
 const ALERT_COLUMNS = `alert_id, rule, subject, severity, message, runbook,
   ${['fired_at', 'escalated_at', 'cleared_at'].map((column) => `${isoSql(column)} as ${column}`).join(', ')}`;

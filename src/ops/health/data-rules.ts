@@ -8,8 +8,10 @@ import { hasDownloadDate } from '../../feeds/compile/standard.js';
 import type { OpenMatter } from '../../nodes/results.js';
 import { readRunState } from '../../runner/run-state.js';
 import type { Finding, Verdict } from '../../store/state/alerts.js';
+import { opsSql } from '../../store/state/ops-sql.js';
 import { fileStatuses } from '../../store/state/outcomes.js';
 import { isIgnored } from '../alerts/lifecycle.js';
+import { failedChecks } from '../reconcile/failures.js';
 import type { FeedFacts } from './feed-health.js';
 
 // The built-in rules that the published warehouse alone can answer.
@@ -123,4 +125,11 @@ function ofPushes(open: readonly OpenMatter[], wanted: OpenMatter['kind']): Find
     subject,
     message: own.map(({ message }) => message).join('\n'),
   }));
+}
+
+export async function evaluateReconciliationRules(session: Session, compiled: CompiledProject): Promise<Verdict[]> {
+  return [
+    { rule: 'reconciliation_mismatch', findings: await session.rows(opsSql('health/ops_mismatched_days')) },
+    { rule: 'reconciliation_failed', findings: failedChecks(compiled) },
+  ];
 }

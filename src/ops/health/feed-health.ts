@@ -1,12 +1,10 @@
 import type { Session } from '../../core/session.js';
-import { literal } from '../../core/sql.js';
 import { LEFT_OUT } from '../../feeds/build/quarantine.js';
 import type { Project } from '../../project/load.js';
 import { fitsPattern } from '../../project/operations.js';
-import { isoSql } from '../alerts/store.js';
+import { opsSql } from '../../store/state/ops-sql.js';
 
 const DAY_MS = 86_400_000;
-const DAYS_REMEMBERED = 30;
 // Six days of a feed that delivers on weekdays always span a weekend.
 const DAYS_TO_LEARN = 6;
 
@@ -42,30 +40,9 @@ const NOTHING_YET = {
   days: [],
 };
 
-const FACTS_SQL = `
-  with rejects as (
-    select delivery_id, count(*) as rejects from ops.quarantine where reason <> ${literal(LEFT_OUT)} group by all
-  ),
-  files as (
-    select *, status = 'loaded' and landed_at = arg_max(landed_at, delivery_id) filter (rows_loaded + rows_quarantined > 0) over (partition by feed) as is_latest
-    from ops.files left join rejects using (delivery_id)
-  )
-  select
-    feed,
-    count(*) as files,
-    count(*) filter (status = 'refused') as refused,
-    count(*) filter (status = 'pending') as pending,
-    coalesce(sum(rows_loaded), 0) as rows_loaded,
-    coalesce(sum(rejects), 0) as open_rejects,
-    ${isoSql('arg_max(landed_at, delivery_id)')} as last_landed_at,
-    coalesce(sum(rows_read) filter (is_latest), 0) as latest_rows,
-    coalesce(sum(rejects) filter (is_latest), 0) as latest_rejects,
-    max(distinct epoch_ms(landed_at) // ${DAY_MS}, ${DAYS_REMEMBERED}) as days
-  from files
-  group by feed`;
-
 export async function feedFacts(session: Session, project: Project): Promise<FeedFacts[]> {
-  const rows = new Map((await session.rows<Row>(FACTS_SQL)).map((row) => [row.feed, row]));
+  const found = await session.rows<Row>(opsSql('health/ops_feed_facts', { left_out: LEFT_OUT }));
+  const rows = new Map(found.map((row) => [row.feed, row]));
   const firstRun = project.feeds.every(({ name }) => rows.has(name))
     ? 0
     : await session.count('select epoch_ms(min(started_at)) from ops.runs');

@@ -3,9 +3,9 @@ import { plural } from '../../core/diagnostics.js';
 import type { Session } from '../../core/session.js';
 import { streamFeedsOf } from '../../feeds/ingest/ingest.js';
 import type { Project } from '../../project/load.js';
-import type { Finding, Verdict } from '../../store/state/alerts.js';
+import type { Verdict } from '../../store/state/alerts.js';
+import { isoSql } from '../../store/state/ops-sql.js';
 import type { ConnectorState } from '../../store/state/streams.js';
-import { isoSql } from '../alerts/store.js';
 import { minute } from './data-rules.js';
 
 // A watch records its streams at every check, unless a long run keeps it from that.
@@ -69,14 +69,4 @@ export function streamVerdicts(streams: readonly StreamFacts[], { operations }: 
       ),
     },
   ];
-}
-
-/** The latest check of each reconciliation and day counts. */
-export async function reconciliationVerdict(session: Session): Promise<Verdict> {
-  const findings = await session.rows<Finding>(`
-    select name || '/' || "date" as subject, coalesce(message, 'the totals differ by ' || difference_percent || '%', 'the totals differ') as message
-    from ops.reconciliations
-    qualify row_number() over (partition by name, "date" order by checked_at desc) = 1 and status = 'mismatch'
-    order by subject`);
-  return { rule: 'reconciliation_mismatch', findings };
 }

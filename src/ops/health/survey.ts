@@ -6,11 +6,10 @@ import { readRunState } from '../../runner/run-state.js';
 import type { Verdict } from '../../store/state/alerts.js';
 import type { AlertState } from '../alerts/lifecycle.js';
 import { loadAlertState, type Notice, pendingNotices } from '../alerts/store.js';
-import { failedChecks } from '../reconcile/failures.js';
 import { type Check, customVerdicts } from './custom-rules.js';
-import { dataVerdicts } from './data-rules.js';
+import { dataVerdicts, evaluateReconciliationRules } from './data-rules.js';
 import { type FeedFacts, feedFacts } from './feed-health.js';
-import { reconciliationVerdict, type StreamFacts, streamFacts, streamVerdicts } from './stream-rules.js';
+import { type StreamFacts, streamFacts, streamVerdicts } from './stream-rules.js';
 
 export interface Survey {
   readonly feeds: readonly FeedFacts[];
@@ -40,8 +39,7 @@ export async function survey(
     verdicts: [
       ...(await dataVerdicts(session, compiled, feeds, open)),
       ...streamVerdicts(streams, compiled.project),
-      await reconciliationVerdict(session),
-      { rule: 'reconciliation_failed', findings: failedChecks(compiled) },
+      ...(await evaluateReconciliationRules(session, compiled)),
       ...(await customVerdicts(checks, compiled, signal)),
     ],
     pending: state.lastId > 0 ? await pendingNotices(session) : [],

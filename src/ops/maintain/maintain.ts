@@ -10,9 +10,8 @@ import { loadNodeRecords } from '../../store/state/nodes.js';
 import { endRun, startRun } from '../../store/state/runs.js';
 import type { Store } from '../../store/store.js';
 import type { Compaction } from '../../store/tables.js';
-import { type Archived, archiveLogs } from './archive.js';
+import { type Archived, archiveBatches, archiveLogs } from './archive.js';
 import { deleteRaw, expiredFiles } from './retention.js';
-import { archiveBatches } from './stream-batches.js';
 import { type Amount, amountOf, removeEmptyFolders, supersededFiles } from './superseded.js';
 
 export interface MaintainOptions {

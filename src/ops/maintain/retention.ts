@@ -2,11 +2,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { groupBy } from '../../core/collections.js';
 import { syncFiles } from '../../core/durable.js';
-import { literal, relation } from '../../core/sql.js';
+import { relation } from '../../core/sql.js';
 import { rowsByDelivery } from '../../feeds/build/layer.js';
 import { LEFT_OUT } from '../../feeds/build/quarantine.js';
 import { expiryMark, pinBronze } from '../../feeds/expired.js';
 import type { NodeRecord } from '../../store/state/nodes.js';
+import { opsSql } from '../../store/state/ops-sql.js';
 import type { Store } from '../../store/store.js';
 
 export interface RawFile {
@@ -20,13 +21,7 @@ export interface RawFile {
 /** Old files that nobody needs to look at again: they loaded, have no open reject, and bronze has every record. */
 export async function expiredFiles(store: Store, before: Date): Promise<RawFile[]> {
   const { stateDb, dataDir } = store;
-  const old = await stateDb.rows<RawFile>(`
-    select id, deliveries.feed, raw_path, bytes, rows_read
-    from ledger.deliveries
-    join ledger.reads on reads.delivery_id = id
-    semi join ledger.loads on loads.delivery_id = id and loads.refusal is null
-    where rows_read > 0 and landed_at < ${literal(before)}
-      and id not in (select delivery_id from ops.quarantine where reason <> ${literal(LEFT_OUT)})`);
+  const old = await stateDb.rows<RawFile>(opsSql('maintain/ops_old_deliveries', { before, left_out: LEFT_OUT }));
   const present = old.filter(({ raw_path }) => fs.existsSync(path.join(dataDir, raw_path)));
   const safe: RawFile[][] = [];
   for (const [feed, files] of groupBy(present, (file) => file.feed)) {

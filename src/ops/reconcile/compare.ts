@@ -2,6 +2,7 @@ import type { CompiledReconciliation } from '../../compile/compiled.js';
 import type { Session } from '../../core/session.js';
 import { identifier, literal, subquery } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
+import { opsSql } from '../../store/state/ops-sql.js';
 
 /** Working tables. Their columns are those of the ops tables, less the name, date and time. */
 export interface Comparison {
@@ -9,72 +10,37 @@ export interface Comparison {
   readonly discrepancies: string;
 }
 
-const AMOUNT = 'decimal(38, 10)';
-// A cast would round what this refuses.
+// Amounts are compared as decimal(38, 10), and a cast would round any that does not fit.
 const EXACT_AMOUNT = String.raw`-?\d{1,20}(\.\d{1,10}0*)?`;
 
-/** Compares two queries by key, and judges each group by the sum of its differences, whatever their signs. */
+/** Compares two queries by key, then by group. */
 export async function compare(
   session: Session,
   reconciliation: CompiledReconciliation,
   queries: Readonly<Record<'source' | 'warehouse', string>>,
 ): Promise<Comparison> {
   const { key, group_by, tolerance } = reconciliation;
-  const labels = [...group_by, ...key];
   const types = new Map(
     (await session.describe(queries.warehouse)).map(({ name, type }) => [name.toLowerCase(), type]),
   );
   // Each database prints a time in its own way.
-  const isMoment = (name: string): boolean => types.get(name.toLowerCase())?.startsWith('TIMESTAMP') ?? false;
-  const source = await stageSide(session, 'source', queries.source, reconciliation, isMoment);
-  const warehouse = await stageSide(session, 'warehouse', queries.warehouse, reconciliation, isMoment);
-  const aliases = labels.map((_, index) => `label${index}`);
-  const joined = (some: readonly string[]): string =>
-    some.length > 0 ? `concat_ws('/', ${some.map((name) => `coalesce(${name}, 'NULL')`).join(', ')})` : "'all'";
-
-  const pairs = await session.stage(`
-    with sides as (
-      select ${aliases.join(', ')}, cast(amount as ${AMOUNT}) as amount, true as is_source from ${source}
-      union all
-      select ${aliases.join(', ')}, cast(amount as ${AMOUNT}), false from ${warehouse}
-    ),
-    by_key as (
-      select
-        ${joined(aliases.slice(0, group_by.length))} as group_key, ${joined(aliases.slice(group_by.length))} as key,
-        count(*) filter (where is_source) as source_rows, count(*) filter (where not is_source) as warehouse_rows,
-        sum(amount) filter (where is_source) as source_amount, sum(amount) filter (where not is_source) as warehouse_amount
-      from sides
-      group by ${aliases.join(', ')}
-    )
-    select
-      *,
-      coalesce(warehouse_amount, 0) - coalesce(source_amount, 0) as difference,
-      case
-        when warehouse_rows = 0 then 'missing'
-        when source_rows = 0 then 'extra'
-        when source_rows <> warehouse_rows or source_amount is distinct from warehouse_amount then 'different'
-      end as kind
-    from by_key`);
-  const totals = await session.stage(`
-    with sums as (
-      select
-        group_key, sum(source_rows) as source_rows, sum(warehouse_rows) as warehouse_rows, count(kind) as discrepancies,
-        coalesce(sum(source_amount), 0) as source_amount, coalesce(sum(warehouse_amount), 0) as warehouse_amount,
-        sum(abs(difference)) as gross_difference, coalesce(sum(abs(source_amount)), 0) as base
-      from ${pairs}
-      group by group_key
-    )
-    select
-      * exclude (base),
-      case when discrepancies = 0 then 0 when base = 0 then 100 else 100 * gross_difference / base end as difference_percent,
-      case
-        when discrepancies = 0 then 'match'
-        when base = 0 or ${tolerance} = 0 then 'mismatch'
-        when 100 * gross_difference > base * cast(${literal(tolerance.toFixed(6))} as decimal(8, 6)) then 'mismatch'
-        else 'match'
-      end as status
-    from sums`);
-  return { totals, discrepancies: await session.stage(`select * from ${pairs} where kind is not null`) };
+  const isTimestamp = (name: string): boolean => types.get(name.toLowerCase())?.startsWith('TIMESTAMP') ?? false;
+  const source = await stageSide(session, 'source', queries.source, reconciliation, isTimestamp);
+  const warehouse = await stageSide(session, 'warehouse', queries.warehouse, reconciliation, isTimestamp);
+  const labels = [...group_by, ...key].map((_, index) => `label${index}`);
+  const keys = await session.stage(
+    opsSql('reconcile/ops_compare_keys', {
+      source,
+      warehouse,
+      columns: labels.join(', '),
+      group_columns: labels.slice(0, group_by.length),
+      key_columns: labels.slice(group_by.length),
+    }),
+  );
+  const totals = await session.stage(
+    opsSql('reconcile/ops_compare_groups', { keys, tolerance, exact_tolerance: tolerance.toFixed(6) }),
+  );
+  return { totals, discrepancies: await session.stage(`select * from ${keys} where kind is not null`) };
 }
 
 /** One side's rows, all as text. */
@@ -83,13 +49,13 @@ async function stageSide(
   side: string,
   sql: string,
   { key, group_by, amount, file }: CompiledReconciliation,
-  isMoment: (name: string) => boolean,
+  isTimestamp: (name: string) => boolean,
 ): Promise<string> {
   const names = (await session.describe(sql)).map(({ name }) => name.toLowerCase());
   function text(name: string): string {
     if (!names.includes(name.toLowerCase()))
       throw new Error(`${file}: the ${side} query gives no column "${name}"${didYouMean(name, names)}`);
-    return `cast(${isMoment(name) ? `cast(${identifier(name)} as timestamptz)` : identifier(name)} as varchar)`;
+    return `cast(${isTimestamp(name) ? `cast(${identifier(name)} as timestamptz)` : identifier(name)} as varchar)`;
   }
   const labels = [...group_by, ...key].map((name, index) => `${text(name)} as label${index}`);
   const table = await session.stage(

@@ -7,8 +7,8 @@ import { sqlType } from '../../feeds/compile/typing.js';
 import { EVENT_COLUMNS, RECORD_NUMBER } from '../../formats/expected-columns.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
+import { opsSql } from '../../store/state/ops-sql.js';
 import { rejectsWithLines } from '../../store/state/source-lines.js';
-import { isoSql } from '../alerts/store.js';
 import { distinctColumns, type Lookup } from './lookup.js';
 import type { VersionOrder } from './order.js';
 import type { TracedPush, TracedReject, Values } from './schema.js';
@@ -48,55 +48,27 @@ function ownRows({ where, entity }: Lookup): string {
   return `${where(named)}${entity === undefined ? '' : ` and _entity_code = ${literal(entity)}`}`;
 }
 
-function versionsSql(lookup: Lookup, { events, ranked }: VersionOrder): string {
-  const { feeds } = lookup.node;
-  const rowsOf = (feed: Feed, where: string): string =>
-    `select *, ${literal(feed.name)} as _feed_name from ${relation(`standard.${feed.name}`)} where ${where}`;
-  const own = feeds.map((feed) => rowsOf(feed, ownRows(lookup)));
-  if (!events)
-    return `unranked as (${own.join(' union all by name ')}), ${ranked} versions as (select *, null as _truncated_by from ranked)`;
-  const truncates = feeds.filter(hasEvents).map((feed) => rowsOf(feed, "_op = 't'"));
-  return `
-    events as materialized (${[...own, ...truncates].join(' union all by name ')}),
-    ${events.truncates}
-    removed as (
-      select events._row_id, arg_min('row ' || later._source_row || ' of ' || later._source_file, later._row_id) as _truncated_by
-      from events
-      join truncates ${events.before_truncate}
-      join events as later on later._row_id = truncates._row_id
-      group by all
-    ),
-    unranked as (from events where _op is distinct from 't'),
-    ${ranked}
-    versions as (from (${events.placed} from ranked) left join removed using (_row_id))`;
-}
-
 /** Each record's rows, in silver's own order. */
 export function versionRows(session: Session, lookup: Lookup, order: VersionOrder): Promise<VersionRow[]> {
   const { node, key } = lookup;
   const own = [...distinctColumns(node, 'header'), ...distinctColumns(node, 'line')].map(named);
   const columns = [...new Set([...own, ...(order.events ? EVENT_COLUMNS.map(({ name }) => name) : [])])];
-  return session.rows(`
-    with ${versionsSql(lookup, order)},
-    found as (
-      select
-        _entity_code as entity, ${textList(key.map(named))} as key, _feed_name as feed, _source_file as file,
-        _delivery_id as delivery_id, _source_row as source_row, ${asText('_row_id')} as row_id, _is_deleted as is_deleted,
-        _truncated_by as truncated_by,
-        ${textList(order.terms.map(({ sql }) => sql))} as terms,
-        struct_pack(${columns.map((column) => `${column} := ${asText(`versions.${column}`)}`).join(', ')}) as "values",
-        row_number() over (
-          order by _entity_code, ${key.map((column) => `versions.${named(column)}`).join(', ')},
-          ${order.orderBy}
-        ) as position
-      from versions
-      qualify position <= ${MOST_ROWS + 1}
-    )
-    select found.*, ${isoSql('own.landed_at')} as landed_at, own.file_date, later.file as replaced_by
-    from found
-    left join ops.files as own using (delivery_id)
-    left join ops.files as later on later.delivery_id = own.superseded_by
-    order by position`);
+  return session.rows(
+    opsSql('trace/ops_trace_versions', {
+      feeds: node.feeds.map((feed) => ({
+        name: feed.name,
+        table: relation(`standard.${feed.name}`),
+        has_events: hasEvents(feed),
+      })),
+      is_traced: ownRows(lookup),
+      order,
+      columns,
+      key: key.map(named),
+      key_as_text: textList(key.map(named)),
+      terms_as_text: textList(order.terms.map(({ sql }) => sql)),
+      limit: MOST_ROWS + 1,
+    }),
+  );
 }
 
 /** The rows of standard that the published silver table holds. */
@@ -141,36 +113,30 @@ export function rejectRows(
 ): Promise<RejectRow[]> {
   const typed = ({ standardName, mapping }: FeedColumn): string =>
     `try_cast(typed ->> ${literal(standardName)} as ${sqlType(mapping.target_type)})`;
-  const isMentioned = id.map(
-    (value) => `regexp_matches(record, '(^|[^\\pL\\pN])' || regexp_escape(${literal(value)}) || '($|[^\\pL\\pN])')`,
+  return session.rows(
+    opsSql('trace/ops_trace_rejects', {
+      quarantine_history: rejectsWithLines('ops.quarantine_history'),
+      feeds: feeds.map(({ name }) => name),
+      is_traced: lookup.where(typed),
+      key: lookup.key.map(typed),
+      key_as_text: textList(lookup.key.map(typed)),
+      id,
+      limit: MOST_ROWS + 1,
+    }),
   );
-  const isKeyless = lookup.key.map((column) => `${typed(column)} is null`).join(' or ');
-  const isOwn = `coalesce(${lookup.where(typed)} and not (${isKeyless}), false)`;
-  return session.rows(`
-    select
-      case when ${isOwn} then ${textList(lookup.key.map(typed))} else [] end as key,
-      rejects.feed, rejects.file, delivery_id, ${isoSql('landed_at')} as landed_at,
-      source_row, source_line, column_name, value, reason, record, resolved_by
-    from ${rejectsWithLines('ops.quarantine_history')} as rejects
-    left join ops.files using (delivery_id)
-    where rejects.feed in (${literals(feeds.map(({ name }) => name))})
-      and (${isOwn} or ((${isKeyless} or column_name is null) and ${isMentioned.join(' and ')}))
-    order by len(key) = 0, delivery_id desc, source_row
-    limit ${MOST_ROWS + 1}`);
 }
 
 export type PushRow = TracedPush & { readonly entity_code: string; readonly source_id: string };
 
-/** The log, and ahead of it the records that are on their way, which the log has yet to hear of. */
 export function pushRows(session: Session, document: string, sourceIds: readonly string[]): Promise<PushRow[]> {
-  const select = (table: string, time: string): string => `
-    select
-      ${isoSql(time)} as "at", run_id, account, entity_code, source_id, record_type, external_id, internal_id, action,
-      status, code, message, ${amountSql('amount')} as amount, currency
-    from ${table} where document = ${literal(document)} and source_id in (${literals(sourceIds)})`;
-  return session.rows(`
-    from (${select('ops.push_log', 'logged_at')} union all ${select('ops.push_open', 'updated_at')} and status = 'pending')
-    order by status = 'pending' desc, "at" desc, run_id desc limit ${MOST_ROWS}`);
+  return session.rows(
+    opsSql('trace/ops_trace_pushes', {
+      document,
+      source_ids: sourceIds,
+      amount_as_text: amountSql('amount'),
+      limit: MOST_ROWS,
+    }),
+  );
 }
 
 /** The push state keeps four decimals. The last two show only where they are not zero. */

@@ -50,7 +50,9 @@ async function rowVersionsOf(session: Session, names: readonly string[]): Promis
   const selects = names.map((name) => {
     const hashSql = `select count(*), sum(hash(cast(_row as varchar))) from ${relation(name)} as _row`;
     const { log, versionSql = hashSql } = OPS_VIEWS[name] ?? {};
-    const version = log ? stretchesSql(name, log) : `select cast(_row as varchar) as version from (${versionSql}) as _row`;
+    const version = log
+      ? stretchesSql(name, log)
+      : `select cast(_row as varchar) as version from (${versionSql}) as _row`;
     return `select ${literal(name)} as name, version from (${version})`;
   });
   const found = await session.rows<{ name: string; version: string | null }>(selects.join('\nunion all\n'));

@@ -1,6 +1,7 @@
 import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import { insertRows } from './insert.js';
+import { opsSql } from './ops-sql.js';
 
 export interface NodeRun {
   readonly name: string;
@@ -63,13 +64,8 @@ export async function endRun(
   });
 }
 
-/** The tests that have held rows back in a build and have not passed since, each with the last run in which it did. */
-export const HOLDING_TESTS_SQL = `
-  select name, max(run_id) filter (tests.status in ('fail', 'error') and command in ('all', 'build')) as failed_in
-  from ops.test_results as tests join ledger.runs using (run_id)
-  group by name
-  having failed_in > coalesce(max(run_id) filter (tests.status in ('pass', 'warn')), 0)`;
-
+/** The tests that have held rows back in a build, and have not passed since. */
 export async function holdingTests(session: Session): Promise<Set<string>> {
-  return new Set((await session.rows<{ name: string }>(HOLDING_TESTS_SQL)).map(({ name }) => name));
+  const tests = await session.rows<{ name: string }>(opsSql('health/ops_holding_tests'));
+  return new Set(tests.map(({ name }) => name));
 }

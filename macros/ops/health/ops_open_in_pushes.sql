@@ -1,0 +1,9 @@
+-- How many records of each document have each open status, with one of them as an example.
+select
+    document,
+    status,
+    count(*) as records,
+    min(concat_ws(': ', coalesce(external_id, source_id), code, message)) as example
+from ops.push_open
+group by all
+order by all
