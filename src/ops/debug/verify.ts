@@ -6,10 +6,10 @@ import { isOriginFile } from '../../feeds/ingest/origin.js';
 import type { Target } from '../../project/profiles.js';
 import { isStoreInUse } from '../../runner/incident.js';
 import {
+  type DamagedFile,
   damagedDeliveries,
   damagedOrigins,
   damagedParquet,
-  type Flawed,
   type Inventory,
   inventoryOf,
 } from '../../runner/recovery/damage.js';
@@ -55,11 +55,11 @@ export async function verifyStore(target: Target): Promise<Check[]> {
           message: `it lacks ${deliveries(unknown)} in raw; to take them in, ${REPAIR}`,
         }
       : { name: 'ledger', status: 'ok', message: 'it can be read' },
-    verdict('raw', `${deliveries(inventory.deliveries.length)}, as delivered`, [
+    checkFiles('raw', `${deliveries(inventory.deliveries.length)}, as delivered`, [
       [await damagedDeliveries(dataDir, inventory), 'Put each back from a backup, or from its source.'],
       [damagedOrigins(dataDir, inventory), `To write them again from the state database, ${REPAIR}`],
     ]),
-    verdict('parquet', `${plural(files, 'file')}, as written`, [[parquet, `To make them anew, ${REPAIR}`]]),
+    checkFiles('parquet', `${plural(files, 'file')}, as written`, [[parquet, `To make them anew, ${REPAIR}`]]),
     catalogue,
   ];
 }
@@ -102,7 +102,11 @@ async function checkCatalogue(target: Target, stateDb: Session): Promise<Check> 
   }
 }
 
-function verdict(name: string, fine: string, kinds: readonly [files: readonly Flawed[], remedy: string][]): Check {
+function checkFiles(
+  name: string,
+  fine: string,
+  kinds: readonly [files: readonly DamagedFile[], remedy: string][],
+): Check {
   const failing = kinds.filter(([files]) => files.length > 0);
   if (failing.length === 0) return { name, status: 'ok', message: fine };
   const lines = failing.flatMap(([files, remedy]) => [

@@ -10,7 +10,7 @@ import { flawOf, parquetFlaw } from '../../store/checksums.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { FILES_IN_USE } from '../../store/state/files-in-use.js';
 
-export interface FileUse {
+interface FileUse {
   /** The table. */
   readonly name: string;
   readonly path: string;
@@ -23,10 +23,14 @@ export interface Inventory {
   readonly parquet: readonly FileUse[];
 }
 
-export interface Flawed {
+export interface DamagedFile {
   readonly path: string;
   /** Such as `is missing`. */
   readonly flaw: string;
+}
+
+export interface DamagedDelivery extends DamagedFile {
+  readonly delivery: Delivery;
 }
 
 export async function inventoryOf(stateDb: Session): Promise<Inventory> {
@@ -40,7 +44,7 @@ export async function damagedParquet(
   dataDir: string,
   { parquet }: Inventory,
   signal?: AbortSignal,
-): Promise<(Flawed & { readonly uses: readonly FileUse[] })[]> {
+): Promise<(DamagedFile & { readonly uses: readonly FileUse[] })[]> {
   const damaged = [];
   for (const [file, uses] of groupBy(parquet, (use) => use.path)) {
     signal?.throwIfAborted();
@@ -50,24 +54,26 @@ export async function damagedParquet(
   return damaged;
 }
 
-/** Leaves out those that `keep_raw` deleted or `repair` gave up, and those whose bytes stayed at their source. */
-export async function damagedDeliveries(dataDir: string, { deliveries }: Inventory): Promise<Flawed[]> {
-  const damaged: Flawed[] = [];
+/** Leaves out those that `keep_raw` deleted or `repair` discarded, and those whose bytes stayed at their source. */
+export async function damagedDeliveries(
+  dataDir: string,
+  { deliveries }: Inventory,
+  signal?: AbortSignal,
+): Promise<DamagedDelivery[]> {
+  const damaged: DamagedDelivery[] = [];
   for (const delivery of deliveries.filter(
     (one) => !isInPlace(one) && !isExpired(dataDir, one) && !fs.existsSync(path.join(dataDir, lossMark(one))),
   )) {
+    signal?.throwIfAborted();
     const { raw_path, sha256 } = delivery;
     const flaw = await flawOf(async () => (await contentOf(path.join(dataDir, raw_path))).sha256 === sha256);
-    if (flaw) damaged.push({ path: raw_path, flaw });
+    if (flaw) damaged.push({ path: raw_path, flaw, delivery });
   }
   return damaged;
 }
 
 /** Records of origin that would not give the state database back as it is. */
-export function damagedOrigins(
-  dataDir: string,
-  { deliveries }: Inventory,
-): (Flawed & { readonly delivery: Delivery })[] {
+export function damagedOrigins(dataDir: string, { deliveries }: Inventory): DamagedDelivery[] {
   // The state database prints a time without the zeros at its end.
   const facts = ({ id, feed, file, raw_path, bytes, sha256, cursor, ...times }: Delivery): unknown[] => [
     ...[id, feed, file, raw_path, bytes, sha256, cursor, times.file_date],

@@ -6,7 +6,7 @@ import { loadNodeRecords, outdateNodes, saveNodeRecord } from '../../store/state
 import type { Store } from '../../store/store.js';
 import { awaitClock } from './clock.js';
 
-export interface RecoveryOptions {
+interface RecoveryOptions {
   /** Mends damaged files, and goes on where a run would stop for the clock or for a gap in raw. */
   readonly repair?: boolean;
   readonly signal?: AbortSignal;
@@ -23,7 +23,7 @@ export async function recoverStore(
   warnings.push(...(await adoptRawDeliveries(store, { acceptsLoss: repair })));
   await rereadSkipped(store);
   warnings.push(...(await restoreHistories(store, compiled)));
-  if (repair) warnings.push(...(await (await import('./repair.js')).giveUpDamaged(store, signal)));
+  if (repair) warnings.push(...(await (await import('./repair.js')).discardDamaged(store, signal)));
   return warnings;
 }
 

@@ -4,19 +4,20 @@ import { plural } from '../../core/diagnostics.js';
 import { syncFiles } from '../../core/durable.js';
 import { literal } from '../../core/sql.js';
 import { lossMark, writeOrigins } from '../../feeds/ingest/origin.js';
-import type { Delivery } from '../../store/state/deliveries.js';
 import { outdateNodes } from '../../store/state/nodes.js';
 import type { Store } from '../../store/store.js';
-import { damagedDeliveries, damagedOrigins, damagedParquet, type Inventory, inventoryOf } from './damage.js';
+import { type DamagedDelivery, damagedDeliveries, damagedOrigins, damagedParquet, inventoryOf } from './damage.js';
 
-/** Has the state database stop trusting what is damaged, so that the build which follows makes it anew. Gives warnings. */
-export async function giveUpDamaged(store: Store, signal?: AbortSignal): Promise<string[]> {
+const FILES_NAMED = 10;
+
+/** Discards damaged files, so that the build which follows rebuilds their tables. Gives warnings. */
+export async function discardDamaged(store: Store, signal?: AbortSignal): Promise<string[]> {
   const { dataDir, stateDb } = store;
   const inventory = await inventoryOf(stateDb);
   const origins = damagedOrigins(dataDir, inventory).map(({ delivery }) => delivery);
   await writeOrigins(store, origins);
 
-  const lost = await giveUpLost(store, inventory);
+  const ofRaw = await discardLost(store, await damagedDeliveries(dataDir, inventory, signal));
 
   const uses = (await damagedParquet(dataDir, inventory, signal)).flatMap((file) => file.uses);
   const namesOf = (some: typeof uses): string[] => [...new Set(some.map(({ name }) => name))];
@@ -25,7 +26,7 @@ export async function giveUpDamaged(store: Store, signal?: AbortSignal): Promise
     await store.publisher.withdraw(stateDb, namesOf(uses.filter((use) => use.is_published)));
   });
   return [
-    ...lost.map(({ file }) => `${file} was lost from raw before it loaded, and is given up`),
+    ...ofRaw,
     ...(origins.length > 0
       ? [`wrote ${plural(origins.length, 'record')} of origin again, from the state database`]
       : []),
@@ -33,13 +34,12 @@ export async function giveUpDamaged(store: Store, signal?: AbortSignal): Promise
   ];
 }
 
-/** Only a delivery that bronze has no rows of. Any other can still be restored, and its rows stand meanwhile. */
-async function giveUpLost({ dataDir, stateDb }: Store, inventory: Inventory): Promise<Delivery[]> {
+/** Discards only deliveries that bronze has no rows of. The others can still be restored. Gives warnings. */
+async function discardLost({ dataDir, stateDb }: Store, damaged: readonly DamagedDelivery[]): Promise<string[]> {
   const read = await stateDb.rows<{ id: number }>('select delivery_id as id from ledger.reads where refusal is null');
-  const ids = new Set(read.map(({ id }) => id));
-  const deliveries = inventory.deliveries.filter(({ id }) => !ids.has(id));
-  const damaged = new Set((await damagedDeliveries(dataDir, { ...inventory, deliveries })).map((file) => file.path));
-  const lost = deliveries.filter(({ raw_path }) => damaged.has(raw_path));
+  const inBronze = new Set(read.map(({ id }) => id));
+  const kept = damaged.filter(({ delivery }) => inBronze.has(delivery.id));
+  const lost = damaged.map(({ delivery }) => delivery).filter(({ id }) => !inBronze.has(id));
   for (const delivery of lost) {
     fs.writeFileSync(path.join(dataDir, lossMark(delivery)), '');
     await stateDb.run(
@@ -47,5 +47,20 @@ async function giveUpLost({ dataDir, stateDb }: Store, inventory: Inventory): Pr
     );
   }
   await syncFiles(dataDir, lost.map(lossMark));
-  return lost;
+  return [
+    // It may have loaded once: a new state database does not know.
+    ...lost.map(
+      ({ file }) =>
+        `${file} was lost from raw, so the store goes on without its rows. It is fetched again if the source still has it`,
+    ),
+    ...kept
+      .slice(0, FILES_NAMED)
+      .map(
+        ({ path, flaw, delivery }) =>
+          `${path} ${flaw}. Its rows stay, but bronze.${delivery.feed} cannot be rebuilt until you restore it from a backup, or from its source`,
+      ),
+    ...(kept.length > FILES_NAMED
+      ? [`${plural(kept.length - FILES_NAMED, 'more file')} in raw must be restored too`]
+      : []),
+  ];
 }

@@ -28,9 +28,12 @@ export function isMicroBatch({ cursor }: Pick<Delivery, 'cursor'>): boolean {
   return cursor?.startsWith('{"stream"') ?? false;
 }
 
-/** The refusal of a delivery that `repair` gave up. Its name counts as new again. */
+/** The refusal of a delivery that `repair` discarded. Its name counts as new again. */
 export const LOST =
-  'its file in raw was lost before it loaded. It is fetched again if the source still has it; if not, have it sent again.';
+  'its file in raw was lost. It is fetched again if the source still has it; if not, have it sent again.';
+
+// Earlier releases stored a refusal that goes on differently.
+const IS_LOST = "starts_with(refusal, 'its file in raw was lost')";
 
 export interface SeenFile {
   readonly feed: string;
@@ -83,7 +86,7 @@ export async function latestDeliveries(session: Session): Promise<Map<string, nu
   return new Map(rows.map(({ feed, id }) => [feed, id]));
 }
 
-export interface KnownFile {
+interface KnownFile {
   /** NULL for a zip archive, whose files are the deliveries. */
   readonly sha256: string | null;
   readonly signature: string | null;
@@ -96,7 +99,7 @@ export interface FeedMemory {
 }
 
 export async function recallFeeds(session: Session, feeds: readonly string[]): Promise<Map<string, FeedMemory>> {
-  const chosen = `feed in (${literals(['', ...feeds])}) and id not in (select delivery_id from ledger.reads where refusal = ${literal(LOST)})`;
+  const chosen = `feed in (${literals(['', ...feeds])}) and id not in (select delivery_id from ledger.reads where ${IS_LOST})`;
   const cursors = await session.rows<{ feed: string; cursor: string | null }>(
     `select feed, arg_max(cursor, id) as cursor from ledger.deliveries where ${chosen} group by feed`,
   );
@@ -108,7 +111,7 @@ export async function recallFeeds(session: Session, feeds: readonly string[]): P
     full join (from ledger.sightings where feed in (${literals(['', ...feeds])})) as seen using (feed, file)
     -- A lost file is fetched again, and so is the archive that held it.
     where sha256 is not null or not exists (
-      from ledger.deliveries as lost join ledger.reads on delivery_id = id and refusal = ${literal(LOST)}
+      from ledger.deliveries as lost join ledger.reads on delivery_id = id and ${IS_LOST}
       where lost.feed = seen.feed and starts_with(lost.file || '/', seen.file || '/')
     )`);
   for (const { feed, file, ...known } of files) memories.get(feed)?.files.set(file, known);
