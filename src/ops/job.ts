@@ -8,13 +8,13 @@ import type { AlertChange } from '../store/state/alerts.js';
 import { channelNames } from './alerts/rules.js';
 import { resolveChannel } from './alerts/send.js';
 import { type AlertReport, checkAlerts } from './health/check-alerts.js';
-import { compileChecks } from './health/custom-rules.js';
+import { compileCustomRules } from './health/custom-rules.js';
 
-export interface JobOptions extends RunOptions {
+interface JobOptions extends RunOptions {
   /** Leaves a channel that failed alone until its wait is over. */
   readonly patient?: boolean;
-  /** Whether to judge the alerts after this run. Micro-batches come too often to do so every time. */
-  readonly judgesAfter?: (report: ProjectReport) => boolean;
+  /** Whether to check the alerts after this run. Micro-batches come too often to do so every time. */
+  readonly checksAlertsAfter?: (report: ProjectReport) => boolean;
   /** Hears what came of the alerts when the run throws, and so gives no report. */
   readonly onAlerts?: (alerts: AlertReport) => void;
 }
@@ -28,7 +28,7 @@ export interface JobReport extends ProjectReport {
 export async function runJob(compiled: CompiledProject, options: JobOptions = {}): Promise<JobReport> {
   const { command = 'all', patient, signal } = options;
   if (command !== 'all') return runProject(compiled, options);
-  compileChecks(compiled);
+  compileCustomRules(compiled);
   const report = await runProject(compiled, options).catch(async (error) => {
     if (!signal?.aborted && isIncident(error, compiled.project)) {
       const alerts = await checkAlerts(compiled, { ending: { error }, patient, signal });
@@ -36,7 +36,7 @@ export async function runJob(compiled: CompiledProject, options: JobOptions = {}
     }
     throw error;
   });
-  if (report.interrupted || options.judgesAfter?.(report) === false) return report;
+  if (report.interrupted || options.checksAlertsAfter?.(report) === false) return report;
   const { changes, warnings } = await checkAlerts(compiled, { ending: { report }, patient, signal });
   return {
     ...report,

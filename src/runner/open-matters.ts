@@ -19,19 +19,19 @@ export async function openMatters(
   return [
     ...(await openInFeeds(session, compiled)),
     ...notUpToDate(behind, compiled),
-    ...(await unsettledPushes(session, compiled)),
+    ...(await openInPushes(session, compiled)),
   ];
 }
 
 function notUpToDate(behind: readonly string[], { graph, outputs }: CompiledProject): OpenMatter[] {
   return behind.flatMap((subject): OpenMatter[] => {
-    const matter = { kind: 'behind', subject, count: 1 } as const;
+    const issue = { kind: 'behind', subject, count: 1 } as const;
     if (graph.has(subject))
       return [
-        { ...matter, message: `it has not taken in all that is loaded; run: bluebill build --select ${subject}+` },
+        { ...issue, message: `it has not taken in all that is loaded; run: bluebill build --select ${subject}+` },
       ];
     return outputs.some(({ isActive, name }) => isActive && name === subject)
-      ? [{ ...matter, message: 'it has not been pushed since its model was built; run: bluebill run push' }]
+      ? [{ ...issue, message: 'it has not been pushed since its model was built; run: bluebill run push' }]
       : [];
   });
 }
@@ -54,7 +54,7 @@ async function openInFeeds(session: Session, { project }: CompiledProject): Prom
     .map((row) => ({ ...row, message: IN_FEEDS[row.kind](row.count) }));
 }
 
-async function unsettledPushes(session: Session, { pushes }: CompiledProject): Promise<OpenMatter[]> {
+async function openInPushes(session: Session, { pushes }: CompiledProject): Promise<OpenMatter[]> {
   const documents = pushes.flatMap((push) => push.documents);
   if (documents.length === 0) return [];
   const rows = await session.rows<{ document: string; status: string; records: number; example: string }>(

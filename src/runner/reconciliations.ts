@@ -15,7 +15,7 @@ const UNFINISHED = '.part';
 const ABANDONED_MS = 86_400_000;
 
 /** Takes a query for each table of the state database. Gives a folder that is gone once they are recorded. */
-export async function handOver(
+export async function savePendingResult(
   session: Session,
   dataDir: string,
   rows: Readonly<Record<(typeof TABLES)[number], string>>,

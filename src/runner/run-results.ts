@@ -10,7 +10,7 @@ import type { Command } from './commands.js';
 import type { RunOptions } from './options.js';
 
 /** `target/run_results.json`. */
-export interface RunResults extends RunReport {
+interface RunResults extends RunReport {
   readonly args: {
     readonly command: Command;
     readonly target: string;

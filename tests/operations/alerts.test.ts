@@ -275,7 +275,7 @@ describe('delivery', () => {
     const project = invoiceProject({ connections: { gone: gone.connection, urgent: urgent.connection } });
     await project.write('operations.yml', always('true')).run();
     travel(97);
-    expect(messages(await project.run())).toContain('given up');
+    expect(messages(await project.run())).toContain('will not be tried again');
     expect(await project.rows('select channel, status, attempts from ops.alert_notices')).toEqual([
       'gone|dropped|2',
       'urgent|skipped|0',

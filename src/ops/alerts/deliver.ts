@@ -11,9 +11,9 @@ import type { Attempt, Notice } from './store.js';
 
 const LONGEST_WAIT_MS = 3_600_000;
 // Long enough for a channel that broke on a Friday.
-const GIVE_UP_AFTER_MS = 4 * 86_400_000;
+const DROP_AFTER_MS = 4 * 86_400_000;
 
-export interface Sender {
+export interface SendOptions {
   readonly project: Project;
   /** Honours the wait after a failed try. A run that a person or a scheduler starts tries at once. */
   readonly patient?: boolean;
@@ -23,7 +23,7 @@ export interface Sender {
 type Recorder = (notices: readonly Notice[], attempt: Attempt) => Promise<void>;
 
 /** The notices to try now, by channel. While one of a channel waits, so do those behind it. */
-export function dueNotices(pending: readonly Notice[], { patient }: Sender): [string, NonEmpty<Notice>][] {
+export function dueNotices(pending: readonly Notice[], { patient }: SendOptions): [string, NonEmpty<Notice>][] {
   return [...groupBy(pending, ({ channel }) => channel)].filter(([, notices]) => !patient || notices.some(isDue));
 }
 
@@ -33,16 +33,22 @@ function isDue({ next_try_at }: Notice): boolean {
   return waitMs <= 0 || waitMs > LONGEST_WAIT_MS;
 }
 
-/** Sends what is due, and records each message as soon as its fate is known. Gives warnings. */
-export async function deliver(pending: readonly Notice[], sender: Sender, record: Recorder): Promise<string[]> {
+/** Sends what is due, and records each message as soon as it is sent or has failed. Gives warnings. */
+export async function sendNotices(
+  pending: readonly Notice[],
+  sending: SendOptions,
+  record: Recorder,
+): Promise<string[]> {
   const warnings = new Set<string>();
   // Channels go side by side, so that a dead one delays no other. The state database takes one statement at a time.
   let recorded = Promise.resolve();
   const outcomes = await Promise.allSettled(
-    dueNotices(pending, sender).map(([channel, notices]) =>
-      deliverTo(channel, notices, sender, (sent, attempt) => {
-        const fate = { pending: '; it will be tried again', dropped: '; it is given up' }[attempt.status as string];
-        if (attempt.error) warnings.add(`an alert did not reach ${channel}: ${attempt.error}${fate ?? ''}`);
+    dueNotices(pending, sending).map(([channel, notices]) =>
+      sendToChannel(channel, notices, sending, (sent, attempt) => {
+        const next = { pending: '; it will be tried again', dropped: '; it will not be tried again' }[
+          attempt.status as string
+        ];
+        if (attempt.error) warnings.add(`an alert did not reach ${channel}: ${attempt.error}${next ?? ''}`);
         recorded = recorded.then(() => record(sent, attempt));
         return recorded;
       }),
@@ -52,8 +58,13 @@ export async function deliver(pending: readonly Notice[], sender: Sender, record
   return [...warnings];
 }
 
-async function deliverTo(channel: string, pending: readonly Notice[], sender: Sender, record: Recorder): Promise<void> {
-  const { project, signal } = sender;
+async function sendToChannel(
+  channel: string,
+  pending: readonly Notice[],
+  sending: SendOptions,
+  record: Recorder,
+): Promise<void> {
+  const { project, signal } = sending;
   const messages = groupBy(pending, (n) => JSON.stringify([n.created_at, n.event, n.rule, n.severity]));
   const stuck = new Map<number, unknown>();
   let outage: unknown;
@@ -83,7 +94,7 @@ async function deliverTo(channel: string, pending: readonly Notice[], sender: Se
 
 function failure({ attempts, created_at }: Notice, cause: unknown, { operations }: Project): Attempt {
   const error = redact(messageOf(cause));
-  if (Date.now() - Date.parse(created_at) > GIVE_UP_AFTER_MS) return { status: 'dropped', error };
+  if (Date.now() - Date.parse(created_at) > DROP_AFTER_MS) return { status: 'dropped', error };
   const waitMs = Math.min(operations.watch.retry_after * 2 ** attempts, LONGEST_WAIT_MS);
   return { status: 'pending', error, nextTryAt: new Date(Date.now() + waitMs) };
 }

@@ -1,7 +1,7 @@
 import { groupBy } from '../../core/collections.js';
 import { redact } from '../../core/secrets.js';
 import { fitsPattern } from '../../project/operations.js';
-import type { Alert, AlertChange, Finding, Verdict } from '../../store/state/alerts.js';
+import type { Alert, AlertChange, Finding, RuleResult } from '../../store/state/alerts.js';
 import { type Rules, SUCCESS_RULE } from './rules.js';
 
 const LONGEST_MESSAGE = 1000;
@@ -11,23 +11,23 @@ export interface AlertState {
   readonly lastId: number;
 }
 
-/** What the verdicts change: each alert fires once, escalates once and clears once. Its message follows its cause. */
-export function changesOf(state: AlertState, verdicts: readonly Verdict[], rules: Rules, now: Date): AlertChange[] {
+/** What the rules' results change: each alert fires once, escalates once and clears once. Its message follows its cause. */
+export function changesOf(state: AlertState, results: readonly RuleResult[], rules: Rules, now: Date): AlertChange[] {
   const at = now.toISOString();
-  const judged = new Map(
+  const evaluated = new Map(
     Array.from(
-      groupBy(verdicts, ({ rule }) => rule),
+      groupBy(results, ({ rule }) => rule),
       ([name, own]) => [name, { own, unseen: bySubject(own, rules.get(name)?.ignore) }],
     ),
   );
   const changes: AlertChange[] = [];
   for (const stored of state.open) {
     const rule = rules.get(stored.rule);
-    const verdict = judged.get(stored.rule);
-    const alert = { ...stored, ...verdict?.unseen.get(stored.subject) };
+    const result = evaluated.get(stored.rule);
+    const alert = { ...stored, ...result?.unseen.get(stored.subject) };
     if (alert.message !== stored.message) changes.push({ event: 'updated', alert });
-    const isFound = verdict?.unseen.delete(alert.subject);
-    const isOver = !isFound && verdict?.own.some(({ covers }) => covers?.(alert.subject) ?? true);
+    const isFound = result?.unseen.delete(alert.subject);
+    const isOver = !isFound && result?.own.some(({ covers }) => covers?.(alert.subject) ?? true);
     if (!rule || isOver || isIgnored(alert.subject, rule.ignore)) {
       changes.push({ event: 'cleared', alert: { ...alert, cleared_at: at } });
     } else if (!alert.escalated_at && now.getTime() - Date.parse(alert.fired_at) >= (rule.escalate_after ?? Infinity)) {
@@ -36,7 +36,7 @@ export function changesOf(state: AlertState, verdicts: readonly Verdict[], rules
   }
 
   let id = state.lastId;
-  for (const [name, { unseen }] of judged) {
+  for (const [name, { unseen }] of evaluated) {
     const rule = rules.get(name);
     if (!rule) continue;
     const isNotice = name === SUCCESS_RULE;
@@ -61,9 +61,9 @@ export function isIgnored(subject: string, patterns: readonly string[]): boolean
   return patterns.some((pattern) => fitsPattern(subject, pattern));
 }
 
-function bySubject(verdicts: readonly Verdict[], ignored: readonly string[] = []): Map<string, Finding> {
+function bySubject(results: readonly RuleResult[], ignored: readonly string[] = []): Map<string, Finding> {
   return new Map(
-    verdicts
+    results
       .flatMap(({ findings }) => findings)
       .map(({ subject, message }) => ({ subject: redact(subject), message: cut(redact(message), LONGEST_MESSAGE) }))
       .filter(({ subject }) => !isIgnored(subject, ignored))

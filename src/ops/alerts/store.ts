@@ -95,7 +95,7 @@ export async function recordChanges(
 }
 
 export interface Attempt {
-  /** `skipped` is under the channel's `min_severity`. `dropped` was given up. */
+  /** `skipped` is under the channel's `min_severity`. `dropped` will not be tried again. */
   readonly status: 'sent' | 'pending' | 'skipped' | 'dropped';
   readonly error?: string;
   readonly nextTryAt?: Date;

@@ -7,13 +7,13 @@ import { composeMessage } from './message.js';
 import { channelNames } from './rules.js';
 import { resolveChannel, send } from './send.js';
 
-export interface Trial {
+interface ChannelTest {
   readonly channel: string;
   readonly error?: string;
 }
 
 /** Sends a test message to the named channels, or to all. Records nothing. */
-export function tryChannels(project: Project, names: readonly string[], signal?: AbortSignal): Promise<Trial[]> {
+export function tryChannels(project: Project, names: readonly string[], signal?: AbortSignal): Promise<ChannelTest[]> {
   const known = channelNames(project);
   const subject = `the target "${project.target.name}" has no ${typeNames(project.registry.connectors.filter(({ channel }) => channel))} connection`;
   if (known.length === 0) throw new ConfigError(`${subject}; add one to profiles.yml`);

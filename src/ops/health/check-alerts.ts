@@ -4,21 +4,21 @@ import { redact } from '../../core/secrets.js';
 import { isStoreInUse } from '../../runner/incident.js';
 import { catalogueVersion, republish } from '../../runner/republish.js';
 import { openStore, readWarehouse } from '../../store/open.js';
-import type { AlertChange, Verdict } from '../../store/state/alerts.js';
-import { deliver, dueNotices, type Sender } from '../alerts/deliver.js';
+import type { AlertChange, RuleResult } from '../../store/state/alerts.js';
+import { dueNotices, type SendOptions, sendNotices } from '../alerts/deliver.js';
 import { changesOf } from '../alerts/lifecycle.js';
 import { type Rules, rulesOf } from '../alerts/rules.js';
 import { loadAlertState, pendingNotices, recordAttempt, recordChanges } from '../alerts/store.js';
-import { compileChecks } from './custom-rules.js';
-import { type RunEnding, runVerdicts } from './run-rules.js';
-import { type Survey, survey } from './survey.js';
+import { compileCustomRules } from './custom-rules.js';
+import { type Evaluation, evaluateRules } from './evaluate.js';
+import { evaluateRunRules, type RunEnding } from './run-rules.js';
 
 export interface AlertReport {
   readonly changes: readonly AlertChange[];
   readonly warnings: readonly string[];
 }
 
-export interface AlertOptions extends Omit<Sender, 'project'> {
+interface AlertOptions extends Omit<SendOptions, 'project'> {
   /** Absent between runs, when only time has passed. */
   readonly ending?: RunEnding;
 }
@@ -26,63 +26,67 @@ export interface AlertOptions extends Omit<Sender, 'project'> {
 const QUIET: AlertReport = { changes: [], warnings: [] };
 
 /**
- * Judges every rule, then records and sends what changed. While nothing has, it only reads the published warehouse.
+ * Evaluates every rule, then records and sends what changed. While nothing has, it only reads the published warehouse.
  * It never throws: trouble with alerts is a warning, and does not undo a run.
  */
 export async function checkAlerts(compiled: CompiledProject, options: AlertOptions = {}): Promise<AlertReport> {
   const { project } = compiled;
   const { ending, signal } = options;
-  const sender = { ...options, project };
+  const sending = { ...options, project };
   const rules = rulesOf(project);
-  const ofRun = ending ? runVerdicts(ending, compiled) : [];
+  const ofRun = ending ? evaluateRunRules(ending, compiled) : [];
   const version = catalogueVersion(project.target);
-  const { state = NONE, verdicts = [], pending = [], trouble } = await surveyPublished(compiled, signal);
-  const expected = changesOf(state, [...ofRun, ...verdicts], rules, new Date());
-  const unread = trouble ? [trouble] : [];
+  const { state = NONE, results = [], pending = [], warning } = await evaluatePublished(compiled, signal);
+  const expected = changesOf(state, [...ofRun, ...results], rules, new Date());
+  const unread = warning ? [warning] : [];
   if (signal?.aborted) return QUIET;
-  if (expected.length + dueNotices(pending, sender).length === 0) return { changes: [], warnings: unread };
+  if (expected.length + dueNotices(pending, sending).length === 0) return { changes: [], warnings: unread };
   try {
-    const { changes, warnings } = await settle(compiled, sender, rules, async () => {
+    const { changes, warnings } = await recordAndSend(compiled, sending, rules, async () => {
       // Another run may have slipped in before the lock was ours.
       const latest =
-        version === catalogueVersion(project.target) ? { verdicts } : await surveyPublished(compiled, signal);
-      return [...ofRun, ...(latest.verdicts ?? [])];
+        version === catalogueVersion(project.target) ? { results } : await evaluatePublished(compiled, signal);
+      return [...ofRun, ...(latest.results ?? [])];
     });
     return { changes, warnings: [...unread, ...warnings] };
   } catch (error) {
     if (signal?.aborted || (!ending && isStoreInUse(error))) return QUIET;
     const unrecorded = `alerts could not be recorded: ${redact(messageOf(error))}`;
-    // Between runs they would be sent again at every check, and whoever holds the store will judge for itself.
+    // Between runs they would be sent again at every check, and whoever holds the store will check for itself.
     const urgent = ending && !isStoreInUse(error) ? expected.filter(({ event }) => event === 'firing') : [];
-    return { changes: urgent, warnings: [unrecorded, ...(await sendUnrecorded(urgent, rules, sender))] };
+    return { changes: urgent, warnings: [unrecorded, ...(await sendUnrecorded(urgent, rules, sending))] };
   }
 }
 
 const NONE = { open: [], lastId: 0 };
 
-/** A warehouse that cannot be read must not keep a failed run from being told. */
-async function surveyPublished(
+/** A warehouse that cannot be read must not keep a failed run from being reported. */
+async function evaluatePublished(
   compiled: CompiledProject,
   signal?: AbortSignal,
-): Promise<Partial<Survey> & { readonly trouble?: string }> {
+): Promise<Partial<Evaluation> & { readonly warning?: string }> {
   const { target } = compiled.project;
   try {
     if (catalogueVersion(target) === undefined) return {};
-    return await readWarehouse(target, (session) => survey(session, compiled, compileChecks(compiled), signal), signal);
+    return await readWarehouse(
+      target,
+      (session) => evaluateRules(session, compiled, compileCustomRules(compiled), signal),
+      signal,
+    );
   } catch (error) {
-    return { trouble: `alert rules could not be checked: ${redact(messageOf(error))}` };
+    return { warning: `alert rules could not be checked: ${redact(messageOf(error))}` };
   }
 }
 
 /** Works under the writer lock, so that two processes never send the same notice. */
-async function settle(
+async function recordAndSend(
   compiled: CompiledProject,
-  sender: Sender,
+  sending: SendOptions,
   rules: Rules,
-  verdictsNow: () => Promise<readonly Verdict[]>,
+  currentResults: () => Promise<readonly RuleResult[]>,
 ): Promise<AlertReport> {
   const { project, functionsSql } = compiled;
-  const { signal } = sender;
+  const { signal } = sending;
   const store = await openStore({
     target: project.target,
     projectDir: project.dir,
@@ -94,9 +98,9 @@ async function settle(
   let isClean = false;
   try {
     const now = new Date();
-    const changes = changesOf(await loadAlertState(stateDb), await verdictsNow(), rules, now);
+    const changes = changesOf(await loadAlertState(stateDb), await currentResults(), rules, now);
     await recordChanges(stateDb, changes, (change) => channelsFor(change, rules), now);
-    const warnings = await deliver(await pendingNotices(stateDb), sender, (notices, attempt) =>
+    const warnings = await sendNotices(await pendingNotices(stateDb), sending, (notices, attempt) =>
       recordAttempt(stateDb, notices, attempt),
     );
     try {
@@ -120,8 +124,8 @@ function channelsFor({ event, alert }: AlertChange, rules: Rules): string[] {
   return event === 'escalated' ? escalate_to : [...new Set([...notify, ...(alert.escalated_at ? escalate_to : [])])];
 }
 
-/** A full disk or a broken store is what people most need to hear of, though nothing can remember that they did. */
-function sendUnrecorded(changes: readonly AlertChange[], rules: Rules, sender: Sender): Promise<string[]> {
+/** People most need to hear of a full disk or a broken store, so these are sent even though nothing can record it. */
+function sendUnrecorded(changes: readonly AlertChange[], rules: Rules, sending: SendOptions): Promise<string[]> {
   const notices = changes.flatMap((change) => {
     const { event, alert } = change;
     const times = { created_at: alert.fired_at, next_try_at: alert.fired_at };
@@ -134,5 +138,5 @@ function sendUnrecorded(changes: readonly AlertChange[], rules: Rules, sender: S
       error: null,
     }));
   });
-  return deliver(notices, sender, async () => undefined).catch(() => []);
+  return sendNotices(notices, sending, async () => undefined).catch(() => []);
 }

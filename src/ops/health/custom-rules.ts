@@ -8,21 +8,21 @@ import { identifier, subquery } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { CustomRule } from '../../project/operations-schema.js';
 import { readWarehouse } from '../../store/open.js';
-import type { Finding, Verdict } from '../../store/state/alerts.js';
+import type { Finding, RuleResult } from '../../store/state/alerts.js';
 
 const MOST_SUBJECTS = 1000;
 const IS_QUERY = /^\s*(select|from|with|values|pivot|unpivot)\b/i;
 
-export interface Check {
+export interface CompiledRule {
   readonly rule: CustomRule;
   readonly sql: string;
 }
 
 /** Renders the project's own rules. Throws a ConfigError with every problem, before anything has run. */
-export function compileChecks(compiled: CompiledProject): Check[] {
+export function compileCustomRules(compiled: CompiledProject): CompiledRule[] {
   const { alerts, locate } = compiled.project.operations;
   const problems = new Problems();
-  const checks = alerts.rules.flatMap((rule, index) => {
+  const customRules = alerts.rules.flatMap((rule, index) => {
     if (!rule.enabled) return [];
     try {
       const query = IS_QUERY.test(codeOnly(rule.condition)) ? rule.condition : `select\n${rule.condition}`;
@@ -34,23 +34,23 @@ export function compileChecks(compiled: CompiledProject): Check[] {
     }
   });
   problems.throwIfAny();
-  return checks;
+  return customRules;
 }
 
 /** A rule that cannot be answered is an alert itself, and its own alerts stay as they are. */
-export async function customVerdicts(
-  checks: readonly Check[],
+export async function evaluateCustomRules(
+  customRules: readonly CompiledRule[],
   { project }: CompiledProject,
   signal?: AbortSignal,
-): Promise<Verdict[]> {
-  const verdicts: Verdict[] = [];
+): Promise<RuleResult[]> {
+  const results: RuleResult[] = [];
   const broken: Finding[] = [];
-  for (const check of checks) {
-    const { name, timeout } = check.rule;
+  for (const customRule of customRules) {
+    const { name, timeout } = customRule.rule;
     const limit = watchSilence(timeout, () => new Error(`it took over ${timeout / 1000}s; raise its timeout`), signal);
     try {
-      const findings = await readWarehouse(project.target, (session) => findingsOf(check, session), limit.signal);
-      verdicts.push({ rule: name, findings });
+      const findings = await readWarehouse(project.target, (session) => findingsOf(customRule, session), limit.signal);
+      results.push({ rule: name, findings });
     } catch (error) {
       signal?.throwIfAborted();
       broken.push({ subject: name, message: `its condition cannot be checked: ${messageOf(error)}` });
@@ -58,10 +58,10 @@ export async function customVerdicts(
       limit.stop();
     }
   }
-  return [...verdicts, { rule: 'rule_failed', findings: broken }];
+  return [...results, { rule: 'rule_failed', findings: broken }];
 }
 
-async function findingsOf({ rule, sql }: Check, session: Session): Promise<Finding[]> {
+async function findingsOf({ rule, sql }: CompiledRule, session: Session): Promise<Finding[]> {
   const columns = await session.describe(sql);
   const names = columns.map(({ name }) => name);
   const positionOf = (name: string): number => {

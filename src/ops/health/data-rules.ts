@@ -7,7 +7,7 @@ import { newColumnsMessage, unknownColumns } from '../../feeds/build/read-file.j
 import { hasDownloadDate } from '../../feeds/compile/standard.js';
 import type { OpenMatter } from '../../nodes/results.js';
 import { readRunState } from '../../runner/run-state.js';
-import type { Finding, Verdict } from '../../store/state/alerts.js';
+import type { Finding, RuleResult } from '../../store/state/alerts.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import { fileStatuses } from '../../store/state/outcomes.js';
 import { isIgnored } from '../alerts/lifecycle.js';
@@ -18,12 +18,12 @@ import type { FeedFacts } from './feed-health.js';
 
 const COLUMNS_DIFFER = /^the contract does not know "|^columns? ".* missing; the file has /s;
 
-export async function dataVerdicts(
+export async function evaluateDataRules(
   session: Session,
   compiled: CompiledProject,
   feeds: readonly FeedFacts[],
   open: readonly OpenMatter[],
-): Promise<Verdict[]> {
+): Promise<RuleResult[]> {
   const settings = compiled.project.operations.alerts.built_in;
   const { above, min_rows } = settings.reject_rate;
   const withRefusals = feeds.filter(({ refused }) => refused > 0).map(({ feed }) => feed);
@@ -31,21 +31,21 @@ export async function dataVerdicts(
   const refusals = refused
     .filter(({ feed }) => withRefusals.includes(feed))
     .map(({ feed, file, message }) => ({ subject: `${feed}/${file}`, message: `refused: ${message}`, cause: message }));
-  // One refusal is one alert.
-  const misshapen = settings.file_refused.enabled
+  // A refusal raises one alert, so it counts as a schema change only when `file_refused` is off.
+  const refusedForColumns = settings.file_refused.enabled
     ? []
     : refusals.filter(({ cause }) => COLUMNS_DIFFER.test(cause ?? ''));
   const rejecting = feeds.filter(
     ({ latest_rows, latest_rejects }) => latest_rows >= min_rows && latest_rejects * 100 > above * latest_rows,
   );
-  // A push that stopped is one alert too.
+  // Likewise, the records that a failed push left unsent raise no alert of their own.
   const { failing = {} } = readRunState(compiled.project.target.dataDir);
   const { enabled, ignore } = settings.push_failed;
   const hasStopped = (subject: string): boolean => enabled && subject in failing && !isIgnored(subject, ignore);
   const stale = feeds.filter(({ due_by }) => due_by !== null && Date.parse(due_by) < Date.now());
   return [
     { rule: 'file_refused', findings: refusals },
-    { rule: 'schema_changed', findings: [...misshapen, ...(await newColumns(session, compiled))] },
+    { rule: 'schema_changed', findings: [...refusedForColumns, ...(await newColumns(session, compiled))] },
     {
       rule: 'reject_rate',
       findings: rejecting.map(({ feed, latest_rows, latest_rejects }) => ({
@@ -93,7 +93,7 @@ async function newColumns(session: Session, { graph }: CompiledProject): Promise
   });
 }
 
-/** Judges the newest day alone, since years of matched rows would hide a day on which none matches. */
+/** Looks at the newest day alone, since years of matched rows would hide a day on which none matches. */
 async function lowMatchRates(session: Session, { graph, project }: CompiledProject): Promise<Finding[]> {
   const { below } = project.operations.alerts.built_in.match_rate;
   const findings: Finding[] = [];
@@ -127,7 +127,7 @@ function ofPushes(open: readonly OpenMatter[], wanted: OpenMatter['kind']): Find
   }));
 }
 
-export async function evaluateReconciliationRules(session: Session, compiled: CompiledProject): Promise<Verdict[]> {
+export async function evaluateReconciliationRules(session: Session, compiled: CompiledProject): Promise<RuleResult[]> {
   return [
     { rule: 'reconciliation_mismatch', findings: await session.rows(opsSql('health/ops_mismatched_days')) },
     { rule: 'reconciliation_failed', findings: failedChecks(compiled) },

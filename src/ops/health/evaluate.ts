@@ -3,30 +3,30 @@ import type { Session } from '../../core/session.js';
 import type { OpenMatter } from '../../nodes/results.js';
 import { openMatters } from '../../runner/open-matters.js';
 import { readRunState } from '../../runner/run-state.js';
-import type { Verdict } from '../../store/state/alerts.js';
+import type { RuleResult } from '../../store/state/alerts.js';
 import type { AlertState } from '../alerts/lifecycle.js';
 import { loadAlertState, type Notice, pendingNotices } from '../alerts/store.js';
-import { type Check, customVerdicts } from './custom-rules.js';
-import { dataVerdicts, evaluateReconciliationRules } from './data-rules.js';
+import { type CompiledRule, evaluateCustomRules } from './custom-rules.js';
+import { evaluateDataRules, evaluateReconciliationRules } from './data-rules.js';
 import { type FeedFacts, feedFacts } from './feed-health.js';
-import { type StreamFacts, streamFacts, streamVerdicts } from './stream-rules.js';
+import { evaluateStreamRules, type StreamFacts, streamFacts } from './stream-rules.js';
 
-export interface Survey {
+export interface Evaluation {
   readonly feeds: readonly FeedFacts[];
   readonly streams: readonly StreamFacts[];
   readonly open: readonly OpenMatter[];
-  readonly verdicts: readonly Verdict[];
+  readonly results: readonly RuleResult[];
   readonly state: AlertState;
   readonly pending: readonly Notice[];
 }
 
-/** Judges the published warehouse by every rule that needs no run. */
-export async function survey(
+/** Evaluates every rule that needs no run, on the published warehouse. */
+export async function evaluateRules(
   session: Session,
   compiled: CompiledProject,
-  checks: readonly Check[],
+  customRules: readonly CompiledRule[],
   signal?: AbortSignal,
-): Promise<Survey> {
+): Promise<Evaluation> {
   const feeds = await feedFacts(session, compiled.project);
   const streams = await streamFacts(session, compiled.project);
   const state = await loadAlertState(session);
@@ -36,11 +36,11 @@ export async function survey(
     feeds,
     streams,
     state,
-    verdicts: [
-      ...(await dataVerdicts(session, compiled, feeds, open)),
-      ...streamVerdicts(streams, compiled.project),
+    results: [
+      ...(await evaluateDataRules(session, compiled, feeds, open)),
+      ...evaluateStreamRules(streams, compiled.project),
       ...(await evaluateReconciliationRules(session, compiled)),
-      ...(await customVerdicts(checks, compiled, signal)),
+      ...(await evaluateCustomRules(customRules, compiled, signal)),
     ],
     pending: state.lastId > 0 ? await pendingNotices(session) : [],
   };

@@ -25,7 +25,7 @@ export async function checkFreshness(compiled: CompiledProject, options: RunOpti
       const newest = await (node.path
         ? Sandbox.open(compiled, options.signal, ({ session }) => measure(session))
         : readWarehouse(project.target, measure, options.signal));
-      finish(judge(node, newest));
+      finish(outcomeOf(node, newest));
     } catch (error) {
       options.signal?.throwIfAborted();
       finish({ status: 'error', message: `${node.file}  ${messageOf(error)}` });
@@ -46,7 +46,7 @@ async function newestTime(session: Session, node: SourceNode, { graph }: Compile
   return row?.newest ?? undefined;
 }
 
-function judge({ freshness }: SourceNode, newest: number | undefined): Outcome {
+function outcomeOf({ freshness }: SourceNode, newest: number | undefined): Outcome {
   const age = newest === undefined ? Infinity : Date.now() - newest;
   const status =
     age > (freshness?.errorAfterMs ?? Infinity)

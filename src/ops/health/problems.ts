@@ -8,8 +8,8 @@ import type { Alert } from '../../store/state/alerts.js';
 import { isIgnored } from '../alerts/lifecycle.js';
 import { nextTime } from '../watch/schedule.js';
 import { minute } from './data-rules.js';
+import type { Evaluation } from './evaluate.js';
 import { isInProject } from './run-rules.js';
-import type { Survey } from './survey.js';
 
 // What is wrong with a project beside its alerts.
 
@@ -55,10 +55,10 @@ export function failingProblems({ failing = {} }: RunState, alerts: Alerts, comp
   return Object.entries(failing).flatMap(([subject, message]): OwnProblem[] => {
     const name = subject.startsWith('push.') ? 'push_failed' : 'run_failed';
     const { enabled, severity, ignore } = compiled.project.operations.alerts.built_in[name];
-    const isTold = alerts.some((alert) => alert.rule === name && alert.subject === subject);
+    const hasAlert = alerts.some((alert) => alert.rule === name && alert.subject === subject);
     if (isIgnored(subject, ignore) || !isInProject(subject, compiled)) return [];
     if (!enabled || severity === 'info') return [{ health: 'warning', subject, message }];
-    return isTold ? [] : [{ health: severity, subject, message }];
+    return hasAlert ? [] : [{ health: severity, subject, message }];
   });
 }
 
@@ -76,7 +76,7 @@ export function openProblems(
   { running, failing = {} }: RunState,
   { operations }: Project,
 ): OwnProblem[] {
-  function isUntold({ kind, subject }: OpenMatter): boolean {
+  function lacksAlert({ kind, subject }: OpenMatter): boolean {
     if (kind === 'pending' || kind === 'behind') return !running && !(subject in failing);
     const name = RULE_OF[kind];
     const { enabled, severity, ignore } = operations.alerts.built_in[name];
@@ -84,10 +84,10 @@ export function openProblems(
     if (!enabled || severity === 'info') return true;
     return kind === 'quarantined' && !alerts.some((alert) => alert.rule === name && alert.subject === subject);
   }
-  return open.filter(isUntold).map(({ subject, message }) => ({ health: 'warning', subject, message }));
+  return open.filter(lacksAlert).map(({ subject, message }) => ({ health: 'warning', subject, message }));
 }
 
-export function channelProblems({ pending }: Survey): Problem[] {
+export function channelProblems({ pending }: Evaluation): Problem[] {
   return Array.from(
     groupBy(pending, ({ channel }) => channel),
     ([channel, notices]) => ({

@@ -2,7 +2,7 @@ import type { CompiledProject } from '../../compile/compiled.js';
 import { sum } from '../../core/collections.js';
 import { messageOf, plural } from '../../core/diagnostics.js';
 import { needsAlert, type RunReport } from '../../nodes/results.js';
-import type { Finding, Verdict } from '../../store/state/alerts.js';
+import type { Finding, RuleResult } from '../../store/state/alerts.js';
 import { SUCCESS_RULE } from '../alerts/rules.js';
 
 /** How a run ended: with a report, or with an error that stopped it. */
@@ -10,8 +10,8 @@ export type RunEnding = { readonly report: RunReport } | { readonly error: unkno
 
 const WHOLE_RUN = 'run';
 
-/** The built-in rules that judge a run. */
-export function runVerdicts(ending: RunEnding, compiled: CompiledProject): Verdict[] {
+/** The built-in rules about the outcome of a run. */
+export function evaluateRunRules(ending: RunEnding, compiled: CompiledProject): RuleResult[] {
   if ('error' in ending) {
     const findings = [{ subject: WHOLE_RUN, message: `the run stopped: ${messageOf(ending.error)}` }];
     return [{ rule: 'run_failed', findings, covers: () => false }];

@@ -9,7 +9,8 @@ import { isoSql } from '../../store/state/ops-sql.js';
 import { changesOf } from '../alerts/lifecycle.js';
 import { rulesOf } from '../alerts/rules.js';
 import { nextTime } from '../watch/schedule.js';
-import { compileChecks } from './custom-rules.js';
+import { compileCustomRules } from './custom-rules.js';
+import { type Evaluation, evaluateRules } from './evaluate.js';
 import type { FeedFacts } from './feed-health.js';
 import {
   channelProblems,
@@ -21,7 +22,6 @@ import {
   runProblems,
 } from './problems.js';
 import type { StreamFacts } from './stream-rules.js';
-import { type Survey, survey } from './survey.js';
 
 export type { Health };
 
@@ -30,7 +30,7 @@ export interface FeedStatus extends FeedFacts {
 }
 
 /** One that no run has recorded yet has no id. */
-export type OpenAlert = Omit<Alert, 'alert_id'> & { readonly alert_id: number | null };
+type OpenAlert = Omit<Alert, 'alert_id'> & { readonly alert_id: number | null };
 
 export interface StatusReport {
   readonly health: Health;
@@ -54,12 +54,12 @@ const LAST_RUN_SQL = `
 
 /**
  * The health of a project now. It takes no lock, so it neither waits for a run nor holds one up.
- * Rules are judged anew, so a feed that goes stale shows even when nothing is running.
+ * Rules are evaluated again, so a feed that goes stale shows even when nothing is running.
  */
 export async function projectStatus(compiled: CompiledProject, signal?: AbortSignal): Promise<StatusReport> {
   const { project } = compiled;
   const { target, operations } = project;
-  const checks = compileChecks(compiled);
+  const customRules = compileCustomRules(compiled);
   const next_run_at = nextTime(operations.watch.schedule, operations.timezone, new Date())?.toISOString() ?? null;
   const state = readRunState(target.dataDir);
   if (catalogueVersion(target) === undefined) {
@@ -78,25 +78,28 @@ export async function projectStatus(compiled: CompiledProject, signal?: AbortSig
       problems,
     };
   }
-  const [seen, runs] = await readWarehouse(
+  const [evaluation, runs] = await readWarehouse(
     target,
     async (session) =>
-      [await survey(session, compiled, checks, signal), await session.rows<LastRun>(LAST_RUN_SQL)] as const,
+      [await evaluateRules(session, compiled, customRules, signal), await session.rows<LastRun>(LAST_RUN_SQL)] as const,
     signal,
   );
-  const alerts = openAlerts(seen, project);
+  const alerts = openAlerts(evaluation, project);
   const last = lastEnded(state, runs);
   const job = runs.find(({ command }) => command === 'all');
-  const others = [...failingProblems(state, alerts, compiled), ...openProblems(seen.open, alerts, state, project)];
+  const others = [
+    ...failingProblems(state, alerts, compiled),
+    ...openProblems(evaluation.open, alerts, state, project),
+  ];
   const problems = [
     ...runProblems(state, last, job, project),
     ...others.map(({ health, subject, message }) => ({ health, message: `${subject}: ${message}` })),
-    ...channelProblems(seen),
+    ...channelProblems(evaluation),
   ];
   const feedOf = ({ subject }: { subject: string }): string => subject.replace(/^(raw|bronze|standard)\.|\/.*/gs, '');
   const [byFeed, othersByFeed] = [groupBy(alerts, feedOf), groupBy(others, feedOf)];
   const alertsOf = (feed: string): OpenAlert[] => {
-    const down = seen.streams.find((stream) => stream.feed === feed && stream.connector_state === 'down');
+    const down = evaluation.streams.find((stream) => stream.feed === feed && stream.connector_state === 'down');
     const ofConnection = alerts.filter(
       ({ rule, subject }) => rule === 'connector_down' && subject === down?.connection,
     );
@@ -107,14 +110,14 @@ export async function projectStatus(compiled: CompiledProject, signal?: AbortSig
     target: target.name,
     last_run: last ?? runs.at(-1) ?? null,
     next_run_at,
-    feeds: seen.feeds.map((facts) => ({
+    feeds: evaluation.feeds.map((facts) => ({
       ...facts,
       health: worst([
         ...alertsOf(facts.feed).map(healthOf),
         ...(othersByFeed.get(facts.feed) ?? []).map(({ health }) => health),
       ]),
     })),
-    streams: seen.streams,
+    streams: evaluation.streams,
     alerts,
     problems,
   };
@@ -128,8 +131,8 @@ function worst(all: readonly Health[]): Health {
   return (['critical', 'warning'] as const).find((health) => all.includes(health)) ?? 'ok';
 }
 
-function openAlerts({ state, verdicts }: Survey, project: Project): OpenAlert[] {
-  const changes = groupBy(changesOf(state, verdicts, rulesOf(project), new Date()), ({ event }) => event);
+function openAlerts({ state, results }: Evaluation, project: Project): OpenAlert[] {
+  const changes = groupBy(changesOf(state, results, rulesOf(project), new Date()), ({ event }) => event);
   const over = new Set(changes.get('cleared')?.map(({ alert }) => alert.alert_id));
   const unrecorded = (changes.get('firing') ?? []).map(({ alert }) => ({ ...alert, alert_id: null }));
   const updated = new Map(changes.get('updated')?.map(({ alert }) => [alert.alert_id, alert]));

@@ -3,7 +3,7 @@ import { plural } from '../../core/diagnostics.js';
 import type { Session } from '../../core/session.js';
 import { streamFeedsOf } from '../../feeds/ingest/ingest.js';
 import type { Project } from '../../project/load.js';
-import type { Verdict } from '../../store/state/alerts.js';
+import type { RuleResult } from '../../store/state/alerts.js';
 import { isoSql } from '../../store/state/ops-sql.js';
 import type { ConnectorState } from '../../store/state/streams.js';
 import { minute } from './data-rules.js';
@@ -44,7 +44,7 @@ export async function streamFacts(session: Session, project: Project): Promise<S
     });
 }
 
-export function streamVerdicts(streams: readonly StreamFacts[], { operations }: Project): Verdict[] {
+export function evaluateStreamRules(streams: readonly StreamFacts[], { operations }: Project): RuleResult[] {
   const { above } = operations.alerts.built_in.stream_lag;
   const behind = streams.filter(({ lag_events }) => (lag_events ?? 0) > above);
   const down = streams.filter(({ connector_state }) => connector_state === 'down');

@@ -14,7 +14,7 @@ import { type Archived, archiveBatches, archiveLogs } from './archive.js';
 import { deleteRaw, expiredFiles } from './retention.js';
 import { type Amount, amountOf, removeEmptyFolders, supersededFiles } from './superseded.js';
 
-export interface MaintainOptions {
+interface MaintainOptions {
   /** Counts, and changes nothing. */
   readonly dryRun?: boolean;
   readonly signal?: AbortSignal;
@@ -51,7 +51,7 @@ async function maintainStore(compiled: CompiledProject, options: MaintainOptions
   try {
     // Under a new state database every file looks superseded.
     if (!(await store.publisher.published()).has('ops.runs')) throw nothingYet;
-    const report = await tidy(store, compiled, options);
+    const report = await runSteps(store, compiled, options);
     isClean = report.ok && !(report.dry_run && store.needsRecovery);
     return report;
   } finally {
@@ -59,7 +59,7 @@ async function maintainStore(compiled: CompiledProject, options: MaintainOptions
   }
 }
 
-async function tidy(store: Store, compiled: CompiledProject, options: MaintainOptions): Promise<MaintainReport> {
+async function runSteps(store: Store, compiled: CompiledProject, options: MaintainOptions): Promise<MaintainReport> {
   const { dryRun = false, signal } = options;
   const { stateDb } = store;
   const { target, operations } = compiled.project;

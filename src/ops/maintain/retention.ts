@@ -10,7 +10,7 @@ import type { NodeRecord } from '../../store/state/nodes.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import type { Store } from '../../store/store.js';
 
-export interface RawFile {
+interface RawFile {
   readonly id: number;
   readonly feed: string;
   readonly raw_path: string;

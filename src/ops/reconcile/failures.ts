@@ -2,13 +2,13 @@ import type { CompiledProject } from '../../compile/compiled.js';
 import type { Finding } from '../../store/state/alerts.js';
 import { readStateFile, writeStateFile } from '../../store/state/state-file.js';
 
-// A check that could not be made has no result to record, and its day must not pass for one that agrees.
+// A reconciliation that could not run has no result to record, so its error is kept here until that day is compared.
 
 const FILE = 'unreconciled.json';
 type Failure = Readonly<Record<'name' | 'date' | 'error', string>>;
 
-/** Without an error, the day has now been checked. */
-export function noteCheck(dataDir: string, name: string, date: string, error?: string): void {
+/** Without an error, the day has now been compared. */
+export function recordAttempt(dataDir: string, name: string, date: string, error?: string): void {
   const before = readStateFile<Failure[]>(dataDir, FILE) ?? [];
   const others = before.filter((failure) => failure.name !== name || failure.date !== date);
   if (error !== undefined) writeStateFile(dataDir, FILE, [...others, { name, date, error }]);

@@ -12,16 +12,16 @@ import { addDays } from '../../push/compile/reconciliations.js';
 import { isIncident } from '../../runner/incident.js';
 import { readWarehouse } from '../../store/open.js';
 import { compare } from './compare.js';
-import { noteCheck } from './failures.js';
+import { recordAttempt } from './failures.js';
 import { type DayReport, reportDay } from './report.js';
 
-export interface DayOptions {
+interface DayOptions {
   /** `yyyy-mm-dd`. By default yesterday, in UTC. */
   readonly date?: string;
   readonly signal?: AbortSignal;
 }
 
-export interface DayOutcome extends Pick<DayReport, 'name' | 'date' | 'message'> {
+interface DayOutcome extends Pick<DayReport, 'name' | 'date' | 'message'> {
   readonly status: DayReport['status'] | 'error';
 }
 
@@ -60,11 +60,11 @@ export async function reconcileDay(
       },
       signal,
     );
-    noteCheck(project.target.dataDir, name, date);
+    recordAttempt(project.target.dataDir, name, date);
     return report;
   } catch (error) {
     if (!signal?.aborted && isIncident(error, project))
-      noteCheck(project.target.dataDir, name, date, redact(messageOf(error)));
+      recordAttempt(project.target.dataDir, name, date, redact(messageOf(error)));
     throw error;
   } finally {
     fs.rmSync(scratch, { recursive: true, force: true });

@@ -4,7 +4,7 @@ import type { Session, TextTable } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import { excerpt } from '../../push/excerpt.js';
 import type { Excerpt } from '../../push/target.js';
-import { handOver } from '../../runner/reconciliations.js';
+import { savePendingResult } from '../../runner/reconciliations.js';
 import type { Comparison } from './compare.js';
 
 export interface DayReport {
@@ -32,7 +32,7 @@ interface Day {
   readonly dataDir: string;
 }
 
-interface Worst {
+interface WorstGroup {
   readonly group_key: string;
   readonly status: DayReport['status'];
   readonly difference_percent: number;
@@ -54,7 +54,7 @@ export async function reportDay(session: Session, { totals, discrepancies }: Com
     from ${discrepancies} order by abs(difference) desc, group_key, key`,
     file,
   );
-  const [worst] = await session.rows<Worst>(`
+  const [worst] = await session.rows<WorstGroup>(`
     select group_key, status, difference_percent, ${shown('gross_difference', 'gross')} from ${totals}
     order by status = 'mismatch' desc, difference_percent desc, group_key limit 1`);
   const { status = 'match', difference_percent = 0 } = worst ?? {};
@@ -65,7 +65,7 @@ export async function reportDay(session: Session, { totals, discrepancies }: Com
   const sums = ['source_rows', 'warehouse_rows', 'discrepancies'].map(
     (count) => `coalesce(sum(${count}), 0) as ${count}`,
   );
-  const handover = await handOver(session, day.dataDir, {
+  const handover = await savePendingResult(session, day.dataDir, {
     reconciliations: `
       select ${stamp}, ${literal(status)} as status, ${literal(message)} as message, ${sums.join(', ')},
         ${difference_percent} as difference_percent, ${tolerance} as tolerance_percent
@@ -83,7 +83,7 @@ export async function reportDay(session: Session, { totals, discrepancies }: Com
 async function describe(
   session: Session,
   discrepancies: string,
-  worst: Worst | undefined,
+  worst: WorstGroup | undefined,
   { tolerance, group_by }: CompiledReconciliation,
 ): Promise<string> {
   if (!worst) return 'neither the source nor the warehouse has any rows';
@@ -92,7 +92,7 @@ async function describe(
   );
   if (kinds.length === 0) return 'the warehouse equals the source';
   const percent = Number(worst.difference_percent.toPrecision(4));
-  const verdict = `${worst.status === 'match' ? 'within' : 'past'} the tolerance of ${tolerance}%`;
+  const standing = `${worst.status === 'match' ? 'within' : 'past'} the tolerance of ${tolerance}%`;
   const counts = kinds.map(({ kind, keys }) => `${plural(keys, 'row')} ${kind}`).join(', ');
-  return `${group_by.length > 0 ? worst.group_key : 'the warehouse'} differs by ${worst.gross} (${percent}%), ${verdict}; ${counts}`;
+  return `${group_by.length > 0 ? worst.group_key : 'the warehouse'} differs by ${worst.gross} (${percent}%), ${standing}; ${counts}`;
 }

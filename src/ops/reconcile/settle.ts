@@ -13,17 +13,17 @@ import type { DayReport } from './report.js';
 const LONGEST_WAIT_MS = 10 * 60_000;
 const POLL_MS = 100;
 
-export interface SettleOptions {
+export interface PublishOptions {
   readonly signal?: AbortSignal;
   /** Hears, once, that the store is in use. */
   readonly onWait?: () => void;
 }
 
-/** Has a result recorded and its alert judged: by this process if it gets the store, else by the one that holds it. */
+/** Has a result recorded and its alert checked: by this process if it gets the store, else by the one that holds it. */
 export async function settle(
   compiled: CompiledProject,
   report: DayReport,
-  { signal, onWait }: SettleOptions = {},
+  { signal, onWait }: PublishOptions = {},
 ): Promise<AlertReport> {
   const deadline = performance.now() + LONGEST_WAIT_MS;
   const warnings: string[] = [];

@@ -16,7 +16,7 @@ import {
   type VersionRow,
   versionRows,
 } from './evidence.js';
-import { outcomeOf, ruleOf, verdictOf } from './explain.js';
+import { outcomeOf, ruleOf, stateOf } from './explain.js';
 import { distinctColumns, type Lookup } from './lookup.js';
 import { versionOrder } from './order.js';
 import type { Trace, TracedRecord, Values } from './schema.js';
@@ -97,11 +97,11 @@ export async function traceDocument(lookup: Lookup, search: Search): Promise<Omi
     const [first] = (rowsOf.get(record) ?? rejectsOf.get(record)) as NonEmpty<Keyed & { feed: string }>;
     const groups = [...groupBy(own, versionOf).values()];
     const cdcOf = ({ feed }: { feed: string }): Feed['contract']['cdc'] => feedNamed(feed).contract.cdc;
-    const standing = { versions: groups.map(([speaker]) => speaker), terms: order.terms, published, cdcOf };
+    const context = { versions: groups.map(([head]) => head), terms: order.terms, published, cdcOf };
     const versions = groups.map((group) => {
       const [{ feed, file, delivery_id, landed_at, values }] = group;
       return {
-        ...verdictOf(group[0], standing),
+        ...stateOf(group[0], context),
         ...{ feed, file, delivery_id, landed_at },
         values: {
           ...pick(values, header),

@@ -102,7 +102,7 @@ export async function deliveredRows(session: Session, rows: readonly VersionRow[
 
 const BRONZE_ADDED = new Set([...CARRIED_COLUMNS, '_entity_code', '_region', '_document_type', RECORD_NUMBER]);
 
-export type RejectRow = TracedReject & Pick<Keyed, 'key'>;
+type RejectRow = TracedReject & Pick<Keyed, 'key'>;
 
 /** The rejects with this key, and those without a readable key whose text holds the id. */
 export function rejectRows(
@@ -126,7 +126,7 @@ export function rejectRows(
   );
 }
 
-export type PushRow = TracedPush & { readonly entity_code: string; readonly source_id: string };
+type PushRow = TracedPush & { readonly entity_code: string; readonly source_id: string };
 
 export function pushRows(session: Session, document: string, sourceIds: readonly string[]): Promise<PushRow[]> {
   return session.rows(

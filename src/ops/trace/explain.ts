@@ -8,7 +8,7 @@ import type { Term } from './order.js';
 import type { TracedRecord, TracedReject, TracedVersion } from './schema.js';
 
 type Cdc = Contract['cdc'];
-export type Verdict = Pick<TracedVersion, 'state' | 'reason'>;
+type VersionState = Pick<TracedVersion, 'state' | 'reason'>;
 
 const NOT_PUBLISHED = 'silver has not been published since it loaded; a failing test may be holding it back';
 
@@ -75,7 +75,7 @@ function unsent({ values }: VersionRow): string {
   return names.length > 0 ? `; it did not send ${names.join(' or ')}, so the last value that was sent stands` : '';
 }
 
-export interface Standing {
+interface VersionContext {
   /** The row that speaks for each version, in silver's order. */
   readonly versions: readonly VersionRow[];
   readonly terms: readonly Term[];
@@ -84,7 +84,7 @@ export interface Standing {
   cdcOf(version: VersionRow): Cdc;
 }
 
-export function verdictOf(version: VersionRow, { versions, terms, published, cdcOf }: Standing): Verdict {
+export function stateOf(version: VersionRow, { versions, terms, published, cdcOf }: VersionContext): VersionState {
   const cdc = cdcOf(version);
   const isPublished = published.has(version.row_id);
   const stillShown = isPublished ? '; silver still shows it, until it is published again' : '';
@@ -134,15 +134,15 @@ export function outcomeOf(
     (a, b) => Number(!a.column_name) - Number(!b.column_name),
   )[0];
   const quarantined = cause && `${rowPlace(cause)} of ${cause.file} was quarantined: ${rejectCause(cause)}`;
-  const standing = versions.filter(({ state }) => state === 'current');
-  const deciding = standing[0] ?? versions.find(({ state }) => state !== 'superseded') ?? versions[0];
+  const current = versions.filter(({ state }) => state === 'current');
+  const deciding = current[0] ?? versions.find(({ state }) => state !== 'superseded') ?? versions[0];
   if (!deciding) return { state: 'quarantined', summary: `It never loaded, because ${quarantined}.` };
 
   const place = `row ${deciding.rows[0]?.source_row} of ${deciding.file}`;
   const summaries = {
     current:
-      standing.length > 1
-        ? `Silver holds it ${plural(standing.length, 'time')}, most recently from ${place}.`
+      current.length > 1
+        ? `Silver holds it ${plural(current.length, 'time')}, most recently from ${place}.`
         : `Silver holds the version from ${place}: ${deciding.reason}.`,
     deleted: `It is not in silver. Its last version is ${place}: ${deciding.reason}.`,
     superseded: `It is no longer in silver. It last came in ${place}, but ${deciding.reason}.`,

@@ -1,6 +1,6 @@
 import type { ListedFile } from '../../feeds/ingest/source.js';
 
-interface Sight {
+interface TrackedFile {
   readonly signature?: string;
   readonly since: number;
   isStable: boolean;
@@ -9,7 +9,7 @@ interface Sight {
 
 /** Follows the files that each feed's source lists, and knows which have held still. It holds only the last listing. */
 export class Arrivals {
-  readonly #feeds = new Map<string, Map<string, Sight>>();
+  readonly #feeds = new Map<string, Map<string, TrackedFile>>();
 
   /**
    * A file is stable once two listings, `stableForMs` apart, agree on it. Its own time is no guide: copying tools set
@@ -17,19 +17,19 @@ export class Arrivals {
    */
   observe(feed: string, listing: readonly ListedFile[], at: number, stableForMs: number): void {
     const before = this.#feeds.get(feed);
-    const sights = listing.map(({ name, signature }): [string, Sight] => {
+    const files = listing.map(({ name, signature }): [string, TrackedFile] => {
       const known = before?.get(name);
-      const sight =
+      const file =
         known && known.signature === signature ? known : { signature, since: at, isStable: false, isTaken: false };
-      sight.isStable ||= at - sight.since >= stableForMs;
-      return [name, sight];
+      file.isStable ||= at - file.since >= stableForMs;
+      return [name, file];
     });
-    this.#feeds.set(feed, new Map(sights));
+    this.#feeds.set(feed, new Map(files));
   }
 
   forgetUnstable(feed: string): void {
-    const sights = this.#feeds.get(feed);
-    for (const [name, { isStable }] of sights ?? []) if (!isStable) sights?.delete(name);
+    const files = this.#feeds.get(feed);
+    for (const [name, { isStable }] of files ?? []) if (!isStable) files?.delete(name);
   }
 
   follow(feeds: ReadonlySet<string>): void {
@@ -39,15 +39,15 @@ export class Arrivals {
 
   /** Whether a run may take a file. One that came or changed since the last listing has proved nothing yet. */
   isReady(feed: string, { name, signature }: ListedFile): boolean {
-    const sights = this.#feeds.get(feed);
-    const sight = sights?.get(name);
-    return !sights || (sight?.isStable === true && sight.signature === signature);
+    const files = this.#feeds.get(feed);
+    const file = files?.get(name);
+    return !files || (file?.isStable === true && file.signature === signature);
   }
 
   /** The feeds with a file that may still be growing. */
-  unsettled(): string[] {
+  unstableFeeds(): string[] {
     return [...this.#feeds]
-      .filter(([, sights]) => [...sights.values()].some(({ isStable }) => !isStable))
+      .filter(([, files]) => [...files.values()].some(({ isStable }) => !isStable))
       .map(([feed]) => feed);
   }
 
@@ -58,12 +58,12 @@ export class Arrivals {
 
   /** Notes that a run is about to take what is ready. */
   take(): void {
-    for (const sight of this.#ready()) sight.isTaken = true;
+    for (const file of this.#ready()) file.isTaken = true;
   }
 
-  #ready(): Sight[] {
-    return [...this.#feeds.values()].flatMap((sights) =>
-      [...sights.values()].filter(({ isStable, isTaken }) => isStable && !isTaken),
+  #ready(): TrackedFile[] {
+    return [...this.#feeds.values()].flatMap((files) =>
+      [...files.values()].filter(({ isStable, isTaken }) => isStable && !isTaken),
     );
   }
 }

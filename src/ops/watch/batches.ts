@@ -12,8 +12,8 @@ import type { Emit } from './events.js';
 export interface Batch {
   /** The streams' feeds and all that follows from them. */
   readonly only: readonly string[];
-  /** A stream went down or came back, so alerts must be judged now. */
-  readonly hasTurned: boolean;
+  /** A stream went down or came back, so alerts must be checked now. */
+  readonly hasChangedState: boolean;
 }
 
 /** Keeps a watch's streams open, and decides when a micro-batch is due and what it builds. Times are `performance.now()`. */
@@ -37,7 +37,7 @@ export class Batches {
   get isDue(): boolean {
     const now = performance.now();
     return this.streams.open.some(
-      (stream) => stream.isFull || this.#hasTurned(stream) || (now >= this.#nextAt && this.#hasNews(stream)),
+      (stream) => stream.isFull || this.#hasChangedState(stream) || (now >= this.#nextAt && this.#hasNews(stream)),
     );
   }
 
@@ -46,18 +46,20 @@ export class Batches {
     const { graph, project } = this.compiled;
     const { batch_every, check_every } = project.operations.watch;
     const now = performance.now();
-    const taken = this.streams.open.filter((stream) => isWholeJob || this.#hasNews(stream) || this.#hasTurned(stream));
-    const hasTurned = taken.some((stream) => this.#hasTurned(stream));
+    const taken = this.streams.open.filter(
+      (stream) => isWholeJob || this.#hasNews(stream) || this.#hasChangedState(stream),
+    );
+    const hasChangedState = taken.some((stream) => this.#hasChangedState(stream));
     for (const stream of taken) this.#recorded.set(stream.plan, connectorState(stream, true));
     this.#nextAt = now + batch_every;
     if (isWholeJob || now >= this.#heartbeatAt) this.#heartbeatAt = now + check_every;
-    this.#tellTurns();
+    this.#reportStateChanges();
     const feeds = taken.flatMap(({ plan }) => plan.feeds.map(({ name }) => `bronze.${name}`));
     const affected = new Set([...feeds, ...graph.descendants(feeds)]);
-    return { only: this.chosen.nodes.map(({ name }) => name).filter((name) => affected.has(name)), hasTurned };
+    return { only: this.chosen.nodes.map(({ name }) => name).filter((name) => affected.has(name)), hasChangedState };
   }
 
-  /** The run did not get the store, so what it was to record is still owed. */
+  /** The run did not get the store, so the next one must record the state of every stream. */
   undo(): void {
     this.#recorded.clear();
     this.#heartbeatAt = 0;
@@ -71,12 +73,12 @@ export class Batches {
     return intake.events + warnings.length > 0 || performance.now() >= this.#heartbeatAt;
   }
 
-  #hasTurned(stream: Stream): boolean {
+  #hasChangedState(stream: Stream): boolean {
     const wasDown = this.#recorded.get(stream.plan) === 'down';
     return wasDown !== (connectorState(stream, true) === 'down');
   }
 
-  #tellTurns(): void {
+  #reportStateChanges(): void {
     const faults = new Map(
       this.streams.open.flatMap(({ plan, fault, condition }) => {
         const message = fault ?? condition.upstreamFault;

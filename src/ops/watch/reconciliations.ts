@@ -4,7 +4,7 @@ import type { Emit } from './events.js';
 import { Timetable } from './schedule.js';
 
 /** Reconciles on schedule, beside the runs: it takes no lock, and a slow source must not hold up the streams. */
-export class Reconciling {
+export class ReconciliationScheduler {
   /** Results and failures wait for a run to record them, and to raise their alerts. */
   hasResults = false;
   readonly #timetable: Timetable;

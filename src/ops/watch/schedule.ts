@@ -6,7 +6,7 @@ export function nextTime(schedule: readonly string[], timezone: string, after: D
   return times.length > 0 ? new Date(Math.min(...times)) : undefined;
 }
 
-/** Times that pass while something else runs, or while the machine sleeps, come to one turn. */
+/** Says when a schedule is due. Several times that pass during a run, or while the machine sleeps, count as one. */
 export class Timetable {
   next?: Date;
   #plannedAt = 0;

@@ -7,12 +7,12 @@ import { loadProject } from '../../runner/load.js';
 import { choose } from '../../runner/options.js';
 import { channelNames } from '../alerts/rules.js';
 import { resolveChannel } from '../alerts/send.js';
-import { compileChecks } from '../health/custom-rules.js';
+import { compileCustomRules } from '../health/custom-rules.js';
 import type { Arrivals } from './arrivals.js';
 import { Batches } from './batches.js';
 import type { Emit } from './events.js';
 import { Poller } from './poller.js';
-import { Reconciling } from './reconciling.js';
+import { ReconciliationScheduler } from './reconciliations.js';
 import { Timetable } from './schedule.js';
 
 export interface WatchOptions extends LoadOptions, Selection {
@@ -26,7 +26,7 @@ export interface Setup {
   readonly compiled: CompiledProject;
   readonly poller: Poller;
   readonly batches: Batches;
-  readonly reconciling: Reconciling;
+  readonly reconciliations: ReconciliationScheduler;
   readonly runs: Timetable;
   readonly maintenance: Timetable;
 }
@@ -36,7 +36,7 @@ export function setUp(options: WatchOptions, arrivals: Arrivals): Setup {
   const compiled = compileProject(loadProject(options));
   const { project } = compiled;
   const { timezone, watch, maintain } = project.operations;
-  compileChecks(compiled);
+  compileCustomRules(compiled);
   for (const name of channelNames(project)) resolveChannel(project, name);
   const chosen = choose(compiled, { select: options.select, exclude: options.exclude });
   const plan = planIngest(project, chosen.feeds);
@@ -52,6 +52,6 @@ export function setUp(options: WatchOptions, arrivals: Arrivals): Setup {
     unwatched: plan.feeds.map(({ name }) => name).filter((name) => !watched.includes(name) && !streamed.includes(name)),
     next_run_at: runs.next?.toISOString() ?? null,
   });
-  const reconciling = new Reconciling(compiled, options.onEvent, options.signal);
-  return { compiled, poller, batches, reconciling, runs, maintenance: new Timetable(maintain.schedule, timezone) };
+  const reconciliations = new ReconciliationScheduler(compiled, options.onEvent, options.signal);
+  return { compiled, poller, batches, reconciliations, runs, maintenance: new Timetable(maintain.schedule, timezone) };
 }

@@ -43,9 +43,9 @@ class Watcher {
   readonly #files: ProjectFiles;
   #setup: Setup;
   /** The files on disk do not load. Running the earlier ones could undo what someone meant to change. */
-  #isBroken = false;
-  /** A run that is owed, whatever else happens. */
-  #owed?: Trigger = 'start';
+  #isProjectInvalid = false;
+  /** A run that must follow, whatever else happens. */
+  #pendingTrigger?: Trigger = 'start';
   #failures = 0;
   #retryAt = Infinity;
   #checkAt = 0;
@@ -55,7 +55,7 @@ class Watcher {
   #hasFailed = false;
   /** After a run that threw, micro-batches wait for the retry. */
   #isStalled = false;
-  #looking?: Promise<void>;
+  #polling?: Promise<void>;
 
   constructor(private readonly options: WatchOptions) {
     this.#files = new ProjectFiles(path.resolve(options.projectDir ?? '.'));
@@ -69,9 +69,9 @@ class Watcher {
   async step(): Promise<void> {
     const files = this.#files.look(this.#settings.stable_for);
     if (files === 'changed') await this.#reload();
-    const mayRun = files !== 'changing' && !this.#isBroken;
-    if (mayRun && this.#settings.on_arrival) await this.#look();
-    if (mayRun) this.#setup.reconciling.startIfDue();
+    const mayRun = files !== 'changing' && !this.#isProjectInvalid;
+    if (mayRun && this.#settings.on_arrival) await this.#poll();
+    if (mayRun) this.#setup.reconciliations.startIfDue();
     const trigger = mayRun ? this.#trigger() : undefined;
     if (trigger) await this.#run(trigger);
     // Not "else": a steady flow of files must not put maintenance off for ever.
@@ -91,7 +91,7 @@ class Watcher {
 
   async close(): Promise<void> {
     await this.#setup.batches.streams.close();
-    await this.#setup.reconciling.finished();
+    await this.#setup.reconciliations.finished();
   }
 
   get #hasStreams(): boolean {
@@ -103,36 +103,36 @@ class Watcher {
   }
 
   /** A slow server's listing must not hold up the streams. */
-  async #look(): Promise<void> {
-    this.#looking ??= this.#setup.poller.poll('due', this.options.signal).finally(() => {
-      this.#looking = undefined;
+  async #poll(): Promise<void> {
+    this.#polling ??= this.#setup.poller.poll('due', this.options.signal).finally(() => {
+      this.#polling = undefined;
     });
-    if (this.#hasStreams) this.#looking.catch(() => undefined);
-    else await this.#looking;
+    if (this.#hasStreams) this.#polling.catch(() => undefined);
+    else await this.#polling;
   }
 
   #trigger(): Trigger | undefined {
-    const { runs, poller, reconciling } = this.#setup;
-    if (this.#owed) return this.#owed;
+    const { runs, poller, reconciliations } = this.#setup;
+    if (this.#pendingTrigger) return this.#pendingTrigger;
     if (runs.isDue) return 'schedule';
     if (this.#settings.on_arrival && this.#arrivals.hasNews()) return 'arrival';
-    if (poller.hasTurned) return 'connection';
+    if (poller.hasChangedState) return 'connection';
     if (performance.now() >= this.#retryAt) return 'retry';
-    if (reconciling.hasResults) return 'reconciliation';
+    if (reconciliations.hasResults) return 'reconciliation';
     if (Date.now() >= this.#pushAt) return 'push';
     return this.#isBatchDue ? 'stream' : undefined;
   }
 
   async #reload(): Promise<void> {
     try {
-      await this.#looking;
+      await this.#polling;
       const setup = setUp(this.options, this.#arrivals);
       await this.close();
       this.#setup = setup;
-      this.#isBroken = false;
-      this.#owed = 'project';
+      this.#isProjectInvalid = false;
+      this.#pendingTrigger = 'project';
     } catch (error) {
-      this.#isBroken = true;
+      this.#isProjectInvalid = true;
       this.options.onEvent({
         type: 'error',
         message: `nothing runs until this is mended:\n${redact(messageOf(error))}`,
@@ -142,13 +142,13 @@ class Watcher {
   }
 
   /** A run that was not started by a file gives those that it finds the time to prove stable. */
-  async #settle(): Promise<void> {
+  async #awaitStableFiles(): Promise<void> {
     const { poller } = this.#setup;
     const { signal } = this.options;
-    await this.#looking;
+    await this.#polling;
     await poller.poll(this.#isWaitingForLock ? 'due' : 'all', signal);
     const deadline = performance.now() + this.#settings.stable_for;
-    while (this.#arrivals.unsettled().length > 0 && performance.now() < deadline) {
+    while (this.#arrivals.unstableFeeds().length > 0 && performance.now() < deadline) {
       await this.pause();
       await poller.poll(performance.now() < deadline ? 'due' : 'all', signal);
       signal.throwIfAborted();
@@ -157,17 +157,17 @@ class Watcher {
 
   /** A micro-batch builds only what follows from its streams. */
   async #run(trigger: Trigger): Promise<void> {
-    const { compiled, batches, reconciling } = this.#setup;
+    const { compiled, batches, reconciliations } = this.#setup;
     const { select, exclude, signal, onEvent } = this.options;
     const isBatch = trigger === 'stream';
     const asksSources = !ASK_NO_SOURCE.includes(trigger);
     if (asksSources) await this.#takeArrivals(trigger);
     if (!isBatch) {
-      this.#owed = undefined;
+      this.#pendingTrigger = undefined;
       this.#pushAt = Infinity;
-      reconciling.hasResults = false;
+      reconciliations.hasResults = false;
     }
-    const { only, hasTurned } = batches.begin(!isBatch);
+    const { only, hasChangedState } = batches.begin(!isBatch);
     const hadFailed = this.#hasFailed;
     try {
       const report = await runJob(compiled, {
@@ -178,11 +178,11 @@ class Watcher {
         onlyStreams: !asksSources,
         signal,
         patient: true,
-        judgesAfter(ended): boolean {
+        checksAlertsAfter(ended): boolean {
           batches.end(ended);
-          return !isBatch || hasTurned || !ended.ok || hadFailed;
+          return !isBatch || hasChangedState || !ended.ok || hadFailed;
         },
-        onAlerts: (alerts) => this.#tell(alerts),
+        onAlerts: (alerts) => this.#reportAlerts(alerts),
       });
       this.#isWaitingForLock = false;
       this.#isStalled = false;
@@ -196,19 +196,19 @@ class Watcher {
     } catch (error) {
       signal.throwIfAborted();
       batches.undo();
-      this.#isStalled = !this.#meetsLock(error);
+      this.#isStalled = !this.#isBlockedByLock(error);
       if (this.#isStalled)
         onEvent({ type: 'error', message: redact(messageOf(error)), retry_at: this.#planRetry(true) });
-      else if (!isBatch) this.#owed = trigger;
+      else if (!isBatch) this.#pendingTrigger = trigger;
     }
     if (!isBatch) this.#checkAt = performance.now() + this.#settings.check_every;
   }
 
   async #takeArrivals(trigger: Trigger): Promise<void> {
     const { runs, poller } = this.#setup;
-    if (trigger !== 'arrival') await this.#settle();
+    if (trigger !== 'arrival') await this.#awaitStableFiles();
     this.#arrivals.take();
-    poller.hasTurned = false;
+    poller.hasChangedState = false;
     runs.advance();
   }
 
@@ -221,7 +221,7 @@ class Watcher {
   }
 
   /** Someone else's run is no failure, and is mentioned once. */
-  #meetsLock(error: unknown): boolean {
+  #isBlockedByLock(error: unknown): boolean {
     const isBusy = isStoreInUse(error);
     if (isBusy && !this.#isWaitingForLock) this.options.onEvent({ type: 'busy', message: messageOf(error) });
     this.#isWaitingForLock = isBusy;
@@ -235,18 +235,18 @@ class Watcher {
       this.#isWaitingForLock = false;
       this.options.onEvent({ type: 'maintained', report });
     } catch (error) {
-      if (!this.#meetsLock(error)) throw error;
+      if (!this.#isBlockedByLock(error)) throw error;
     } finally {
       if (!this.#isWaitingForLock) maintenance.advance();
     }
   }
 
   async #checkAlerts(ending?: RunEnding): Promise<void> {
-    this.#tell(await checkAlerts(this.#setup.compiled, { ending, patient: true, signal: this.options.signal }));
+    this.#reportAlerts(await checkAlerts(this.#setup.compiled, { ending, patient: true, signal: this.options.signal }));
     this.#checkAt = performance.now() + this.#settings.check_every;
   }
 
-  #tell(alerts: AlertReport): void {
+  #reportAlerts(alerts: AlertReport): void {
     if (alerts.changes.length + alerts.warnings.length > 0) this.options.onEvent({ type: 'alerts', ...alerts });
   }
 }

@@ -8,7 +8,7 @@ export interface Finding {
 }
 
 /** What one rule found. An open alert of that rule clears when it is not among the findings. */
-export interface Verdict {
+export interface RuleResult {
   readonly rule: string;
   readonly findings: readonly Finding[];
   /** Given when the rule could not look at everything. Alerts on other subjects stay as they are. */
@@ -26,7 +26,7 @@ export interface Alert extends Finding {
   readonly cleared_at: string | null;
 }
 
-/** A `notice` tells of something that is over as it is told, so it never clears. `updated` is told to nobody. */
+/** A `notice` reports something that is already over, so it never clears. `updated` is sent to no channel. */
 export type AlertEvent = 'firing' | 'updated' | 'escalated' | 'cleared' | 'notice';
 
 export interface AlertChange {

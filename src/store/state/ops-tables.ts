@@ -1,5 +1,5 @@
 /** How an `ops` view is published. Its query is in macros/ops/views/. */
-export interface OpsView {
+interface OpsView {
   /** The state tables without whose rows it has none. */
   readonly rowsFrom: readonly string[];
   readonly log?: Log;

@@ -35,8 +35,6 @@ export interface Loaded extends Pick<Read, 'delivery' | 'repeated' | 'replaces' 
 /** By column: the decimal mark or date order that a delivery uses. */
 export type Spelling = Readonly<Record<string, string>>;
 
-export type Stage = 'reads' | 'loads';
-
 export function isRefused(outcome: object): outcome is Refused {
   return 'refusal' in outcome;
 }
@@ -82,7 +80,7 @@ export async function recordLoads(
   await insertRows(session, 'ledger.loads', rows);
 }
 
-export async function forgetOutcomes(session: Session, feed: string, stage: Stage): Promise<void> {
+export async function forgetOutcomes(session: Session, feed: string, stage: 'reads' | 'loads'): Promise<void> {
   const tables = stage === 'reads' ? ['reads'] : ['loads', 'rejects', 'held_versions'];
   await session.run(tables.map((table) => `delete from ledger.${table} where feed = ${literal(feed)}`).join(';'));
 }
@@ -110,7 +108,7 @@ export async function columnsSeen(session: Session, feed: string): Promise<Set<s
   return new Set(rows.map(({ name }) => name.toLowerCase()));
 }
 
-export interface FileStatus {
+interface FileStatus {
   readonly feed: string;
   readonly file: string;
   readonly delivery_id: number;

@@ -52,7 +52,7 @@ export interface OutputCounts {
   readonly filesDeleted?: number;
 }
 
-export interface OutputLogEntry extends OutputCounts {
+interface OutputLogEntry extends OutputCounts {
   readonly runId: number;
   readonly output: string;
   readonly model: string;

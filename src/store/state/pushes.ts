@@ -2,7 +2,7 @@ import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
 import { insertRows } from './insert.js';
 
-/** Records of one document that came to the same end. */
+/** Records of one document that have the same outcome. */
 export interface PushTally {
   readonly document: string;
   readonly action: string;
@@ -26,7 +26,7 @@ function tallies(session: Session, table: string, where: string): Promise<PushTa
     from ${table} where ${where} group by all order by records desc, example_id`);
 }
 
-/** The records that a push has taken up, and not settled. */
+/** The records that a push has started on, and that their account has not confirmed. */
 export function openPushes(session: Session, account: string): Promise<PushTally[]> {
   return tallies(session, 'ledger.push_records', `account = ${literal(account)} and status in ${OPEN}`);
 }

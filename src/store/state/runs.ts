@@ -3,7 +3,7 @@ import { literal } from '../../core/sql.js';
 import { insertRows } from './insert.js';
 import { opsSql } from './ops-sql.js';
 
-export interface NodeRun {
+interface NodeRun {
   readonly name: string;
   readonly resource_type: string;
   readonly status: string;

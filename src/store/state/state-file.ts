@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { STATE_FOLDER } from '../layout.js';
 
-// Small JSON files beside the state database, for what must be known when the state database is locked or cannot be published.
+// Small JSON files beside the state database, for what must be known while it is locked or cannot be published.
 
 export function stateFilePath(dataDir: string, name: string): string {
   return path.join(dataDir, STATE_FOLDER, name);
