@@ -3,14 +3,19 @@ import { describe, expect, it } from 'vitest';
 import { run } from '../../src/index.js';
 import { checkAlerts } from '../../src/ops/health/check-alerts.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
-import { FEED, invoiceProject, invoices, receiver, travel } from './support.js';
+import { configure, FEED, invoiceProject, invoices, loadedFixture, receiver, travel } from './support.js';
 
-async function withHook(alerts?: object, contract = {}) {
+const loaded = loadedFixture();
+
+/** `start` is a project that has loaded one invoice, unless a test needs its first run. */
+async function withHook(alerts?: object, start?: TestProject) {
   const hook = await receiver();
-  const project = invoiceProject({ connections: { hook: hook.connection } }, contract);
+  const project = configure(start ?? (await loaded()), { connections: { hook: hook.connection } });
   if (alerts) project.write('operations.yml', { alerts });
-  return { hook, project: project.deliver('a/1.csv', invoices('1,10.00')) };
+  return { hook, project };
 }
+
+const unloaded = (contract = {}) => invoiceProject({}, contract).deliver('a/1.csv', invoices('1,10.00'));
 
 describe('built-in rules', () => {
   it('tells of a failed model once, and of its recovery only when it has run', async () => {
@@ -76,7 +81,7 @@ describe('built-in rules', () => {
   it('counts a file that is refused for its columns as a schema change, unless file_refused tells of it', async () => {
     const { hook, project } = await withHook(
       { built_in: { file_refused: { enabled: false } } },
-      { schema: { on_new_column: 'fail' } },
+      unloaded({ schema: { on_new_column: 'fail' } }),
     );
     project.deliver('a/extra.csv', lines('id,amount,more', '2,1.00,x')).deliver('a/less.csv', lines('id,total', '3,1'));
     await project.deliver('a/words.csv', invoices('4,x')).runFailing();
@@ -87,7 +92,6 @@ describe('built-in rules', () => {
     const { hook, project } = await withHook({
       built_in: { feed_stale: { after: '30d', feeds: { '*_invoice': '26h' } } },
     });
-    await project.run();
     travel(25);
     const files = project.files('data');
     await checkAlerts(project.compile());
@@ -99,7 +103,7 @@ describe('built-in rules', () => {
   });
 
   it("learns a feed's rhythm, weekends included", async () => {
-    const { hook, project } = await withHook();
+    const { hook, project } = await withHook(undefined, unloaded());
     for (const [index, days] of [0, 1, 1, 3, 1, 1].entries()) {
       travel(24 * days);
       await project.deliver(`a/d${index}.csv`, invoices(`${index},1.00`)).run({ command: 'ingest' });
@@ -150,7 +154,7 @@ describe('built-in rules', () => {
   });
 
   it('sends a success notice only when asked, for runs that took something in', async () => {
-    const { hook, project } = await withHook({ built_in: { run_succeeded: { enabled: true } } });
+    const { hook, project } = await withHook({ built_in: { run_succeeded: { enabled: true } } }, unloaded());
     await project.run();
     await project.run();
     expect(hook.told()).toEqual(['notice run_succeeded run 1']);
@@ -159,7 +163,6 @@ describe('built-in rules', () => {
 
   it('tells of a run that could not start, but not of a mistyped selector', async () => {
     const { hook, project } = await withHook();
-    await project.run();
     await expect(run(project.compile(), { select: ['nothing'] })).rejects.toThrow();
     const profiles = project.read('profiles.yml');
     project.write('profiles.yml', profiles.replace('path: inbox', `path: '{{env_var "BLUEBILL_NOT_SET"}}'`));
@@ -171,15 +174,14 @@ describe('built-in rules', () => {
 
   it('still sends when the store itself is broken', async () => {
     const { hook, project } = await withHook();
-    await project.run();
     fs.writeFileSync(project.path('data/state/bluebill_state.duckdb'), 'not a database');
     await expect(run(project.compile())).rejects.toThrow();
     expect(hook.told()).toEqual(['firing run_failed run']);
   });
 
   it('keeps a held table held when it publishes ops.alerts', async () => {
-    const { project } = await withHook(undefined, { data_tests: [{ expression: { expression: 'amount < 100' } }] });
-    await project.run();
+    const { project } = await withHook();
+    project.feed('a', invoice([money()], { data_tests: [{ expression: { expression: 'amount < 100' } }] }));
     await project.deliver('a/2.csv', invoices('2,500.00')).runFailing();
     expect(await project.rows('select rule from ops.alerts')).toEqual(['run_failed']);
     expect(await project.rows('select external_id from silver.billing_invoice')).toEqual(['1']);
@@ -216,7 +218,7 @@ describe("a project's own rules", () => {
   });
 
   it('alerts on a rule that breaks, and keeps what that rule had found', async () => {
-    const { hook, project } = await withHook({ rules: [{ name: 'mine', condition: 'true' }] });
+    const { hook, project } = await withHook({ rules: [{ name: 'mine', condition: 'true' }] }, new TestProject());
     await project.run();
     const rules = [
       { name: 'mine', condition: 'select 1 as total where false', message: '{totl}' },
@@ -233,7 +235,7 @@ describe("a project's own rules", () => {
 
   it('escalates once, and tells the clearing to all who heard', async () => {
     const [team, pager] = [await receiver(), await receiver()];
-    const project = invoiceProject({ connections: { team: team.connection, pager: pager.connection } });
+    const project = new TestProject({ connections: { team: team.connection, pager: pager.connection } });
     const rule = (condition: string) => ({ name: 'r', condition, escalate_after: '30m', escalate_to: 'pager' });
     await project.write('operations.yml', { alerts: { rules: [rule('true')] } }).run();
     travel(0.4);
@@ -253,7 +255,7 @@ describe('delivery', () => {
   it('keeps what a channel missed, and sends it in order when it is back', async () => {
     const [down, up] = [await receiver(), await receiver()];
     down.status = 503;
-    const project = invoiceProject({ connections: { down: down.connection, up: up.connection } });
+    const project = new TestProject({ connections: { down: down.connection, up: up.connection } });
     const report = await project.write('operations.yml', always('true')).run();
     expect(messages(report)).toMatch(/did not reach down: .* answered 503.*tried 3 times.*tried again/);
     await checkAlerts(project.compile(), { patient: true });
@@ -272,7 +274,7 @@ describe('delivery', () => {
   it('gives a notice up after four days, and honours min_severity', async () => {
     const [gone, urgent] = [await receiver(), await receiver('webhook', { min_severity: 'critical' })];
     gone.status = 404;
-    const project = invoiceProject({ connections: { gone: gone.connection, urgent: urgent.connection } });
+    const project = new TestProject({ connections: { gone: gone.connection, urgent: urgent.connection } });
     await project.write('operations.yml', always('true')).run();
     travel(97);
     expect(messages(await project.run())).toContain('will not be tried again');
@@ -284,7 +286,9 @@ describe('delivery', () => {
   });
 
   it("warns on every run of a channel's unset variable", async () => {
-    const project = invoiceProject({ connections: { hook: { type: 'slack', url: '{{env_var "BLUEBILL_NOT_SET"}}' } } });
+    const project = new TestProject({
+      connections: { hook: { type: 'slack', url: '{{env_var "BLUEBILL_NOT_SET"}}' } },
+    });
     expect(messages(await project.run())).toMatch(/alerts cannot be sent to hook: .*BLUEBILL_NOT_SET is not set/);
   });
 });

@@ -2,12 +2,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { maintain } from '../../src/ops/maintain/maintain.js';
-import { invoice, lines, map, messages, money, statuses } from '../support/project.js';
-import { FEED, invoiceProject, invoices, travel } from './support.js';
+import { fixture, invoice, lines, map, messages, money, statuses, TestProject } from '../support/project.js';
+import { configure, FEED, invoiceProject, invoices, travel, travelTo } from './support.js';
 
 const TABLES = [`bronze.${FEED}`, `standard.${FEED}`, 'silver.billing_invoice', 'ops.files', 'ops.quarantine'];
 
-const everything = (project) => Promise.all(TABLES.map((table) => project.rows(`from ${table} order by all`)));
+const ALL_ROWS = TABLES.map((table) => `select '${table}', cast(_row as varchar) from ${table} as _row`);
+
+const everything = (project) => project.rows(`${ALL_ROWS.join(' union all ')} order by all`);
 const silver = (project) => project.rows('select external_id, amount from silver.billing_invoice order by all');
 const rawFiles = (project) =>
   project
@@ -15,17 +17,27 @@ const rawFiles = (project) =>
     .filter((file) => file.endsWith('.csv'))
     .map((file) => file.split('_').at(-1));
 
-async function withRuns(count: number, output = {}, contract = {}) {
-  // Noon, so that all runs share a day's folder.
-  travel(36 - new Date().getUTCHours());
-  const project = invoiceProject(output, contract);
-  for (let n = 1; n <= count; n++) await project.deliver(`a/${n}.csv`, invoices(`${n},${n}.01`)).run();
+const HOUR = 3_600_000;
+// Noon, so that all runs share a day's folder.
+const START = new Date(Date.now() + 24 * HOUR).setUTCHours(12);
+
+const twoRuns = fixture(async () => {
+  travelTo(START);
+  const project = invoiceProject({ grace_period: '0s' });
+  for (const n of [1, 2]) await project.deliver(`a/${n}.csv`, invoices(`${n},${n}.01`)).run();
+  return project;
+});
+
+async function afterTwoRuns() {
+  const project = await twoRuns();
+  travelTo(START + HOUR);
   return project;
 }
 
 describe('compaction', () => {
   it('changes no row, builds nothing again, and later deliveries merge as before', async () => {
-    const project = await withRuns(3, { grace_period: '0s' });
+    const project = await afterTwoRuns();
+    await project.deliver('a/3.csv', invoices('3,3.01')).run();
     project.write(
       'models/gold/total.sql',
       '{{config materialized="table"}} select sum(amount) as total from silver.billing_invoice',
@@ -55,7 +67,7 @@ describe('compaction', () => {
   });
 
   it('merges under a layer that is behind, which then takes only the new rows', async () => {
-    const project = await withRuns(2);
+    const project = await afterTwoRuns();
     await project.deliver('a/3.csv', invoices('3,3.01')).run({ select: [`bronze.${FEED}`] });
     expect((await maintain(project.compile())).compacted[0]).toMatchObject({ before: 3, after: 1 });
     await project.run();
@@ -64,7 +76,11 @@ describe('compaction', () => {
 
   it('keeps held rows from readers until their test passes', async () => {
     const test = (limit: number) => ({ data_tests: [{ expression: { expression: `amount < ${limit}` } }] });
-    const project = await withRuns(3, { grace_period: '0s' }, test(100));
+    const project = await afterTwoRuns();
+    await project
+      .feed('a', invoice([money()], test(100)))
+      .deliver('a/3.csv', invoices('3,3.01'))
+      .run();
     await project.deliver('a/4.csv', invoices('1,500.00')).runFailing();
     await project.deliver('a/5.csv', invoices('5,5.01')).runFailing();
     const report = await maintain(project.compile());
@@ -75,7 +91,7 @@ describe('compaction', () => {
   });
 
   it('leaves the row numbers of large files as they are', async () => {
-    const project = await withRuns(0);
+    const project = invoiceProject();
     const large = (prefix: string) =>
       lines('id,amount', ...Array.from({ length: 4200 }, (_, n) => `${prefix}${n}${'x'.repeat(1000)},1.00`));
     await project.deliver('a/1.csv', large('a')).deliver('a/2.csv', large('b')).run();
@@ -84,7 +100,7 @@ describe('compaction', () => {
   });
 
   it('keeps superseded files for the grace period', async () => {
-    const project = await withRuns(2);
+    const project = configure(await afterTwoRuns(), { grace_period: '1d' });
     expect((await maintain(project.compile())).pruned.files).toBe(0);
     expect(project.files('data/standard')).toHaveLength(3);
     travel(25);
@@ -93,7 +109,7 @@ describe('compaction', () => {
   });
 
   it('loses and doubles nothing, whichever step a kill interrupts', async () => {
-    const project = await withRuns(2, { grace_period: '0s' });
+    const project = await afterTwoRuns();
     project.write('operations.yml', { maintain: { keep_logs: '0s', keep_raw: '0s' } });
     const before = await everything(project);
 
@@ -130,7 +146,7 @@ describe('compaction', () => {
 });
 
 it('archives old runs and cleared alerts, and keeps open ones', async () => {
-  const project = await withRuns(0);
+  const project = new TestProject();
   const rules = (condition: string) => ({
     alerts: {
       rules: [
@@ -149,17 +165,18 @@ it('archives old runs and cleared alerts, and keeps open ones', async () => {
   expect(await project.rows(`select rule from '${project.path('data/archive/alerts')}/*.parquet'`)).toEqual(['over']);
 });
 
-it('refuses to work on a store whose ledger is gone', async () => {
-  const project = await withRuns(1, { grace_period: '0s' });
+it('refuses to work on a store whose state database is gone', async () => {
+  const project = await afterTwoRuns();
   project.remove('data/state');
   await expect(maintain(project.compile())).rejects.toThrow('nothing to maintain');
-  expect(await silver(project)).toEqual(['1|1.01']);
+  expect(await silver(project)).toEqual(['1|1.01', '2|2.01']);
   await project.run();
-  expect(await silver(project)).toEqual(['1|1.01']);
+  expect(await silver(project)).toEqual(['1|1.01', '2|2.01']);
 });
 
 describe('keep_raw', () => {
-  async function withExpired() {
+  const expired = fixture(async () => {
+    travelTo(START);
     const project = invoiceProject({ grace_period: '0s' });
     project.deliver(
       'a/old.csv',
@@ -176,6 +193,12 @@ describe('keep_raw', () => {
     project.write('operations.yml', { maintain: { keep_raw: '30d' } });
     expect((await maintain(project.compile())).raw_deleted?.files).toBe(1);
     expect(rawFiles(project)).toEqual(['rejects.csv', 'refused.csv', 'new.csv']);
+    return project;
+  });
+
+  async function withExpired() {
+    const project = await expired();
+    travelTo(START + 24 * 32 * HOUR);
     return project;
   }
   const ALL = ['1|3.00', '2|2.50', '4|4.00', '6|6.00'];
@@ -210,7 +233,7 @@ describe('keep_raw', () => {
     expect(await silver(project)).toEqual(ALL);
   });
 
-  it('says so when the ledger is lost too', async () => {
+  it('says so when the state database is lost too', async () => {
     const project = await withExpired();
     project.remove('data/state');
     expect(messages(await project.runFailing())).toContain('bronze no longer has its records');

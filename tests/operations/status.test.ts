@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { expect, it } from 'vitest';
 import { status } from '../../src/index.js';
 import { openStore } from '../../src/store/open.js';
+import { TestProject } from '../support/project.js';
 import { FEED, invoiceProject, invoices, receiver, travel } from './support.js';
 
 it('gives monitors an exit code, also while a run holds the store', async () => {
@@ -46,7 +47,7 @@ it('notices a stale feed and a missed schedule when nothing is running', async (
 it('shows a channel that cannot be reached', async () => {
   const hook = await receiver();
   hook.status = 410;
-  const project = invoiceProject({ connections: { hook: hook.connection } });
+  const project = new TestProject({ connections: { hook: hook.connection } });
   await project
     .write('operations.yml', { alerts: { built_in: { run_succeeded: { enabled: true, when: 'always' } } } })
     .run();

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { SMTPServer } from 'smtp-server';
 import { expect, onTestFinished, vi } from 'vitest';
+import { parse } from 'yaml';
 import { httpServer } from '../sources/support/http-server.js';
-import { invoice, lines, money, TestProject } from '../support/project.js';
+import { fixture, invoice, lines, money, TestProject } from '../support/project.js';
 import { selfSigned } from './certificate.js';
 
 export const certificate = selfSigned();
@@ -54,10 +55,28 @@ export async function mailServer(options = {}) {
   return { mails, connection: { ...connection, retry_delay: '1ms' } };
 }
 
+/** Adds settings to the project's target, as if it had been made with them. */
+export function configure(project: TestProject, { connections = {}, ...settings }) {
+  const profiles = parse(project.read('profiles.yml'));
+  const { dev } = profiles.test.outputs;
+  Object.assign(dev, settings, { connections: { ...dev.connections, ...connections } });
+  return project.write('profiles.yml', profiles);
+}
+
+/** Gives each test of a file a project that has loaded one invoice, for 10.00. */
+export const loadedFixture = () =>
+  fixture(async () => {
+    const project = invoiceProject().deliver('a/1.csv', invoices('1,10.00'));
+    await project.run();
+    return project;
+  });
+
 /** Moves the clock of this process, and leaves timers alone. */
 export function travel(hours: number) {
   vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + hours * 3_600_000, shouldAdvanceTime: true });
   onTestFinished(() => void vi.useRealTimers());
 }
+
+export const travelTo = (time: number) => travel((time - Date.now()) / 3_600_000);
 
 export const eventually = (look: () => unknown) => expect.poll(look, { timeout: 60_000, interval: 20 });

@@ -1,17 +1,36 @@
 import fs from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { ProjectFiles } from '../../src/ops/watch/project-files.js';
 import { watch } from '../../src/ops/watch/watch.js';
 import { openStore } from '../../src/store/open.js';
 import { httpServer } from '../sources/support/http-server.js';
-import { eventually, FEED, invoiceProject, invoices, receiver, travel } from './support.js';
+import { eventually, FEED, invoiceProject, invoices, receiver, travel, travelTo } from './support.js';
 
-const QUICK = { poll_every: '20ms', stable_for: '60ms' };
+const [POLL_MS, STABLE_MS] = [20, 60];
+const QUICK = { poll_every: `${POLL_MS}ms`, stable_for: `${STABLE_MS}ms` };
+
+/** Follows the watch's loop. Each pass starts by looking at the project's files, and ends after any run that it starts. */
+function followPasses() {
+  const starts = [];
+  const { look } = ProjectFiles.prototype;
+  const spy = vi.spyOn(ProjectFiles.prototype, 'look').mockImplementation(function (...args) {
+    starts.push(performance.now());
+    return look.apply(this, args);
+  });
+  onTestFinished(() => spy.mockRestore());
+  const passEnds = (after: number) => eventually(() => starts.at(-2) > after).toBe(true);
+  return async () => {
+    // One pass lists what is there now. A later one finds it stable, and does whatever is to be done.
+    await passEnds(performance.now() + POLL_MS);
+    await passEnds(performance.now() + STABLE_MS + POLL_MS);
+  };
+}
 
 function watching(project, settings = {}, rest = {}) {
   project.write('operations.yml', { watch: { ...QUICK, ...settings }, ...rest });
   const stop = new AbortController();
   const events = [];
+  const catchesUp = followPasses();
   const done = watch({ projectDir: project.dir, signal: stop.signal, onEvent: (event) => events.push(event) });
   onTestFinished(() => {
     stop.abort();
@@ -19,19 +38,19 @@ function watching(project, settings = {}, rest = {}) {
   });
   const log = () =>
     events.slice(1).map((e) => (e.type === 'run' ? `${e.trigger} ${e.report.ok ? 'ok' : 'failed'}` : e.type));
-  return { events, log, reaches: (entry: string) => eventually(log).toContain(entry) };
+  return { events, log, catchesUp, reaches: (entry: string) => eventually(log).toContain(entry) };
 }
 
 const silver = (project) => project.rows('select external_id, amount from silver.billing_invoice order by all');
 
 it('runs at the start and on arrival, and writes nothing while idle', async () => {
   const project = invoiceProject().deliver('a/1.csv', invoices('1,1.00'));
-  const { log, reaches } = watching(project, { check_every: '50ms' });
+  const { log, reaches, catchesUp } = watching(project, { check_every: '50ms' });
   await reaches('start ok');
   const snapshot = () => project.files('data').map((file) => [file, fs.statSync(project.path(`data/${file}`)).mtimeMs]);
   const before = snapshot();
   project.deliver('a/notes.txt', 'not for this feed').deliver('a/2.csv.part', invoices('2,2.00'));
-  await sleep(500);
+  await catchesUp();
   expect(snapshot()).toEqual(before);
 
   fs.renameSync(project.path('inbox/a/2.csv.part'), project.path('inbox/a/2.csv'));
@@ -59,20 +78,20 @@ it('never takes a file that is still growing, though other files start runs', as
 });
 
 it('keeps to its schedules, in their zone, and makes one run of missed times', async () => {
-  travel((Date.parse('2031-01-15T18:30:00Z') - Date.now()) / 3_600_000);
+  travelTo(Date.parse('2031-01-15T18:30:00Z'));
   const project = invoiceProject();
   const settings = { schedule: '0 6,7 * * *', on_arrival: false };
-  const { events, log, reaches } = watching(project, settings, {
+  const { events, log, reaches, catchesUp } = watching(project, settings, {
     timezone: 'Australia/Sydney',
     maintain: { schedule: '30 6 * * *' },
   });
   await reaches('start ok');
   expect(events[0]).toMatchObject({ next_run_at: '2031-01-15T19:00:00.000Z', unwatched: [FEED] });
   project.deliver('a/1.csv', invoices('1,1.00'));
-  await sleep(300);
+  await catchesUp();
   travel(2);
   await reaches('maintained');
-  await sleep(200);
+  await catchesUp();
   expect(log()).toEqual(['start ok', 'schedule ok', 'maintained']);
   expect(await silver(project)).toEqual(['1|1.00']);
 });
@@ -104,11 +123,11 @@ it('lists a bucket without fetching, and fetches each new object once', async ()
   const project = invoiceProject({
     connections: { inbox: { type: 's3', endpoint: bucket.url, bucket: 'files', ...account } },
   });
-  const { log, reaches } = watching(project);
+  const { log, reaches, catchesUp } = watching(project);
   await reaches('start ok');
   keys.push('a/1.csv');
   await reaches('arrival ok');
-  await sleep(200);
+  await catchesUp();
   expect(log()).toEqual(['start ok', 'arrival ok']);
   expect(bucket.requests.filter(({ path }) => path.endsWith('.csv'))).toHaveLength(1);
   expect(await silver(project)).toEqual(['1|1.00']);
@@ -125,9 +144,9 @@ it('tries a run again after an error, and asks an API only in a run', async () =
     document: { format: 'json' },
     api: { path: 'invoices' },
   });
-  const { log, reaches } = watching(project, { retry_after: '50ms' });
+  const { log, reaches, catchesUp } = watching(project, { retry_after: '50ms' });
   await reaches('retry ok');
-  await sleep(300);
+  await catchesUp();
   expect(log()).toEqual(['start failed', 'retry failed', 'retry ok']);
   expect(api.requests).toHaveLength(3);
 });
@@ -135,12 +154,12 @@ it('tries a run again after an error, and asks an API only in a run', async () =
 it('follows edits to the project, and waits while it does not load', async () => {
   const hook = await receiver();
   const project = invoiceProject({ connections: { hook: hook.connection } });
-  const { log, reaches } = watching(project);
+  const { log, reaches, catchesUp } = watching(project);
   await reaches('start ok');
   project.write('models/gold/total.sql', 'select sum(amount) as total from {{ref "nothing"}}');
   await reaches('alerts');
   project.deliver('a/1.csv', invoices('1,1.00'));
-  await sleep(300);
+  await catchesUp();
   project.write('models/gold/total.sql', 'select sum(amount) as total from {{ref "billing_invoice"}}');
   await reaches('project ok');
   expect(log()).toEqual(['start ok', 'error', 'alerts', 'watching', 'project ok']);
@@ -152,9 +171,9 @@ it("waits for someone else's run without an alert", async () => {
   const project = invoiceProject().deliver('a/1.csv', invoices('1,1.00'));
   const { project: loaded, functionsSql } = project.compile();
   const store = await openStore({ target: loaded.target, projectDir: loaded.dir, functionsSql, command: 'build' });
-  const { log, reaches } = watching(project);
+  const { log, reaches, catchesUp } = watching(project);
   await reaches('busy');
-  await sleep(200);
+  await catchesUp();
   await store.close(true);
   await reaches('start ok');
   expect(log()).toEqual(['busy', 'start ok']);
