@@ -1,9 +1,10 @@
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { buffer } from 'node:stream/consumers';
+import { DeleteObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { s3Bucket } from '../../src/connectors/s3/client.js';
-import { BucketClient } from '../../src/connectors/shared/bucket.js';
-import { HttpClient, readBody } from '../../src/core/http.js';
+import { listObjects } from '../../src/connectors/shared/bucket.js';
 import { payments, readLake, resultOf } from '../outputs/support.js';
 import { messages, TestProject } from '../support/project.js';
 import { type Moto, startMoto } from './servers/moto.js';
@@ -26,20 +27,17 @@ const connection = (path: string, settings = {}) => ({
 });
 
 function bucket() {
-  const web = new HttpClient(60_000);
-  onTestFinished(() => web.close());
-  return new BucketClient(s3Bucket(connection('') as never, ''), web, { retries: 0, retry_delay: 0 });
+  const client = s3Bucket(connection('', { timeout: 60_000 }) as never, '', '');
+  onTestFinished(client.close);
+  return client;
 }
 
 /** Copies a folder of the bucket into the project, and gives its objects. */
 async function download(p: TestProject, prefix: string, into: string) {
   const client = bucket();
   const objects = [];
-  for await (const object of client.list(prefix, true)) {
-    p.write(
-      `${into}/${object.key.slice(prefix.length)}`,
-      await readBody(await client.send({ url: client.urlOf(object.key) }), 100),
-    );
+  for await (const object of listObjects(client, { prefix, recursive: true }, { retries: 0, retry_delay: 0 })) {
+    p.write(`${into}/${object.key.slice(prefix.length)}`, await buffer(await client.read(object.key)));
     objects.push(object);
   }
   return objects;
@@ -60,8 +58,7 @@ test('partitions are written, replaced, deleted and mended', async () => {
   expect(resultOf(await p.run(), 'raw').message).toBe('1 file written, 1 file deleted in lake/raw');
   expect(resultOf(await p.run(), 'raw').status).toBe('no-op');
   const key = (hour: number) => `my lake+é/raw/year=2024/month=12/day=15/hour=${hour}/data.parquet`;
-  const client = bucket();
-  (await client.send({ method: 'DELETE', url: client.urlOf(key(16)) })).discard();
+  await bucket().sdk.send(new DeleteObjectCommand({ Bucket: 'billing', Key: key(16) }));
   expect(messages(await p.run())).toContain('had gone or been changed');
   expect((await download(p, 'my lake+é/raw/', 'copy')).map((object) => object.key)).toEqual([key(14), key(16)]);
   expect(await readLake(p.path('copy'))).toEqual(await model());

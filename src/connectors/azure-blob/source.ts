@@ -1,114 +1,154 @@
-import { createHmac } from 'node:crypto';
-import { HttpClient, type HttpHeaders } from '../../core/http.js';
+import type { Readable } from 'node:stream';
+import {
+  AnonymousCredential,
+  BlobClient,
+  type BlobItem,
+  ContainerClient,
+  type HttpOperationResponse,
+  newPipeline,
+  type Pipeline,
+  type RequestPolicyFactory,
+  StorageSharedKeyCredential,
+  type WebResource,
+} from '@azure/storage-blob';
+import { HttpClient } from '../../core/http.js';
 import { readSettingFile } from '../../core/network.js';
 import { TokenSource } from '../../core/oauth.js';
 import { registerSecret } from '../../core/secrets.js';
 import type { Source } from '../../feeds/ingest/source.js';
-import type { Bucket, Listing } from '../shared/bucket.js';
-import { objectSource } from '../shared/bucket-source.js';
+import { type Advise, type Bucket, type Page, readListing, sendToStore, streamOf } from '../shared/bucket.js';
+import { bucketSource } from '../shared/bucket-source.js';
 import type { AzureBlobConnection } from './settings.js';
 
-interface EnumerationResults {
-  readonly Blobs?: { readonly Blob?: readonly Blob[] };
-  readonly NextMarker?: string;
-}
+/** The SDK asks for the newest version, which some clouds and emulators refuse. It has no setting for this. */
+const withApiVersion: RequestPolicyFactory = {
+  create: (next) => ({
+    sendRequest(request): Promise<HttpOperationResponse> {
+      request.headers.set('x-ms-version', '2021-12-02');
+      return next.sendRequest(request);
+    },
+  }),
+};
 
-interface Blob {
-  /** An element with the attribute Encoded, when the name has a character that XML cannot hold. */
-  readonly Name: string | { readonly '#text': string };
-  readonly Properties: Record<'Content-Length' | 'Etag' | 'Last-Modified', string> & { readonly ResourceType?: string };
+/** The SDK's `download` reports every broken transfer as corruption, which would hide its cause and stop a retry. */
+class BlobReader extends BlobClient {
+  async read(ifMatch?: string, abortSignal?: AbortSignal): Promise<Readable> {
+    const response = await this.storageClientContext.blob.download({
+      modifiedAccessConditions: { ifMatch },
+      abortSignal,
+    });
+    return response.readableStreamBody as Readable;
+  }
 }
-
-const API_VERSION = '2021-12-02';
 
 export function azureBlobSource(connection: AzureBlobConnection, projectDir: string): Source {
   const { storage_account, container, endpoint = `https://${storage_account}.blob.core.windows.net` } = connection;
-  const client = new HttpClient(connection.timeout, readSettingFile('ca_file', connection.ca_file, projectDir));
-  const authorize = authorizer(connection, client);
+  const http = new HttpClient(connection.timeout, readSettingFile('ca_file', connection.ca_file, projectDir));
+  const url = `${endpoint.replace(/\/+$/, '')}/${container}`;
+  const pipeline = pipelineOf(connection, http);
+  const sdk = new ContainerClient(url + sasQuery(connection), pipeline);
   const bucket: Bucket = {
-    url: `${endpoint.replace(/\/+$/, '')}/${container}`,
-    listQuery: (marker) => ({ restype: 'container', comp: 'list', ...(marker && { marker }) }),
-    parseListing,
-    authorize: ({ url, headers, signal }) =>
-      authorize({
-        url,
-        headers: { ...headers, 'x-ms-date': new Date().toUTCString(), 'x-ms-version': API_VERSION },
-        signal,
-      }),
-    advise(code, { status }): string | undefined {
-      if (code === 'ContainerNotFound') return 'check container';
-      if (code === 'BlobArchived') return 'move the file out of the archive tier';
-      if (status !== 401 && status !== 403 && code !== 'InvalidAuthenticationInfo') return undefined;
-      const credential = connection.access_key
-        ? 'check storage_account and access_key'
-        : connection.sas_token
-          ? 'sas_token must be current and allow read and list'
-          : 'the service principal needs the role Storage Blob Data Reader';
-      return `${credential}, and the account's firewall must admit this machine`;
+    url,
+
+    async listPage({ prefix, recursive, marker }, abortSignal): Promise<Page> {
+      const options = { prefix, abortSignal };
+      const listing = recursive ? sdk.listBlobsFlat(options) : sdk.listBlobsByHierarchy('/', options);
+      const { value: page } = await listing.byPage({ continuationToken: marker }).next();
+      const blobs: BlobItem[] = page.segment.blobItems;
+      return {
+        objects: blobs.filter(isFile).map(({ name, properties }) => ({
+          key: name,
+          size: Number(properties.contentLength),
+          etag: properties.etag,
+          modifiedAt: properties.lastModified,
+        })),
+        next: page.continuationToken,
+      };
     },
+
+    read: (key, etag, signal) => new BlobReader(sdk.getBlobClient(key).url, pipeline).read(etag, signal),
+    close: () => http.close(),
   };
-  return objectSource(bucket, client, connection);
+  return bucketSource(bucket, connection);
 }
 
-function authorizer(connection: AzureBlobConnection, client: HttpClient): Bucket['authorize'] {
-  const {
-    storage_account,
-    access_key,
-    sas_token,
-    authority,
-    tenant_id,
-    client_id = '',
-    client_secret = '',
-  } = connection;
-  if (access_key) {
-    return async ({ url, headers = {} }) => ({
-      url,
-      headers: { ...headers, authorization: sharedKey(storage_account, access_key, url, headers) },
-    });
+/** An account with a hierarchical namespace lists its folders too, marked by an element that the SDK's types lack. */
+function isFile({ properties }: BlobItem): boolean {
+  return !('ResourceType' in properties && properties.ResourceType === 'directory');
+}
+
+function sasQuery({ sas_token }: AzureBlobConnection): string {
+  if (!sas_token) return '';
+  // The portal offers the token with a question mark before it, or as a whole URL.
+  const sas = sas_token.replace(/^[^?]*\?/, '');
+  registerSecret(new URLSearchParams(sas).get('sig') ?? '');
+  return `?${sas}`;
+}
+
+function pipelineOf(connection: AzureBlobConnection, http: HttpClient): Pipeline {
+  const { storage_account, access_key } = connection;
+  const tokens = principalTokens(connection, http);
+  const advise = adviceFor(connection);
+
+  async function sendRequest(request: WebResource): Promise<HttpOperationResponse> {
+    const signal = request.abortSignal as AbortSignal | undefined;
+    const sent = { ...request.headers.toJson(), ...(tokens && { authorization: await tokens.header(signal) }) };
+    const response = await sendToStore(http, { url: new URL(request.url), headers: sent, signal }, advise);
+    // The SDK exports no class for headers, so ours start as a copy of its own. It reads only the content type.
+    const headers = request.headers.clone();
+    for (const name of headers.headerNames()) headers.remove(name);
+    const head = { request, status: response.status, headers };
+    if (request.streamResponseStatusCodes?.size) return { ...head, readableStreamBody: streamOf(response) };
+    headers.set('content-type', 'application/xml');
+    return { ...head, bodyAsText: withEncodedNames(await readListing(response, 'EnumerationResults')) };
   }
-  if (sas_token) {
-    // The portal offers the token with a question mark before it, or as a whole URL.
-    const sas = sas_token.replace(/^[^?]*\?/, '');
-    registerSecret(new URLSearchParams(sas).get('sig') ?? '');
-    return async ({ url, headers = {} }) => ({ url: new URL(`${url.href}${url.search ? '&' : '?'}${sas}`), headers });
-  }
-  const tokens = new TokenSource(client, {
+
+  const credential = access_key
+    ? new StorageSharedKeyCredential(storage_account, access_key)
+    : new AnonymousCredential();
+  const pipeline = newPipeline(credential, {
+    httpClient: { sendRequest },
+    retryOptions: { maxTries: 1 },
+    // Never used. It keeps the SDK from parsing HTTPS_PROXY, where it fails on an address without a scheme.
+    proxyOptions: { host: 'http://unused.invalid', port: 80 },
+  });
+  pipeline.factories.push(withApiVersion);
+  return pipeline;
+}
+
+/** The SDK leaves a character reference such as `&#xD;` in a name as it is, but decodes a percent-encoded name. */
+function withEncodedNames(listing: string): string {
+  return listing.replace(/<Name>([^<]*)/g, (element, name: string) => {
+    if (!name.includes('&#')) return element;
+    const encoded = name
+      .replaceAll('%', '%25')
+      .replace(/&#(\w+);/g, (_, code) => encodeURIComponent(String.fromCodePoint(Number(`0${code}`))));
+    return `<Name Encoded="true">${encoded}`;
+  });
+}
+
+function principalTokens(connection: AzureBlobConnection, http: HttpClient): TokenSource | undefined {
+  const { authority, tenant_id, client_id, client_secret } = connection;
+  if (!client_id || !client_secret) return undefined;
+  return new TokenSource(http, {
     token_url: `${authority.replace(/\/+$/, '')}/${tenant_id}/oauth2/v2.0/token`,
     client_id,
     client_secret,
     client_auth: 'body',
     scope: 'https://storage.azure.com/.default',
   });
-  return async ({ url, headers, signal }) => ({
-    url,
-    headers: { ...headers, authorization: await tokens.header(signal) },
-  });
 }
 
-/** Signs a GET: eleven standard headers, of which only If-Match is ever sent, the x-ms headers, then the resource. */
-function sharedKey(account: string, key: string, url: URL, headers: HttpHeaders): string {
-  const lines = (pairs: Iterable<[string, string]>): string[] =>
-    [...pairs].sort(([a], [b]) => (a < b ? -1 : 1)).map(([name, value]) => `${name}:${value}`);
-  const signed = [
-    `GET${'\n'.repeat(8)}${headers['if-match'] ?? ''}${'\n'.repeat(3)}`,
-    ...lines(Object.entries(headers).filter(([name]) => name.startsWith('x-ms-'))),
-    `/${account}${url.pathname}`,
-    ...lines(url.searchParams),
-  ].join('\n');
-  return `SharedKey ${account}:${createHmac('sha256', Buffer.from(key, 'base64')).update(signed).digest('base64')}`;
-}
-
-function parseListing(xml: unknown): Listing | undefined {
-  const result = (xml as { EnumerationResults?: EnumerationResults }).EnumerationResults;
-  if (!result) return undefined;
-  const files = (result.Blobs?.Blob ?? []).filter(({ Properties }) => Properties.ResourceType !== 'directory');
-  return {
-    objects: files.map(({ Name, Properties }) => ({
-      key: typeof Name === 'string' ? Name : decodeURIComponent(Name['#text']),
-      size: Number(Properties['Content-Length']),
-      etag: Properties.Etag,
-      modifiedAt: new Date(Properties['Last-Modified']),
-    })),
-    next: result.NextMarker,
+function adviceFor({ access_key, sas_token }: AzureBlobConnection): Advise {
+  return (code, { status }) => {
+    if (code === 'ContainerNotFound') return 'check container';
+    if (code === 'BlobArchived') return 'move the file out of the archive tier';
+    if (status !== 401 && status !== 403 && code !== 'InvalidAuthenticationInfo') return undefined;
+    const credential = access_key
+      ? 'check storage_account and access_key'
+      : sas_token
+        ? 'sas_token must be current and allow read and list'
+        : 'the service principal needs the role Storage Blob Data Reader';
+    return `${credential}, and the account's firewall must admit this machine`;
   };
 }

@@ -1,14 +1,42 @@
-import aws4 from 'aws4';
-import type { HttpHeaders, HttpRequest } from '../../core/http.js';
-import type { Bucket, Listing } from '../shared/bucket.js';
+import type { Readable } from 'node:stream';
+import { GetObjectCommand, ListObjectsV2Command, S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
+import { HttpClient, type HttpHeaders, readBody } from '../../core/http.js';
+import { readSettingFile } from '../../core/network.js';
+import { type Advise, type Bucket, type Page, readListing, sendToStore, streamOf } from '../shared/bucket.js';
 import type { S3Connection } from './settings.js';
 
-interface ListBucketResult {
-  readonly Contents?: readonly Record<'Key' | 'Size' | 'ETag' | 'LastModified', string>[];
-  readonly EncodingType?: string;
-  readonly IsTruncated?: string;
-  readonly NextContinuationToken?: string;
+export interface S3Bucket extends Bucket {
+  readonly sdk: S3Client;
 }
+
+interface SignedRequest {
+  readonly method: string;
+  readonly protocol: string;
+  readonly path: string;
+  readonly query: Record<string, string>;
+  readonly headers: HttpHeaders;
+  readonly body?: string | Buffer;
+}
+
+/** The SDK looks in the environment and ~/.aws for each of these that it is not given. */
+const FIXED_SETTINGS: S3ClientConfig = {
+  // With `auto`, it would also ask the metadata service.
+  defaultsMode: 'standard',
+  maxAttempts: 1,
+  retryMode: 'standard',
+  // Many S3-compatible stores refuse the newer checksum headers. Uploads carry an MD5 instead.
+  requestChecksumCalculation: 'WHEN_REQUIRED',
+  responseChecksumValidation: 'WHEN_REQUIRED',
+  authSchemePreference: ['sigv4'],
+  sigv4aSigningRegionSet: [],
+  disableClockSkewCorrection: true,
+  disableS3ExpressSessionAuth: true,
+  useArnRegion: false,
+  useDualstackEndpoint: false,
+  useFipsEndpoint: false,
+  userAgentAppId: 'bluebill',
+  defaultUserAgentProvider: async () => [],
+};
 
 const ADVICE: Readonly<Record<string, string>> = {
   ExpiredToken: 'renew session_token',
@@ -20,22 +48,46 @@ const ADVICE: Readonly<Record<string, string>> = {
 };
 
 /** `rights` names what a key needs on the files, for when it is denied. */
-export function s3Bucket(connection: S3Connection, rights: string): Bucket {
+export function s3Bucket(connection: S3Connection, projectDir: string, rights: string): S3Bucket {
+  const http = new HttpClient(connection.timeout, readSettingFile('ca_file', connection.ca_file, projectDir));
+  const sdk = sdkClient(connection, http, (code, { headers }) => {
+    if (code === 'AccessDenied') return `the key needs s3:ListBucket on the bucket and ${rights} on its files`;
+    const region = headers['x-amz-bucket-region'];
+    const isElsewhere = /Redirect|HeaderMalformed|^$/.test(code) && region && region !== connection.region;
+    return isElsewhere ? `set region to ${region}` : ADVICE[code];
+  });
   return {
+    sdk,
     url: bucketUrl(connection),
-    listQuery: (marker) => ({
-      'list-type': '2',
-      'encoding-type': 'url',
-      ...(marker && { 'continuation-token': marker }),
-    }),
-    parseListing,
-    authorize: async (request) => sign(connection, request),
-    advise(code, { headers }): string | undefined {
-      if (code === 'AccessDenied') return `the key needs s3:ListBucket on the bucket and ${rights} on its files`;
-      const region = headers['x-amz-bucket-region'];
-      const elsewhere = /Redirect|HeaderMalformed|^$/.test(code) && region && region !== connection.region;
-      return elsewhere ? `set region to ${region}` : ADVICE[code];
+
+    async listPage({ prefix, recursive, marker }, abortSignal): Promise<Page> {
+      const command = new ListObjectsV2Command({
+        Bucket: connection.bucket,
+        Prefix: prefix || undefined,
+        Delimiter: recursive ? undefined : '/',
+        ContinuationToken: marker,
+        // XML cannot hold every character that a key may have.
+        EncodingType: 'url',
+      });
+      const page = await sdk.send(command, { abortSignal });
+      if (page.IsTruncated && !page.NextContinuationToken) throw new Error('the store cut its listing short');
+      return {
+        objects: (page.Contents ?? []).map(({ Key = '', Size, ETag = '', LastModified }) => ({
+          key: page.EncodingType === 'url' ? decodeURIComponent(Key.replaceAll('+', ' ')) : Key,
+          size: Number(Size),
+          etag: ETag,
+          modifiedAt: LastModified as Date,
+        })),
+        next: page.IsTruncated ? page.NextContinuationToken : undefined,
+      };
     },
+
+    async read(key, etag, abortSignal): Promise<Readable> {
+      const command = new GetObjectCommand({ Bucket: connection.bucket, Key: key, IfMatch: etag });
+      return (await sdk.send(command, { abortSignal })).Body as Readable;
+    },
+
+    close: () => http.close(),
   };
 }
 
@@ -46,28 +98,51 @@ export function bucketUrl({ endpoint, bucket, region }: S3Connection): string {
   return /^[a-z\d-]+$/.test(bucket) ? `https://${bucket}.${host}` : `https://${host}/${bucket}`;
 }
 
-function sign(connection: S3Connection, request: HttpRequest): HttpRequest {
-  const { url, method, headers, body } = request;
+function sdkClient(connection: S3Connection, http: HttpClient, advise: Advise): S3Client {
   const { region, access_key_id, secret_access_key, session_token } = connection;
-  const signed = aws4.sign(
-    { service: 's3', region, method, body, host: url.host, path: url.pathname + url.search, headers: { ...headers } },
-    { accessKeyId: access_key_id, secretAccessKey: secret_access_key, sessionToken: session_token },
-  );
-  return { ...request, headers: signed.headers as HttpHeaders };
+  const url = new URL(bucketUrl(connection));
+  const signing = { name: 'sigv4', signingName: 's3', signingRegion: region, properties: {} };
+  const config: S3ClientConfig = {
+    ...FIXED_SETTINGS,
+    credentials: {
+      accessKeyId: access_key_id,
+      secretAccessKey: secret_access_key,
+      sessionToken: session_token || undefined,
+    },
+    // The provider sets the address and the region that is signed. The SDK's own rules, which `region` is for, refuse
+    // names that other stores allow, such as a region with an underscore.
+    endpointProvider: () => ({ url, properties: { authSchemes: [signing] } }),
+    ignoreConfiguredEndpointUrls: true,
+    region: 'us-east-1',
+    expectContinueHeader: false,
+    requestHandler: {
+      handle: async (request: SignedRequest, options?: { abortSignal?: AbortSignal }) => ({
+        response: await send(http, request, advise, options?.abortSignal),
+      }),
+    },
+  };
+  return withoutNodeWarning(() => new S3Client(config));
 }
 
-function parseListing(xml: unknown): Listing | undefined {
-  const result = (xml as { ListBucketResult?: ListBucketResult }).ListBucketResult;
-  if (!result) return undefined;
-  const { Contents = [], EncodingType, IsTruncated, NextContinuationToken } = result;
-  if (IsTruncated === 'true' && !NextContinuationToken) throw new Error('the store cut its listing short');
-  return {
-    objects: Contents.map(({ Key, Size, ETag, LastModified }) => ({
-      key: EncodingType === 'url' ? decodeURIComponent(Key.replaceAll('+', ' ')) : Key,
-      size: Number(Size),
-      etag: ETag,
-      modifiedAt: new Date(LastModified),
-    })),
-    next: IsTruncated === 'true' ? NextContinuationToken : undefined,
-  };
+async function send(http: HttpClient, request: SignedRequest, advise: Advise, signal?: AbortSignal): Promise<object> {
+  const { method, protocol, path, query, headers, body } = request;
+  const url = new URL(`${protocol}//${headers.host}${path}`);
+  url.search = new URLSearchParams(query).toString().replaceAll('+', '%20');
+  const response = await sendToStore(http, { url, method, headers, body, signal }, advise);
+  const head = { statusCode: response.status, headers: response.headers };
+  if ('list-type' in query) return { ...head, body: Buffer.from(await readListing(response, 'ListBucketResult')) };
+  return { ...head, body: method === 'GET' ? streamOf(response) : await readBody(response, 1) };
+}
+
+/** On Node 20 the SDK warns about its own later versions, and only this variable stops it. */
+function withoutNodeWarning<T>(create: () => T): T {
+  const name = 'AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED';
+  const before = process.env[name];
+  process.env[name] = 'true';
+  try {
+    return create();
+  } finally {
+    if (before === undefined) delete process.env[name];
+    else process.env[name] = before;
+  }
 }

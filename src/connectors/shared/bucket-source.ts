@@ -1,52 +1,50 @@
 import fs from 'node:fs';
 import { posix } from 'node:path';
-import { type HttpClient, isSuccess } from '../../core/http.js';
-import { TransientError } from '../../core/retry.js';
+import { retry, TransientError } from '../../core/retry.js';
 import type { Fetched, Inbox, ListedFile, Source } from '../../feeds/ingest/source.js';
 import type { NetworkSettings } from '../../project/network-schema.js';
-import { type Bucket, BucketClient, type StoredObject } from './bucket.js';
+import { type Bucket, listObjects, type StoredObject } from './bucket.js';
 import { type FileStore, fileSource, leaveForLater } from './file-store.js';
 
 type ListedObject = ListedFile & StoredObject;
 type Settings = NetworkSettings & { readonly path: string };
 
-const GONE_OR_CHANGED = [404, 412];
-
-export function objectSource(bucket: Bucket, http: HttpClient, settings: Settings): Source {
-  return fileSource(
-    (inbox) => objectStore(new BucketClient(bucket, http, { ...settings, signal: inbox?.signal }), settings, inbox),
-    () => http.close(),
-  );
+export function bucketSource(bucket: Bucket, settings: Settings): Source {
+  return fileSource((inbox) => bucketFiles(bucket, settings, inbox), bucket.close);
 }
 
-function objectStore(client: BucketClient, settings: Settings, inbox?: Inbox): FileStore<ListedObject> {
+function bucketFiles(bucket: Bucket, settings: Settings, inbox?: Inbox): FileStore<ListedObject> {
+  const options = { ...settings, signal: inbox?.signal };
   const prefixOf = (folder: string): string => posix.join('/', settings.path, folder, '/').slice(1);
 
+  async function download(file: ListedObject, to: string): Promise<undefined> {
+    const content = await bucket.read(file.key, `"${file.etag.replaceAll('"', '')}"`, options.signal);
+    await fs.promises.writeFile(to, content).finally(() => content.destroy());
+    const { size } = await fs.promises.stat(to);
+    if (size !== file.size) throw new TransientError(`${size} bytes arrived, but the listing says ${file.size}`);
+  }
+
   return {
-    reach: () => client.listPage(prefixOf(''), false).then(() => `listed ${client.bucket.url}`),
+    async reach(): Promise<string> {
+      await retry(options, () => bucket.listPage({ prefix: prefixOf(''), recursive: false }));
+      return `listed ${bucket.url}`;
+    },
 
     async *list(folder, recursive): AsyncIterable<ListedObject> {
       const prefix = prefixOf(folder);
-      for await (const object of client.list(prefix, recursive)) {
+      for await (const object of listObjects(bucket, { prefix, recursive }, options)) {
         const name = object.key.slice(prefix.length);
         if (name && !name.endsWith('/')) yield { ...object, name, signature: `${object.size}:${object.etag}` };
       }
     },
 
-    probe: (_folder, { key }) => client.retrying(async () => (await client.send({ url: client.urlOf(key) })).discard()),
+    probe: (_folder, { key }) => retry(options, async () => void (await bucket.read(key)).destroy()),
 
     download: (_folder, file, to) =>
-      client.retrying(async (): Promise<Fetched | undefined> => {
-        const headers = { 'if-match': `"${file.etag.replaceAll('"', '')}"` };
-        const response = await client.send({ url: client.urlOf(file.key), headers }, GONE_OR_CHANGED);
-        if (!isSuccess(response)) {
-          response.discard();
-          return leaveForLater(inbox, file);
-        }
-        await fs.promises.writeFile(to, response.body).finally(response.discard);
-        const { size } = await fs.promises.stat(to);
-        if (size !== file.size) throw new TransientError(`${size} bytes arrived, but the listing says ${file.size}`);
-        return undefined;
+      retry(options, () => download(file, to)).catch((error): Fetched => {
+        const isGoneOrChanged = [404, 412].includes(error?.status);
+        if (isGoneOrChanged) return leaveForLater(inbox, file);
+        throw error;
       }),
   };
 }

@@ -75,5 +75,6 @@ export function testFeed(connection, source = {}, contract = {}) {
   }
 
   configure(source);
-  return { dir, configure, collect, check: () => using((opened, feed) => opened.check(feed)) };
+  const signatureOf = (name) => known.get(name)?.signature;
+  return { dir, configure, collect, signatureOf, check: () => using((opened, feed) => opened.check(feed)) };
 }
