@@ -29,7 +29,7 @@ export interface HttpResponse {
   discard(): void;
 }
 
-/** Sends one request at a time-out on silence. It follows no redirect, so a credential goes only where it was sent. */
+/** Sends requests, and times out when the server is silent. It follows no redirect, so a credential goes only where it was sent. */
 export class HttpClient {
   readonly #timeoutMs: number;
   readonly #agents: { readonly httpAgent: http.Agent; readonly httpsAgent: https.Agent };

@@ -1,7 +1,7 @@
 import { errorBody, type HttpClient, isSuccess, readBody, shown, statusError } from './http.js';
 import { registerSecret } from './secrets.js';
 
-export interface ClientCredentials {
+interface ClientCredentials {
   readonly token_url: string;
   readonly client_id: string;
   readonly client_secret: string;

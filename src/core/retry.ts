@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from './diagnostics.js';
 
-/** A fault that may pass. Any other error is final, unless it has the code of a passing network fault. */
+/** A fault that may pass. Any other error is final, unless it has the code of a transient network fault. */
 export class TransientError extends Error {
   override readonly name = 'TransientError';
   /** How long the other side asked us to wait. */
@@ -24,7 +24,7 @@ export interface RetryOptions {
 
 const LONGEST_BACK_OFF_MS = 60_000;
 const LONGEST_RETRY_AFTER_MS = 15 * 60_000;
-const PASSING_CODES = new Set([
+const TRANSIENT_CODES = new Set([
   'EAI_AGAIN',
   'ECONNABORTED',
   'ECONNREFUSED',
@@ -42,7 +42,7 @@ export function codeOf(error: unknown): string {
 }
 
 export function isTransient(error: unknown): boolean {
-  return error instanceof TransientError || PASSING_CODES.has(codeOf(error));
+  return error instanceof TransientError || TRANSIENT_CODES.has(codeOf(error));
 }
 
 /** Runs `work` until it succeeds, fails for good, or has used its tries. Giving up is final, so retries do not nest. */

@@ -19,7 +19,7 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 const withoutPort = (host: string): string => /^\[(.*)\](:\d+)?$/.exec(host)?.[1] ?? host.replace(/:\d+$/, '');
 
 /** Gives the check that every request must pass. Throws a ConfigError for settings that would leave the data open. */
-export function gatekeeper({ host, token, allowedHosts = [] }: Access): (request: IncomingMessage) => void {
+export function accessCheck({ host, token, allowedHosts = [] }: Access): (request: IncomingMessage) => void {
   const isLocal = OWN_MACHINE.includes(host);
   const make = 'make one with: openssl rand -hex 24';
   if (!isLocal && !token) throw new ConfigError(`to listen on "${host}", set BLUEBILL_TOKEN to a token; ${make}`);
@@ -39,14 +39,14 @@ export function gatekeeper({ host, token, allowedHosts = [] }: Access): (request
     const isForeign = ['cross-site', 'same-site'].includes(String(headers['sec-fetch-site']));
     if (isForeign && headers['sec-fetch-dest'] !== 'document')
       throw new HttpError(403, 'other sites may only link here');
-    if (token && !timingSafeEqual(digest(offered(headers.authorization)), digest(token))) {
+    if (token && !timingSafeEqual(digest(tokenIn(headers.authorization)), digest(token))) {
       const challenge = { 'www-authenticate': 'Basic realm="Bluebill", charset="UTF-8"' };
       throw new HttpError(401, 'send the token as a bearer token, or as the password with any user name', challenge);
     }
   };
 }
 
-function offered(authorization = ''): string {
+function tokenIn(authorization = ''): string {
   const [, scheme = '', value = ''] = /^(\w+) +(.*)$/.exec(authorization) ?? [];
   if (scheme.toLowerCase() === 'bearer') return value;
   return scheme.toLowerCase() === 'basic'

@@ -9,7 +9,7 @@ import type { KnownColumns } from '../ops/catalogue/known-columns.js';
 import { isNumeric } from '../store/rows.js';
 import { HttpError } from './route.js';
 
-// A model's columns are known only once it is built, so what YAML says of them is checked here and not in compiling.
+// A model's columns are known only once it is built, so the columns that YAML names are checked here.
 
 export function columnNamed(columns: readonly Column[], name: string): Column | undefined {
   return columns.find((column) => sameName(column.name, name));
@@ -35,7 +35,7 @@ export function exposureProblems({ exposures }: CompiledProject, published: Know
     });
 }
 
-/** The published columns of a chart's or endpoint's model, which has all that the YAML names. */
+/** The published columns of a chart's or endpoint's model. Throws if it lacks one that the YAML names. */
 export async function checkedColumns(session: Session, reader: Chart | Endpoint): Promise<Column[]> {
   if (!(await session.count(`select count(*) from ops.catalogue where name = ${literal(reader.model)}`)))
     throw new HttpError(

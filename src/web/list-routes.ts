@@ -5,7 +5,7 @@ import { csvLine } from '../store/rows.js';
 import { type Listing, orderOf, pageOf, pageSchema, pagingParams } from './paging.js';
 import type { Call, Route } from './route.js';
 
-export interface List<Params extends z.ZodObject> {
+interface List<Params extends z.ZodObject> {
   readonly path: string;
   readonly summary: string;
   readonly params: Params;

@@ -30,7 +30,7 @@ export function pageSchema(row: z.ZodType): z.ZodType {
   });
 }
 
-/** Rows in the order of columns that tell them apart. */
+/** A query, and the unique key that orders its rows. */
 export interface Listing {
   readonly sql: string;
   readonly key: readonly { readonly name: string; readonly isDescending?: boolean }[];

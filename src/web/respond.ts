@@ -26,13 +26,13 @@ const HEADERS = {
 
 type Responder = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
-export function responder(site: Site, admit: (request: IncomingMessage) => void): Responder {
+export function responder(site: Site, checkAccess: (request: IncomingMessage) => void): Responder {
   // A slow download waits for its reader, and must not keep the pages waiting with it.
   const [pages, downloads] = [limiter(AT_ONCE), limiter(2)];
   let waiting = 0;
 
   async function answer(request: IncomingMessage, response: ServerResponse, stop: AbortController): Promise<void> {
-    admit(request);
+    checkAccess(request);
     if (request.method !== 'GET' && request.method !== 'HEAD')
       throw new HttpError(405, 'this server only reads', { allow: 'GET, HEAD' });
     const [path = '', query] = (request.url ?? '').split(/\?(.*)/s);

@@ -26,7 +26,7 @@ export interface Call<Params> {
 }
 
 /** Sends the next part of a body, and waits for a slow reader. Throws once the reader has left. */
-export type Write = (text: string) => Promise<void>;
+type Write = (text: string) => Promise<void>;
 
 interface Described<Params extends z.ZodObject> {
   /** As OpenAPI writes it: `/api/runs/{run_id}`. */
@@ -39,7 +39,7 @@ interface Described<Params extends z.ZodObject> {
 
 type Frozen<T> = T extends object ? { readonly [Key in keyof T]: Frozen<T[Key]> } : T;
 
-export interface JsonRoute<Params extends z.ZodObject = z.ZodObject, Body extends z.ZodType = z.ZodType>
+interface JsonRoute<Params extends z.ZodObject = z.ZodObject, Body extends z.ZodType = z.ZodType>
   extends Described<Params> {
   readonly response: Body;
   answer(call: Call<z.output<Params>>): Promise<Frozen<z.output<Body>>>;
@@ -72,7 +72,7 @@ export function matchPath({ path }: Route, parts: readonly string[]): Record<str
 export function checkedParams({ params }: Route, inPath: object, query: URLSearchParams): Record<string, unknown> {
   const given = [...new Set(query.keys())].map((name) => {
     const schema = Object.hasOwn(params.shape, name) ? params.shape[name] : params.def.catchall;
-    // Zod drops this one name without a word.
+    // Zod drops this one name silently.
     if (!schema || name === '__proto__' || Object.hasOwn(inPath, name))
       throw new HttpError(400, `unknown parameter "${name}"${didYouMean(name, Object.keys(params.shape))}`);
     const values = query.getAll(name);

@@ -3,15 +3,15 @@ import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { ConfigError, messageOf } from '../core/diagnostics.js';
 import type { LoadOptions } from '../project/load.js';
-import { type Access, gatekeeper } from './access.js';
+import { type Access, accessCheck } from './access.js';
 import { responder } from './respond.js';
 import { Site } from './site.js';
 
-export interface ServeOptions extends LoadOptions, Access {
+interface ServeOptions extends LoadOptions, Access {
   readonly port: number;
 }
 
-export interface Served {
+interface Served {
   readonly url: string;
   readonly site: Site;
   close(): Promise<void>;
@@ -20,9 +20,9 @@ export interface Served {
 /** Serves the published warehouse. It takes no lock and writes nothing to the project or its data. */
 export async function serve(options: ServeOptions): Promise<Served> {
   const { host, port } = options;
-  const admit = gatekeeper(options);
+  const checkAccess = accessCheck(options);
   const site = new Site(options);
-  const respond = responder(site, admit);
+  const respond = responder(site, checkAccess);
   const answering = new Set<Promise<void>>();
   const server = http.createServer({ requestTimeout: 30_000, headersTimeout: 30_000 }, (request, response) => {
     const done: Promise<void> = respond(request, response).finally(() => answering.delete(done));

@@ -12,7 +12,7 @@ import { loadProject } from '../runner/load.js';
 import { catalogueVersion } from '../runner/republish.js';
 import { keepWarehouseOpen } from '../store/open.js';
 
-const LOOK_EVERY_MS = 1000;
+const POLL_EVERY_MS = 1000;
 
 /** Remembers the last value, until it is asked for under another key. A failure is not remembered. */
 class Latest<T> {
@@ -36,7 +36,7 @@ export class Site {
   /** Why the files as they are now cannot be loaded. */
   problem?: string;
   #loadedAt = Date.now();
-  #lookedAt = performance.now();
+  #polledAt = performance.now();
   #release: Promise<() => void>;
   readonly #files: ProjectFiles;
   readonly #columns = new Latest<KnownColumns>();
@@ -54,9 +54,9 @@ export class Site {
   }
 
   async refresh(): Promise<void> {
-    if (performance.now() - this.#lookedAt > LOOK_EVERY_MS) {
+    if (performance.now() - this.#polledAt > POLL_EVERY_MS) {
       if (this.#files.look(0) === 'changed') this.#reload();
-      this.#lookedAt = performance.now();
+      this.#polledAt = performance.now();
     }
     await this.#release;
   }

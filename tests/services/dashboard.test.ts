@@ -117,7 +117,7 @@ it('shows what fails, and keeps delivered text as text', async () => {
     .write('models/gold/broken.sql', 'select amont from {{ref "billing_invoice_line"}}');
   await project.runFailing();
 
-  // A stream and a reconciliation need servers of their own, so their records are written into the ledger.
+  // A stream and a reconciliation need servers of their own, so their records are written to the state database.
   const {
     project: { target },
     functionsSql,

@@ -14,7 +14,7 @@ export interface LocalFile extends ListedFile {
 
 interface Walk {
   readonly recursive: boolean;
-  /** Hears of a folder below that cannot be listed. The others still are. */
+  /** Called for a subfolder that cannot be listed. The walk goes on. */
   fail(name: string, error: unknown): void;
 }
 

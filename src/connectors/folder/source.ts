@@ -5,16 +5,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../../core/retry.js';
 import { type FetchedOrNoted, signatureOf, writeNote } from '../../feeds/ingest/in-place.js';
 import type { Inbox, Source } from '../../feeds/ingest/source.js';
-import { type FileStore, fileSource, leaveForLater, MissingFolder } from '../shared/file-store.js';
+import { type FileAccess, fileSource, leaveForLater, MissingFolder } from '../shared/file-source.js';
 import { type LocalFile, listFolder } from './listing.js';
 import type { FolderConnection } from './settings.js';
 
 export function folderSource(connection: FolderConnection, projectDir: string): Source {
   const root = path.resolve(projectDir, connection.path);
-  return fileSource((inbox) => folderStore(root, connection.stable_for, inbox));
+  return fileSource((inbox) => folderFiles(root, connection.stable_for, inbox));
 }
 
-function folderStore(root: string, stableForMs: number, inbox?: Inbox): FileStore<LocalFile> {
+function folderFiles(root: string, stableForMs: number, inbox?: Inbox): FileAccess<LocalFile> {
   async function reach(): Promise<string> {
     if (!fs.existsSync(root)) throw new Error(`the folder ${root} does not exist; check the connection's path`);
     return root;
@@ -23,7 +23,7 @@ function folderStore(root: string, stableForMs: number, inbox?: Inbox): FileStor
     if (!inbox) throw error;
     inbox.fail(name, error);
   }
-  function isStill(file: LocalFile): boolean {
+  function isStable(file: LocalFile): boolean {
     const stats = fs.statSync(file.path, { throwIfNoEntry: false });
     return stats !== undefined && signatureOf(stats) === file.signature;
   }
@@ -33,7 +33,7 @@ function folderStore(root: string, stableForMs: number, inbox?: Inbox): FileStor
       await reach();
       if (!fs.existsSync(path.join(root, folder))) throw new MissingFolder(path.join(root, folder));
       const files: LocalFile[] = [];
-      // All are seen before any is waited for, so that their waits overlap.
+      // All files are listed before any is waited for, so that their waits overlap.
       for await (const file of listFolder(Buffer.from(path.join(root, folder)), { recursive, fail })) files.push(file);
       yield* files;
     },
@@ -47,11 +47,11 @@ function folderStore(root: string, stableForMs: number, inbox?: Inbox): FileStor
       // A writer that pauses looks finished, so a file that was just modified gets a second look.
       const waitMs = Math.min(file.modifiedAt.getTime(), file.listedAt) + stableForMs - Date.now();
       if (waitMs > 0 && !inbox?.isSettled) await sleep(waitMs, undefined, { signal: inbox?.signal });
-      if (!isStill(file)) return leaveForLater(inbox, file);
+      if (!isStable(file)) return leaveForLater(inbox, file);
       const staysInPlace = inbox?.feed.inPlaceFolder && isUtf8(file.path);
       const noted = staysInPlace ? await writeNote(file.path.toString(), to, inbox.signal) : undefined;
       if (!noted) await fs.promises.copyFile(file.path, to, fs.constants.COPYFILE_FICLONE);
-      return isStill(file) ? { noted } : leaveForLater(inbox, file);
+      return isStable(file) ? { noted } : leaveForLater(inbox, file);
     },
   };
 }

@@ -51,7 +51,7 @@ export class Endpoint {
     });
   }
 
-  /** Understands an answer, and refuses one that only looks like a success. */
+  /** Parses a page. A web page, such as a login form, is refused even with status 200. */
   parse(body: Buffer): Page {
     if (/^\s*<(!doctype|html|\?xml)/i.test(body.toString('utf8', 0, 200))) {
       throw new Error(`${shown(this.url())} answered with a web page, not data; check api.path and the credentials`);
@@ -59,8 +59,8 @@ export class Endpoint {
     return parsePage(body, this.document, this.paging !== undefined || this.api.incremental?.field !== undefined);
   }
 
-  /** Called when the first page is also the last. */
-  checkAlone(page: Page, headers: HttpHeaders): void {
+  /** Refuses a single page that points to more pages. */
+  checkSinglePage(page: Page, headers: HttpHeaders): void {
     const settled = this.api.paging?.type === 'none' || this.paging?.has_more || this.paging?.total;
     const sign = settled || page.count === 0 ? undefined : signOfMore(page, headers);
     if (sign) throw new Error(`${sign} points to more pages; set api.paging to follow it, or to { type: none }`);
@@ -73,16 +73,16 @@ export class Endpoint {
     for (let url = this.url(since); ; ) {
       const [{ headers, url: answeredAt }, body] = await this.#fetchPage(url, done.pages);
       const page = this.parse(body);
-      // The records alone, because the wrapper may carry a request id or a time.
+      // Only the records are compared, because the wrapper may carry a request id or a time.
       const content = page.count > 0 && digest(page.records.length > 0 ? JSON.stringify(page.records) : page.content);
-      for (const mark of content ? [digest(url.href), content] : [digest(url.href)]) {
-        if (seen.has(mark)) throw new Error(`page ${done.pages + 1} repeats an earlier page; ${END_ADVICE}`);
-        seen.add(mark);
+      for (const fingerprint of content ? [digest(url.href), content] : [digest(url.href)]) {
+        if (seen.has(fingerprint)) throw new Error(`page ${done.pages + 1} repeats an earlier page; ${END_ADVICE}`);
+        seen.add(fingerprint);
       }
       done.pages++;
       done.records += page.count;
       const next = paging && nextPage(paging, url, page, headers, done);
-      if (next === undefined && done.pages === 1) this.checkAlone(page, headers);
+      if (next === undefined && done.pages === 1) this.checkSinglePage(page, headers);
       yield page;
       if (next === undefined) return;
       if (done.pages === paging?.max_pages)

@@ -3,7 +3,7 @@ import type { HttpResponse } from '../../core/http.js';
 import type { Endpoint } from './endpoint.js';
 import { LARGEST_PAGE_MB, PAGEABLE, type Page } from './page.js';
 
-/** Joins pages into one file, each as it came, but for a CSV header after the first. Gives the number of records. */
+/** Joins pages into one file, each as it came, keeping only the first CSV header. Gives the number of records. */
 export async function landPages(pages: AsyncIterable<Page>, to: string, see: (page: Page) => void): Promise<number> {
   let records = 0;
   async function* pieces(): AsyncIterable<Buffer | string> {
@@ -40,7 +40,7 @@ export async function landWhole(endpoint: Endpoint, response: HttpResponse, to: 
   const body = await fs.promises.readFile(to);
   if (isEncoded(body)) return undefined;
   const page = endpoint.parse(body);
-  endpoint.checkAlone(page, response.headers);
+  endpoint.checkSinglePage(page, response.headers);
   return page.count;
 }
 

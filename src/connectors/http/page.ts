@@ -2,7 +2,7 @@ import { isLosslessNumber, parse } from 'lossless-json';
 import { redact } from '../../core/secrets.js';
 import type { DocumentSettings } from '../../project/document-schema.js';
 
-/** One answer, understood just far enough to count its records and find the next. It lands as it came. */
+/** One response, parsed just far enough to count its records and find the next page. It lands as it came. */
 export interface Page {
   /** A CSV page's header line. */
   readonly header?: Buffer;
@@ -27,7 +27,7 @@ export function parsePage(body: Buffer, document: DocumentSettings, paged: boole
   const text = body.toString().trim();
   if (text === '') return { content: body, count: 0, records: [] };
   if (document.format === 'json') return jsonPage(body, parseJson(text), document.json_options.records_path, paged);
-  // A broken line is the reader's to quarantine.
+  // A broken line lands too, and is quarantined when the file is read.
   const records = text.split(/\s*\n/).map(parseJson);
   return { content: body, count: records.length, records };
 }

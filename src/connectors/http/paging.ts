@@ -2,7 +2,7 @@ import type { HttpHeaders } from '../../core/http.js';
 import type { Paging } from './feed-settings.js';
 import { leavesOf, type Page, textAt, valueAt } from './page.js';
 
-export interface Progress {
+interface Progress {
   readonly pages: number;
   readonly records: number;
 }
@@ -52,7 +52,7 @@ export function nextPage(
   }
 }
 
-/** What in a first and only page suggests that there are others, which would otherwise be missed without a word. */
+/** The header or field by which a single page points to more pages, which would otherwise be missed silently. */
 export function signOfMore({ wrapper }: Page, headers: HttpHeaders): string | undefined {
   if (linkHeaderNext(headers.link)) return 'a Link header';
   const [sign] = leavesOf(wrapper).filter(([name, value]) =>

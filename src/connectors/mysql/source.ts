@@ -6,6 +6,7 @@ import type { Source } from '../../feeds/ingest/source.js';
 import { ADVICE, type Column, type Dialect, type Driver, type Snapshot } from '../shared/database/driver.js';
 import type { DatabaseConnection } from '../shared/database/settings.js';
 import { databaseSource } from '../shared/database/source.js';
+import { csvField } from '../shared/extraction.js';
 
 /** Values as the server sent them, so that none passes through a JavaScript number or date. */
 type Row = readonly (Buffer | null)[];
@@ -34,7 +35,8 @@ const CODES: Readonly<Record<string, string>> = {
   HANDSHAKE_NO_SSL_SUPPORT: ADVICE.tls,
 };
 
-const PASSING = /CONNECTION_LOST|CON_COUNT|USER_CONNECTIONS|SERVER_SHUTDOWN|LOCK_DEADLOCK|LOCK_WAIT|DEF_CHANGED/;
+const TRANSIENT_CODES =
+  /CONNECTION_LOST|CON_COUNT|USER_CONNECTIONS|SERVER_SHUTDOWN|LOCK_DEADLOCK|LOCK_WAIT|DEF_CHANGED/;
 
 const dialect: Dialect = {
   quote: (identifier) => mysql.escapeId(identifier, true),
@@ -71,7 +73,8 @@ export const driver: Driver = {
       end: () => line.wait(connection.promise().end()),
     };
   },
-  isPassing: (error) => PASSING.test(codeOf(error)) || /Connection was killed|in closed state/.test(error.message),
+  isPassing: (error) =>
+    TRANSIENT_CODES.test(codeOf(error)) || /Connection was killed|in closed state/.test(error.message),
   advise(error): string | undefined {
     if (/self.signed|unable to (verify|get)/.test(error.message)) return 'give its authority in ca_file';
     return CODES[codeOf(error)];
@@ -113,8 +116,4 @@ function printerFor({ columnType = 0, characterSet }: FieldPacket): (value: Buff
   if (columnType === Types.BIT) return (value) => String(BigInt(`0x0${value.toString('hex')}`));
   if (columnType >= FIRST_STRING_TYPE && characterSet === BINARY_CHARSET) return (value) => value.toString('hex');
   return (value) => csvField(value.toString());
-}
-
-function csvField(value: string): string {
-  return /[",\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
 }

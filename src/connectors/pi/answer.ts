@@ -50,10 +50,11 @@ export function contentOf(url: URL, { Status: status = 0, Headers, Content: cont
     return status === 404 || status === 410 ? new MissingError(error.message) : error;
   }
   if (!isFields(content)) return fault(status, 'not JSON', 'base_url should end in /piwebapi');
-  const { WebException: broke, Items: items } = content;
-  if (isFields(broke)) return fault(Number(broke.StatusCode) || 500, errorsOf(broke) ?? 'the answer broke off');
-  const spoiled = [content, ...(Array.isArray(items) ? items : [])].find((part) => part?.Errors && errorsOf(part));
-  return spoiled ? fault(500, `inside a ${status}: ${errorsOf(spoiled)}`) : content;
+  const { WebException: exception, Items: items } = content;
+  if (isFields(exception))
+    return fault(Number(exception.StatusCode) || 500, errorsOf(exception) ?? 'the answer broke off');
+  const failed = [content, ...(Array.isArray(items) ? items : [])].find((part) => part?.Errors && errorsOf(part));
+  return failed ? fault(500, `inside a ${status}: ${errorsOf(failed)}`) : content;
 }
 
 /** An answer without a list is never taken for an empty one. */

@@ -5,7 +5,7 @@ import { ApiClient, NOT_FOUND_ADVICE } from '../shared/api-client.js';
 import { contentOf, type Fields, itemsOf, orThrow, parseAnswer, type Reply } from './answer.js';
 import type { PiConnection } from './settings.js';
 
-export type Query = Readonly<Record<string, string | number | boolean>>;
+type Query = Readonly<Record<string, string | number | boolean>>;
 
 export interface Resource {
   /** Under base_url. */
@@ -49,7 +49,7 @@ export class PiClient {
     return retry(this.#retrying, () => this.#send(this.#urlOf(resource)));
   }
 
-  /** Each resource's content, or its own fault. Only the requests that met a passing fault are sent again. */
+  /** Each resource's content, or its own fault. Only the requests that met a transient fault are sent again. */
   async getAll(resources: readonly Resource[]): Promise<(Fields | Error)[]> {
     const { batch_size } = this.connection;
     const results: (Fields | Error)[] = [];
@@ -99,7 +99,7 @@ export class PiClient {
   async #batch(urls: readonly URL[]): Promise<(Fields | Error)[]> {
     const results: (Fields | Error)[] = [];
     let open = [...urls.entries()];
-    let passing: unknown;
+    let transient: unknown;
     try {
       await retry(this.#retrying, async () => {
         const requests = open.map(([index, url]) => [index, { Method: 'GET', Resource: url.href }]);
@@ -109,11 +109,11 @@ export class PiClient {
           results[index] = reply ? contentOf(url, reply) : new TransientError('the batch came back without its answer');
         }
         open = open.filter(([index]) => isTransient(results[index]));
-        passing = open[0] && results[open[0][0]];
-        if (passing) throw passing;
+        transient = open[0] && results[open[0][0]];
+        if (transient) throw transient;
       });
     } catch (error) {
-      if (!passing || (error as Error).cause !== passing) throw error;
+      if (!transient || (error as Error).cause !== transient) throw error;
     }
     return results;
   }
@@ -121,7 +121,7 @@ export class PiClient {
   async #send(url: URL, body?: string): Promise<Fields> {
     const request = { url, body, method: body ? 'POST' : 'GET', usual: HEADERS, signal: this.#retrying.signal };
     const response = await this.#api.get(request).catch((error: unknown) => {
-      throw isTransient(error) ? error : new Error(advised(messageOf(error)));
+      throw isTransient(error) ? error : new Error(withPiAdvice(messageOf(error)));
     });
     const content = parseAnswer(await readBody(response, LARGEST_ANSWER_MB, '; lower page_size or batch_size'));
     return orThrow(contentOf(url, { Status: response.status, Content: content }));
@@ -136,7 +136,7 @@ export class PiClient {
   }
 }
 
-function advised(message: string): string {
+function withPiAdvice(message: string): string {
   const own = message.replace(NOT_FOUND_ADVICE, 'base_url should end in /piwebapi');
   return / answered 401/.test(own) ? `${own}. Kerberos is not supported: the server must allow Basic or Bearer` : own;
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises';
 import type { Inbox } from '../../feeds/ingest/source.js';
+import { csvField } from '../shared/extraction.js';
 import { before, DAY_MS, earlier, type Instant, instantAt } from './time.js';
 
 /** What a PI feed remembers between runs. */
@@ -47,9 +48,7 @@ export function deliver<State>(inbox: Inbox, { read, columns, run }: Extraction<
 export type Cell = string | number | boolean | null | undefined;
 
 export function csvLine(cells: readonly Cell[]): string {
-  return cells
-    .map((cell) => (typeof cell === 'string' && /[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell))
-    .join(',');
+  return cells.map((cell) => (typeof cell === 'string' ? csvField(cell) : cell)).join(',');
 }
 
 /** How far something has been read. */
@@ -64,7 +63,7 @@ export interface Window {
   readonly look_back: number;
 }
 
-/** The offset counts only at first and when it is raised, so a pause of any length leaves no gap. */
+/** The offset applies only on the first run and when it is raised, so a pause of any length leaves no gap. */
 export function startOf(last: Progress | undefined, { start_offset_days, look_back }: Window, now: number): Instant {
   const first = instantAt(now - start_offset_days * DAY_MS);
   if (!last) return first;

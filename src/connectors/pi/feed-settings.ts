@@ -4,12 +4,12 @@ import type { Feed } from '../../project/feeds.js';
 import type { FeedBlock, FeedProblem } from '../../project/registry.js';
 import { plainCsvProblems } from '../shared/feed-checks.js';
 
-const USUAL_OFFSET_DAYS = 30;
+const DEFAULT_OFFSET_DAYS = 30;
 const LONGEST_OFFSET_DAYS = 20_000;
 
 const startOffsetDays = positiveCount
   .pipe(z.number().max(LONGEST_OFFSET_DAYS, `must be ${LONGEST_OFFSET_DAYS} or less`))
-  .default(USUAL_OFFSET_DAYS)
+  .default(DEFAULT_OFFSET_DAYS)
   .describe('How far back the first run reads. Raising it reads the earlier days too');
 
 const lookBack = duration
@@ -18,7 +18,7 @@ const lookBack = duration
 
 const databases = list.default([]).describe('AF databases. By default all but Configuration');
 
-export const piSchema = z.discriminatedUnion(
+const piSchema = z.discriminatedUnion(
   'read',
   [
     strict({

@@ -71,8 +71,8 @@ export async function readFrames(
   const others = await client.getAll(
     watched.filter((webId) => !seen.has(webId)).map((webId) => ({ path: `eventframes/${webId}`, query: STABLE_IDS })),
   );
-  const standing = others.filter((answer) => !(answer instanceof MissingError)).map((answer) => orThrow(answer));
-  const frames = distinct([...found, ...(standing as unknown as EventFrame[])]);
+  const existing = others.filter((answer) => !(answer instanceof MissingError)).map((answer) => orThrow(answer));
+  const frames = distinct([...found, ...(existing as unknown as EventFrame[])]);
   if (frames.length === 0) return [];
 
   const elementIds = new Map((await elementsOf(server, database)).map(({ WebId, Id }) => [WebId, Id]));

@@ -6,13 +6,13 @@ import { distinct, type PiServer, type Point } from './servers.js';
 import { type TagProgress, TagReader } from './tag-reader.js';
 import { type TimedValue, VALUE_COLUMNS } from './values.js';
 
-type Notes = Pick<Inbox, 'fail' | 'warn'>;
+type Reporter = Pick<Inbox, 'fail' | 'warn'>;
 
-export async function findTags(server: PiServer, patterns: readonly string[], notes: Notes): Promise<Point[]> {
+export async function findTags(server: PiServer, patterns: readonly string[], reporter: Reporter): Promise<Point[]> {
   const found = await server.points(patterns);
   for (const pattern of patterns.filter((_pattern, index) => found[index]?.length === 0)) {
-    if (/[*?]/.test(pattern)) notes.warn(`no tag matches ${pattern}`);
-    else notes.fail(pattern, new Error('the server has no such tag for these credentials; correct pi.tags'));
+    if (/[*?]/.test(pattern)) reporter.warn(`no tag matches ${pattern}`);
+    else reporter.fail(pattern, new Error('the server has no such tag for these credentials; correct pi.tags'));
   }
   return distinct(found.flat());
 }
@@ -21,7 +21,7 @@ export async function findTags(server: PiServer, patterns: readonly string[], no
 export function recordedValues(
   server: PiServer,
   settings: PiReading<'recorded'>,
-  notes: Notes,
+  reporter: Reporter,
 ): Extraction<Record<string, TagProgress>> {
   const { client, now } = server;
   const { batch_size, page_size } = client.connection;
@@ -30,7 +30,7 @@ export function recordedValues(
     columns: VALUE_COLUMNS,
     async run(last, write): Promise<Record<string, TagProgress>> {
       const progress = { ...last };
-      const waiting = (await findTags(server, settings.tags, notes))
+      const waiting = (await findTags(server, settings.tags, reporter))
         .map((point) => new TagReader(point, last?.[point.WebId], { ...settings, page_size, now }))
         .filter(({ isDone }) => !isDone);
       while (waiting.length > 0) {
@@ -41,7 +41,7 @@ export function recordedValues(
           try {
             lines = reader.take(itemsOf<TimedValue>(orThrow(answers[index])));
           } catch (error) {
-            notes.fail(reader.point.Name, error);
+            reporter.fail(reader.point.Name, error);
           }
           await write(lines ?? []);
           if (lines && !reader.isDone) waiting.unshift(reader);

@@ -1,7 +1,7 @@
 import { messageOf, plural } from '../../core/diagnostics.js';
 import { limiter } from '../../core/limit.js';
 import type { Finding, Inbox, Source } from '../../feeds/ingest/source.js';
-import type { Feed } from '../../project/feeds.js';
+import { settingsOf } from '../shared/extraction.js';
 import { orThrow } from './answer.js';
 import { connect, type PiSession } from './connect.js';
 import { deliver } from './delivery.js';
@@ -13,7 +13,7 @@ import type { PiServer } from './servers.js';
 import type { PiConnection } from './settings.js';
 
 export function piSource(connection: PiConnection, projectDir: string): Source {
-  const inTurn = limiter(connection.max_connections);
+  const limited = limiter(connection.max_connections);
   let session: Promise<PiSession> | undefined;
   // All inboxes of a run share one signal.
   async function open(signal?: AbortSignal): Promise<PiServer> {
@@ -21,10 +21,10 @@ export function piSource(connection: PiConnection, projectDir: string): Source {
     return (await session).server;
   }
   return {
-    collect: (inbox) => inTurn(async () => collect(await open(inbox.signal), inbox)),
+    collect: (inbox) => limited(async () => collect(await open(inbox.signal), inbox)),
     async check(feed): Promise<Finding> {
       const server = await open();
-      if (feed) return checkFeed(server, settingsOf(feed));
+      if (feed) return checkFeed(server, settingsOf(feed, 'pi'));
       const { Name } = await server.server('data_server');
       return { message: connection.simulate ? `simulated, as ${Name}` : `signed in, and found ${Name}` };
     },
@@ -32,13 +32,8 @@ export function piSource(connection: PiConnection, projectDir: string): Source {
   };
 }
 
-function settingsOf({ name, source }: Feed): PiSettings {
-  if (!source.pi) throw new Error(`${name} has no pi settings`);
-  return source.pi;
-}
-
 function collect(server: PiServer, inbox: Inbox): Promise<void> {
-  const settings = settingsOf(inbox.feed);
+  const settings = settingsOf(inbox.feed, 'pi');
   switch (settings.read) {
     case 'recorded':
       return deliver(inbox, recordedValues(server, settings, inbox));
@@ -60,12 +55,12 @@ async function checkFeed(server: PiServer, settings: PiSettings): Promise<Findin
     const names = databases.map(({ Name }) => Name).join(', ');
     return { message: `reads ${names || 'no AF database'}`, doubtful: databases.length === 0 };
   }
-  const [faults, doubts]: [string[], string[]] = [[], []];
+  const [failures, warnings]: [string[], string[]] = [[], []];
   const points = await findTags(server, settings.tags, {
-    fail: (name, error) => faults.push(`${name}: ${messageOf(error)}`),
-    warn: (message) => doubts.push(message),
+    fail: (name, error) => failures.push(`${name}: ${messageOf(error)}`),
+    warn: (message) => warnings.push(message),
   });
-  if (faults.length > 0) throw new Error(faults.join('\n'));
+  if (failures.length > 0) throw new Error(failures.join('\n'));
   await tryOne(points.slice(0, 1).map(({ WebId }) => `streams/${WebId}/recorded`));
-  return { message: [`found ${plural(points.length, 'tag')}`, ...doubts].join('\n'), doubtful: doubts.length > 0 };
+  return { message: [`found ${plural(points.length, 'tag')}`, ...warnings].join('\n'), doubtful: warnings.length > 0 };
 }

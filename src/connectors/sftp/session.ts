@@ -43,7 +43,7 @@ export class SftpSession {
       send(this.login.sftp, (error, result) => {
         if (!this.#open.delete(reject)) return;
         this.#silence.refresh();
-        // An error without a status is the library's word that the channel is gone.
+        // The library reports a lost channel as an error without a status.
         if (error) reject('code' in error ? error : new TransientError(`the connection broke off (${error.message})`));
         else resolve(result as T);
       });

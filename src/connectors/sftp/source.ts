@@ -1,11 +1,11 @@
 import { retry } from '../../core/retry.js';
 import { onAbort } from '../../core/silence.js';
 import type { Source } from '../../feeds/ingest/source.js';
-import { fileSource } from '../shared/file-store.js';
+import { fileSource } from '../shared/file-source.js';
+import { sftpFiles, type WithSession } from './files.js';
 import { logIn, peerOf } from './login.js';
 import { SftpSession } from './session.js';
 import type { SftpConnection } from './settings.js';
-import { sftpStore, type WithSession } from './store.js';
 
 export function sftpSource(connection: SftpConnection, projectDir: string): Source {
   let current: SftpSession | undefined;
@@ -31,7 +31,7 @@ export function sftpSource(connection: SftpConnection, projectDir: string): Sour
       });
 
   return fileSource(
-    (inbox) => sftpStore(connection, sessionFor(inbox?.signal), inbox),
+    (inbox) => sftpFiles(connection, sessionFor(inbox?.signal), inbox),
     () => current?.end(),
   );
 }

@@ -13,8 +13,8 @@ import { basicHeader, TokenSource } from '../../core/oauth.js';
 import { registerSecret } from '../../core/secrets.js';
 import type { HttpConnection } from './api-settings.js';
 
-export interface ApiRequest extends HttpRequest {
-  /** Headers that give way to any that the user set. */
+interface ApiRequest extends HttpRequest {
+  /** Default headers, which the user's own override. */
   readonly usual?: HttpHeaders;
 }
 
@@ -23,7 +23,7 @@ export const NOT_FOUND_ADVICE = 'check base_url and api.path';
 const REDIRECTS = [301, 302, 303, 307, 308];
 const MOST_REDIRECTS = 5;
 
-/** Speaks to one API. Credentials and configured headers go to the origin of base_url, and to no other. */
+/** A client for one API. Credentials and configured headers go to the origin of base_url, and to no other. */
 export class ApiClient {
   readonly #http: HttpClient;
   readonly #base: URL;

@@ -4,7 +4,7 @@ import { retry, TransientError } from '../../core/retry.js';
 import type { Fetched, Inbox, ListedFile, Source } from '../../feeds/ingest/source.js';
 import type { NetworkSettings } from '../../project/network-schema.js';
 import { type Bucket, listObjects, type StoredObject } from './bucket.js';
-import { type FileStore, fileSource, leaveForLater } from './file-store.js';
+import { type FileAccess, fileSource, leaveForLater } from './file-source.js';
 
 type ListedObject = ListedFile & StoredObject;
 type Settings = NetworkSettings & { readonly path: string };
@@ -13,7 +13,7 @@ export function bucketSource(bucket: Bucket, settings: Settings): Source {
   return fileSource((inbox) => bucketFiles(bucket, settings, inbox), bucket.close);
 }
 
-function bucketFiles(bucket: Bucket, settings: Settings, inbox?: Inbox): FileStore<ListedObject> {
+function bucketFiles(bucket: Bucket, settings: Settings, inbox?: Inbox): FileAccess<ListedObject> {
   const options = { ...settings, signal: inbox?.signal };
   const prefixOf = (folder: string): string => posix.join('/', settings.path, folder, '/').slice(1);
 

@@ -20,7 +20,7 @@ export interface StoredObject {
   readonly modifiedAt: Date;
 }
 
-export interface PageRequest {
+interface PageRequest {
   readonly prefix: string;
   readonly recursive: boolean;
   readonly marker?: string;

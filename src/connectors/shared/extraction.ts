@@ -3,7 +3,7 @@ import type { Feed } from '../../project/feeds.js';
 import { formatMark, type Mark, parseMark } from './watermark.js';
 
 /** What an incremental feed remembers between runs. */
-export interface Cursor {
+interface Cursor {
   /** A digest of what was asked for. When that changes, the feed starts over. */
   readonly scope: string;
   /** The highest value extracted. */
@@ -12,7 +12,7 @@ export interface Cursor {
   readonly overlap?: string;
 }
 
-/** Loading the project has made sure that a feed on such a connection has its block. */
+/** A feed's block of settings. Loading the project has already checked that it is there. */
 export function settingsOf<Block extends keyof Feed['source']>(
   feed: Feed,
   block: Block,
@@ -23,7 +23,7 @@ export function settingsOf<Block extends keyof Feed['source']>(
 }
 
 export function lastHigh(inbox: Pick<Inbox, 'cursor'>, scope: string): Mark | undefined {
-  // A cursor that another kind of source left is none of ours.
+  // The feed may have read from another kind of source before, whose cursor has another form.
   const cursor: Partial<Cursor> = inbox.cursor?.startsWith('{"scope"') ? JSON.parse(inbox.cursor) : {};
   return cursor.scope === scope && cursor.high !== undefined ? parseMark(cursor.high) : undefined;
 }
@@ -33,9 +33,9 @@ export function cursorText(scope: string, high: Mark | undefined, overlap?: stri
 }
 
 /**
- * An extraction is one delivery, so the lines of a document never part and half of one never counts. It is named for
- * its start: asking the same again gives the same name, and the same bytes are then dropped. A feed with a
- * file date takes daily snapshots, so its extractions are also named for the day.
+ * An extraction is one delivery, so a document's lines land together or not at all. It is named for its start, so a
+ * repeat gets the same name and is dropped if its bytes are the same. A feed with a file date takes daily snapshots,
+ * so its extractions are also named for the day.
  */
 export function extractionFile({ contract, source }: Feed, start?: Mark): ListedFile {
   const now = new Date();
@@ -48,7 +48,11 @@ export function extractionFile({ contract, source }: Feed, start?: Mark): Listed
   };
 }
 
-/** No records is news only where each delivery replaces the last. */
+/** An empty extraction lands only where each delivery replaces the last. */
 export function extracted({ contract }: Feed, records: number | undefined, cursor?: string): Fetched {
   return records === 0 && contract.cdc.mode !== 'latest_file' ? { discard: true } : { cursor };
+}
+
+export function csvField(value: string): string {
+  return /[",\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
 }

@@ -1,7 +1,7 @@
 import type { NonEmpty } from '../../core/collections.js';
 import type { Alert, AlertEvent } from '../../store/state/alerts.js';
 
-/** The alerts of one rule to which the same happened at once. They travel together, so an outage is one message. */
+/** The alerts of one rule that had the same event at the same time. They are sent together, so an outage is one message. */
 export interface Message {
   readonly event: AlertEvent;
   readonly alerts: NonEmpty<Alert>;

@@ -8,7 +8,7 @@ export type Mark =
 
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.\d+)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 const HOUR_MS = 3_600_000;
-const USUAL_LOOK_BACK = { time: 10 * 60_000, number: 1000 } as const;
+const DEFAULT_LOOK_BACK = { time: 10 * 60_000, number: 1000 } as const;
 
 export function parseMark(text: string): Mark | undefined {
   const [, whole, fraction] = /^(-?\d{1,65})(\.\d+)?$/.exec(text) ?? [];
@@ -21,7 +21,7 @@ export function parseMark(text: string): Mark | undefined {
 /** Where the next extraction starts, inclusive. The overlap catches what was committed late or at the same instant. */
 export function lookBackFrom(mark: Mark, lookBack: LookBack): Mark {
   checkLookBack(mark.kind, lookBack);
-  const amount = lookBack?.amount ?? USUAL_LOOK_BACK[mark.kind];
+  const amount = lookBack?.amount ?? DEFAULT_LOOK_BACK[mark.kind];
   if (mark.kind === 'time') {
     const back = amount + (mayRepeat(mark) ? HOUR_MS : 0);
     return { ...mark, value: Math.max(mark.value - back, Math.min(mark.value, 0)) };

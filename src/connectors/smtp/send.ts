@@ -21,7 +21,7 @@ export async function sendEmail(
   if (tls === 'none' && password !== undefined && !isLoopback(host))
     throw new Error('a password is not sent without TLS; remove "tls: none"');
   const peer = `${host}:${port}`;
-  // The socket is ours, because the library cannot be told to stop.
+  // We open the socket ourselves, because the library cannot abort a send.
   const socket = await connect(connection, peer, signal);
   const stopListening = onAbort(signal, (reason) => socket.destroy(reason));
   try {

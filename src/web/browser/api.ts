@@ -36,7 +36,7 @@ const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout
 interface Following {
   /** Asks again after this long, whatever the version. */
   readonly everyMs?: number;
-  /** Shows the answer for the path before, until this one's is here. */
+  /** Keeps showing the previous path's answer until the new one arrives. */
   readonly keepsLast?: boolean;
 }
 
@@ -65,7 +65,7 @@ export function useFetch<T>(path: string | undefined, version: unknown, followin
         });
         const took = performance.now() - began;
         const due = began + Math.min(everyMs, next.error ? 10_000 : Infinity);
-        // Under watch there is a publication a second, and a slow page must leave the machine to the runs.
+        // `watch` may publish every second, and reloading a slow page that often would hold up its runs.
         await pause(Math.min(3 * took, 30_000));
         const isFresh = (): boolean => document.hidden || (latest.current === asked && performance.now() < due);
         while (!signal.aborted && isFresh()) await pause(100);

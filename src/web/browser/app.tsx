@@ -27,7 +27,7 @@ export function App(): VNode {
       setSearching(true);
     }
     addEventListener('keydown', onKeyDown);
-    // "5 minutes ago" must not stand still.
+    // Renders again now and then, to update times such as "5 minutes ago".
     const clock = setInterval(() => setTick(Date.now()), 20_000);
     return () => {
       removeEventListener('keydown', onKeyDown);

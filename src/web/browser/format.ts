@@ -1,4 +1,4 @@
-// Amounts arrive as text and stay text. Only where a chart puts a mark is worked out with doubles.
+// Amounts arrive as text and stay text. Doubles are used only for positions in a chart.
 
 const DECIMAL = /^(-?)(\d+)(?:\.(\d+))?$/;
 

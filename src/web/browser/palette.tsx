@@ -7,7 +7,7 @@ import { go, href } from './router.js';
 
 const MOST_SHOWN = 12;
 
-export interface Choice {
+interface Choice {
   readonly label: string;
   readonly hint: string;
   readonly link: string;

@@ -17,7 +17,7 @@ export function restoreTheme(): void {
 export function switchTheme(): void {
   const system = matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light';
   const next = (root.style.colorScheme || system) === 'dark' ? 'light' : 'dark';
-  // Back at the system's own, the page follows the system again.
+  // Choosing the system's theme clears the choice, so the page follows the system again.
   root.style.colorScheme = next === system ? '' : next;
   withStorage((storage) => storage.setItem(KEY, root.style.colorScheme));
 }

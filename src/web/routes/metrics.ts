@@ -6,7 +6,7 @@ import type { Health } from './health.js';
 
 type Sample = readonly [labels: Readonly<Record<string, string>>, value: number | null | undefined];
 
-/** One metric in Prometheus's text format. A value that is not known has no sample, since 0 would be a claim. */
+/** One metric in Prometheus's text format. A value that is not known has no sample, since 0 would be read as a measurement. */
 function metric(name: string, help: string, samples: readonly Sample[]): string {
   const lines = samples.flatMap(([labels, value]) => {
     const pairs = Object.entries(labels).map(

@@ -52,7 +52,7 @@ export type Refusal = z.output<typeof refusalSchema>;
 export type Reject = z.output<typeof rejectSchema>;
 export type Cause = z.output<typeof causeSchema>;
 
-/** A reason without the number of the row that it blames. */
+/** A reason without the number of the row that it refers to. */
 const CAUSE = String.raw`regexp_replace(reason, '^row \d+ ', 'another row ')`;
 
 export const rejectRoutes: readonly Route[] = [

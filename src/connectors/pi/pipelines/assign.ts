@@ -11,7 +11,7 @@ export interface Tag {
   readonly volume: number;
 }
 
-export interface Pipeline {
+interface Pipeline {
   /** Its feed key, such as pipeline3. */
   readonly name: string;
   readonly group?: string;

@@ -12,7 +12,7 @@ export interface PlanRequest {
   readonly limits: Limits;
 }
 
-export interface Plan {
+interface PipelinePlan {
   readonly pipelines: readonly Assignment[];
   readonly warnings: readonly string[];
 }
@@ -45,7 +45,7 @@ export async function planPipelines(
   feeds: readonly Feed[],
   connection: string,
   request: PlanRequest,
-): Promise<Plan> {
+): Promise<PipelinePlan> {
   const warnings: string[] = [];
   const own = pipelineFeeds(feeds, connection);
   const patterns = [...new Set([...request.wanted.map(({ pattern }) => pattern), ...own.flatMap(tagsOf)])];

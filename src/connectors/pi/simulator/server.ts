@@ -8,7 +8,7 @@ import { found, Parameters, Rejection } from './request.js';
 import { ROUTES } from './routes.js';
 import type { SimulatedSystem } from './system.js';
 
-export interface ServerOptions {
+interface ServerOptions {
   /** The Authorization header to insist on. */
   readonly authorization?: string;
   /** MaxReturnedItemsPerCall. */
@@ -17,7 +17,7 @@ export interface ServerOptions {
   readonly intercept?: (url: URL, reply: Reply) => Reply | undefined;
 }
 
-export interface PiSimulator {
+interface PiSimulator {
   readonly url: string;
   close(): void;
 }

@@ -6,7 +6,7 @@ import type { Column, Snapshot } from './driver.js';
 import type { DatabaseSettings } from './feed-settings.js';
 
 /** The SQL that reads one feed, bound to the columns that the server reports. */
-export interface Plan {
+interface FeedQueries {
   readonly columns: readonly Column[];
   /** Every row, or those at or after `start`. */
   rows(start?: Mark): string;
@@ -17,7 +17,7 @@ export interface Plan {
   };
 }
 
-export async function planFeed(feed: Feed, settings: DatabaseSettings, snapshot: Snapshot): Promise<Plan> {
+export async function queriesFor(feed: Feed, settings: DatabaseSettings, snapshot: Snapshot): Promise<FeedQueries> {
   const { table = '', order_by, incremental } = settings;
   const { quote, digest } = snapshot.dialect;
   const query = settings.query?.replace(/;[\s;]*(--.*\s*)?$/, '');
@@ -35,7 +35,7 @@ export async function planFeed(feed: Feed, settings: DatabaseSettings, snapshot:
   checkLookBack(kind, incremental.look_back);
   const mark = quote(name);
   const key = (incremental.document_key ?? documentKey(feed, columns)).map((part) => quoted('document_key', part));
-  // Nothing tells when a row without a mark changed, so it is always taken.
+  // A row with NULL in the column may have changed at any time, so it is always extracted.
   const since = (start: Mark): string => `(${mark} >= ${literal(start)} or ${mark} is null)`;
 
   function rows(start?: Mark): string {

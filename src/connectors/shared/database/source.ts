@@ -10,13 +10,13 @@ import { lookBackFrom, type Mark, parseMark } from '../watermark.js';
 import { withSnapshot } from './connect.js';
 import type { Driver, Snapshot } from './driver.js';
 import type { DatabaseSettings } from './feed-settings.js';
-import { columnNamed, findColumn, planFeed } from './plan.js';
+import { columnNamed, findColumn, queriesFor } from './plan.js';
 import type { DatabaseConnection } from './settings.js';
 
 export function databaseSource(connection: DatabaseConnection, driver: Driver, projectDir: string): Source {
-  const inTurn = limiter(connection.max_connections);
+  const limited = limiter(connection.max_connections);
   const read = <T>(signal: AbortSignal | undefined, work: (snapshot: Snapshot) => Promise<T>): Promise<T> =>
-    inTurn(() =>
+    limited(() =>
       retry({ ...connection, signal }, () => withSnapshot({ connection, driver, projectDir }, signal, work)),
     );
   return {
@@ -35,7 +35,7 @@ export function databaseSource(connection: DatabaseConnection, driver: Driver, p
 
 async function extract(inbox: Inbox, settings: DatabaseSettings, database: string, snapshot: Snapshot): Promise<void> {
   const { table, query, incremental } = settings;
-  const { rows, watermark } = await planFeed(inbox.feed, settings, snapshot);
+  const { rows, watermark } = await queriesFor(inbox.feed, settings, snapshot);
   const startAfter = (high?: Mark): Mark | undefined => high && lookBackFrom(high, incremental?.look_back);
   const scope = digest(JSON.stringify([database, table, query, incremental?.column]));
   let cursor: string | undefined;
@@ -51,7 +51,7 @@ async function extract(inbox: Inbox, settings: DatabaseSettings, database: strin
 }
 
 async function checkFeed(feed: Feed, settings: DatabaseSettings, snapshot: Snapshot): Promise<Finding> {
-  const { columns } = await planFeed(feed, settings, snapshot);
+  const { columns } = await queriesFor(feed, settings, snapshot);
   for (const { mapping } of feed.transform ? [] : feed.columns) {
     const names = mapping.default === undefined ? deliveredNames(mapping) : [];
     const name = names.find((one) => findColumn(columns, one)) ?? names[0];

@@ -15,7 +15,7 @@ interface ChartProps {
   /** Every series of every split, so that each keeps its colour. */
   readonly names: readonly (string | null)[];
   readonly asTable?: boolean;
-  /** For a series that is no colour's own, such as what did not match. */
+  /** For a series that gets no colour of the palette, such as the unmatched rows. */
   readonly greyed?: string;
   /** The values are rounded percentages of each x. */
   readonly isShares?: boolean;

@@ -9,7 +9,7 @@ export interface Series {
   readonly values: readonly (string | null | undefined)[];
 }
 
-export interface PlotProps {
+interface PlotProps {
   readonly type: 'bar' | 'line';
   readonly isStacked: boolean;
   readonly isShares?: boolean;

@@ -22,7 +22,7 @@ export interface Axis {
   readonly labels: readonly string[];
 }
 
-/** Times are spaced as they lie, so an hour without rows shows as a gap. Anything else is spaced evenly. */
+/** Times are spaced to scale, so an hour without rows shows as a gap. Anything else is spaced evenly. */
 export function axisOver(values: readonly (string | null)[], type: string, hasBars = false): Axis {
   const texts = values.map((value) => value ?? 'null');
   const times = texts.map((text) =>

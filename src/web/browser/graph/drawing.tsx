@@ -6,7 +6,7 @@ export interface Shape extends Vertex {
   readonly title: string;
   readonly caption: string;
   readonly layer: string;
-  /** Marks trouble. */
+  /** Set for a node with a warning or a failure. */
   readonly tone?: Tone;
 }
 
@@ -15,7 +15,7 @@ function shortened(text: string, most: number): string {
   return text.length <= most ? text : `${text.slice(0, most / 2 - 3)}…${text.slice(-most / 2 - 2)}`;
 }
 
-/** From some way off, the name is larger and takes both lines. */
+/** When zoomed out, the name is larger and takes both lines. */
 function Label({ title, caption, isLarge }: Pick<Shape, 'title' | 'caption'> & { isLarge: boolean }): VNode {
   if (!isLarge)
     return (

@@ -17,7 +17,7 @@ interface GraphProps {
   readonly shapes: readonly Shape[];
   /** The one that a click or the arrow keys picked, for a page that keeps it. */
   readonly chosen?: string;
-  /** Without `onChoose`: the one to start from. A click then opens another. */
+  /** The node that is chosen at first, if there is no `onChoose`. A click then opens a node. */
   readonly marked?: string;
   readonly lit?: ReadonlySet<string>;
   /** Without this, the wheel is left to scroll the page. */
@@ -72,7 +72,7 @@ export function GraphView({ label, shapes, marked, lit, fillsPage, onOpen, ...pr
   useLayoutEffect(() => setOwn(undefined), [marked]);
   const chosen = props.chosen ?? own ?? marked;
   const onChoose = props.onChoose ?? setOwn;
-  // A new status must not move the view, so only another structure is laid out again.
+  // A new status must not move the view, so the layout is redone only when nodes or edges change.
   const structure = useMemo(() => JSON.stringify(shapes.map(({ id, parents }) => [id, parents])), [shapes]);
   const layout = useMemo(() => layOut(shapes), [structure]);
 

@@ -69,7 +69,7 @@ export function lineageOf<Item extends Shape>(shapes: readonly Item[], id: strin
   return shapes.filter((shape) => related.has(shape.id));
 }
 
-export interface ColumnShape extends Shape {
+interface ColumnShape extends Shape {
   readonly node: CatalogueNode;
   readonly column: CatalogueColumn;
 }

@@ -11,7 +11,7 @@ import { changed, go, href, type Place } from '../router.js';
 
 const schemaOf = ({ name }: CatalogueNode): string => name.split(/[.:]/)[0] ?? '';
 
-// What people read comes first, and what feeds it last.
+// The tables that people query come first, and their sources last.
 const FIRST = ['gold', 'silver'];
 const LAST = ['standard', 'bronze', 'feed', 'ops'];
 

@@ -23,7 +23,7 @@ export interface PageEntry {
   isOffered?(site: SiteInfo): boolean;
 }
 
-/** Those of the group Project need no rows, and are the static site. */
+/** The pages of the group Project need no data, and make up the static site. */
 export const PAGES: readonly PageEntry[] = [
   { name: 'health', label: 'Health', group: 'Pipeline', View: HealthPage },
   { name: 'runs', label: 'Runs', group: 'Pipeline', View: RunsPage },

@@ -8,7 +8,7 @@ const HAS_PAGE = ['model', 'seed', 'snapshot', 'push'];
 
 const isTrouble = ({ status }: Step): boolean => ['bad', 'warn'].includes(toneOf(status));
 
-/** With more nodes than `most`, it keeps those that had trouble, then the slowest. */
+/** With more nodes than `most`, it keeps those with a warning or failure, then the slowest. */
 export function Timeline({ run, most = Infinity }: { run: RunDetail; most?: number }): VNode {
   if (run.nodes.length === 0)
     return <Empty title="Nothing to do">No model or test had anything new in this run.</Empty>;

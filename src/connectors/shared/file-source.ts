@@ -6,8 +6,8 @@ import type { Fetched, Finding, Inbox, ListedFile, Source } from '../../feeds/in
 import { usualPattern } from '../../formats/registry.js';
 import type { DocumentSettings } from '../../project/document-schema.js';
 
-/** A source that holds files: a folder, a server or a bucket. */
-export interface FileStore<File extends ListedFile = ListedFile> {
+/** How to list and fetch the files of a folder, an SFTP server or a bucket. */
+export interface FileAccess<File extends ListedFile = ListedFile> {
   /** Proves that the root can be reached, and says where it is. */
   reach(): Promise<string>;
   /** The files in a folder under the root, named relative to that folder. */
@@ -28,9 +28,9 @@ const DOWNLOADS_AT_ONCE = 4;
 const OUTAGE_AFTER_FAILURES = 8;
 const FILES_CHECKED = 1000;
 
-/** `open` gives the store as one collection sees it. A check has no inbox. */
+/** `open` is called for each feed that is ingested, and without an inbox for a check. */
 export function fileSource<File extends ListedFile>(
-  open: (inbox?: Inbox) => FileStore<File>,
+  open: (inbox?: Inbox) => FileAccess<File>,
   close?: () => void,
 ): Source {
   return {
@@ -46,7 +46,7 @@ export function fileSource<File extends ListedFile>(
   };
 }
 
-/** Leaves a file that changed or vanished under us for the next run. */
+/** Leaves a file that changed or vanished since it was listed for the next run. */
 export function leaveForLater(inbox: Inbox | undefined, file: ListedFile): Fetched {
   inbox?.warn(`${file.name} is still being written or was moved, so it is left for the next run`);
   return { discard: true };
@@ -57,18 +57,18 @@ function missingFolder(error: unknown): string {
   throw error;
 }
 
-async function collectFiles<File extends ListedFile>(store: FileStore<File>, inbox: Inbox): Promise<void> {
+async function collectFiles<File extends ListedFile>(access: FileAccess<File>, inbox: Inbox): Promise<void> {
   const { document } = inbox.feed.source;
   const { recursive, takes } = selectionOf(document);
-  const files = store.list(document.path, recursive);
+  const files = access.list(document.path, recursive);
   let failuresInARow = 0;
-  // The copies share one listing, so each file goes to one of them.
+  // The workers share one listing, so each file goes to one of them.
   await inParallel(DOWNLOADS_AT_ONCE, async () => {
     for await (const file of files) {
       inbox.signal?.throwIfAborted();
       if (!takes(file.name) || inbox.isUnchanged(file)) continue;
       try {
-        await inbox.receive(file, (to) => store.download(document.path, file, to));
+        await inbox.receive(file, (to) => access.download(document.path, file, to));
         failuresInARow = 0;
       } catch (error) {
         inbox.signal?.throwIfAborted();
@@ -82,16 +82,16 @@ async function collectFiles<File extends ListedFile>(store: FileStore<File>, inb
 }
 
 async function checkFiles<File extends ListedFile>(
-  store: FileStore<File>,
+  access: FileAccess<File>,
   document: DocumentSettings,
 ): Promise<Finding> {
   const { pattern, recursive, takes } = selectionOf(document);
   const files: File[] = [];
-  for await (const file of store.list(document.path, recursive)) if (files.push(file) === FILES_CHECKED) break;
+  for await (const file of access.list(document.path, recursive)) if (files.push(file) === FILES_CHECKED) break;
   const taken = files.filter(({ name }) => takes(name));
   const seen = `${files.length === FILES_CHECKED ? 'the first ' : ''}${plural(files.length, 'file')}`;
   if (taken[0]) {
-    await store.probe(document.path, taken[0]);
+    await access.probe(document.path, taken[0]);
     return { message: `${pattern} takes ${taken.length.toLocaleString('en-US')} of ${seen}` };
   }
   const message = files[0]

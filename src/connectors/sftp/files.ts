@@ -4,13 +4,13 @@ import type { Stats } from 'ssh2';
 import { messageOf } from '../../core/diagnostics.js';
 import { codeOf, TransientError } from '../../core/retry.js';
 import type { Fetched, Inbox, ListedFile } from '../../feeds/ingest/source.js';
-import { type FileStore, leaveForLater, MissingFolder } from '../shared/file-store.js';
+import { type FileAccess, leaveForLater, MissingFolder } from '../shared/file-source.js';
 import { peerOf } from './login.js';
 import { FAILURE, NO_SUCH_FILE, PERMISSION_DENIED, type SftpSession } from './session.js';
 import type { SftpConnection } from './settings.js';
 import { copyRemote, listRemote, statRemote, withRemoteFile } from './transfer.js';
 
-/** Runs work on the shared login, and again on a new one after a passing fault. */
+/** Runs work on the shared login, and again on a new one after a transient fault. */
 export type WithSession = <T>(work: (session: SftpSession) => Promise<T>) => Promise<T>;
 
 interface RemoteFile extends ListedFile {
@@ -22,7 +22,7 @@ interface RemoteFile extends ListedFile {
 const RECENT_MS = 24 * 3_600_000;
 const DEEPEST_FOLDER = 32;
 
-export function sftpStore(connection: SftpConnection, withSession: WithSession, inbox?: Inbox): FileStore<RemoteFile> {
+export function sftpFiles(connection: SftpConnection, withSession: WithSession, inbox?: Inbox): FileAccess<RemoteFile> {
   const pathOf = (...parts: string[]): string => posix.join(connection.path || '.', ...parts);
 
   /** Gives nothing for a path that is not there. */
@@ -71,19 +71,19 @@ export function sftpStore(connection: SftpConnection, withSession: WithSession, 
     }
   }
 
-  /** Whether the file was copied whole and held still meanwhile. */
-  async function copyIfStill(session: SftpSession, path: string, file: RemoteFile, to: string): Promise<boolean> {
-    // Judged while it is open, because some servers archive a file as soon as it has been read and closed.
+  /** Whether the file was copied whole and did not change meanwhile. */
+  async function copyIfStable(session: SftpSession, path: string, file: RemoteFile, to: string): Promise<boolean> {
+    // Checked while it is open, because some servers archive a file as soon as it has been read and closed.
     return withRemoteFile(session, path, async (handle) => {
       const before = await statRemote(session, path);
       if (before.size !== file.size) return false;
       // Some servers list a coarser time than they report for one file, so another time only restarts the wait.
-      const stillSince = signatureOf(before) === file.signature ? file.listedAt : Date.now();
+      const stableSince = signatureOf(before) === file.signature ? file.listedAt : Date.now();
       const copied = await copyRemote(session, handle, file.size, to);
-      // An upload that pauses looks finished, so a recent file has to hold still for a while.
-      const waitMs = connection.stable_for - Math.max(0, Date.now() - stillSince);
-      const old = file.listedAt - before.mtime * 1000 > RECENT_MS;
-      if (!old && waitMs > 0) await sleep(waitMs, undefined, { signal: inbox?.signal });
+      // An upload that pauses looks finished, so a recent file must stay unchanged for a while.
+      const waitMs = connection.stable_for - Math.max(0, Date.now() - stableSince);
+      const isOld = file.listedAt - before.mtime * 1000 > RECENT_MS;
+      if (!isOld && waitMs > 0) await sleep(waitMs, undefined, { signal: inbox?.signal });
       if (signatureOf(await statRemote(session, path)) !== signatureOf(before)) return false;
       if (copied !== file.size) throw new TransientError(`only ${copied} of ${file.size} bytes arrived`);
       return true;
@@ -92,7 +92,7 @@ export function sftpStore(connection: SftpConnection, withSession: WithSession, 
 
   async function download(folder: string, file: RemoteFile, to: string): Promise<Fetched | undefined> {
     const path = pathOf(folder, file.name);
-    const complete = await at(path, (session) => copyIfStill(session, path, file, to));
+    const complete = await at(path, (session) => copyIfStable(session, path, file, to));
     if (complete === undefined) expectUtf8(file.name);
     return complete ? undefined : leaveForLater(inbox, file);
   }
