@@ -38,7 +38,7 @@ it('gives every tag one pipeline within the limits, and moves none when more com
         expect(new Set(own.map(({ group }) => group))).toEqual(new Set([second[index].group]));
       }
     }),
-    { seed: Number(process.env.SEED ?? 7) },
+    { seed: Number(process.env.SEED ?? 7), numRuns: Number(process.env.RUNS ?? 500) },
   );
 });
 

@@ -13,7 +13,9 @@ describe('paging by time', () => {
     const server = await piServer({ tags });
     // Times that differ in the seventh digit only, that repeat, and whose text does not sort.
     const times = ['00', '00.0000001', '00.0000002', '00.001', '00.0010001', '00.5', '01', '59.9999999'];
-    const series = fc.array(fc.nat(times.length - 1), { maxLength: 25 }).map((picks) => picks.sort((a, b) => a - b));
+    const series = fc
+      .array(fc.nat(times.length - 1), { maxLength: 25, size: 'max' })
+      .map((picks) => picks.sort((a, b) => a - b));
     const settings = fc.record({
       page_size: fc.integer({ min: 2, max: 7 }),
       batch_size: fc.integer({ min: 1, max: 3 }),
@@ -35,7 +37,7 @@ describe('paging by time', () => {
         expect(second).toEqual([...b.keys()].slice(b.length - second.length));
         expect(second.length).toBeGreaterThanOrEqual(b.length - split);
       }),
-      { seed: Number(process.env.SEED ?? 7), numRuns: Number(process.env.RUNS ?? 25) },
+      { seed: Number(process.env.SEED ?? 7), numRuns: Number(process.env.RUNS ?? 100) },
     );
   });
 
@@ -160,7 +162,7 @@ describe('faults', () => {
     },
   );
 
-  it('repeats only the requests that met a passing fault', async () => {
+  it('repeats only the requests that met a transient fault', async () => {
     const server = await piServer({ tags: { A: [at('10:00:00', 1)], B: [at('10:00:00', 2)] } });
     const faults = { batch: [429], recorded: [undefined, 503, 429] };
     server.hooks.intercept = (url) => {

@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { testFeed } from './support/feed.js';
 import { httpServer } from './support/http-server.js';
 
@@ -220,7 +220,7 @@ describe('requests', () => {
     const feed = await api(
       (_request, response, n) => (n === 1 ? fault(response) : 'id\nr1\n'),
       {},
-      { document: {}, timeout: '1s' },
+      { document: {}, timeout: '300ms' },
     );
     expect((await feed.collect()).files).toEqual({ 'invoice.csv': 'id\nr1\n' });
   });
@@ -234,12 +234,14 @@ describe('requests', () => {
 
   test.each([false, true])('an interruption stops a request at once (body begun: %s)', async (begun) => {
     const stop = new AbortController();
-    const interrupt = () => setTimeout(() => stop.abort(new Error('interrupted')), 20);
-    const feed = await api(
-      (_, response) => void (begun ? response.write('{', interrupt) : interrupt()),
-      {},
-      { timeout: '1h' },
-    );
+    async function answer(_, response) {
+      if (begun) {
+        response.write('{');
+        await vi.waitUntil(feed.hasBytes, { timeout: 60_000, interval: 5 });
+      }
+      stop.abort(new Error('interrupted'));
+    }
+    const feed = await api(answer, {}, { timeout: '1h' });
     expect((await feed.collect(stop.signal)).error).toBe('interrupted');
   });
 });

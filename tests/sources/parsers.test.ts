@@ -7,7 +7,8 @@ import { tableParts } from '../../src/connectors/shared/database/plan.js';
 import { formatMark, lookBackFrom, parseMark } from '../../src/connectors/shared/watermark.js';
 import { documentSchema } from '../../src/project/document-schema.js';
 
-const holds = (property) => fc.assert(property, { seed: 4 });
+const holds = (property) =>
+  fc.assert(property, { seed: Number(process.env.SEED ?? 4), numRuns: Number(process.env.RUNS ?? 500) });
 const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
 
 test('a time that is stored and looked back from is never later than it should be, in any zone', () => {

@@ -4,7 +4,7 @@ import { backOff, parseRetryAfter, retry, TransientError } from '../../src/core/
 
 const quick = { retries: 2, retry_delay: 1 };
 
-test('a passing fault is tried again', async () => {
+test('a transient fault is tried again', async () => {
   const result = await retry(quick, async (attempt) => {
     if (attempt === 1) throw new TransientError('busy');
     if (attempt === 2) throw Object.assign(new Error('reset'), { code: 'ECONNRESET' });
@@ -44,12 +44,14 @@ test('an interruption ends the wait', async () => {
 });
 
 test('back-off doubles up to a minute, with jitter', () => {
-  const property = fc.property(fc.integer({ min: 1, max: 5000 }), fc.integer({ min: 1, max: 2000 }), (first, n) => {
+  // Past the sixteenth attempt every wait is at the ceiling, so half of the cases come before it.
+  const attempt = fc.oneof(fc.integer({ min: 1, max: 16 }), fc.integer({ min: 17, max: 2000 }));
+  const property = fc.property(fc.integer({ min: 1, max: 5000 }), attempt, (first, n) => {
     const ceiling = Math.min(first * 2 ** (n - 1), 60_000);
     const wait = backOff(first, n);
     return wait >= ceiling / 2 && wait <= ceiling;
   });
-  fc.assert(property, { seed: 1 });
+  fc.assert(property, { seed: 1, numRuns: 1000 });
 });
 
 test.each([

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { Ajv2020 } from 'ajv/dist/2020.js';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { Database } from '../../src/store/duckdb/session.js';
 import { serve } from '../../src/web/server.js';
 import { writeStaticSite } from '../../src/web/static-site.js';
 import { invoice, lines, map, money, TestProject } from '../support/project.js';
@@ -144,9 +145,16 @@ it('stops the query of a request that has left, and locks out no shell', async (
     .write('models/gold/books.yml', exposure({ endpoints: [{ name: 'slow', model: 'slow', unique_key: 'n' }] }));
   await project.run();
   const { url, json } = await served(project);
-  const leaving = Array.from({ length: 3 }, () =>
-    fetch(`${url}/api/models/slow`, { signal: AbortSignal.timeout(300) }),
-  );
+  const database = await Database.open();
+  const queries = vi.spyOn(await database.use(async (session) => Object.getPrototypeOf(session)), 'text');
+  database.close();
+  onTestFinished(() => queries.mockRestore());
+  const leave = new AbortController();
+  const leaving = Array.from({ length: 3 }, () => fetch(`${url}/api/models/slow`, { signal: leave.signal }));
+  // The requests leave only once their queries hold all three of the server's slots.
+  const begun = () => queries.mock.calls.filter(([sql]) => /slow.*order by/s.test(sql)).length;
+  await expect.poll(begun, { timeout: 30_000 }).toBe(3);
+  leave.abort();
   expect((await Promise.allSettled(leaving)).map(({ status }) => status)).toEqual(['rejected', 'rejected', 'rejected']);
   expect((await json('/api/runs')).total).toBe(1);
   const shell = `require('@duckdb/node-api').DuckDBInstance.create(process.argv[1]).then(() => console.log('opened'))`;

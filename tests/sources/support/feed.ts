@@ -28,8 +28,10 @@ export function testFeed(connection, source = {}, contract = {}) {
   const known = new Map();
   let cursor: string | undefined;
   let staged = 0;
+  let project: ReturnType<typeof loadProject> | undefined;
 
   function configure(changedSource) {
+    project = undefined;
     for (const [name, text] of Object.entries(feedFiles(connection, changedSource, contract))) {
       fs.mkdirSync(path.dirname(path.join(dir, name)), { recursive: true });
       fs.writeFileSync(path.join(dir, name), text);
@@ -37,7 +39,8 @@ export function testFeed(connection, source = {}, contract = {}) {
   }
 
   async function using(work) {
-    const { target, feeds } = loadProject({ projectDir: dir });
+    project ??= loadProject({ projectDir: dir });
+    const { target, feeds } = project;
     const remote = target.connections.get('remote');
     const opened = await remote.connector.source.open(remote.resolve(), dir);
     return work(opened, feeds[0]).finally(() => opened.close());
@@ -76,5 +79,7 @@ export function testFeed(connection, source = {}, contract = {}) {
 
   configure(source);
   const signatureOf = (name) => known.get(name)?.signature;
-  return { dir, configure, collect, signatureOf, check: () => using((opened, feed) => opened.check(feed)) };
+  /** Whether the first download has written anything yet. */
+  const hasBytes = () => Boolean(fs.statSync(path.join(dir, 'staged-0'), { throwIfNoEntry: false })?.size);
+  return { dir, configure, collect, signatureOf, hasBytes, check: () => using((opened, feed) => opened.check(feed)) };
 }
