@@ -14,6 +14,7 @@ const DRY_RUN: FlagDefinition = {
   help: 'say what would run and why, and check its SQL, without data',
 };
 const JUNIT: FlagDefinition = { flags: '--junit <file>', help: 'write the results as JUnit XML, for CI' };
+const VERBOSE: FlagDefinition = { flags: '--verbose', help: "list the run's stages and every step" };
 
 const runCommand: CommandDefinition['load'] = () => import('./commands/run.js');
 
@@ -28,6 +29,7 @@ export const COMMANDS: readonly CommandDefinition[] = [
       FULL_REFRESH,
       DRY_RUN,
       { flags: '--publish-untested', help: 'also publish rows that a failed test has held back' },
+      VERBOSE,
     ],
     examples: [
       'run models --select silver+',
@@ -39,49 +41,49 @@ export const COMMANDS: readonly CommandDefinition[] = [
   {
     name: 'run ingest',
     summary: 'Land new deliveries in raw',
-    flags: SELECTION_FLAGS,
+    flags: [...SELECTION_FLAGS, VERBOSE],
     examples: ['run ingest', 'run ingest --select +silver.billing_invoice'],
     load: runCommand,
   },
   {
     name: 'run all',
     summary: 'The whole job: ingest, build, test, publish, push and alert',
-    flags: [...SELECTION_FLAGS, FULL_REFRESH, JUNIT],
+    flags: [...SELECTION_FLAGS, FULL_REFRESH, JUNIT, VERBOSE],
     examples: ['run all', 'run all --target prod --json'],
     load: runCommand,
   },
   {
     name: 'build',
     summary: 'Build and test, then publish what passed',
-    flags: [...SELECTION_FLAGS, FULL_REFRESH, DRY_RUN, JUNIT],
+    flags: [...SELECTION_FLAGS, FULL_REFRESH, DRY_RUN, JUNIT, VERBOSE],
     examples: ['build', 'build --select state:modified+ --state main-target --junit results.xml'],
     load: runCommand,
   },
   {
     name: 'test',
     summary: 'Run data tests and unit tests',
-    flags: [...SELECTION_FLAGS, JUNIT],
+    flags: [...SELECTION_FLAGS, JUNIT, VERBOSE],
     examples: ['test', 'test --select gold,test_type:unit'],
     load: runCommand,
   },
   {
     name: 'seed',
     summary: 'Load the CSV files in seeds/',
-    flags: [...SELECTION_FLAGS, FULL_REFRESH],
+    flags: [...SELECTION_FLAGS, FULL_REFRESH, VERBOSE],
     examples: ['seed', 'seed --select exchange_rates'],
     load: runCommand,
   },
   {
     name: 'snapshot',
     summary: 'Record changes in the snapshots',
-    flags: SELECTION_FLAGS,
+    flags: [...SELECTION_FLAGS, VERBOSE],
     examples: ['snapshot'],
     load: runCommand,
   },
   {
     name: 'retry',
     summary: 'Finish what the last run left failed, skipped or unpublished',
-    flags: [{ flags: '--state <dir>', help: 'the folder with run_results.json' }, JUNIT],
+    flags: [{ flags: '--state <dir>', help: 'the folder with run_results.json' }, JUNIT, VERBOSE],
     examples: ['retry'],
     load: async () => ({ run: (await import('./commands/run.js')).retry }),
   },
@@ -133,8 +135,14 @@ export const COMMANDS: readonly CommandDefinition[] = [
     name: 'init',
     summary: 'Start a project that runs as it is',
     args: [['<dir>', 'a new or empty folder']],
-    flags: [{ flags: '--template <name>', help: 'what to start from', default: 'billing' }],
-    examples: ['init demo --template billing'],
+    flags: [
+      {
+        flags: '--template <name>',
+        help: 'empty, or an example: billing, advisers, ledger, retail or plant',
+        default: 'billing',
+      },
+    ],
+    examples: ['init books --template empty', 'init demo --template billing'],
     load: () => import('./commands/init.js'),
   },
   {
@@ -148,6 +156,7 @@ export const COMMANDS: readonly CommandDefinition[] = [
       { flags: '--new-ids', help: 'confirm that records whose key has changed are to be created again' },
       { flags: '--resend', help: 'send every record, changed or not, and delete from an output what its model lacks' },
       { flags: '--dismiss-held', help: 'stop reporting the deletions that are held now' },
+      VERBOSE,
     ],
     examples: [
       'run push --dry-run',
@@ -202,7 +211,8 @@ export const COMMANDS: readonly CommandDefinition[] = [
   },
   {
     name: 'repair',
-    summary: 'Build, and make anew whatever is missing or damaged in the store',
+    summary: 'Discard damaged files of the store, and rebuild their tables',
+    flags: [VERBOSE],
     examples: ['repair --target prod'],
     load: async () => ({ run: (await import('./commands/run.js')).repair }),
   },

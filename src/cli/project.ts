@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { CompiledProject } from '../compile/compiled.js';
 import { ConfigError } from '../core/diagnostics.js';
 import type { Vars } from '../project/interpolate.js';
@@ -6,6 +7,8 @@ import { parseYaml } from '../project/yaml-file.js';
 import { compileProject } from '../runner/compile.js';
 import { loadProject } from '../runner/load.js';
 import type { Flags } from './definition.js';
+import { firstSteps } from './output/hints.js';
+import { print } from './output/print.js';
 
 export function loadOptions({ projectDir, target, vars }: Flags): LoadOptions {
   return { projectDir, target, vars: vars === undefined ? undefined : parseVars(vars) };
@@ -13,6 +16,12 @@ export function loadOptions({ projectDir, target, vars }: Flags): LoadOptions {
 
 export function compileFromFlags(flags: Flags): CompiledProject {
   return compileProject(loadProject(loadOptions(flags)));
+}
+
+/** An empty project passes every check, which must not be taken for work done. */
+export function printFirstSteps({ graph, project }: CompiledProject): void {
+  if (graph.nodes.length > 0) return;
+  print(`\nThe project has no feeds or models yet. ${firstSteps(path.relative('.', project.dir))}`);
 }
 
 function parseVars(text: string): Vars {

@@ -1,6 +1,8 @@
 import { CommanderError } from 'commander';
 import { ConfigError, messageOf } from '../core/diagnostics.js';
 import { redact } from '../core/secrets.js';
+import { COMMANDS } from './command-list.js';
+import { pointHintsAt, recogniseCommands } from './output/hints.js';
 import { printError, printJson } from './output/print.js';
 import { parseArguments } from './program.js';
 
@@ -32,6 +34,8 @@ async function main(): Promise<number> {
   try {
     const call = parseArguments(argv);
     if (!call) return 2;
+    recogniseCommands(COMMANDS.map(({ name }) => name.replace(/ .*/, '')));
+    pointHintsAt(call.flags);
     const { run } = await call.definition.load();
     return await run({ ...call, flags: call.flags as never, signal: stop.signal });
   } catch (error) {

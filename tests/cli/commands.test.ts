@@ -64,7 +64,7 @@ it('a log gets plain lines, and a machine gets one JSON document', async () => {
     /standard +1 row/,
     /silver +1 row in 1 table, and 1 view\n/,
     /quality +1 view\n/,
-    /1.csv +2 +3 +amount +x +is not a number/,
+    /1.csv, row 2 \(line 3\): amount "x" is not a number/,
     /Try: .*query "from silver.billing_invoice/,
   ]) {
     expect(text).toMatch(part);
@@ -133,6 +133,23 @@ it.each([
   const { project } = compile(load({ projectDir: p.path('x'), target: 'prod' }));
   expect([...project.target.connections.keys()]).toEqual(connections);
   expect(p.read('x/profiles.yml')).toMatch(/^# yaml-language-server/);
+});
+
+it('the empty template works as it is, and each command says how to begin', async () => {
+  const p = new TestProject();
+  const inBooks = async (code, ...args) => (await p.cli(code, ...args, '--project-dir', 'books')).text;
+  const draft = 'bluebill --project-dir books contract infer books/inbox/FILE --out books/contracts/NAME';
+  expect((await p.cli(0, 'init', 'books', '--template', 'empty')).text).toContain(draft);
+  expect(p.read('books/.gitignore')).toMatch(/^\/data\/$.*^\/inbox\/\*$/ms);
+  expect(await inBooks(1, 'status')).toContain(draft);
+  expect(await inBooks(0, 'debug')).toContain(draft);
+  expect(await inBooks(0, 'run')).toMatch(/nothing to do\.\n\nThe project has no feeds or models yet/);
+
+  p.write('books/inbox/a.csv', lines('id,amount', '1,1.50'));
+  const infer = (out) => inBooks(0, 'contract', 'infer', 'books/inbox/a.csv', '--out', out);
+  expect(await infer('contracts/a')).toContain('move that folder into books/contracts');
+  expect(await infer('books/contracts/a')).toContain('bluebill --project-dir books run all');
+  expect(await inBooks(0, 'run', 'all')).toMatch(/silver +1 row.*limit 10"\n$/s);
 });
 
 it('init overwrites nothing', async () => {

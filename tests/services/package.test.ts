@@ -39,11 +39,15 @@ it.each([
 
     const command = path.join(dir, 'node_modules/.bin/bluebill');
     const bluebill = (...args) => exec(dir, command, ...args);
-    bluebill('init', 'demo', '--template', 'billing');
-    bluebill('run', 'all', '--project-dir', 'demo');
+    const followHint = (output) => exec(dir, 'sh', '-c', /node_modules\/.*(?=\n$)/.exec(output)[0]);
+    const ran = followHint(bluebill('init', 'demo', '--template', 'billing'));
+    expect(followHint(ran)).toMatch(/\(\d+ rows\)\n$/);
     expect(
       bluebill('query', 'select count(*) as n from silver.billing_invoice', '--format', 'csv', '--project-dir', 'demo'),
     ).toBe('n\n13\n');
+
+    bluebill('init', 'new', '--template', 'empty');
+    expect(bluebill('debug', '--project-dir', 'new')).toMatch(/^ok +inbox/m);
 
     bluebill('docs', '--project-dir', 'demo');
     expect(fs.readFileSync(path.join(dir, 'demo/target/docs/index.html'), 'utf8')).toContain('Show in lineage');

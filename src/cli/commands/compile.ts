@@ -6,7 +6,7 @@ import { selectNodes } from '../../compile/selection/select.js';
 import { formatDiagnostic, plural } from '../../core/diagnostics.js';
 import { compiledFolder, translateSql } from '../../runner/translate.js';
 import type { Invocation } from '../definition.js';
-import { print, printError, printJson } from '../output/print.js';
+import { print, printable, printError, printJson, printRaw } from '../output/print.js';
 import { compileFromFlags } from '../project.js';
 
 export async function run({ flags, signal }: Invocation): Promise<number> {
@@ -24,7 +24,7 @@ export async function run({ flags, signal }: Invocation): Promise<number> {
   // Whoever names one model wants to read it.
   const [only, other] = files.filter((file) => !/^target\/\w+\/test\//.test(file));
   const showsSql = flags.select && only && !other;
-  if (showsSql) print(fs.readFileSync(path.join(project.dir, only), 'utf8').trimEnd());
+  if (showsSql) printRaw(printable(fs.readFileSync(path.join(project.dir, only), 'utf8').trimEnd()));
   (showsSql ? printError : print)(
     `Compiled ${plural(files.length, 'file')} to ${path.relative('.', path.join(project.dir, compiledFolder(project)))}.`,
   );

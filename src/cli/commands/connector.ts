@@ -1,7 +1,7 @@
 import type { ConnectorCommand } from '../../connectors/connector.js';
 import { loadProject } from '../../runner/load.js';
 import type { Invocation } from '../definition.js';
-import { print, printError, printJson } from '../output/print.js';
+import { print, printError, printJson, printRaw } from '../output/print.js';
 import { formatTable } from '../output/table.js';
 import { loadOptions } from '../project.js';
 
@@ -14,7 +14,7 @@ export function connectorCommand(command: ConnectorCommand): { run(invocation: I
       if (flags.json) printJson({ ok: true, ...json, warnings });
       else {
         for (const warning of warnings) printError(`warning: ${warning}`);
-        if (table) print(`${formatTable(table)}\n`);
+        if (table) printRaw(`${formatTable(table)}\n`);
         print(summary);
       }
       return 0;

@@ -5,8 +5,8 @@ import { checkDataDir } from '../../ops/debug/folder.js';
 import { checkPushConnection } from '../../ops/debug/push.js';
 import { verifyStore } from '../../ops/debug/verify.js';
 import type { Invocation } from '../definition.js';
-import { type Color, indented, paint, print, printable, printJson, printRaw } from '../output/print.js';
-import { compileFromFlags } from '../project.js';
+import { type Color, indented, paint, print, printJson, printRaw, prose } from '../output/print.js';
+import { compileFromFlags, printFirstSteps } from '../project.js';
 
 const COLORS: Readonly<Record<CheckStatus, Color>> = { ok: 'green', warn: 'yellow', fail: 'red', invalid: 'red' };
 const STATUS_WIDTH = 9;
@@ -38,6 +38,7 @@ export async function run({ flags, signal }: Invocation<{ connection?: boolean }
       for (const feed of connection.feeds) printCheck({ ...feed, name: `  ${feed.name}` });
     }
     print(failed.length === 0 ? '\nNo check failed.' : `\n${plural(failed.length, 'check')} failed.`);
+    printFirstSteps(compiled);
   }
   if (failed.some(({ status }) => status === 'invalid')) return 2;
   return failed.length === 0 ? 0 : 1;
@@ -55,6 +56,6 @@ function checkProject({ project, outputs }: CompiledProject): Check {
 
 function printCheck({ name, status, message }: Check): void {
   const [first, ...rest] = message.split('\n');
-  printRaw(paint(COLORS[status], status.padEnd(STATUS_WIDTH)) + printable(`${name}: ${first}`));
+  printRaw(paint(COLORS[status], status.padEnd(STATUS_WIDTH)) + prose(`${name}: ${first}`));
   if (rest.length > 0) print(indented(rest.join('\n'), STATUS_WIDTH + 2));
 }

@@ -9,7 +9,7 @@ import { localFolderOf } from '../../project/connection.js';
 import { loadTarget } from '../../runner/load.js';
 import { Database } from '../../store/duckdb/session.js';
 import type { Flags, Invocation } from '../definition.js';
-import { print, printJson } from '../output/print.js';
+import { print, printable, printJson, printRaw } from '../output/print.js';
 import { loadOptions } from '../project.js';
 
 type InferFlags = Omit<DraftOptions, 'origin'> & { readonly out?: string };
@@ -30,14 +30,22 @@ export async function run({ args: [file = ''], flags, signal }: Invocation<Infer
   }
   const open = (draft.source + draft.contract).match(/^ *# TODO/gm)?.length ?? 0;
   if (flags.json) printJson({ ok: true, ...draft });
-  else if (out === undefined)
-    print(
-      PARTS.map((part) => `# ${part}.yaml\n${draft[part]}`)
-        .join('---\n')
-        .trimEnd(),
-    );
-  else print(`Wrote ${PARTS.map(pathOf).join(' and ')}, with ${plural(open, 'TODO')} to look at.`);
+  else if (out === undefined) {
+    const parts = PARTS.map((part) => `# ${part}.yaml\n${draft[part]}`);
+    printRaw(printable(parts.join('---\n').trimEnd()));
+  } else {
+    print(`Wrote ${PARTS.map(pathOf).join(' and ')}, with ${plural(open, 'TODO')} to look at.`);
+    printNextStep(out, flags);
+  }
   return 0;
+}
+
+/** `--out` is relative to the current folder, so with `--project-dir` a draft easily lands where no run reads it. */
+function printNextStep(out: string, { projectDir = '.' }: Flags): void {
+  if (!fs.existsSync(path.join(projectDir, 'profiles.yml'))) return;
+  const contracts = path.join(projectDir, 'contracts');
+  const isRead = !path.relative(contracts, out).startsWith('..');
+  print(isRead ? 'Then load the feed with: bluebill run all' : `To load the feed, move that folder into ${contracts}.`);
 }
 
 async function draftOf(file: string, options: DraftOptions, signal: AbortSignal): Promise<Draft> {

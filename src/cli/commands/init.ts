@@ -4,11 +4,13 @@ import { ConfigError } from '../../core/diagnostics.js';
 import { didYouMean } from '../../core/suggest.js';
 import { packageDir } from '../../project/files.js';
 import type { Invocation } from '../definition.js';
+import { firstSteps, pointHintsAt } from '../output/hints.js';
 import { print, printJson } from '../output/print.js';
-import { shellWord } from '../output/summary.js';
 import { copyTemplate, templates } from '../templates.js';
 
 const IGNORED = '/data/\n/target/\n/node_modules/\n';
+/** A company's own exports do not belong in its repository. */
+const IGNORED_DELIVERIES = '/inbox/*\n!/inbox/.gitkeep\n';
 
 export async function run({ args: [dir = '.'], flags }: Invocation<{ template: string }>): Promise<number> {
   const { template } = flags;
@@ -22,11 +24,11 @@ export async function run({ args: [dir = '.'], flags }: Invocation<{ template: s
   copyTemplate(chosen, dir);
   // The templates' YAML points editors at schemas/.
   fs.cpSync(path.join(packageDir, 'schemas'), path.join(dir, 'schemas'), { recursive: true });
-  if (!fs.existsSync(path.join(dir, '.gitignore'))) fs.writeFileSync(path.join(dir, '.gitignore'), IGNORED);
+  const ignored = IGNORED + (chosen.parts.includes('inbox') ? IGNORED_DELIVERIES : '');
+  if (!fs.existsSync(path.join(dir, '.gitignore'))) fs.writeFileSync(path.join(dir, '.gitignore'), ignored);
+  pointHintsAt({ projectDir: dir });
+  const next = template === 'empty' ? firstSteps(dir) : 'Run it with:\n\n  bluebill run all';
   if (flags.json) printJson({ ok: true, dir: path.resolve(dir), template });
-  else
-    print(
-      `Created the ${template} project in ${dir}. Run it with:\n\n  bluebill run all --project-dir ${shellWord(dir)}`,
-    );
+  else print(`Created the ${template} project in ${dir}. ${next}`);
   return 0;
 }

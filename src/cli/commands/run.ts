@@ -5,8 +5,9 @@ import { loadProject } from '../../runner/load.js';
 import type { RunOptions } from '../../runner/options.js';
 import { readRunResults, unfinished } from '../../runner/run-results.js';
 import type { Flags, Invocation } from '../definition.js';
+import { pointHintsAt } from '../output/hints.js';
 import { print, printError, printJson, printRaw } from '../output/print.js';
-import { formatResult } from '../output/progress.js';
+import { formatResult } from '../output/results.js';
 import { compileFromFlags, loadOptions } from '../project.js';
 import { runAndReport } from '../report.js';
 
@@ -44,6 +45,7 @@ export async function retry({ flags, signal }: Invocation<{ junit?: string }>): 
   );
   const only = unfinished(compiled, last);
   const { name, defaultName } = compiled.project.target;
+  if (name !== defaultName) pointHintsAt({ ...flags, target: name });
   if (given.target === undefined && name !== defaultName && (last.interrupted || only.length > 0))
     printError(`Retrying "${command}" on target ${name}, as the last run did, and not on the default target.`);
   // An interrupted run published nothing, so it is repeated whole. What it had finished is a no-op.

@@ -5,7 +5,7 @@ import type { Invocation } from '../definition.js';
 import { alertLines, printSection } from '../output/alerts.js';
 import { type Color, paint, printJson, printRaw } from '../output/print.js';
 import { formatTable } from '../output/table.js';
-import { compileFromFlags } from '../project.js';
+import { compileFromFlags, printFirstSteps } from '../project.js';
 
 const COLORS: Readonly<Record<Health, Color>> = { ok: 'green', warning: 'yellow', critical: 'red' };
 const UNITS = [
@@ -15,10 +15,14 @@ const UNITS = [
 ] as const;
 
 export async function run({ flags, signal }: Invocation<{ failOn: 'warning' | 'critical' }>): Promise<number> {
-  const report = await projectStatus(compileFromFlags(flags), signal);
+  const compiled = compileFromFlags(flags);
+  const report = await projectStatus(compiled, signal);
   const ok = report.health !== 'critical' && report.health !== flags.failOn;
   if (flags.json) printJson({ ok, ...report });
-  else printStatus(report);
+  else {
+    printStatus(report);
+    printFirstSteps(compiled);
+  }
   return ok ? 0 : 1;
 }
 

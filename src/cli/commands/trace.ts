@@ -5,7 +5,7 @@ import type { Trace, TracedPush, TracedRecord, TracedReject, TracedVersion } fro
 import { trace } from '../../ops/trace/trace.js';
 import { readWarehouse } from '../../store/open.js';
 import type { Invocation } from '../definition.js';
-import { type Color, indented, paint, print, printable, printJson, printRaw } from '../output/print.js';
+import { type Color, indented, paint, print, printable, printJson, printRaw, prose } from '../output/print.js';
 import { section } from '../output/section.js';
 import { formatTable } from '../output/table.js';
 import { compileFromFlags } from '../project.js';
@@ -44,7 +44,7 @@ function printRecord(record: TracedRecord): void {
   const { document, entity, key, state, summary, rule, versions, rejects, push } = record;
   const name = [document, entity, ...Object.values(key)].filter((part) => part !== null).join('  ');
   printRaw(`${paint('bold', name)}  ${paint(COLORS[state], state.toUpperCase())}`);
-  print(summary);
+  printRaw(printable(summary));
   if (versions.length > 0)
     section('Versions', [paint('dim', rule), ...versions.map((version) => versionText(version, record))].join('\n\n'));
   if (rejects.length > 0) section('Quarantine', rejects.map(rejectLine).join('\n'));
@@ -90,5 +90,5 @@ function pushLine({
 }: TracedPush): string {
   const parts = [action, record_type, external_id, internal_id && `(internal id ${internal_id})`, amount, currency];
   const why = [code, message].filter(Boolean).join(': ');
-  return printable(`${minute(at)}  ${status}  ${parts.filter(Boolean).join(' ')}${why && `  ${why}`}`);
+  return prose(`${minute(at)}  ${status}  ${parts.filter(Boolean).join(' ')}${why && `  ${why}`}`);
 }

@@ -8,8 +8,7 @@ import { watch } from '../../ops/watch/watch.js';
 import type { Invocation } from '../definition.js';
 import { changeLines } from '../output/alerts.js';
 import { indented, paint, printable, printRaw } from '../output/print.js';
-import { formatResult } from '../output/progress.js';
-import { tally } from '../output/summary.js';
+import { formatResult, tally } from '../output/results.js';
 import { loadOptions } from '../project.js';
 import { maintenanceLines } from './maintain.js';
 

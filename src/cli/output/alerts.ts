@@ -1,6 +1,6 @@
 import type { Severity } from '../../project/channel-schema.js';
 import type { AlertChange } from '../../store/state/alerts.js';
-import { type Color, paint, printable, printRaw } from './print.js';
+import { type Color, paint, printRaw, prose } from './print.js';
 
 const MOST_SHOWN = 20;
 
@@ -12,9 +12,11 @@ type Shown = Pick<AlertChange['alert'], 'rule' | 'subject' | 'severity' | 'messa
 export function alertLines(alerts: readonly (Shown & { readonly label?: string })[]): string[] {
   const lines = alerts.slice(0, MOST_SHOWN).map(({ rule, subject, severity, message, label = severity }) => {
     const what = `${rule} ${subject}`.trim() + (label === 'cleared' ? '' : `: ${message.split('\n')[0]}`);
-    return `${paint(label === 'cleared' ? 'green' : COLORS[severity], label.padEnd(9))} ${printable(what)}`;
+    return `${paint(label === 'cleared' ? 'green' : COLORS[severity], label.padEnd(9))} ${prose(what)}`;
   });
-  return alerts.length > MOST_SHOWN ? [...lines, `and ${alerts.length - MOST_SHOWN} more; see ops.alerts`] : lines;
+  return alerts.length > MOST_SHOWN
+    ? [...lines, prose(`and ${alerts.length - MOST_SHOWN} more. See: bluebill query "from ops.alerts"`)]
+    : lines;
 }
 
 export function changeLines(changes: readonly AlertChange[]): string[] {

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { styleText } from 'node:util';
 import { redact } from '../../core/secrets.js';
+import { withUsableCommands } from './hints.js';
 
 export type Color = 'green' | 'yellow' | 'red' | 'dim' | 'bold';
 
@@ -15,21 +16,26 @@ export function printable(text: string): string {
   );
 }
 
-export function paint(color: Color, text: string): string {
-  return hasColor ? styleText(color, printable(text)) : printable(text);
+/** For the program's own words, as against data: a command that they advise is given as the user can type it. */
+export function prose(text: string): string {
+  return printable(withUsableCommands(text));
 }
 
-/** For lines whose parts went through `printable` or `paint`. */
+export function paint(color: Color, text: string): string {
+  return hasColor ? styleText(color, prose(text)) : prose(text);
+}
+
+/** For lines whose parts went through `printable`, `prose` or `paint`. */
 export function printRaw(line: string): void {
   process.stdout.write(`${line}\n`);
 }
 
 export function print(line = ''): void {
-  printRaw(printable(line));
+  printRaw(prose(line));
 }
 
 export function printError(line: string): void {
-  process.stderr.write(`${printable(line)}\n`);
+  process.stderr.write(`${prose(line)}\n`);
 }
 
 export function printJson(value: unknown): void {

@@ -1,73 +1,95 @@
-import type { NodeResult, RunEvent, Status } from '../../nodes/results.js';
-import { type Color, indented, isTerminal, paint, printable, printRaw } from './print.js';
-import { formatTable } from './table.js';
+import type { NodeResult, RunEvent } from '../../nodes/results.js';
+import { isTerminal, paint, print, printRaw } from './print.js';
+import { formatResult, needsAttention } from './results.js';
 
-const COLORS: Readonly<Record<Status, Color>> = {
-  success: 'green',
-  pass: 'green',
-  'no-op': 'dim',
-  skipped: 'yellow',
-  warn: 'yellow',
-  fail: 'red',
-  error: 'red',
-};
-
-const NAME_WIDTH = 42;
-const DETAIL_INDENT = 10;
-const MOST_DETAILS = 20;
+/** A line for each of this many steps still fits on a screen. */
+const SHORT_RUN = 25;
+/** A log of a long run gets a line at each third. */
+const LOG_PARTS = 3;
+const LOG_PULSE_MS = 30_000;
+const FRAME_MS = 100;
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 
-export function formatResult(result: NodeResult, label: string = result.status): string {
-  const { status, name, message = '', execution_time, sample, warnings = [], refused = [] } = result;
-  const isShort = !['error', 'fail', 'warn'].includes(status) && !message.includes('\n');
-  const time = execution_time >= 1 ? paint('dim', `  ${execution_time.toFixed(1)}s`) : '';
-  const details = [
-    ...(isShort ? [] : [printable(message)]),
-    ...(sample?.rows.length ? [formatTable(sample, 40)] : []),
-    ...firstFew(refused.map(({ file, message: cause }) => paint('red', `${file} refused: ${cause}`))),
-    ...firstFew(warnings.map((warning) => paint('yellow', `warning: ${warning}`))),
-  ];
-  const head = `  ${paint(COLORS[status], label.padEnd(7))} ${printable(`${name.padEnd(NAME_WIDTH)} ${isShort ? message : ''}`.trimEnd())}${time}`;
-  return [head, ...details.map((detail) => indented(detail, DETAIL_INDENT))].join('\n');
+export interface Listing {
+  /** Whether a result that needs no attention gets a line. */
+  isListed(result: NodeResult): boolean;
+  /** Lists the results of a long run too. */
+  readonly always: boolean;
 }
 
-function firstFew(lines: readonly string[]): readonly string[] {
-  if (lines.length <= MOST_DETAILS) return lines;
-  return [...lines.slice(0, MOST_DETAILS), `and ${lines.length - MOST_DETAILS} more, in target/run_results.json`];
-}
-
-/** One line for each result that is news. On a terminal, a last line shows what is running. */
+/**
+ * Shows a run as it goes. A short run lists its results, and a long one only counts them: on a terminal in a line
+ * that is redrawn, and in a log in a few plain lines.
+ */
 export class Progress {
+  readonly results: NodeResult[] = [];
   readonly #running = new Set<string>();
-  readonly #timer?: NodeJS.Timeout;
-  #done = 0;
-  #total = 0;
+  readonly #timer = isTerminal
+    ? setInterval(() => this.#draw(), FRAME_MS).unref()
+    : setInterval(() => print(`  ${this.#state()}`), LOG_PULSE_MS).unref();
+  /** Known once the deliveries have landed. */
+  #total?: number;
+  #listed = 0;
   #frame = 0;
 
-  constructor(private readonly isNews: (result: NodeResult) => boolean) {
-    if (isTerminal) this.#timer = setInterval(() => this.#draw(), 100).unref();
+  constructor(private readonly listing: Listing) {}
+
+  get isLong(): boolean {
+    return (this.#total ?? 0) > SHORT_RUN;
   }
 
-  readonly onEvent = (event: RunEvent): void => {
+  onEvent(event: RunEvent): void {
+    if (event.type === 'start') {
+      this.#running.add(event.name);
+      return;
+    }
     if (event.type === 'plan') this.#total = event.total;
-    else if (event.type === 'start') this.#running.add(event.name);
     else {
       this.#running.delete(event.result.name);
-      this.#done++;
-      if (!this.isNews(event.result) && !event.result.warnings) return;
-      this.#erase();
-      printRaw(formatResult(event.result));
+      this.results.push(event.result);
     }
-  };
+    if (this.#isCounting()) this.#count(event);
+    else if (this.listing.always || this.#total !== undefined) this.#list();
+  }
+
+  say(line: string): void {
+    this.#erase();
+    print(line);
+  }
 
   stop(): void {
     clearInterval(this.#timer);
     this.#erase();
+    if (!this.#isCounting()) this.#list();
+  }
+
+  #isCounting(): boolean {
+    return this.isLong && !this.listing.always;
+  }
+
+  #list(): void {
+    for (const result of this.results.slice(this.#listed)) {
+      if (!this.listing.isListed(result) && !needsAttention(result)) continue;
+      this.#erase();
+      printRaw(formatResult(result));
+    }
+    this.#listed = this.results.length;
+  }
+
+  #count(event: RunEvent): void {
+    const [done, total] = [this.results.length, this.#total ?? 0];
+    if (event.type === 'plan') this.say(`Running ${total} steps. --verbose lists them.`);
+    else if (!isTerminal && done < total && done % Math.ceil(total / LOG_PARTS) === 0) print(`  ${done}/${total}`);
+  }
+
+  #state(): string {
+    const count = this.#total ? `${Math.min(this.results.length, this.#total)}/${this.#total} ` : '';
+    const [first = 'working', ...others] = this.#running;
+    return count + first + (others.length > 0 ? ` and ${others.length} more` : '');
   }
 
   #draw(): void {
-    const count = this.#total > 0 ? ` ${this.#done}/${this.#total}` : '';
-    const line = `  ${FRAMES[this.#frame++ % FRAMES.length]}${count} ${[...this.#running].join(', ') || 'working'}`;
+    const line = `  ${FRAMES[this.#frame++ % FRAMES.length]} ${this.#state()}`;
     this.#erase();
     process.stdout.write(paint('dim', line.slice(0, (process.stdout.columns || 80) - 1)));
   }

@@ -1,72 +1,79 @@
 import { groupBy, sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import { relation, splitName } from '../../core/sql.js';
-import { type NodeResult, needsAlert, type OpenMatter, type RunReport, type Status } from '../../nodes/results.js';
-import type { ProjectReport } from '../../runner/run.js';
-import type { Flags } from '../definition.js';
-import { paint, print, printRaw } from './print.js';
+import { rowPlace } from '../../formats/row-place.js';
+import type { NodeResult, OpenMatter, OpenRejects, RunReport } from '../../nodes/results.js';
+import type { JobReport } from '../../ops/job.js';
+import { changeLines, printSection } from './alerts.js';
+import { shellWord } from './hints.js';
+import { paint, print, printable, printRaw, prose } from './print.js';
 import { printPreview } from './push.js';
-import { section, shortPath } from './section.js';
-import { formatTable } from './table.js';
+import { attentionLines, needsAttention, tally } from './results.js';
+import { shortPath } from './section.js';
 
 const LAYERS = ['raw', 'bronze', 'standard', 'silver'];
-const STATUS_WORDS: readonly (readonly [Status, string])[] = [
-  ['success', 'done'],
-  ['no-op', 'unchanged'],
-  ['pass', 'passed'],
-  ['warn', 'warned'],
-  ['fail', 'failed'],
-  ['error', 'in error'],
-  ['skipped', 'skipped'],
-];
+const LONGEST_VALUE = 40;
+const QUARANTINE_WARNING = /^[\d,]+ rows? quarantined; ops\.quarantine says why$/;
 
-export function tally(results: readonly NodeResult[]): string {
-  const counts = STATUS_WORDS.map(
-    ([status, word]) => [results.filter((result) => result.status === status).length, word] as const,
-  );
-  const refused = sum(results.map((result) => result.refused?.length ?? 0));
-  const parts = [...counts, [refused, refused === 1 ? 'file refused' : 'files refused'] as const].filter(
-    ([count]) => count > 0,
-  );
-  return parts.map(([count, word]) => `${count} ${word}`).join(', ') || 'nothing to do';
+/** For a run too long to list, or to find a failure in its list. */
+export function printAttention({ results, quarantine }: Pick<RunReport, 'results' | 'quarantine'>): void {
+  // The summary shows those rows themselves.
+  const isNews = (warning: string): boolean => !quarantine || !QUARANTINE_WARNING.test(warning);
+  const lines = attentionLines(results.map((result) => ({ ...result, warnings: result.warnings?.filter(isNews) })));
+  if (lines.length > 0) printRaw(['', paint('bold', 'Needs attention'), ...lines].join('\n'));
 }
 
-export function printSummary(report: ProjectReport, flags: Flags): void {
+export function printSummary(report: JobReport): void {
   const intake = intakeLines(report.results);
-  if (intake.length > 0) section('Taken in', intake.join('\n'));
-  if (report.quarantine && intake.length > 0) {
-    const { count, sample } = report.quarantine;
-    const rows = sample.rows.map((row) => row.map((value) => value ?? ''));
-    section(
-      `In quarantine: ${plural(count, 'row')}${count > rows.length ? ', of which the newest are' : ''}`,
-      formatTable({ ...sample, rows }, 70),
-    );
-  }
-  if (report.held.length > 0) {
-    const lines = Array.from(
+  if (report.quarantine && intake.length > 0) printQuarantine(report.quarantine);
+  printSection(
+    'Not published, so readers see the earlier rows',
+    Array.from(
       groupBy(report.held, ({ reason }) => reason),
-      ([reason, held]) => `${held.map(({ name }) => name).join(', ')}: ${reason}`,
-    );
-    section('Not published, so readers see the earlier rows', paint('yellow', lines.join('\n')));
-  }
+      ([reason, held]) => paint('yellow', `${held.map(({ name }) => name).join(', ')}: ${reason}`),
+    ),
+  );
+  printSection('Alerts', changeLines(report.alerts ?? []));
+  printSection('Taken in', intake);
   for (const { target, preview } of report.pushes ?? []) if (preview) printPreview(target, preview);
   print();
   for (const warning of report.warnings) printRaw(paint('yellow', `warning: ${warning}`));
-  const verdict = report.interrupted ? 'Interrupted after' : report.ok ? 'Finished in' : 'Finished with failures in';
+  printVerdict(report);
+}
+
+function printQuarantine({ count, sample }: OpenRejects): void {
+  const lines = sample.rows.map(([feed, file, row, line, column, value, reason]) => {
+    const place = rowPlace({ source_row: Number(row), source_line: Number(line) });
+    const cause = [column, typeof value === 'string' && quoted(value), reason].filter(Boolean).join(' ');
+    return printable(`${feed}: ${file}, ${place}: ${cause}`).replaceAll('\n', '\\n');
+  });
+  if (count > lines.length)
+    lines.push(prose(`and ${plural(count - lines.length, 'older row')}. See: bluebill query "from ops.quarantine"`));
+  printSection(`In quarantine: ${plural(count, 'row')}`, lines);
+}
+
+/** A secret is hidden before the cut, which would leave a part of it that nothing recognises. */
+function quoted(value: string): string {
+  const text = printable(value);
+  return `"${text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE - 1)}…` : text}"`;
+}
+
+function printVerdict(report: JobReport): void {
+  const { ok, interrupted, results, published, warnings, alerts = [], pushes = [] } = report;
+  const verdict = interrupted ? 'Interrupted after' : ok ? 'Finished in' : 'Finished with failures in';
   const open = openLine(report.open ?? []);
-  printRaw(
-    `${paint(report.ok ? (open || report.results.some(needsAlert) ? 'yellow' : 'green') : 'red', `${verdict} ${report.elapsed_time.toFixed(1)}s:`)} ${tally(report.results)}.`,
-  );
-  if (open) printRaw(paint('yellow', `Still open: ${open}. See: ${commandPrefix()} status${locationFlags(flags)}`));
-  if (report.interrupted && report.published.length === 0)
+  const isClean =
+    !open && warnings.length === 0 && !results.some(needsAttention) && alerts.every(({ event }) => event === 'cleared');
+  const color = ok ? (isClean ? 'green' : 'yellow') : 'red';
+  printRaw(`${paint(color, `${verdict} ${report.elapsed_time.toFixed(1)}s:`)} ${tally(results)}.`);
+  if (open) printRaw(paint('yellow', `Still open: ${open}. See: bluebill status`));
+  if (interrupted && published.length === 0)
     print('Nothing was published. What was committed stays, and the next run publishes it.');
-  if (report.published.length > 0)
-    print(`Published ${plural(report.published.length, 'table')} in ${shortPath(report.warehouse)}.`);
-  for (const { target, sent } of report.pushes ?? [])
-    if (sent > 0) print(`Pushed ${plural(sent, 'record')} to ${target}.`);
+  if (published.length > 0) print(`Published ${plural(published.length, 'table')} in ${shortPath(report.warehouse)}.`);
+  const sent = pushes.filter((push) => push.sent > 0).map((push) => `${plural(push.sent, 'record')} to ${push.target}`);
+  if (sent.length > 0) print(`Pushed ${sent.join(', and ')}.`);
   const example = exampleTable(report);
-  if (example && report.ok)
-    print(`Try: ${commandPrefix()} query ${shellWord(`from ${relation(example)} limit 10`)}${locationFlags(flags)}`);
+  if (example && ok) print(`Try: bluebill query ${shellWord(`from ${relation(example)} limit 10`)}`);
 }
 
 const OPEN_WORDS: Readonly<Record<OpenMatter['kind'], readonly [noun: string, state: string]>> = {
@@ -97,7 +104,7 @@ function intakeLines(results: readonly NodeResult[]): string[] {
   return [...new Set([...LAYERS, ...byLayer.keys()])].flatMap((layer) => {
     const own = byLayer.get(layer);
     if (!own) return [];
-    return `${layer.padEnd(9)} ${layer === 'raw' ? filesTakenIn(own) : rowsTakenIn(own)}`;
+    return printable(`${layer.padEnd(9)} ${layer === 'raw' ? filesTakenIn(own) : rowsTakenIn(own)}`);
   });
 }
 
@@ -122,20 +129,4 @@ function exampleTable({ results, published }: RunReport): string | undefined {
     .map(({ name }) => name)
     .sort();
   return names.findLast((name) => name.startsWith('gold.')) ?? names.find((name) => name.startsWith('silver.'));
-}
-
-/** In the checkout there is no `bluebill` on the path. */
-function commandPrefix(): string {
-  return process.env.npm_package_name === 'bluebill' ? 'npx bluebill' : 'bluebill';
-}
-
-function locationFlags({ projectDir, target }: Flags): string {
-  return (
-    (projectDir ? ` --project-dir ${shellWord(projectDir)}` : '') + (target ? ` --target ${shellWord(target)}` : '')
-  );
-}
-
-export function shellWord(text: string): string {
-  if (/^[\w./-]+$/.test(text)) return text;
-  return /["$`\\!]/.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`;
 }
