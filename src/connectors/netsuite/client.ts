@@ -1,11 +1,11 @@
 import { sharedSession } from '../../push/records/batches.js';
 import type { RecordClient } from '../../push/records/job.js';
 import { withTransport } from './connect.js';
+import { countUnsent } from './plan.js';
 import { preview } from './preview.js';
 import { push } from './push.js';
 import { reconcile } from './reconcile.js';
 import type { NetSuiteConnection } from './settings.js';
-import { countUnsent } from './unsent.js';
 
 export const client: RecordClient<NetSuiteConnection> = {
   push: (job) => withTransport(job, (connect) => push({ ...job, session: sharedSession(job.session), connect })),

@@ -11,8 +11,8 @@ export const FOUND_COLUMNS = `
  * Asks NetSuite for the `kind` and `external_id` of each row of a query, and adds a row with FOUND_COLUMNS to a table
  * for each. One that is not there has no internal id.
  */
-export async function lookUp(scope: ReadJob, sql: string, table: string, how: 'find' | 'read' = 'find'): Promise<void> {
-  const { session, connection, connect } = scope;
+export async function lookUp(job: ReadJob, sql: string, table: string, how: 'find' | 'read' = 'find'): Promise<void> {
+  const { session, connection, connect } = job;
   const wanted = await session.stage(`select distinct kind, external_id from (${sql}) where external_id is not null`);
   for (const { kind } of await session.rows<{ kind: IdKind }>(`select distinct kind from ${wanted} order by kind`)) {
     await session.run(`

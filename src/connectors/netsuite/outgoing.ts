@@ -1,10 +1,13 @@
+import type { Comparison } from '../../push/records/job.js';
 import type { RecordType } from './compile/record-types.js';
 import { appliedDocuments, prepare } from './prepare.js';
+import { fillTable } from './sql.js';
 import { type Fields, listIn } from './transport.js';
 
 /** A record to send, with what the push state and NetSuite know of it. Structured values are JSON. */
 export interface OutgoingRow {
   readonly n: number;
+  readonly plan_id: number;
   readonly record_type: RecordType;
   readonly external_id: string;
   readonly action: string;
@@ -19,11 +22,12 @@ export interface OutgoingRow {
   readonly stored: string | null;
 }
 
-/** Over `plan`, `known` and `links`. */
-export const OUTGOING_COLUMNS = `
-  plan.plan_id, plan.document, plan.entity_code, plan.source_id, plan.kind, plan.record_type, plan.external_id,
-  plan.action, plan.was, plan.payload, cast(links.links as varchar) as links,
-  known.payload as saved, known.applied, known.is_unsure, known.is_inactivated, cast(null as varchar) as stored`;
+/** Fills `_outgoing` with the planned records of one type and some actions that can go now. Gives their number. */
+export async function listOutgoing(job: Comparison, type: RecordType, actions: readonly string[]): Promise<number> {
+  const has_links = actions.includes('create') || actions.includes('update');
+  await fillTable(job, '_outgoing', 'netsuite_push_outgoing', { values: { record_type: type, actions, has_links } });
+  return job.session.count('select count(*) from _outgoing');
+}
 
 /** NetSuite fills these in when it gets none, so a value there does not show that one was ever sent. */
 const FILLED_BY_NETSUITE = `

@@ -4,7 +4,7 @@ import { BatchSender, type Sendable } from './batch-sender.js';
 import type { RecordType } from './compile/record-types.js';
 import type { PushJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
-import { fieldsToSend, OUTGOING_COLUMNS, type OutgoingRow } from './outgoing.js';
+import { fieldsToSend, listOutgoing, type OutgoingRow } from './outgoing.js';
 import { appliedDocuments, InvalidRecord, type Link } from './prepare.js';
 import { applyReplies, writeAhead } from './push-state.js';
 import type { Outgoing, Reply } from './transport.js';
@@ -14,18 +14,12 @@ type Prepared = Outgoing & Sendable & { readonly row: OutgoingRow };
 const SAVED_AS: Readonly<Record<string, string>> = { inactivate: 'inactive', delete: 'deleted' };
 const LONGEST_MESSAGE = 2000;
 
-/**
- * Sends the records that a query over `_plan` gives, none of which depends on another, and takes them off the plan.
- * Gives their number.
- */
-export async function sendRecords(job: PushJob, type: RecordType, sql: string): Promise<number> {
+/** Sends the records of one type and some actions that can go now, and takes them off the plan. Gives their number. */
+export async function sendRecords(job: PushJob, type: RecordType, actions: readonly string[]): Promise<number> {
   const { session, stateDb, connection } = job;
-  await session.run(`
-    create or replace temp table _outgoing as
-    select row_number() over () as n, * from (select ${OUTGOING_COLUMNS} ${sql} order by plan.external_id)`);
-  const records = await session.count('select count(*) from _outgoing');
+  const records = await listOutgoing(job, type, actions);
   if (records === 0) return 0;
-  const isRemoval = (await session.count("select count(*) from _outgoing where action = 'delete'")) > 0;
+  const isRemoval = actions.includes('delete');
   const transport = await job.connect();
   await readUnknown(job);
 
@@ -67,7 +61,7 @@ export async function sendRecords(job: PushJob, type: RecordType, sql: string): 
     await inBatches<OutgoingRow>(session, '_outgoing', batching, (rows) => sender.sendBatch(rows.flatMap(prepared)));
   } finally {
     await replies.finish();
-    await applyReplies(stateDb);
+    await applyReplies(job);
   }
   await session.run(`
     delete from _plan where plan_id in (select plan_id from _outgoing);

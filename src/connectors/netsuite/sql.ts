@@ -1,23 +1,67 @@
 import { literal, literals } from '../../core/sql.js';
-import type { DocumentQueries } from '../../push/records/job.js';
+import type { Comparison, DocumentQueries } from '../../push/records/job.js';
+import { type MacroCall, renderMacro } from '../../push/render.js';
 import { FIELD_LISTS } from './compile/field-lists.js';
 import { ID_GROUPS } from './compile/record-types.js';
 
 /** What tells one record from another in the project. */
 export const IDENTITY = 'document, entity_code, source_id';
 
-export const NOW = "timezone('UTC', now())";
+/** Two external ids with the same key are one record to NetSuite. */
+export const ID_KEY = `case kind ${Object.entries(ID_GROUPS)
+  .map(([kind, group]) => `when '${kind}' then '${group} '`)
+  .join(' ')} end || lower(external_id)`;
+
+/** A record with one of these is out of the push until its source brings it back. */
+const CLOSED_STATUSES = ['inactive', 'deleted', 'absent', 'dismissed'];
+
+/** The deliveries that were read half written, and whose whole file has loaded. */
+const CUT_OFF_DELIVERIES = `(
+  select completes from ledger.deliveries
+  where completes is not null and id in (select delivery_id from ledger.loads where rows_loaded is not null))`;
+
+/** Renders a macro of macros/netsuite/push, with the values that they all may read. */
+export function macroSql(job: Comparison, name: string, { values, inputs }: MacroCall = {}): string {
+  const { retryFailed = false, resend = false, newIds = false } = job.options;
+  const common = {
+    account: job.account,
+    run_id: job.runId,
+    documents: job.documents.map(({ document }) => document),
+    push_state: pushStateSql(job),
+    // The delivered row behind each record, which stays what it is when a contract gives the record another key.
+    origins: `(from ledger.push_origins as known where ${ofAccount(job)} and ${inDocuments(job)})`,
+    cut_off_deliveries: CUT_OFF_DELIVERIES,
+    closed_statuses: CLOSED_STATUSES,
+    retry_failed: retryFailed,
+    resend,
+    new_ids: newIds,
+  };
+  return renderMacro(job.renderer, name, { values: { ...common, ...values }, inputs });
+}
+
+/** Keeps the rows of a macro in a working table. */
+export async function fillTable(job: Comparison, table: string, macro: string, call?: MacroCall): Promise<void> {
+  await job.session.run(`create or replace temp table ${table} as\n${macroSql(job, macro, call)}`);
+}
+
+/** The push state's rows for the job's account. */
+export function pushStateSql(job: Comparison): string {
+  return `(from ledger.push_records as known where ${ofAccount(job)})`;
+}
+
+export function ofAccount({ account }: Comparison): string {
+  return `known.account = ${literal(account)}`;
+}
+
+export function inDocuments({ documents }: Comparison): string {
+  return `known.document in (${literals(documents.map(({ document }) => document))})`;
+}
 
 export function sameRecord(left: string, right: string): string {
   return IDENTITY.split(', ')
     .map((column) => `${left}.${column} = ${right}.${column}`)
     .join(' and ');
 }
-
-/** Two external ids with the same key are one record to NetSuite. */
-export const ID_KEY = `case kind ${Object.entries(ID_GROUPS)
-  .map(([kind, group]) => `when '${kind}' then '${group} '`)
-  .join(' ')} end || lower(external_id)`;
 
 /** The rows of one query of each document. */
 export function recordsSql(documents: readonly DocumentQueries[], query: 'sql' | 'deletedSql'): string {
@@ -44,45 +88,4 @@ export function valuesSql(payload: string): string {
     [`(${field}\\d+)(?:\\.0*|(\\.\\d*[1-9])0*)([",}])`, '\\1\\2\\3'],
   ];
   return replacements.reduce((sql, pair) => `regexp_replace(${sql}, ${literals(pair)}, 'g')`, payload);
-}
-
-function money(text: string): string {
-  return `try_cast(${text} as decimal(18, 4))`;
-}
-
-const FIGURES = JSON.stringify({
-  payment: 'varchar',
-  currency: { name: 'varchar', externalId: 'varchar', internalId: 'varchar' },
-  itemList: [{ amount: 'varchar', quantity: 'varchar', rate: 'varchar' }],
-  applyList: [{ apply: 'varchar', doc: 'varchar', amount: 'varchar' }],
-  isInactive: 'varchar',
-});
-
-/** Parses a record once, into the column that the expressions below read. */
-export function figuresSql(json: string): string {
-  return `from_json(${json}, '${FIGURES}') as figures`;
-}
-
-const PRODUCT = "try_cast(coalesce(line.quantity, '1') as decimal(19, 8)) * try_cast(line.rate as decimal(19, 8))";
-const LINE_AMOUNT = `coalesce(${money('line.amount')}, ${money(`round(${PRODUCT}, 2)`)})`;
-
-function sumOver(lines: string, amount: string): string {
-  return money(`list_sum(list_transform(${lines}, lambda line: ${amount}))`);
-}
-
-/** A payment's amount, or the sum of a sale's lines before tax. */
-export const AMOUNT = `coalesce(${money('figures.payment')}, ${sumOver('figures.itemList', LINE_AMOUNT)})`;
-
-/** How much of a payment or credit memo is applied to invoices. NULL when it gives no amounts. */
-export const APPLIED: string = sumOver(
-  "list_filter(figures.applyList, lambda line: line.apply = 'true' and line.doc is not null)",
-  money('line.amount'),
-);
-
-export const CURRENCY =
-  "coalesce(figures.currency.name, figures.currency.externalId, 'id ' || figures.currency.internalId)";
-
-/** An amount as text, with two decimals unless it has more. */
-export function shownAmount(amount: string): string {
-  return `regexp_replace(cast(${amount} as varchar), '(\\.\\d\\d\\d*?)0*$', '\\1')`;
 }

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { plural } from '../../../core/diagnostics.js';
+import type { Column } from '../../../core/session.js';
 import { subquery } from '../../../core/sql.js';
 import type { OutputJob } from '../../../push/output.js';
+import { renderMacro } from '../../../push/render.js';
 import { writeCsv } from '../../../store/transfer.js';
 import type { Changes } from './changes.js';
 import { quote, type Transaction } from './client.js';
@@ -58,21 +60,18 @@ async function refuseLoss(transaction: Transaction, table: Table, { columns, key
   );
 }
 
-export interface Statements {
-  readonly target: string;
-  /** The staged rows in the target's types. */
-  readonly staged: string;
+interface Statements {
+  readonly table: Table;
   readonly keys: string;
-  readonly sameKey: string;
-  readonly differs: string;
-  /** Absent when every column is in the key. */
-  readonly update?: string;
-  readonly insert: string;
+  /** Whether any column is outside the key. */
+  readonly canUpdate: boolean;
+  /** With `hasAllRows` the staged rows are the whole table, and otherwise its changes. */
+  sql(action: 'insert' | 'update' | 'delete', hasAllRows: boolean): string;
 }
 
 function statementsFor(table: Table, job: Job): Statements {
-  const pairs = table.columns.map((target, index) => {
-    const column = job.columns[index] as Job['columns'][number];
+  const columns = table.columns.map((target, index) => {
+    const column = job.columns[index] as Column;
     const source = `c${index}`;
     return {
       name: quote(target.name),
@@ -81,66 +80,47 @@ function statementsFor(table: Table, job: Job): Statements {
       isKey: job.key.includes(column),
     };
   });
-  const [keys, rest] = [pairs.filter(({ isKey }) => isKey), pairs.filter(({ isKey }) => !isKey)];
-  const list = (some: typeof pairs, each: (pair: (typeof pairs)[number]) => string, glue = ', '): string =>
-    some.map(each).join(glue);
-  const staged = `(select action, ${list(pairs, ({ value, source }) => `${value} as ${source}`)} from ${STAGE})`;
-  const sameKey = list(keys, ({ name, source }) => `old.${name} = new.${source}`, ' and ');
+  const keys = columns.filter(({ isKey }) => isKey);
+  const others = columns.filter(({ isKey }) => !isKey);
+  const same_key = keys.map(({ name, source }) => `old.${name} = new.${source}`).join(' and ');
+  const values = { target: table.sql, stage: STAGE, columns, others, same_key };
   return {
-    target: table.sql,
-    staged,
-    keys: list(keys, ({ name }) => name),
-    sameKey,
-    // As text, because some types have no equality.
-    differs: `row(${list(rest, ({ name }) => `old.${name}`)})::text <> row(${list(rest, ({ source }) => `new.${source}`)})::text`,
-    // An update moves a row whose month changed, and keeps the columns that are the user's own.
-    update:
-      rest.length > 0
-        ? `update ${table.sql} as old set ${list(rest, ({ name, source }) => `${name} = new.${source}`)} from ${staged} as new where ${sameKey}`
-        : undefined,
-    insert: `
-      insert into ${table.sql} (${list(pairs, ({ name }) => name)}) overriding system value
-      select ${list(pairs, ({ source }) => source)} from ${staged} as new
-      where action = 'insert' and not exists (select from ${table.sql} as old where ${sameKey})`,
+    table,
+    keys: keys.map(({ name }) => name).join(', '),
+    canUpdate: others.length > 0,
+    sql: (action, has_all_rows) =>
+      renderMacro(job.renderer, `push_postgres_${action}`, { values: { ...values, has_all_rows } }),
   };
 }
 
 /** Touches only the staged keys. Counts other than those of `changes` show that the table was not as recorded. */
-export async function applyChanges(transaction: Transaction, sql: Statements, changes: Changes): Promise<Applied> {
-  const run = async (expected: number, statement: string): Promise<number> =>
-    expected > 0 ? transaction.run(statement) : 0;
+export async function applyChanges(transaction: Transaction, { sql }: Statements, changes: Changes): Promise<Applied> {
   return {
-    deleted: await run(
-      changes.deletes,
-      `delete from ${sql.target} as old using ${sql.staged} as new where ${sql.sameKey} and action = 'delete'`,
-    ),
-    updated: await run(changes.updates, `${sql.update} and action = 'update'`),
-    inserted: await run(changes.inserts, sql.insert),
+    deleted: changes.deletes > 0 ? await transaction.run(sql('delete', false)) : 0,
+    updated: changes.updates > 0 ? await transaction.run(sql('update', false)) : 0,
+    inserted: changes.inserts > 0 ? await transaction.run(sql('insert', false)) : 0,
   };
 }
 
 /** Makes the table equal the staged rows, which are all of them. Rows that are right already are not written. */
 export async function mirror(
   transaction: Transaction,
-  sql: Statements,
+  { table, keys, canUpdate, sql }: Statements,
   mayDelete: boolean,
   { output }: Job,
 ): Promise<Applied> {
-  const { target, staged, sameKey, keys } = sql;
-  const strays = await transaction.run(
-    `delete from ${target} as old where not exists (select from ${staged} as new where ${sameKey})`,
-  );
+  const strays = await transaction.run(sql('delete', true));
   if (strays > 0 && !mayDelete) {
     throw new Error(
       `${output.place} already has ${plural(strays, 'row')} that ${output.model} lacks, and a push would delete them; if they may go, run: bluebill run push --resend --select ${output.name}`,
     );
   }
   const doubled = await transaction.run(
-    `delete from ${target} where (${keys}) in (select ${keys} from ${target} group by ${keys} having count(*) > 1)`,
+    `delete from ${table.sql} where (${keys}) in (select ${keys} from ${table.sql} group by ${keys} having count(*) > 1)`,
   );
   return {
     deleted: strays + doubled,
-    updated: sql.update ? await transaction.run(`${sql.update} and ${sql.differs}`) : 0,
-    inserted: await transaction.run(sql.insert),
+    updated: canUpdate ? await transaction.run(sql('update', true)) : 0,
+    inserted: await transaction.run(sql('insert', true)),
   };
 }

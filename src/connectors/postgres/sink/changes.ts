@@ -1,11 +1,10 @@
 import { plural } from '../../../core/diagnostics.js';
-import type { Session } from '../../../core/session.js';
-import { subquery } from '../../../core/sql.js';
 import { alias, compareParts, inSlots, rowsOf, slotsOf } from '../../../push/mirror/parts.js';
 import type { OutputJob } from '../../../push/output.js';
+import { renderMacro } from '../../../push/render.js';
 import { recordTables } from '../../../store/state/outputs.js';
 
-// The record holds the values that were sent, not hashes: comparing them is exact, and faster than a sound hash.
+// The push state holds the values that were sent, not hashes: comparing them is exact, and faster than a sound hash.
 
 /** Rows to send, and how to remember that they were. */
 export interface Changes {
@@ -38,7 +37,7 @@ export async function allRows(job: Job): Promise<Changes> {
   };
 }
 
-/** Compares only the parts that are new with the record of those that are gone. Gives nothing when there are none. */
+/** Compares only the parts that are new with what was sent from those that are gone. Gives nothing when there are none. */
 export async function changedRows(job: Job): Promise<Changes | undefined> {
   const { session, columns, parts, state, output } = job;
   const { kept, fresh, goneSlots } = compareParts(parts, state.slots);
@@ -46,43 +45,39 @@ export async function changedRows(job: Job): Promise<Changes | undefined> {
   const table = recordTables(output.name).rows;
   const all = columns.map((column) => alias(column, columns));
   const keys = job.key.map((column) => alias(column, columns));
-  const sameKey = (left: string, right: string): string =>
-    keys.map((key) => `${left}.${key} = ${right}.${key}`).join(' and ');
-  const values = all.map((name) =>
-    keys.includes(name) ? `coalesce(new.${name}, old.${name}) as ${name}` : `new.${name}`,
+  const sameKey = keys.map((key) => `old.${key} = moved.${key}`).join(' and ');
+  const pairs = await session.stage(
+    renderMacro(job.renderer, 'push_postgres_changes', {
+      values: {
+        columns: all.map((name) => ({ name, is_key: keys.includes(name) })),
+        keys,
+        sent: table,
+        is_gone: inSlots(goneSlots),
+      },
+      inputs: { fresh: rowsOf(fresh, columns) },
+    }),
   );
-  const pairs = await session.stage(`
-    select
-      new.slot, old.slot as old_slot,
-      case
-        when old.slot is null then 'insert'
-        when new.slot is null then 'delete'
-        when ${all.map((name) => `new.${name} is distinct from old.${name}`).join(' or ')} then 'update'
-      end as action,
-      ${values.join(', ')}
-    from ${subquery(rowsOf(fresh, columns))} as new
-    full join (select * from ${table} where ${inSlots(goneSlots)}) as old on ${sameKey('new', 'old')}`);
   await checkKeys(job, `(select * from ${pairs} where slot is not null)`);
 
   const flows = await session.rows<Flow>(`
     select slot, old_slot, action, count(*) as rows from ${pairs} group by slot, old_slot, action order by rows desc`);
   const total = (action: string): number =>
     flows.reduce((rows, flow) => rows + (flow.action === action ? flow.rows : 0), 0);
-  const heirs = inherit(flows);
-  const cases = Array.from(heirs, ([slot, inherited]) => `when ${slot} then ${inherited}`);
+  const inherited = inherit(flows);
+  const cases = Array.from(inherited, ([slot, old]) => `when ${slot} then ${old}`);
   const finalSlot = cases.length > 0 ? `case slot ${cases.join(' ')} else slot end` : 'slot';
   return {
     sql: `select action, ${all.join(', ')} from ${pairs} where action is not null`,
     inserts: total('insert'),
     updates: total('update'),
     deletes: total('delete'),
-    slots: slotsOf([...kept, ...fresh.map((part) => ({ ...part, slot: heirs.get(part.slot) ?? part.slot }))]),
+    slots: slotsOf([...kept, ...fresh.map((part) => ({ ...part, slot: inherited.get(part.slot) ?? part.slot }))]),
     async record(): Promise<void> {
       const moved = await session.stage(`
         select ${finalSlot} as final_slot, ${all.join(', ')} from ${pairs}
         where action is not null or ${finalSlot} <> old_slot`);
       await session.run(`
-        delete from ${table} as old using ${moved} as moved where ${inSlots(goneSlots)} and ${sameKey('old', 'moved')};
+        delete from ${table} as old using ${moved} as moved where ${inSlots(goneSlots)} and ${sameKey};
         insert into ${table} select * from ${moved} where final_slot is not null`);
     },
   };
@@ -95,34 +90,26 @@ interface Flow {
   readonly rows: number;
 }
 
-/** A rewritten part takes the slot of the one that most of its rows came from, so their record need not be rewritten. */
+/** A rewritten part takes the slot of the one that most of its rows came from, so their push state need not be rewritten. */
 function inherit(largestFirst: readonly Flow[]): Map<number, number> {
-  const heirs = new Map<number, number>();
+  const inherited = new Map<number, number>();
   const taken = new Set<number>();
   for (const { slot, old_slot, action } of largestFirst) {
-    if (action !== null || slot === null || old_slot === null || heirs.has(slot) || taken.has(old_slot)) continue;
-    heirs.set(slot, old_slot);
+    if (action !== null || slot === null || old_slot === null || inherited.has(slot) || taken.has(old_slot)) continue;
+    inherited.set(slot, old_slot);
     taken.add(old_slot);
   }
-  return heirs;
+  return inherited;
 }
 
 async function checkKeys({ session, key, columns, output }: Job, rows: string): Promise<void> {
   const keys = key.map((column) => alias(column, columns));
-  const [example] = await faultyKeys(session, keys, rows);
+  const faulty = await session.text(`
+    select ${keys.join(', ')}, count(*) from ${rows} as checked group by ${keys.join(', ')}
+    having count(*) > 1 or ${keys.map((name) => `${name} is null`).join(' or ')} limit 1`);
+  const [example] = faulty.rows;
   if (!example) return;
   const values = key.map(({ name }, index) => `${name} = ${example[index] ?? 'NULL'}`).join(', ');
   const count = plural(Number(example.at(-1)), 'row');
   throw new Error(`${output.model} has ${count} with ${values}; unique_key must be unique and never NULL`);
-}
-
-async function faultyKeys(
-  session: Session,
-  keys: readonly string[],
-  rows: string,
-): Promise<readonly (readonly (string | null)[])[]> {
-  const found = await session.text(`
-    select ${keys.join(', ')}, count(*) from ${rows} as checked group by ${keys.join(', ')}
-    having count(*) > 1 or ${keys.map((name) => `${name} is null`).join(' or ')} limit 1`);
-  return found.rows;
 }

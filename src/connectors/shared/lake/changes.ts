@@ -1,22 +1,22 @@
-import { subquery } from '../../../core/sql.js';
 import { compareParts, inSlots, rowsOf, type SlottedPart } from '../../../push/mirror/parts.js';
 import type { OutputJob } from '../../../push/output.js';
+import { renderMacro } from '../../../push/render.js';
 import { recordTables } from '../../../store/state/outputs.js';
 import { digestSql, fileSql, identitySql } from './layout.js';
 
-// The record has a count and a digest for each part, file and key. Without a key it is tiny.
+// The push state has a count and a digest for each part, file and key. Without a key it is tiny.
 
 export interface Changes {
   readonly parts: readonly SlottedPart[];
   /** The files whose rows changed, with the change in their number. */
   readonly files: ReadonlyMap<string, number>;
-  /** Brings the record up to date, and adds the keys that left a file to those of pushes that did not finish. */
+  /** Brings the push state up to date, and adds the keys that left a file to those of pushes that did not finish. */
   readonly record?: () => Promise<void>;
 }
 
-/** Reads only the parts that are new. With `isNew`, there is no record yet. */
+/** Reads only the parts that are new. With `isNew`, nothing was sent yet. */
 export async function findChanges(job: OutputJob<unknown>, isNew: boolean, isReshaped: boolean): Promise<Changes> {
-  const { session, columns, output, state } = job;
+  const { session, columns, output, state, renderer } = job;
   const { rows: table, departures } = recordTables(output.name);
   const slots = isNew ? {} : (state.slots ?? {});
   // Under other columns or partitions, no part is the one that was recorded.
@@ -25,22 +25,17 @@ export async function findChanges(job: OutputJob<unknown>, isNew: boolean, isRes
   const parts = [...kept, ...fresh];
   if (!isNew && fresh.length + goneSlots.length === 0) return { parts, files: new Map() };
 
-  const added = await session.stage(`
-    select slot, file, identity, count(*) as rows, sum(digest) as digest
-    from (
-      select slot, ${fileSql(job)} as file, ${identitySql(job)} as identity, ${digestSql(job)} as digest
-      from ${subquery(rowsOf(fresh, columns))} as fresh
-    ) as placed
-    group by slot, file, identity`);
-  const differences = await session.stage(`
-    select file, identity, sum(rows) as gain
-    from (
-      select file, identity, rows, digest from ${added}
-      union all
-      select file, identity, -rows, -digest from ${isNew ? added : table} where ${inSlots(goneSlots)}
-    ) as both_sides
-    group by file, identity
-    having sum(rows) <> 0 or sum(digest) <> 0`);
+  const added = await session.stage(
+    renderMacro(renderer, 'push_lake_digests', {
+      values: { file: fileSql(job), identity: identitySql(job), digest: digestSql(job) },
+      inputs: { fresh: rowsOf(fresh, columns) },
+    }),
+  );
+  const differences = await session.stage(
+    renderMacro(renderer, 'push_lake_differences', {
+      values: { added, sent: isNew ? added : table, is_gone: inSlots(goneSlots) },
+    }),
+  );
   const files = await session.rows<{ file: string; gain: number }>(
     `select file, sum(gain) as gain from ${differences} group by file`,
   );

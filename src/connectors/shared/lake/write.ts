@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { identifier, literal, literals, subquery } from '../../../core/sql.js';
+import { literals } from '../../../core/sql.js';
 import { rowsOf, type SlottedPart } from '../../../push/mirror/parts.js';
 import type { OutputJob } from '../../../push/output.js';
+import { renderMacro } from '../../../push/render.js';
 import { recordTables } from '../../../store/state/outputs.js';
 import { MOST_FILES_AT_ONCE, writeParquetBy } from '../../../store/transfer.js';
 import { fileSql, identitySql } from './layout.js';
@@ -63,19 +64,19 @@ async function writeBatch(
     where file in (${literals(names)}) ${heldBack ? `and identity not in (${heldBack})` : ''}`)) as [
     { slots: number[]; expected: number },
   ];
-  const needed = new Set(slots);
-  const sql = `
-    select ${columns.map(({ name }, index) => `c${index} as ${identifier(name)}`).join(', ')}, number as ${NUMBER}
-    from (
-      select *, ${fileSql(job)} as file from ${subquery(
-        rowsOf(
-          parts.filter(({ slot }) => needed.has(slot)),
-          columns,
-        ),
-      )} as needed
-      ${heldBack ? `where ${identitySql(job)} not in (${heldBack})` : ''}
-    ) as placed
-    join (values ${names.map((name, index) => `(${literal(name)}, ${index})`).join(', ')}) as wanted (file, number) using (file)`;
+  const wanted = new Set(slots);
+  const needed = parts.filter(({ slot }) => wanted.has(slot));
+  const sql = renderMacro(job.renderer, 'push_lake_rows', {
+    values: {
+      columns: columns.map(({ name }) => name),
+      file: fileSql(job),
+      identity: identitySql(job),
+      held_back: heldBack,
+      files: names,
+      number_column: NUMBER,
+    },
+    inputs: { parts: rowsOf(needed, columns) },
+  });
   const folder = job.scratchDir();
   try {
     const { rows, files } = await writeParquetBy(session, sql, NUMBER, path.join(folder, 'files'));
