@@ -1,7 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { reconcilePushes } from '../../src/ops/reconcile/pushes.js';
 import { map, messages } from '../support/project.js';
-import { billing, CONTRACTS, INVOICE, PAYMENT } from './support.js';
+import { billing, billingFixture, CONTRACTS, INVOICE, PAYMENT } from './support.js';
+
+// The push state does not depend on the API, so both start from the same one.
+const pushed = billingFixture(async () => {
+  const p = (await billing()).sendBasics().send('invoice', INVOICE, '2,1,1,17.00', '3,1,1,8.00');
+  await p.run();
+  return p;
+});
 
 describe.each(['soap', 'rest'])('over %s', (api) => {
   test('records go in order, and later only what changed', async () => {
@@ -36,12 +43,11 @@ describe.each(['soap', 'rest'])('over %s', (api) => {
     expect(p.netsuite.exchanges).toEqual([]);
   });
 
-  test('a lost ledger doubles nothing, and still undoes what the source undid', async () => {
-    const p = (await billing()).connect({ api }).sendBasics().send('invoice', INVOICE, '2,1,1,20.00', '3,1,1,5.00');
-    await p.run();
+  test('a lost push state doubles nothing, and still undoes what the source undid', async () => {
+    const p = (await pushed()).connect({ api });
     const before = p.netsuite.account.records.map(({ internalId }) => internalId);
     p.remove('data/state');
-    p.send('invoice', `${INVOICE},gone`, '1,1,1,10.30,false', '3,1,1,5.00,true').send(
+    p.send('invoice', `${INVOICE},gone`, '1,1,1,10.30,false', '3,1,1,8.00,true').send(
       'payment',
       PAYMENT,
       '1,1,10.30,2,10.30',
@@ -54,8 +60,7 @@ describe.each(['soap', 'rest'])('over %s', (api) => {
   });
 
   test('deletions make inactive, are held, or delete; reconcile tells what differs', async () => {
-    const p = (await billing()).connect({ api }).sendBasics().send('invoice', INVOICE, '2,1,1,7.00', '3,1,1,8.00');
-    await p.run();
+    const p = (await pushed()).connect({ api });
     p.send('customer', 'id,name,gone', '1,Smith,true')
       .send('invoice', `${INVOICE},gone`, '1,1,1,1,true', '9,1,1,1,true')
       .send('payment', `${PAYMENT},gone`, '1,1,1,,,true');
@@ -63,12 +68,12 @@ describe.each(['soap', 'rest'])('over %s', (api) => {
     expect(p.record('N1-CUS-1').fields).toEqual({ companyName: 'Smith & Søn <AS>', isInactive: true });
 
     const { account } = p.netsuite;
-    account.save('Invoice', 'N1-INV-2', { ...p.record('N1-INV-2').fields, itemList: [{ amount: '7.01' }] });
+    account.save('Invoice', 'N1-INV-2', { ...p.record('N1-INV-2').fields, itemList: [{ amount: '17.01' }] });
     account.delete(p.record('N1-INV-3'));
     const [report] = await reconcilePushes(p.compile());
     expect(report?.differences.sample.rows.map((row) => row.slice(1).join('|'))).toEqual([
       'N1-INV-1|deleted in the source||10.30',
-      'N1-INV-2|amount differs|7.00|7.01',
+      'N1-INV-2|amount differs|17.00|17.01',
       'N1-INV-3|missing|8.00|',
       'N1-PAY-1|deleted in the source||10.30',
     ]);

@@ -80,7 +80,7 @@ test('the built-in simulator keeps its account between runs, and says what it is
   expect((await p.cli(1, 'reconcile', 'netsuite')).text).toMatch(/Customer +CUS-1 +missing/);
 });
 
-test('the ledger is kept by account', async () => {
+test('the push state is kept by account', async () => {
   const p = (await customersOnly()).connect({ simulate: true }).send('customer', 'id,name', '1,A');
   await p.run();
   expect(p.netsuite.exchanges).toEqual([]);

@@ -2,7 +2,17 @@ import { describe, expect, test } from 'vitest';
 import { withTransport } from '../../src/connectors/netsuite/connect.js';
 import { run } from '../../src/index.js';
 import { messages } from '../support/project.js';
-import { customersOnly, firms } from './support.js';
+import { billingFixture, customersOnly, firms, holdUntilInFlight } from './support.js';
+
+const push = { command: 'push' } as const;
+
+/** Sixty customers are published, and none is pushed. */
+const published = billingFixture(async () => {
+  const p = (await customersOnly()).send('customer', 'id,name', ...firms(60));
+  await p.run({ command: 'ingest' });
+  await p.run({ command: 'build' });
+  return p;
+});
 
 describe.each([
   ['SOAP', 'soap', false],
@@ -11,9 +21,9 @@ describe.each([
 ])('%s', (_name, api, usesOAuth) => {
   test('passing faults are outlasted within the concurrency, and a record that sinks its batch is isolated', async () => {
     const faults = ['busy', 'unavailable', 'none', 'drop', 'expire', 'unexpected', 'busy'];
-    const p = await customersOnly({ faults, latency: '5ms', sink: ['N1-CUS-7'], fail_after_save: ['N1-CUS-9'] });
+    const p = await published({ faults, latency: '5ms', sink: ['N1-CUS-7'], fail_after_save: ['N1-CUS-9'] });
     p.connect({ api, batch_size: 10, concurrency: 3, ...(usesOAuth && p.netsuite.certificate) });
-    await p.send('customer', 'id,name', ...firms(60)).runFailing();
+    await p.runFailing(push);
     expect(p.stored).toHaveLength(59);
     expect(await p.open()).toEqual(['N1-CUS-7|failed|INVALID_CONTENT']);
     expect(await p.rows('select count(*), count(distinct internal_id) from ops.push_log')).toEqual(['60|59']);
@@ -24,20 +34,22 @@ describe.each([
   });
 
   test('as many requests are under way as the concurrency allows', async () => {
-    const p = (await customersOnly({ latency: '300ms' })).connect({ api, batch_size: 1, concurrency: 3 });
-    await p.send('customer', 'id,name', ...firms(8)).run();
+    const p = await published({ latency: '5ms' });
+    // The first request goes alone, after the one for an access token.
+    holdUntilInFlight(p.netsuite, 3, () => p.stored.length <= 1);
+    await p.connect({ api, batch_size: 1, concurrency: 3, ...(usesOAuth && p.netsuite.certificate) }).run(push);
     expect(Math.max(...p.netsuite.exchanges.map(({ inFlight }) => inFlight))).toBe(3);
   });
 
   test('bad credentials are tried once, and reach no message', async () => {
-    const p = (await customersOnly()).send('customer', 'id,name', ...firms(30));
+    const p = await published();
     const wrong = usesOAuth ? { ...p.netsuite.certificate, client_id: 'wrong-hush' } : { token_secret: 'wrong-hush' };
-    const said = messages(await p.connect({ api, batch_size: 5, ...wrong }).runFailing());
+    const said = messages(await p.connect({ api, batch_size: 5, ...wrong }).runFailing(push));
     expect(said).toContain('NetSuite refused the credentials');
     expect(said).not.toContain('hush');
     expect(p.netsuite.exchanges).toHaveLength(1);
-    await p.connect({ api }).run({ command: 'push' });
-    expect(p.stored).toHaveLength(30);
+    await p.connect({ api }).run(push);
+    expect(p.stored).toHaveLength(60);
   });
 });
 

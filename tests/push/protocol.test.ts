@@ -13,23 +13,15 @@ import { recordXml } from '../../src/connectors/netsuite/soap/write.js';
 import { parseXml } from '../../src/connectors/netsuite/soap/xml.js';
 import { RequestRefused } from '../../src/connectors/netsuite/transport.js';
 import { TransientError } from '../../src/core/retry.js';
+import { ORACLE } from './examples.js';
 
 describe('signatures', () => {
-  // Oracle's published example, whose values are dummies.
-  const credentials = {
-    account: '123456',
-    consumer_key: 'ef40afdd8abaac111b13825dd5e5e2ddddb44f86d5a0dd6dcf38c20aae6b67e4',
-    consumer_secret: 'd26ad321a4b2f23b0741c8d38392ce01c3e23e109df6c96eac6d099e9ab9e8b5',
-    token_id: '2b0ce516420110bcbd36b69e99196d1b7f6de3c6234c5afb799b73d87569f5cc',
-    token_secret: 'c29a677df7d5439a458c063654187e3d678d73aca8e3c9d8bea1478a3eb0d295',
-  };
-  const freshness = { nonce: 'fjaLirsIcCGVZWzBX0pg', timestamp: '1508242306' };
-  const url = 'https://123456.suitetalk.api.netsuite.com/services/rest/record/v1/employee/40';
-  const signed = (query = '') => requestSignature(credentials, freshness, 'GET', new URL(url + query));
+  const { credentials, url } = ORACLE;
+  const signed = (query = '') => requestSignature(credentials, ORACLE, 'GET', new URL(url + query));
 
   test("match Oracle's vectors", () => {
-    expect(passportSignature(credentials, freshness)).toBe('tIcC5zyKUmycB5Ml/cNxOHDusw03Y5KPQiXVNUHHp4U=');
-    expect(signed()).toBe('B5OIWznZ2YP0OB7VrJrGkYsTh+8H+5T9Hag+o92q0zY=');
+    expect(passportSignature(credentials, ORACLE)).toBe(ORACLE.soapSignature);
+    expect(signed()).toBe(ORACLE.restSignature);
   });
 
   test('cover the query, however it is ordered and encoded', () => {

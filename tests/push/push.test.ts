@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { map, messages, statuses } from '../support/project.js';
-import { billing, CONTRACTS, customersOnly, INVOICE, MONEY, PAYMENT } from './support.js';
+import { billing, billingFixture, CONTRACTS, customersOnly, INVOICE, MONEY, PAYMENT } from './support.js';
 
 test('credit notes become credit memos, from an invoice feed or a contract of their own', async () => {
   const p = await billing({
@@ -113,22 +113,25 @@ test('one id for two records sends neither', async () => {
   expect([p.stored, await p.open()]).toEqual([['N1-CUS-2'], ['N1-CUS-1|failed|ID_REPEATED']]);
 });
 
-test('a new id pattern stops the push, and a renamed document sends nothing', async () => {
-  const p = (await customersOnly()).send('customer', 'id,name', '1,A');
+const twoPushed = billingFixture(async () => {
+  const p = (await customersOnly()).send('customer', 'id,name', '1,A', '2,B');
   await p.run();
-  p.written();
+  return p;
+});
+
+test('a new id pattern stops the push, and a renamed document sends nothing', async () => {
+  const p = await twoPushed();
   const report = await p.pushWith({ external_id: 'C-{id}' }).runFailing();
   expect(messages(report)).toContain(
-    '1 record would be created again under a new external id, such as C-1 for N1-CUS-1',
+    '2 records would be created again under a new external id, such as C-1 for N1-CUS-1',
   );
   await p.pushWith().contract('customer', CONTRACTS.customer, { document_type: 'client' }).run();
   expect(p.written()).toEqual([]);
-  expect(await p.rows('select count(*) from silver.billing_client')).toEqual(['1']);
+  expect(await p.rows('select count(*) from silver.billing_client')).toEqual(['2']);
 });
 
 test('a row that leaves silver without being deleted is held, never undone', async () => {
-  const p = (await customersOnly()).pushWith({ on_delete: 'delete' }).send('customer', 'id,name', '1,A', '2,B');
-  await p.run();
+  const p = (await twoPushed()).pushWith({ on_delete: 'delete' });
   await p.contract('customer', CONTRACTS.customer, { rules: [{ name: 'no_b', check: "company_name <> 'B'" }] }).run();
   expect(await p.open()).toEqual(['N1-CUS-2|held|LEFT_SILVER']);
   await p.run({ command: 'push', push: { dismissHeld: true } });

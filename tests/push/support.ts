@@ -2,7 +2,7 @@ import { onTestFinished } from 'vitest';
 import { parseSimulation } from '../../src/connectors/netsuite/settings.js';
 import type { SimulatedReply, SimulatedRequest } from '../../src/connectors/netsuite/simulator/exchange.js';
 import { startSimulator } from '../../src/connectors/netsuite/simulator/server.js';
-import { lines, map, TestProject } from '../support/project.js';
+import { fixture, lines, map, TestProject } from '../support/project.js';
 
 export const MONEY = 'decimal(18,2)';
 const deleted = map('gone', 'gone', 'boolean', { default: false });
@@ -47,7 +47,7 @@ export class Billing extends TestProject {
   #files = 0;
 
   constructor(
-    readonly netsuite: Simulator,
+    public netsuite: Simulator,
     contracts: Record<string, object[]>,
   ) {
     super();
@@ -114,3 +114,33 @@ export async function billing(contracts: Record<string, object[]> = CONTRACTS, s
 export const customersOnly = (settings = {}) => billing({ customer: CONTRACTS.customer }, settings);
 
 export const firms = (count: number) => Array.from({ length: count }, (_, index) => `${index + 1},Firm ${index + 1}`);
+
+/** Builds a project once. Each caller gets its files as they were then, and a new simulator with the same records. */
+export function billingFixture(build: () => Promise<Billing>) {
+  let records: Simulator['account']['records'] = [];
+  const project = fixture(async () => {
+    const p = await build();
+    records = p.netsuite.account.records;
+    return p;
+  });
+  return async (settings = {}) => {
+    const p = await project();
+    p.netsuite = await simulator(settings);
+    for (const { type, externalId, fields } of records) p.netsuite.account.save(type, externalId, fields);
+    return p.connect();
+  };
+}
+
+/** Holds each reply back until so many requests are under way, but for those that `isFree` lets through. */
+export function holdUntilInFlight(server: Simulator, wanted: number, isFree = () => false) {
+  const record = server.onExchange;
+  let release = () => {};
+  const reached = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  server.onExchange = (request, reply, inFlight) => {
+    record?.(request, reply, inFlight);
+    if (inFlight >= wanted) release();
+    return isFree() || reached;
+  };
+}

@@ -139,7 +139,7 @@ describe('an output', () => {
     expect(table('d.paid')).toEqual(['1|2025-01-01 00:00:00|1.00|a']);
   });
 
-  test('notices a target that was emptied, dropped or restored, and a ledger that was', async () => {
+  test('notices a target that was emptied, dropped or restored, and a push state that was', async () => {
     const { p, pay, model } = payments(db(), [to('e.paid', monthly)]);
     pay('1,2025-01-01 00:00:00,1.00,a', '2,2025-02-01 00:00:00,2.00,b');
     await p.run();

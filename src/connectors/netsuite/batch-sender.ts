@@ -11,17 +11,17 @@ export interface Sendable {
   readonly wasDeferred: boolean;
 }
 
-/** Brings batches to an outcome for each record, whatever befalls a request. Throws when the push has to stop. */
-export class BatchSender<P extends Sendable> {
+/** Retries and splits a batch until each record has an outcome. Throws when the push has to stop. */
+export class BatchSender<Item extends Sendable> {
   #unexplained = 0;
 
   constructor(
-    private readonly send: (records: readonly P[]) => Promise<Reply[]>,
-    private readonly report: (record: P, reply: Reply) => void,
+    private readonly send: (records: readonly Item[]) => Promise<Reply[]>,
+    private readonly report: (record: Item, reply: Reply) => void,
     private readonly options: RetryOptions,
   ) {}
 
-  async sendBatch(records: readonly P[], attempt = 1): Promise<void> {
+  async sendBatch(records: readonly Item[], attempt = 1): Promise<void> {
     if (records.length === 0) return;
     const isLastTry = attempt >= Math.min(TRIES_OF_A_RECORD, this.options.retries + 1);
     let replies: Reply[];
@@ -31,7 +31,7 @@ export class BatchSender<P extends Sendable> {
       if (!(error instanceof RequestRefused)) throw error;
       const { code, message, mayPass } = error;
       if (records.length > 1 && (isLastTry || !mayPass)) {
-        // Halving finds the record that sinks the batch, and lets the others through.
+        // Halving finds the record that fails the batch, and lets the others through.
         const middle = Math.ceil(records.length / 2);
         await this.sendBatch(records.slice(0, middle), attempt);
         return this.sendBatch(records.slice(middle), attempt);
@@ -39,9 +39,9 @@ export class BatchSender<P extends Sendable> {
       replies = records.map(() => ({ status: mayPass ? 'deferred' : 'failed', code, message }));
     }
 
-    const again: P[] = [];
+    const again: Item[] = [];
     for (const [index, reply] of replies.entries()) {
-      const record = records[index] as P;
+      const record = records[index] as Item;
       if (reply.status === 'deferred' && !isLastTry) again.push(record);
       else this.#finish(record, reply);
     }
@@ -54,7 +54,7 @@ export class BatchSender<P extends Sendable> {
     return this.sendBatch(again, attempt + 1);
   }
 
-  #finish(record: P, reply: Reply): void {
+  #finish(record: Item, reply: Reply): void {
     if (reply.status !== 'deferred') this.#unexplained = 0;
     else if (!record.wasDeferred) this.#unexplained++;
     this.report(record, reply);

@@ -9,12 +9,12 @@ export interface TokenCredentials {
 }
 
 /** NetSuite takes a signature once, so every try needs a new one of these. */
-export interface Freshness {
+export interface TimedNonce {
   readonly nonce: string;
   readonly timestamp: string;
 }
 
-export function newFreshness(): Freshness {
+export function newNonce(): TimedNonce {
   return { nonce: randomBytes(16).toString('hex'), timestamp: String(Math.floor(Date.now() / 1000)) };
 }
 
@@ -29,11 +29,11 @@ function hmac({ consumer_secret, token_secret }: TokenCredentials, parts: readon
     .digest('base64');
 }
 
-export function passportSignature(credentials: TokenCredentials, { nonce, timestamp }: Freshness): string {
+export function passportSignature(credentials: TokenCredentials, { nonce, timestamp }: TimedNonce): string {
   return hmac(credentials, [credentials.account, credentials.consumer_key, credentials.token_id, nonce, timestamp]);
 }
 
-function oauthParameters(credentials: TokenCredentials, { nonce, timestamp }: Freshness): [string, string][] {
+function oauthParameters(credentials: TokenCredentials, { nonce, timestamp }: TimedNonce): [string, string][] {
   return Object.entries({
     oauth_consumer_key: credentials.consumer_key,
     oauth_nonce: nonce,
@@ -47,11 +47,11 @@ function oauthParameters(credentials: TokenCredentials, { nonce, timestamp }: Fr
 /** RFC 5849: the query is signed too. */
 export function requestSignature(
   credentials: TokenCredentials,
-  freshness: Freshness,
+  timedNonce: TimedNonce,
   method: string,
   url: URL,
 ): string {
-  const parameters = [...oauthParameters(credentials, freshness), ...url.searchParams]
+  const parameters = [...oauthParameters(credentials, timedNonce), ...url.searchParams]
     // A space sorts before every encoded character, so this orders by name and then by value.
     .map(([name, value]) => `${encode(name)} ${encode(value)}`)
     .sort()
@@ -60,11 +60,11 @@ export function requestSignature(
 }
 
 export function tokenAuthorization(credentials: TokenCredentials, method: string, url: URL): string {
-  const freshness = newFreshness();
+  const timedNonce = newNonce();
   const parameters: [string, string][] = [
     ['realm', credentials.account],
-    ...oauthParameters(credentials, freshness),
-    ['oauth_signature', requestSignature(credentials, freshness, method, url)],
+    ...oauthParameters(credentials, timedNonce),
+    ['oauth_signature', requestSignature(credentials, timedNonce, method, url)],
   ];
   return `OAuth ${parameters.map(([name, value]) => `${name}="${encode(value)}"`).join(', ')}`;
 }
@@ -85,14 +85,14 @@ export function jwtAlgorithm(key: KeyObject): string | undefined {
   return key.asymmetricKeyType?.startsWith('rsa') ? 'PS256' : undefined;
 }
 
-export const JWT_SIGNING = {
+const JWT_SIGNING = {
   padding: constants.RSA_PKCS1_PSS_PADDING,
   saltLength: constants.RSA_PSS_SALTLEN_DIGEST,
   dsaEncoding: 'ieee-p1363',
 } as const;
 
 export function clientAssertion({ client_id, certificate_id, key }: CertificateCredentials, tokenUrl: URL): string {
-  const { nonce, timestamp } = newFreshness();
+  const { nonce, timestamp } = newNonce();
   const alg = jwtAlgorithm(key) ?? '';
   const iat = Number(timestamp);
   const signed = [

@@ -63,7 +63,7 @@ export async function appendRows(session: Session, table: string, rows: readonly
   );
 }
 
-/** Writes rows behind the caller's back, as many at once as came while the last write went on. */
+/** Writes rows in the background, as many at once as came while the last write went on. */
 export class BackgroundWriter {
   #rows: (readonly Cell[])[] = [];
   #writing?: Promise<void>;

@@ -3,14 +3,17 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { type Field, type Shape, shapeOf } from '../../../src/connectors/netsuite/compile/fields.js';
+import { shapeOf } from '../../../src/connectors/netsuite/compile/fields.js';
 import { TYPE_NAMES } from '../../../src/connectors/netsuite/compile/record-types.js';
 import { COUNTRY_NAMES } from '../../../src/connectors/netsuite/countries.js';
+import { soapReply } from '../../../src/connectors/netsuite/simulator/soap.js';
+import { recordElement } from '../../../src/connectors/netsuite/simulator/soap-records.js';
 import { envelope } from '../../../src/connectors/netsuite/soap/envelope.js';
 import { upsertListXml } from '../../../src/connectors/netsuite/soap/write.js';
-import type { Fields, Value } from '../../../src/connectors/netsuite/transport.js';
+import type { Fields } from '../../../src/connectors/netsuite/transport.js';
 import { reconcilePushes } from '../../../src/ops/reconcile/pushes.js';
 import { checkout, TestProject } from '../../support/project.js';
+import { everyField } from '../examples.js';
 import { billing, CONTRACTS, INVOICE, PAYMENT } from '../support.js';
 
 const schema = path.resolve(checkout, process.env.NETSUITE_XSD ?? '../shared/netsuite-xsd', 'envelope.xsd');
@@ -30,35 +33,6 @@ function complaints(documents: string[]) {
   return said.filter((line) => !line.endsWith(' validates'));
 }
 
-const EXAMPLES: Record<string, Value> = {
-  text: 'a & <b>',
-  number: '-1.50',
-  integer: '2',
-  boolean: true,
-  date: '2025-01-15',
-  country: 'SE',
-  document: '7',
-  reference: { internalId: '1', externalId: 'X', type: 'customer' },
-  custom: {
-    custbody_a: 'text',
-    custbody_b: false,
-    custbody_c: { integer: '1' },
-    custbody_d: { number: '1.5' },
-    custbody_e: { date: '2025-01-15' },
-    custbody_f: { timestamp: '2025-01-15T10:00:00Z' },
-    custbody_g: { internalId: '1' },
-  },
-};
-
-function example(field: Field): Value {
-  if (field.kind === 'list') return [example(field.of), example(field.of)];
-  return field.kind === 'record' ? everyField(field.shape) : EXAMPLES[field.kind];
-}
-
-function everyField(shape: Shape): Fields {
-  return Object.fromEntries(Array.from(shape.fields, ([name, field]) => [name, example(field)]));
-}
-
 const request = (type: string, fields: Fields) => envelope(upsertListXml([{ type, externalId: 'X', fields } as never]));
 
 test('every field of every record type is valid, set or cleared, and so is every country', () => {
@@ -74,6 +48,21 @@ test('every field of every record type is valid, set or cleared, and so is every
       request('Customer', { addressbookList }),
     ]),
   ).toEqual([]);
+});
+
+const STORED_CUSTOM = {
+  custbody_a: 'a',
+  custbody_b: { integer: '1' },
+  custbody_c: { timestamp: '2025-01-15T10:00:00Z' },
+};
+
+test('the simulator writes every field validly', () => {
+  const records = TYPE_NAMES.map((type) => {
+    const fields = everyField(shapeOf(type), 2, (_name, kind) => (kind === 'custom' ? STORED_CUSTOM : undefined));
+    return recordElement({ type, internalId: '1', externalId: 'X', fields });
+  });
+  const { body } = soapReply(200, `<platformMsgs:upsertList>${records.join('')}</platformMsgs:upsertList>`);
+  expect(complaints([body ?? ''])).toEqual([]);
 });
 
 test('a field out of order is caught', () => {

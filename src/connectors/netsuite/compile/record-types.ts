@@ -52,7 +52,3 @@ export function typesOfKind(kind: IdKind): RecordType[] {
 export function wireName(type: RecordType): string {
   return type.charAt(0).toLowerCase() + type.slice(1);
 }
-
-export function typeNamed(written: string | undefined): RecordType | undefined {
-  return TYPE_NAMES.find((type) => type.toLowerCase() === written?.toLowerCase());
-}

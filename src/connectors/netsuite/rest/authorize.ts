@@ -4,7 +4,7 @@ import type { Channel } from '../channel.js';
 import { type CertificateCredentials, clientAssertion, type TokenCredentials, tokenAuthorization } from '../signing.js';
 import { parseJson, TOKEN_PATH } from './json.js';
 
-export const ASSERTION_TYPE = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
+const ASSERTION_TYPE = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
 
 export interface Authorizer {
   /** The value of the Authorization header, for one try. */

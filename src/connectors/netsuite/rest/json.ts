@@ -6,7 +6,7 @@ import { entriesOf, type Fields, fieldsIn, listIn, type Outgoing, type RecordKey
 
 export type Json = Readonly<Record<string, unknown>>;
 
-export const RECORD_PATH = '/services/rest/record/v1';
+const RECORD_PATH = '/services/rest/record/v1';
 export const QUERY_PATH = '/services/rest/query/v1/suiteql';
 export const TOKEN_PATH = '/services/rest/auth/oauth2/v1/token';
 
@@ -22,7 +22,7 @@ const REST_NAMES: Readonly<Record<string, string>> = {
   maximumQuantity: 'maximumquantity',
 };
 
-export function restName(name: string): string {
+function restName(name: string): string {
   return REST_NAMES[name] ?? name;
 }
 
@@ -38,13 +38,9 @@ export function upsertRequest(record: Outgoing): { readonly path: string; readon
     .map(([name]) => restName(name));
   return {
     path: recordPath(record) + (replaced.length > 0 ? `?replace=${replaced.join(',')}` : ''),
-    body: jsonText(toJson(shape, record.fields)),
+    // Numbers keep every digit.
+    body: stringify(toJson(shape, record.fields)) ?? '',
   };
-}
-
-/** Numbers keep every digit, both ways. */
-export function jsonText(value: unknown): string {
-  return stringify(value) ?? '';
 }
 
 /** Anything but an object gives an empty one. */
@@ -56,7 +52,7 @@ export function parseJson(text: string): Json {
   }
 }
 
-export function objectIn(value: unknown): Json {
+function objectIn(value: unknown): Json {
   return typeof value === 'object' && value !== null ? (value as Json) : {};
 }
 
@@ -64,7 +60,7 @@ export function objectsIn(value: unknown): Json[] {
   return Array.isArray(value) ? value.map(objectIn) : [];
 }
 
-export function toJson(shape: Shape, fields: Fields): Json {
+function toJson(shape: Shape, fields: Fields): Json {
   const json: Record<string, unknown> = {};
   for (const [name, value] of entriesOf(fields)) {
     const field = shape.fields.get(name);

@@ -18,7 +18,7 @@ import type { Authorizer } from './authorize.js';
 import { fromJson, type Json, objectsIn, parseJson, QUERY_PATH, recordPath, upsertRequest } from './json.js';
 
 /** Where SuiteQL keeps each type. */
-export const QUERY_SOURCES: Readonly<Record<RecordType, string>> = {
+const QUERY_SOURCES: Readonly<Record<RecordType, string>> = {
   Customer: 'customer where',
   ServiceSaleItem: "item where itemtype = 'Service' and",
   NonInventorySaleItem: "item where itemtype = 'NonInvtPart' and",

@@ -1,20 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { groupOf, type RecordType } from '../compile/record-types.js';
-import {
-  entriesOf,
-  type Fields,
-  fieldsIn,
-  isFields,
-  listIn,
-  type Outgoing,
-  type RecordKey,
-  type Value,
-} from '../transport.js';
-
-export interface StoredRecord extends Outgoing {
-  readonly internalId: string;
-}
+import { type Fields, fieldsIn, isFields, listIn, type RecordKey, type StoredRecord, type Value } from './record.js';
+import { groupOf, type RecordType } from './schema.js';
 
 type Entry = StoredRecord & { readonly isDeleted?: boolean };
 
@@ -116,7 +103,8 @@ export class Account {
 /** A field that is left out keeps its value, and the lines of a list that is not replaced are added to it. */
 export function merged(stored: Fields, sent: Fields, replaced: ReadonlySet<string>): Fields {
   const fields: Record<string, Value | undefined> = { ...stored };
-  for (const [name, value] of entriesOf(sent)) {
+  for (const [name, value] of Object.entries(sent)) {
+    if (value === undefined) continue;
     if (Array.isArray(value)) {
       const lines = [...(replaced.has(name) ? [] : listIn(stored[name])), ...value];
       fields[name] = name === 'applyList' ? applications(lines) : lines;

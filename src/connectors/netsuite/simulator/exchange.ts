@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Simulation } from '../settings.js';
-import type { Outgoing } from '../transport.js';
-import type { Account, StoredRecord } from './account.js';
-import type { Gatekeeper } from './authenticator.js';
-import { Rejection, upsert } from './rules.js';
+import type { Account } from './account.js';
+import type { Authenticator } from './authenticator.js';
+import { Rejection, type SentRecord, type StoredRecord } from './record.js';
+import { upsert } from './rules.js';
 
 export interface SimulatedRequest {
   readonly method: string;
@@ -20,13 +20,14 @@ export interface SimulatedReply {
   readonly body?: string;
 }
 
-export interface World {
+/** What both APIs answer from. */
+export interface Backend {
   readonly account: Account;
-  readonly gatekeeper: Gatekeeper;
+  readonly authenticator: Authenticator;
   readonly settings: Simulation;
 }
 
-export function save({ account, settings }: World, record: Outgoing, replaced: ReadonlySet<string>): StoredRecord {
+export function save({ account, settings }: Backend, record: SentRecord, replaced: ReadonlySet<string>): StoredRecord {
   if (settings.reject.includes(record.externalId))
     throw new Rejection('USER_ERROR', 'The simulator was set to refuse it.');
   return upsert(account, record, replaced);

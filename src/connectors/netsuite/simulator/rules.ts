@@ -1,26 +1,17 @@
 import { sum } from '../../../core/collections.js';
-import { groupOf, type RecordType } from '../compile/record-types.js';
+import { type Account, merged } from './account.js';
 import {
-  entriesOf,
   type Fields,
   fieldsIn,
   listIn,
-  type Outgoing,
   type RecordKey,
+  Rejection,
+  type SentRecord,
+  type StoredRecord,
   textIn,
   type Value,
-} from '../transport.js';
-import { type Account, merged, type StoredRecord } from './account.js';
-
-/** NetSuite's refusal of one record. */
-export class Rejection extends Error {
-  constructor(
-    readonly code: string,
-    message: string,
-  ) {
-    super(message);
-  }
-}
+} from './record.js';
+import { groupOf, type RecordType } from './schema.js';
 
 const LENGTHS: Readonly<Record<string, number>> = {
   companyName: 83,
@@ -37,40 +28,40 @@ const LENGTHS: Readonly<Record<string, number>> = {
 const MOST_LINES = 5000;
 const LONGEST_ID = 255;
 
-function insist(condition: unknown, code: string, message: string): asserts condition {
+function demand(condition: unknown, code: string, message: string): asserts condition {
   if (!condition) throw new Rejection(code, message);
 }
 
-export function upsert(account: Account, sent: Outgoing, replaced: ReadonlySet<string>): StoredRecord {
+export function upsert(account: Account, sent: SentRecord, replaced: ReadonlySet<string>): StoredRecord {
   const { type, externalId } = sent;
   const stored = account.find(sent);
-  insist(externalId.length <= LONGEST_ID, 'EXCEEDED_MAX_FIELD_LENGTH', 'The external id is too long.');
-  insist(!stored || stored.type === type, 'DUP_RCRD', `A ${stored?.type} already has the external id ${externalId}.`);
+  demand(externalId.length <= LONGEST_ID, 'EXCEEDED_MAX_FIELD_LENGTH', 'The external id is too long.');
+  demand(!stored || stored.type === type, 'DUP_RCRD', `A ${stored?.type} already has the external id ${externalId}.`);
   for (const one of [sent.fields, ...listIn(sent.fields.itemList).map(fieldsIn)]) {
-    for (const [name, value] of entriesOf(one)) {
+    for (const [name, value] of Object.entries(one)) {
       const most = LENGTHS[name] ?? Infinity;
-      insist((textIn(value)?.length ?? 0) <= most, 'EXCEEDED_MAX_FIELD_LENGTH', `${name} is over ${most} characters.`);
+      demand((textIn(value)?.length ?? 0) <= most, 'EXCEEDED_MAX_FIELD_LENGTH', `${name} is over ${most} characters.`);
     }
   }
   const fields = merged(stored?.fields ?? {}, resolved(account, type, sent.fields, stored), replaced);
   const mandatory = { entity: [fields.isPerson ? 'lastName' : 'companyName'], item: ['itemId'] }[groupOf(type)] ?? [
     ...(type === 'CustomerPayment' ? ['customer'] : ['entity', 'itemList']),
   ];
-  for (const name of mandatory) insist(fields[name], 'USER_ERROR', `Please enter a value for ${name}.`);
+  for (const name of mandatory) demand(fields[name], 'USER_ERROR', `Please enter a value for ${name}.`);
   if (groupOf(type) === 'transaction') checkTransaction(account, fields, sent.fields, stored);
   return account.save(type, externalId, fields);
 }
 
 export function storedAs(account: Account, key: RecordKey): StoredRecord {
   const stored = account.find(key);
-  insist(stored?.type === key.type, 'RCRD_DSNT_EXIST', 'That record does not exist.');
+  demand(stored?.type === key.type, 'RCRD_DSNT_EXIST', 'That record does not exist.');
   return stored;
 }
 
 export function remove(account: Account, key: RecordKey): StoredRecord {
   const stored = storedAs(account, key);
   const isFree = groupOf(key.type) === 'transaction' && account.applicationsTo(stored.internalId).length === 0;
-  insist(isFree, 'USER_ERROR', 'This record cannot be deleted, because others refer to it.');
+  demand(isFree, 'USER_ERROR', 'This record cannot be deleted, because others refer to it.');
   account.delete(stored);
   return stored;
 }
@@ -90,14 +81,14 @@ function resolved(account: Account, type: RecordType, sent: Fields, stored?: Sto
       target &&
       groupOf(target.type) === groupOf(like) &&
       (!target.fields.isInactive || inUse.includes(target.internalId));
-    insist(isUsable, 'INVALID_KEY_OR_REF', `Invalid ${name} reference key ${internalId ?? externalId}.`);
+    demand(isUsable, 'INVALID_KEY_OR_REF', `Invalid ${name} reference key ${internalId ?? externalId}.`);
     return { ...fields, [name]: { internalId: target.internalId } };
   }
   const fields = resolve(resolve(resolve(sent, 'entity', 'Customer'), 'customer', 'Customer'), 'parent', type);
   if (!Array.isArray(sent.itemList)) return fields;
   const lines = listIn(sent.itemList).map(fieldsIn);
-  insist(lines.length <= MOST_LINES, 'EXCEEDED_MAX_TRANS_LINES', `A transaction has ${MOST_LINES} lines at most.`);
-  for (const line of lines) insist(line.item, 'USER_ERROR', 'Please choose an item for each line.');
+  demand(lines.length <= MOST_LINES, 'EXCEEDED_MAX_TRANS_LINES', `A transaction has ${MOST_LINES} lines at most.`);
+  for (const line of lines) demand(line.item, 'USER_ERROR', 'Please choose an item for each line.');
   return { ...fields, itemList: lines.map((line) => resolve(line, 'item', 'ServiceSaleItem')) };
 }
 
@@ -107,13 +98,13 @@ function checkTransaction(account: Account, fields: Fields, sent: Fields, stored
   const fits = (own: Value | undefined, allowed: readonly (Value | undefined)[]): boolean =>
     !idOf(own) || !allowed.some(idOf) || allowed.map(idOf).includes(idOf(own));
   const currencies = [customer.currency, ...listIn(customer.currencyList).map((line) => fieldsIn(line).currency)];
-  insist(
+  demand(
     fits(fields.subsidiary, [customer.subsidiary]),
     'INVALID_KEY_OR_REF',
     'The customer is in another subsidiary.',
   );
-  insist(fits(fields.currency, currencies), 'INVALID_KEY_OR_REF', "The currency is not one of the customer's.");
-  insist(total(fields) >= 0, 'USER_ERROR', 'The total cannot be negative.');
+  demand(fits(fields.currency, currencies), 'INVALID_KEY_OR_REF', "The currency is not one of the customer's.");
+  demand(total(fields) >= 0, 'USER_ERROR', 'The total cannot be negative.');
 
   for (const { apply, doc, amount } of listIn(sent.applyList).map(fieldsIn)) {
     const invoice = account.get(doc);
@@ -122,16 +113,16 @@ function checkTransaction(account: Account, fields: Fields, sent: Fields, stored
     const open = total(invoice?.fields ?? {}) - sum(others.map((other) => units(other.amount)));
     const isListed = isCustomers && open > 0 && fits(fields.currency, [invoice.fields.currency]);
     const isOwn = listIn(stored?.fields.applyList).some((line) => fieldsIn(line).doc === doc);
-    insist(
+    demand(
       apply ? isListed : isListed || isOwn,
       'USER_ERROR',
       `No matching line in apply for [doc,line] [${doc},null].`,
     );
-    insist(!apply || units(amount) <= open, 'USER_ERROR', `The amount applied to ${doc} is more than is due.`);
+    demand(!apply || units(amount) <= open, 'USER_ERROR', `The amount applied to ${doc} is more than is due.`);
   }
   const applied = sum(listIn(fields.applyList).map((line) => units(fieldsIn(line).amount)));
   const isCovered = applied <= total(fields) || (fields.payment ?? fields.itemList) === undefined;
-  insist(isCovered, 'USER_ERROR', 'More is applied than the total.');
+  demand(isCovered, 'USER_ERROR', 'More is applied than the total.');
 }
 
 function idOf(reference: Value | undefined): string | undefined {

@@ -5,35 +5,37 @@ import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../core/diagnostics.js';
 import type { Simulation } from '../settings.js';
-import { SOAP_PATH } from '../soap/envelope.js';
 import { Account } from './account.js';
-import { Gatekeeper } from './authenticator.js';
-import type { SimulatedReply, SimulatedRequest, World } from './exchange.js';
+import { Authenticator } from './authenticator.js';
+import type { Backend, SimulatedReply, SimulatedRequest } from './exchange.js';
 import { answerRest } from './rest.js';
-import { answerSoap } from './soap.js';
+import { answerSoap, SOAP_PATH } from './soap.js';
 
-export interface Simulator extends Pick<Gatekeeper, 'token' | 'certificate'> {
+export interface Simulator extends Pick<Authenticator, 'token' | 'certificate'> {
   readonly url: string;
   readonly account: Account;
   /** Read at each request, so it can be changed meanwhile. */
   readonly settings: Simulation;
-  /** Sees each request, when it has taken effect and before its reply is sent. */
-  onExchange?: (request: SimulatedRequest, reply: SimulatedReply, inFlight: number) => void;
+  /** Sees each request, when it has taken effect and before its reply is sent. A promise holds the reply back. */
+  onExchange?: (request: SimulatedRequest, reply: SimulatedReply, inFlight: number) => unknown;
   stop(): Promise<void>;
 }
 
-/** Serves both of NetSuite's APIs on loopback. With a file, the account outlives it. */
+/**
+ * Serves both of NetSuite's APIs on loopback. With a file, the account outlives it. It shares no code with the client,
+ * so that it cannot share a mistake with it.
+ */
 export async function startSimulator(given: Simulation, file?: string): Promise<Simulator> {
   const settings = structuredClone(given);
-  const world: World = { account: new Account(file), gatekeeper: new Gatekeeper(), settings };
+  const backend: Backend = { account: new Account(file), authenticator: new Authenticator(), settings };
   let inFlight = 0;
 
   async function serve(incoming: http.IncomingMessage, response: http.ServerResponse): Promise<void> {
     const load = inFlight;
     const body = String(await buffer(incoming));
     const elapsed = settings.latency > 0 ? sleep(settings.latency) : undefined;
-    const mishap = load > settings.concurrency_limit ? 'busy' : settings.faults.shift();
-    if (mishap === 'expire') world.gatekeeper.expireTokens();
+    const fault = load > settings.concurrency_limit ? 'busy' : settings.faults.shift();
+    if (fault === 'expire') backend.authenticator.expireTokens();
     const { method = 'GET', headers } = incoming;
     const url = new URL(incoming.url ?? '/', simulator.url);
     const request = {
@@ -41,16 +43,16 @@ export async function startSimulator(given: Simulation, file?: string): Promise<
       url,
       headers,
       body,
-      fault: mishap === 'busy' || mishap === 'unexpected' || mishap === 'forbidden' ? mishap : undefined,
+      fault: fault === 'busy' || fault === 'unexpected' || fault === 'forbidden' ? fault : undefined,
     };
     const reply: SimulatedReply =
-      mishap === 'unavailable'
+      fault === 'unavailable'
         ? { status: 503, body: 'The account is down for maintenance.' }
-        : (url.pathname === SOAP_PATH ? answerSoap : answerRest)(world, request);
-    world.account.flush();
-    simulator.onExchange?.(request, reply, load);
+        : (url.pathname === SOAP_PATH ? answerSoap : answerRest)(backend, request);
+    backend.account.flush();
+    await simulator.onExchange?.(request, reply, load);
     await elapsed;
-    if (mishap === 'drop') response.destroy();
+    if (fault === 'drop') response.destroy();
     else response.writeHead(reply.status, reply.headers).end(reply.body);
   }
 
@@ -63,10 +65,10 @@ export async function startSimulator(given: Simulation, file?: string): Promise<
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const simulator: Simulator = {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    account: world.account,
+    account: backend.account,
     settings,
-    token: world.gatekeeper.token,
-    certificate: world.gatekeeper.certificate,
+    token: backend.authenticator.token,
+    certificate: backend.authenticator.certificate,
     async stop(): Promise<void> {
       const closed = once(server.close(), 'close');
       server.closeAllConnections();

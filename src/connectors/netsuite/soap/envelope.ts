@@ -1,5 +1,5 @@
 import { wireName } from '../compile/record-types.js';
-import { newFreshness, passportSignature, type TokenCredentials } from '../signing.js';
+import { newNonce, passportSignature, type TokenCredentials } from '../signing.js';
 import type { RecordKey } from '../transport.js';
 import { tag, textTag } from './xml.js';
 
@@ -49,15 +49,15 @@ export const PREFERENCES: string = tag(
 );
 
 export function passport(credentials: TokenCredentials): string {
-  const freshness = newFreshness();
+  const timedNonce = newNonce();
   const { account, consumer_key: consumerKey, token_id: token } = credentials;
-  const parts = Object.entries({ account, consumerKey, token, ...freshness }).map(([name, text]) =>
+  const parts = Object.entries({ account, consumerKey, token, ...timedNonce }).map(([name, text]) =>
     textTag(`core:${name}`, text),
   );
-  const signature = tag('core:signature', passportSignature(credentials, freshness), { algorithm: 'HMAC-SHA256' });
+  const signature = tag('core:signature', passportSignature(credentials, timedNonce), { algorithm: 'HMAC-SHA256' });
   return tag('msg:tokenPassport', parts.join('') + signature);
 }
 
-export function baseRef({ type, externalId, internalId }: RecordKey & { readonly internalId?: string }): string {
-  return tag('msg:baseRef', '', { 'xsi:type': 'core:RecordRef', internalId, externalId, type: wireName(type) });
+export function baseRef({ type, externalId }: RecordKey): string {
+  return tag('msg:baseRef', '', { 'xsi:type': 'core:RecordRef', externalId, type: wireName(type) });
 }

@@ -3,7 +3,7 @@ import { countryCode } from '../countries.js';
 import { type CustomKind, typedValue } from '../custom-fields.js';
 import type { Fields, Value } from '../transport.js';
 import { CUSTOM_TYPES } from './write.js';
-import { child, childrenNamed, isTrue, type XmlElement } from './xml.js';
+import { child, isTrue, type XmlElement } from './xml.js';
 
 /** The fields of a record that can be pushed. The others are passed over. A date keeps the time that it was given. */
 export function readFields(shape: Shape, element: XmlElement): Fields {
@@ -11,10 +11,6 @@ export function readFields(shape: Shape, element: XmlElement): Fields {
   for (const one of element.children) {
     const field = shape.fields.get(one.name);
     if (field) fields[one.name] = readField(field, one);
-  }
-  for (const { text: name } of childrenNamed(child(element, 'nullFieldList'), 'name')) {
-    if (shape.fields.has(name)) fields[name] = null;
-    else fields.customFieldList = { ...(fields.customFieldList as Fields), [name]: null };
   }
   return fields;
 }

@@ -16,7 +16,7 @@ export const CUSTOM_TYPES = {
 } as const;
 
 /** NetSuite moves a time into its user's zone and keeps the date, so midnight would be the day before in America. */
-export function recordXml(record: Outgoing & { readonly internalId?: string }, utcOffset = 'Z'): string {
+export function recordXml(record: Outgoing, utcOffset = 'Z'): string {
   const noon = (date: Value): string => `${date}T12:00:00${utcOffset}`;
 
   function fieldsXml(shape: Shape, fields: Fields): string {
@@ -64,8 +64,8 @@ export function recordXml(record: Outgoing & { readonly internalId?: string }, u
     return tag('core:customField', content, { 'xsi:type': `core:${CUSTOM_TYPES[kind]}CustomFieldRef`, scriptId });
   }
 
-  const { type, externalId, internalId, fields } = record;
-  const attributes = { 'xsi:type': `${prefixOf(type)}:${type}`, internalId, externalId };
+  const { type, externalId, fields } = record;
+  const attributes = { 'xsi:type': `${prefixOf(type)}:${type}`, externalId };
   return tag('msg:record', fieldsXml(shapeOf(type), fields), attributes);
 }
 
