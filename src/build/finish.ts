@@ -2,7 +2,7 @@
 // bundles the dashboard and the command line. Nothing in this folder is shipped.
 import fs from 'node:fs';
 import path from 'node:path';
-import { modelConfigSchema } from '../compile/config.js';
+import { modelConfigSchema } from '../models/materializations/registry.js';
 import { packageDir } from '../project/files.js';
 import { jsonSchemas } from '../project/json-schemas.js';
 import { REGISTRY } from '../runner/load.js';

@@ -69,7 +69,7 @@ export function withExposures(nodes: readonly Node[], exposures: readonly Exposu
 }
 
 /** A column that YAML names, and where. */
-export interface NamedColumn {
+interface NamedColumn {
   readonly name: string;
   readonly at: Position;
 }

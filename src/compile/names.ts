@@ -44,7 +44,7 @@ export class Names {
     this.#feedsOf.set(name, standardTables);
   }
 
-  /** The declared spelling of a `schema.name`, if there is one. */
+  /** A `schema.name` in the case that it was declared in, if it was. */
   find(qualified: string): string | undefined {
     return this.#declared.get(qualified.toLowerCase())?.name;
   }

@@ -37,7 +37,7 @@ export function collectProperties({ project, names, problems }: CompileContext):
   return described;
 }
 
-/** dbt's older or other spellings. */
+/** Reads the other names that dbt has for some settings. */
 function canonical(key: string, value: unknown): [string, unknown] {
   if (key === 'invalidate_hard_deletes') return ['hard_deletes', String(value) === 'true' ? 'invalidate' : 'ignore'];
   return [key.replace(/^\+/, '').replace(/-hook$/, '_hook'), value];

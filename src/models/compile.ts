@@ -1,4 +1,3 @@
-import { configConflicts, followerConflicts, modelConfigSchema } from '../compile/config.js';
 import { type CompileContext, inputsOf } from '../compile/context.js';
 import type { ModelNode } from '../compile/nodes.js';
 import { type Described, failAt, mergedConfig } from '../compile/properties.js';
@@ -9,6 +8,8 @@ import { checksum } from '../core/checksum.js';
 import type { SqlFile } from '../project/feeds.js';
 import { baseName, type Project } from '../project/load.js';
 import type { Constraint } from '../project/properties-schema.js';
+import { overridesOf } from './macros.js';
+import { configConflicts, materializationOf, modelConfigSchema } from './materializations/registry.js';
 
 export interface ModelFile {
   readonly name: string;
@@ -65,10 +66,10 @@ export function compileModel(
     ...(yaml?.properties.constraints ?? []),
   ];
 
-  const incremental =
-    config.materialized === 'incremental' ? context.renderer.file(source, modelContext(true)) : undefined;
+  const { hasIncrementalSql, macros = [] } = materializationOf({ config });
+  const incremental = hasIncrementalSql ? context.renderer.file(source, modelContext(true)) : undefined;
   const follows = followedIn(`${sql.text}${incremental?.text ?? ''}`);
-  const conflicts = [...configConflicts(config), ...(follows.length > 0 ? followerConflicts(config) : [])];
+  const conflicts = configConflicts({ config, follows });
   const code = codeOnly(sql.text);
   if (code.trim() === '') conflicts.push('the model has no SQL');
   if (code.includes(';')) conflicts.push('a model is one query; put other statements in pre_hook or post_hook');
@@ -109,6 +110,7 @@ export function compileModel(
       behaviour,
       config.contract && [columns.map((column) => [column.name, column.data_type]), constraints],
       ...(/\bparse\./i.test(everything.join()) ? [parseFunctions] : []),
+      ...overridesOf(context.project, constraints.length > 0 ? [...macros, 'bluebill_constraint_violations'] : macros),
     ),
     description: yaml?.properties.description,
     documentedColumns: columns,

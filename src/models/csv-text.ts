@@ -8,7 +8,7 @@ import { Refusal } from '../formats/reading.js';
 import type { ReadingSettings } from '../formats/settings.js';
 import { NodeFailure } from '../nodes/results.js';
 
-export interface CsvRequest {
+interface CsvRequest {
   readonly content: { readonly path: string } | { readonly text: string };
   /** For messages. */
   readonly name: string;

@@ -1,58 +1,84 @@
-import type { CompiledSql, ModelNode } from '../compile/nodes.js';
+import type { CompiledSql, ModelNode, SeedNode } from '../compile/nodes.js';
 import { resolveSql } from '../compile/resolve.js';
-import { readsRelativePath } from '../compile/sql-text.js';
 import { plural } from '../core/diagnostics.js';
-import { relation, subquery } from '../core/sql.js';
+import { relation } from '../core/sql.js';
 import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure, type Outcome } from '../nodes/results.js';
 import { locatingErrors } from '../nodes/sql-errors.js';
-import { commitTable } from './commit.js';
+import { type NodeRecord, saveNodeRecord } from '../store/state/nodes.js';
 import { enforceColumns, enforceConstraints } from './contract.js';
-import { applyIncrement, expectUniqueKeys, withoutDeleted } from './incremental.js';
-import { applySnapshot } from './snapshot.js';
 
-export async function buildModel(node: ModelNode, context: NodeContext): Promise<Outcome> {
-  const { session, store, compiled, staleness } = context;
-  const { materialized, unique_key, contract } = node.config;
-  const table = relation(node.name);
-  const before = staleness.records.get(node.name);
-  const isSnapshot = before?.columns?.some(({ name }) => name === 'dbt_scd_id') && before.accumulates;
-  const fullRefresh = node.config.full_refresh ?? context.fullRefresh;
-  if (isSnapshot && materialized !== 'snapshot' && materialized !== 'incremental' && !fullRefresh) {
+export type Written = Pick<Outcome, 'rows' | 'message'> & Pick<NodeRecord, 'viewSql'>;
+
+/** How a materialization stores a model's query. */
+interface Build extends Pick<NodeRecord, 'accumulates'> {
+  readonly storage: 'table' | 'view';
+  /** By default, the model with `is_incremental` false. */
+  readonly query?: CompiledSql;
+  write(sql: string): Promise<Written>;
+}
+
+/** Runs a model's hooks and checks its contract around `write`, all in one transaction. */
+export async function buildModel(model: ModelNode, context: NodeContext, build: Build): Promise<Outcome> {
+  const { session, compiled, staleness } = context;
+  const { storage, accumulates = false, query = model.sql } = build;
+  if (holdsSnapshot(staleness.records.get(model.name)) && !accumulates && !isFullRefresh(model, context)) {
     throw new NodeFailure(
-      `${node.name} holds a snapshot's history, which a ${materialized} would replace; give the new model another name, and the history stays`,
+      `${model.name} holds a snapshot's history, which a ${model.config.materialized} would replace; give the new model another name, and the history stays`,
     );
   }
-  const isIncremental = materialized === 'incremental' && before?.storage === 'table' && !fullRefresh;
   const execute = <T>(compiledSql: CompiledSql, work: (text: string) => Promise<T>): Promise<T> => {
-    const sql = resolveSql(compiledSql, node, compiled.graph);
-    return locatingErrors(node, sql, () => work(sql.text));
+    const sql = resolveSql(compiledSql, model, compiled.graph);
+    return locatingErrors(model, sql, () => work(sql.text));
   };
   const runHooks = async (hooks: readonly string[]): Promise<void> => {
     for (const text of hooks) await execute({ text }, (sql) => session.run(sql));
   };
 
-  let rows: number | undefined;
-  await commitTable(node, materialized === 'view' ? 'view' : 'table', context, async () => {
-    await runHooks(node.preHooks);
-    const viewSql = await execute((isIncremental && node.incrementalSql) || node.sql, async (sql) => {
-      if (contract) await enforceColumns(session, node, await session.describe(sql));
-      if (materialized === 'view') {
-        await session.run(`create or replace view ${table} as ${subquery(sql)}`);
-        return readsRelativePath(sql) ? undefined : sql;
-      }
-      if (materialized === 'snapshot') rows = await applySnapshot(context, node, sql, { exists: isSnapshot ?? false });
-      else if (isIncremental) rows = await applyIncrement(context, node, sql);
-      else {
-        rows = await store.tables.modelTable(session, node.name).replace(withoutDeleted(sql, node.config));
-        if (materialized === 'incremental') await expectUniqueKeys(session, table, unique_key);
-      }
-      return undefined;
+  let written: Written = {};
+  await commitTable(model, storage, context, async () => {
+    await runHooks(model.preHooks);
+    written = await execute(query, async (sql) => {
+      if (model.config.contract) await enforceColumns(session, model, await session.describe(sql));
+      return build.write(sql);
     });
-    await runHooks(node.postHooks);
-    await enforceConstraints(session, node);
-    return { viewSql, accumulates: materialized === 'snapshot' || materialized === 'incremental' };
+    await runHooks(model.postHooks);
+    await enforceConstraints(session, model, compiled.renderer);
+    return { viewSql: written.viewSql, accumulates };
   });
-  const what = materialized === 'snapshot' ? 'new version' : isIncremental ? 'new row' : 'row';
-  return { status: 'success', rows, message: rows === undefined ? 'view' : plural(rows, what) };
+  return { status: 'success', rows: written.rows, message: written.message };
+}
+
+/** Runs `build` and saves the node's record in one transaction, so that a failure or a kill leaves it as it was. */
+export async function commitTable(
+  node: ModelNode | SeedNode,
+  storage: Build['storage'],
+  { session, store, staleness }: NodeContext,
+  build: () => Promise<Pick<NodeRecord, 'viewSql' | 'accumulates' | 'rows'>>,
+): Promise<NodeRecord> {
+  const before = staleness.records.get(node.name);
+  const record = await session.transaction(async () => {
+    if (before && before.storage !== storage) await store.tables.drop(session, node.name);
+    const built = await build();
+    const columns = await session.describe(`from ${relation(node.name)}`);
+    const saved = staleness.newRecord(node, { ...built, storage, columns });
+    await saveNodeRecord(session, saved);
+    return saved;
+  });
+  staleness.records.set(node.name, record);
+  return record;
+}
+
+export async function replaceRows({ name }: ModelNode, { session, store }: NodeContext, sql: string): Promise<Written> {
+  const rows = await store.tables.modelTable(session, name).replace(sql);
+  return { rows, message: plural(rows, 'row') };
+}
+
+export function isFullRefresh({ config }: ModelNode, { fullRefresh }: NodeContext): boolean {
+  return config.full_refresh ?? fullRefresh;
+}
+
+/** Whether a table was last built as a snapshot, whatever its model is now. */
+export function holdsSnapshot(record: NodeRecord | undefined): boolean {
+  return Boolean(record?.accumulates && record.columns?.some(({ name }) => name === 'dbt_scd_id'));
 }

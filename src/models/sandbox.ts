@@ -7,8 +7,8 @@ import { bronzeColumns } from '../feeds/compile/bronze.js';
 import { locatingErrors } from '../nodes/sql-errors.js';
 import { withSandbox } from '../store/open.js';
 import { enforceColumns } from './contract.js';
+import { materializationOf } from './materializations/registry.js';
 import { seedSql } from './seeds/build.js';
-import { SNAPSHOT_COLUMNS } from './snapshot.js';
 
 /** A throwaway database in which every table has its columns and no rows, so that SQL can be bound without data. */
 export class Sandbox {
@@ -64,6 +64,6 @@ export class Sandbox {
     const columns = await this.describe(node, node.sql);
     if (node.kind === 'silver') return columns;
     if (node.config.contract) await enforceColumns(this.session, node, columns);
-    return node.config.materialized === 'snapshot' ? [...columns, ...SNAPSHOT_COLUMNS] : columns;
+    return [...columns, ...(materializationOf(node).addedColumns ?? [])];
   }
 }

@@ -1,18 +1,19 @@
-import type { ModelConfig } from '../compile/config.js';
 import { relation } from '../core/sql.js';
 import { diffColumns, differInSizeOnly, findColumn, formatDiff, widens } from '../nodes/column-diff.js';
 import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure, rebuildCommand } from '../nodes/results.js';
 
+export const SCHEMA_CHANGE_POLICIES = ['append_new_columns', 'sync_all_columns', 'fail', 'ignore'] as const;
+
 /**
  * Fits a table to the columns of its new rows, as far as `policy` allows. No policy lets a value be rounded or cut.
- * Gives the columns to write. `own` columns belong to the table alone.
+ * Gives the columns to write. `own` names columns that the table has and its query does not, as in a snapshot.
  */
 export async function alignColumns(
   { session, store }: NodeContext,
   table: string,
   incoming: string,
-  policy: ModelConfig['on_schema_change'],
+  policy: (typeof SCHEMA_CHANGE_POLICIES)[number],
   own: readonly string[] = [],
 ): Promise<string[]> {
   const stored = (await session.describe(`from ${relation(table)}`)).filter(({ name }) => !own.includes(name));

@@ -86,7 +86,7 @@ function readerSql(files: string, { table, locate }: SourceTable): string {
   const types = table.columns.flatMap(({ name, data_type }) =>
     data_type ? [`${literal(name)}: ${literal(data_type)}`] : [],
   );
-  // Left alone, the sniffer looks at a sample, skips rows that puzzle it, and guesses which way dates are written.
+  // By default, DuckDB looks only at a sample, may skip leading rows, and guesses the order of day and month.
   const careful = "header = true, skip = 0, sample_size = -1, dateformat = '%Y-%m-%d'";
   return `read_csv(${shared}, ${careful}${types.length > 0 ? `, types = {${types.join(', ')}}` : ''})`;
 }

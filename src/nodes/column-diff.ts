@@ -1,12 +1,12 @@
 import type { Column } from '../core/session.js';
 
-export interface Retyped {
+interface Retyped {
   readonly name: string;
   readonly from: string;
   readonly to: string;
 }
 
-export interface ColumnDiff {
+interface ColumnDiff {
   readonly added: readonly Column[];
   readonly removed: readonly Column[];
   readonly retyped: readonly Retyped[];
@@ -48,6 +48,11 @@ function digitsOf(type: string): { whole: number; scale: number; isDecimal: bool
   const [, precision, scale = 0] = /^DECIMAL\((\d+), ?(\d+)\)$/.exec(type)?.map(Number) ?? [];
   const whole = precision === undefined ? INTEGER_DIGITS[type] : precision - scale;
   return whole === undefined ? undefined : { whole, scale, isDecimal: precision !== undefined };
+}
+
+/** The number of decimals, for the types that hold numbers exactly. */
+export function scaleOf(type: string): number | undefined {
+  return /^U?(?:TINY|SMALL|BIG|HUGE)?INT(?:EGER)?$/.test(type) ? 0 : digitsOf(type)?.scale;
 }
 
 /** Whether every value of one type is a value of another, unchanged. */

@@ -1,3 +1,4 @@
+import { messageOf } from '../core/diagnostics.js';
 import type { TextTable } from '../core/session.js';
 
 export type Status = 'success' | 'no-op' | 'error' | 'skipped' | 'pass' | 'warn' | 'fail';
@@ -99,7 +100,15 @@ export class NodeFailure extends Error {
   }
 }
 
-/** For advice. A full refresh of everything would also drop what incremental models have gathered. */
+export function errorOutcome(error: unknown): Outcome {
+  return {
+    status: 'error',
+    message: messageOf(error),
+    sample: error instanceof NodeFailure ? error.sample : undefined,
+  };
+}
+
+/** The command to advise. It selects one table, since a full refresh of all would drop what incremental models hold. */
 export function rebuildCommand(table: string): string {
   return `bluebill run models --full-refresh --select ${table}`;
 }

@@ -7,7 +7,7 @@ import { latestDeliveries } from '../store/state/deliveries.js';
 import { loadNodeRecords, type NodeRecord } from '../store/state/nodes.js';
 import type { ChangeLog } from '../store/table-writer.js';
 
-export interface Need {
+interface Need {
   readonly reason: string;
   /** Its rows must be replaced. Otherwise it need only take in new deliveries, or the changes that it follows. */
   readonly rebuild: boolean;

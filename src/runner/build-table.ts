@@ -1,12 +1,10 @@
-import type { TableNode } from '../compile/nodes.js';
+import type { BronzeNode, SilverNode, StandardNode, TableNode } from '../compile/nodes.js';
 import { identifier, splitName } from '../core/sql.js';
 import { buildBronze } from '../feeds/build/bronze.js';
 import { buildSilver } from '../feeds/build/silver.js';
 import { buildStandard } from '../feeds/build/standard.js';
 import { documentationWarnings } from '../models/contract.js';
-import { externalPath } from '../models/external.js';
-import { buildFollower } from '../models/follower.js';
-import { buildModel } from '../models/model.js';
+import { materializationOf } from '../models/materializations/registry.js';
 import { buildSeed } from '../models/seeds/build.js';
 import type { NodeContext, RunContext } from '../nodes/context.js';
 import type { Outcome } from '../nodes/results.js';
@@ -25,7 +23,7 @@ export async function createSchemas(nodes: readonly TableNode[], { store, stalen
 /** Brings one table or view up to date, if it is not. */
 export async function buildTable(node: TableNode, context: RunContext): Promise<Outcome> {
   const { store, staleness, fullRefresh, compiled } = context;
-  if (node.kind === 'model' && node.config.materialized === 'external') externalPath(node, compiled.project);
+  if (node.kind === 'model') materializationOf(node).check?.(node, compiled.project);
   const need = staleness.need(node, fullRefresh);
   const outcome = need
     ? await store.sql.compute((session) => build(node, need.rebuild, { ...context, session }))
@@ -35,9 +33,16 @@ export async function buildTable(node: TableNode, context: RunContext): Promise<
 }
 
 async function build(node: TableNode, rebuild: boolean, context: NodeContext): Promise<Outcome> {
-  if (node.kind === 'model' && node.follows.length > 0) return buildFollower(node, rebuild, context);
-  if (node.kind === 'model') return buildModel(node, context);
-  if (node.kind === 'seed') return buildSeed(node, context);
+  if (node.kind === 'model') return materializationOf(node).build?.(node, context, rebuild) ?? { status: 'no-op' };
+  return node.kind === 'seed' ? buildSeed(node, context) : buildLayer(node, rebuild, context);
+}
+
+/** Builds a table that a contract generates. */
+async function buildLayer(
+  node: BronzeNode | StandardNode | SilverNode,
+  rebuild: boolean,
+  context: NodeContext,
+): Promise<Outcome> {
   const { store, session, staleness } = context;
   const before = staleness.records.get(node.name);
   const writer = store.tables.writer(session, node.name, staleness.changeLog(node.name));

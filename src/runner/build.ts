@@ -1,8 +1,7 @@
 import { isBuilt, isTest, type Node, resourceType } from '../compile/nodes.js';
-import { messageOf } from '../core/diagnostics.js';
 import type { RunContext } from '../nodes/context.js';
 import type { Journal } from '../nodes/journal.js';
-import { isFailure, NodeFailure, type Outcome } from '../nodes/results.js';
+import { errorOutcome, isFailure, type Outcome } from '../nodes/results.js';
 import { buildTable, createSchemas } from './build-table.js';
 import { waitsFor } from './commands.js';
 import { reviewContracts, withReviewWarning } from './contract-review.js';
@@ -30,12 +29,7 @@ export async function buildNodes(
       if (isTest(node)) return await runTest(node, context, trustPasses);
       return isBuilt(node) ? await buildTable(node, context) : { status: 'no-op' };
     } catch (error) {
-      if (signal?.aborted) return { status: 'skipped', message: 'interrupted' };
-      return {
-        status: 'error',
-        message: messageOf(error),
-        sample: error instanceof NodeFailure ? error.sample : undefined,
-      };
+      return signal?.aborted ? { status: 'skipped', message: 'interrupted' } : errorOutcome(error);
     }
   }
 

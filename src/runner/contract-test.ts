@@ -14,7 +14,7 @@ import { buildTable, createSchemas } from './build-table.js';
 /** Sends the given deliveries through the real layers, in a store of their own, and compares what comes out. */
 export async function runContractTest(test: ContractTestNode, outer: RunContext): Promise<Outcome> {
   const { compiled, signal } = outer;
-  const { project, graph, functionsSql } = compiled;
+  const { project, graph, functionsSql, renderer } = compiled;
   const target = { ...project.target, engine: localEngine, dataDir: outer.store.scratchDir() };
   const store = await openStore({ target, projectDir: project.dir, functionsSql, command: 'test', signal });
   try {
@@ -47,7 +47,7 @@ export async function runContractTest(test: ContractTestNode, outer: RunContext)
     for (const [table, fixture] of [...test.expected].reverse()) {
       const shown = table === 'ops.quarantine' ? '* exclude (feed, record, delivery_id, source_line)' : '*';
       const outcome = await store.sql.use((session) =>
-        compareRows(session, `select ${shown} from ${relation(table)}`, fixture, table),
+        compareRows({ session, renderer }, `select ${shown} from ${relation(table)}`, fixture, table),
       );
       if (outcome.status !== 'pass') return outcome;
     }

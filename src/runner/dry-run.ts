@@ -1,10 +1,9 @@
 import type { CompiledProject } from '../compile/compiled.js';
 import { isBuilt, isTest, type Node, resourceType } from '../compile/nodes.js';
-import { messageOf } from '../core/diagnostics.js';
 import { documentationWarnings } from '../models/contract.js';
 import { Sandbox } from '../models/sandbox.js';
 import { Journal } from '../nodes/journal.js';
-import { isFailure, NodeFailure, type NodeResult, type Outcome } from '../nodes/results.js';
+import { errorOutcome, isFailure, type NodeResult, type Outcome } from '../nodes/results.js';
 import { Staleness } from '../nodes/staleness.js';
 import { readStateDb } from '../store/open.js';
 import { withRequired } from './commands.js';
@@ -65,11 +64,7 @@ export async function dryRun(compiled: CompiledProject, options: RunOptions = {}
       const blocker = firstOf(node, broken);
       const outcome: Outcome = blocker
         ? { status: 'skipped', message: `${blocker} failed` }
-        : await bind(node, sandbox).catch((error) => ({
-            status: 'error',
-            message: messageOf(error),
-            sample: error instanceof NodeFailure ? error.sample : undefined,
-          }));
+        : await bind(node, sandbox).catch(errorOutcome);
       options.signal?.throwIfAborted();
       if (blocker || (isFailure(outcome) && !isTest(node))) broken.set(node.name, blocker ?? node.name);
       if (planned.has(node.name) || isFailure(outcome))

@@ -1,22 +1,21 @@
-import fs from 'node:fs';
 import { isTest, type NodeGraph, type TestNode } from '../compile/nodes.js';
-import { messageOf } from '../core/diagnostics.js';
-import { externalPath, writeExternal } from '../models/external.js';
+import { materializationOf } from '../models/materializations/registry.js';
 import type { RunContext } from '../nodes/context.js';
 import type { Journal } from '../nodes/journal.js';
-import type { NodeResult } from '../nodes/results.js';
+import { errorOutcome } from '../nodes/results.js';
 import { holdingTests } from '../store/state/runs.js';
 import type { Store } from '../store/store.js';
 import type { RunOptions } from './options.js';
 import { planRelease } from './release.js';
 
-/** Decides the release, and writes the external files that belong to it. A file that cannot be written fails its model. */
+/** Decides the release, and lets each materialization do its part, such as writing a file. If that fails, so does the model. */
 export async function prepareRelease(
-  { compiled, store, staleness }: RunContext,
+  context: RunContext,
   journal: Journal,
   { publishUntested = false }: Pick<RunOptions, 'publishUntested'>,
 ): Promise<ReturnType<typeof planRelease>> {
-  const { graph, project } = compiled;
+  const { compiled, store, staleness } = context;
+  const { graph } = compiled;
   const failing = await stillFailing(graph, store, journal);
   const facts = {
     graph,
@@ -29,21 +28,21 @@ export async function prepareRelease(
   const released = new Set(release.nodes.map(({ name }) => name));
   for (const { name, subjects } of failing.filter((test) => test.subjects.some((subject) => released.has(subject))))
     journal.warn(`${subjects.join(', ')} is published untested, and ${name} failed when it last ran`);
-  const isDue = ({ name, status }: NodeResult, location: () => string): boolean =>
-    released.has(name) ||
-    (status === 'no-op' && !release.held.some((held) => held.name === name) && !fs.existsSync(location()));
-  let isChanged = false;
+  const held = new Set(release.held.map(({ name }) => name));
+  let hasFailed = false;
   for (const result of journal.results.filter(({ name }) => graph.has(name))) {
     const node = graph.get(result.name);
-    if (node.kind !== 'model' || node.config.materialized !== 'external') continue;
+    const isNew = released.has(node.name);
+    const isCurrent = result.status === 'no-op' && !held.has(node.name);
+    if (node.kind !== 'model' || !(isNew || isCurrent)) continue;
     try {
-      if (isDue(result, () => externalPath(node, project))) await writeExternal(node, project, store);
+      await materializationOf(node).release?.(node, context, isNew);
     } catch (error) {
-      journal.revise(result, { status: 'error', message: `cannot write ${node.config.location}: ${messageOf(error)}` });
-      isChanged = true;
+      journal.revise(result, errorOutcome(error));
+      hasFailed = true;
     }
   }
-  return isChanged ? planRelease(facts) : release;
+  return hasFailed ? planRelease(facts) : release;
 }
 
 async function stillFailing(graph: NodeGraph, { stateDb }: Store, { results }: Journal): Promise<TestNode[]> {

@@ -3,7 +3,7 @@ import { type Held, isFailure, type NodeResult } from '../nodes/results.js';
 import type { Published, Release } from '../store/publisher.js';
 import type { NodeRecord } from '../store/state/nodes.js';
 
-export interface ReleaseFacts {
+interface ReleaseFacts {
   readonly graph: NodeGraph;
   readonly results: readonly NodeResult[];
   readonly records: ReadonlyMap<string, NodeRecord>;

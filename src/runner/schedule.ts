@@ -1,4 +1,4 @@
-export interface Schedule {
+interface Schedule {
   /** For every name, what must end before it starts. */
   readonly waits: ReadonlyMap<string, readonly string[]>;
   /** The names that have work. The others only pass on order and failure. */

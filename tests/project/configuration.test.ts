@@ -1,7 +1,7 @@
 import { Ajv } from 'ajv';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { modelConfigSchema } from '../../src/compile/config.js';
 import { ConfigError, load } from '../../src/index.js';
+import { modelConfigSchema } from '../../src/models/materializations/registry.js';
 import { listFiles } from '../../src/project/files.js';
 import { jsonSchemas } from '../../src/project/json-schemas.js';
 import { parseYaml, readYaml } from '../../src/project/yaml-file.js';

@@ -4,7 +4,7 @@ import { embedded } from '../sql-text.js';
 import { wordRules } from './words.js';
 
 /** What stands in a from clause for each input. */
-export interface MatchInputs {
+interface MatchInputs {
   readonly rows: string;
   readonly reference: string;
   readonly overrides?: string;

@@ -113,9 +113,9 @@ const INTERNAL: Readonly<Record<string, Helper>> = {
     const name = String(written);
     const inScope = [call.root, ...call.scope.macroCalls].flatMap((context) => Object.keys(context));
     if (inScope.includes(name)) return null;
-    // A macro may test for an argument that its caller left out, unless that looks like a slip of the pen.
+    // A macro may test for an argument that its caller left out, unless that looks like a typo.
     const given = Object.keys(macroArguments(call.scope));
-    const isOptional = call.scope.macroCalls.length > 0 && !isSlip(name, [...given, ...Object.keys(call.root)]);
+    const isOptional = call.scope.macroCalls.length > 0 && !isTypo(name, [...given, ...Object.keys(call.root)]);
     return isCondition && isOptional ? false : fail(call, `"${name}" is not defined${didYouMean(name, inScope)}`);
   },
   $text([value], call) {
@@ -126,8 +126,8 @@ const INTERNAL: Readonly<Record<string, Helper>> = {
   },
 };
 
-/** One letter off, or two swapped. `min_value` beside `max_value` is no slip. */
-function isSlip(name: string, known: readonly string[]): boolean {
+/** One letter off, or two swapped. `min_value` beside `max_value` is not a typo. */
+function isTypo(name: string, known: readonly string[]): boolean {
   const letters = (word: string): string => [...word].sort().join('');
   const without = (word: string): string[] => [...word].map((_letter, at) => word.slice(0, at) + word.slice(at + 1));
   return (

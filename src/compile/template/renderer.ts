@@ -16,7 +16,7 @@ export interface Rendered extends CompiledSql {
   readonly config: Scope['config'];
 }
 
-export interface Overrides {
+interface Overrides {
   readonly vars?: Vars;
   readonly env?: Readonly<Record<string, string>>;
 }

@@ -5,8 +5,9 @@ import type { Session } from '../../core/session.js';
 import { readingSchema } from '../../formats/registry.js';
 import type { NodeContext } from '../../nodes/context.js';
 import type { Outcome } from '../../nodes/results.js';
-import { commitTable } from '../commit.js';
 import { stageCsv } from '../csv-text.js';
+import { commitTable } from '../model.js';
+import type { CompiledSeed } from './compile.js';
 import { typedSeedSql } from './types.js';
 
 /** A query for a seed's rows, typed. It holds for as long as the session is open. */
@@ -27,7 +28,7 @@ export async function seedSql(
     required: declared,
     signal,
   });
-  return typedSeedSql(session, node, text, warn);
+  return typedSeedSql(session, node as CompiledSeed, text, warn);
 }
 
 export async function buildSeed(node: SeedNode, context: NodeContext): Promise<Outcome> {

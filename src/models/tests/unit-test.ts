@@ -11,7 +11,7 @@ import { compareRows, typedFixture } from './fixtures.js';
 
 /** Runs a model on given rows, away from the warehouse. An input that is not given is empty, unless it is a seed. */
 export function runUnitTest(test: UnitTestNode, { compiled, staleness, signal }: RunContext): Promise<Outcome> {
-  const { graph } = compiled;
+  const { graph, renderer } = compiled;
   const model = graph.get(test.subjects[0]);
   // Only a delivery shows what columns bronze has.
   const known = (node: TableNode): readonly Column[] | undefined =>
@@ -37,11 +37,11 @@ export function runUnitTest(test: UnitTestNode, { compiled, staleness, signal }:
       await session.run(`create schema given_${index}; create table ${table} as ${emptySql(columns)}`);
       if (fixture)
         await session.run(
-          `insert into ${table} by name from ${(await typedFixture(session, fixture, input, columns)).table}`,
+          `insert into ${table} by name from ${(await typedFixture({ session, renderer }, fixture, input, columns)).table}`,
         );
       substitutes[input] = table;
     }
     const sql = resolveSql(test.sql, model, graph, substitutes);
-    return locatingErrors(model, sql, () => compareRows(session, sql.text, test.expected, model.name));
+    return locatingErrors(model, sql, () => compareRows({ session, renderer }, sql.text, test.expected, model.name));
   });
 }

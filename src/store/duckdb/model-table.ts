@@ -2,7 +2,7 @@ import type { Session } from '../../core/session.js';
 import { identifier, relation, sameValues, subquery } from '../../core/sql.js';
 import { type ColumnChanges, distinctKeysSql, type Merge, type ModelTable, mergeClauses } from '../model-table.js';
 
-/** A real table in the state database's database. */
+/** A DuckDB table in the state database, so its rows commit with its record. */
 export class DuckDbTable implements ModelTable {
   readonly #table: string;
 

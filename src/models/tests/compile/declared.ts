@@ -46,7 +46,7 @@ export function testsInProperties(
   ];
 }
 
-/** A contract speaks for its own feed, so its tests see only that feed's rows of silver. */
+/** A contract describes one feed, so its tests see only that feed's rows of silver. */
 export function testsInContract(feed: Feed): DeclaredTest[] {
   const { contract } = feed;
   const origin = { _entity_code: contract.entity_code, _region: contract.region, _feed: contract.feed };

@@ -9,7 +9,7 @@ import { compileGenericTest } from './generic.js';
 import { compileSingularTest } from './singular.js';
 import { compileContractTests, compileUnitTest } from './unit.js';
 
-export interface Testable {
+interface Testable {
   readonly described: ReadonlyMap<string, Described>;
   readonly sources: readonly SourceTable[];
   readonly models: readonly ModelFile[];

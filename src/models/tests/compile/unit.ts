@@ -1,15 +1,22 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import type { CompileContext } from '../../../compile/context.js';
 import type { ContractTestNode, FixtureRows, UnitTestNode } from '../../../compile/nodes.js';
 import { failAt } from '../../../compile/properties.js';
 import { changesOf, followedIn, SELF, slotsIn } from '../../../compile/slots.js';
+import { withoutFinalSemicolon } from '../../../compile/sql-text.js';
 import { isVolatile } from '../../../compile/volatile.js';
 import { checksum } from '../../../core/checksum.js';
+import type { Position } from '../../../core/diagnostics.js';
 import { hasLines } from '../../../feeds/compile/whole-documents.js';
 import type { Feed } from '../../../project/feeds.js';
-import type { UnitTestProperties } from '../../../project/properties-schema.js';
+import { readText } from '../../../project/files.js';
+import type { Fixture, UnitTestProperties } from '../../../project/properties-schema.js';
 import { below, type Locator } from '../../../project/yaml-file.js';
 import { type ModelFile, modelContext } from '../../compile.js';
-import { fixtureRows } from './fixtures.js';
+import { overridesOf } from '../../macros.js';
+
+const MACROS = ['bluebill_fixture_errors', 'bluebill_cast_columns', 'bluebill_fixture_diff'];
 
 export function compileUnitTest(
   test: UnitTestProperties,
@@ -49,7 +56,7 @@ export function compileUnitTest(
     given,
     expected,
     volatile: isVolatile(text),
-    checksum: checksum(text, [...given], expected),
+    checksum: checksum(text, [...given], expected, ...overridesOf(project, MACROS)),
   };
 }
 
@@ -77,7 +84,7 @@ export function compileContractTests(feed: Feed, { project }: CompileContext): C
       feed,
       deliveries: test.given,
       expected,
-      checksum: checksum(test.given, [...expected], feed.contract.cdc),
+      checksum: checksum(test.given, [...expected], feed.contract.cdc, ...overridesOf(project, MACROS)),
     };
   });
 }
@@ -87,4 +94,21 @@ function identity(
   locate: Locator,
 ): Pick<UnitTestNode, 'name' | 'file' | 'fqn' | 'description'> {
   return { name: `unit_test.${name}`, file: locate().file, fqn: ['unit_test', name], description };
+}
+
+function fixtureRows({ format, rows = [], fixture }: Fixture, at: Position, projectDir: string): FixtureRows {
+  if (fixture !== undefined) {
+    const file = `tests/fixtures/${fixture}.${format === 'sql' ? 'sql' : 'csv'}`;
+    if (!fs.existsSync(path.join(projectDir, file))) failAt(at, `${file} does not exist`);
+    return fixtureRows({ format, rows: readText(projectDir, file) }, at, projectDir);
+  }
+  if (typeof rows === 'string') return format === 'sql' ? { sql: withoutFinalSemicolon(rows) } : { csv: rows };
+  return {
+    rows: rows.map((row) => Object.fromEntries(Object.entries(row).map(([column, value]) => [column, asText(value)]))),
+  };
+}
+
+function asText(value: unknown): string | null {
+  if (value === null || value === undefined) return null;
+  return typeof value === 'object' ? JSON.stringify(value) : String(value);
 }

@@ -1,17 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { ModelNode } from '../compile/nodes.js';
-import { filesBelow, makeFolder, sync, syncFiles } from '../core/durable.js';
-import { NodeFailure } from '../nodes/results.js';
-import { interpolate } from '../project/interpolate.js';
-import type { Project } from '../project/load.js';
-import { CATALOGUE_FILE, PARQUET_FOLDERS, RAW_FOLDER, STATE_FOLDER } from '../store/layout.js';
-import type { Store } from '../store/store.js';
+import { filesBelow, makeFolder, sync, syncFiles } from '../../../core/durable.js';
+import { NodeFailure } from '../../../nodes/results.js';
+import { interpolate } from '../../../project/interpolate.js';
+import type { Project } from '../../../project/load.js';
+import { CATALOGUE_FILE, PARQUET_FOLDERS, RAW_FOLDER, STATE_FOLDER } from '../../../store/layout.js';
+import type { Store } from '../../../store/store.js';
+import type { ExternalModel } from './settings.js';
 
 /** Says that a folder is Bluebill's to replace. */
 const MARKER = '.bluebill-external';
 
-export function externalPath({ config, file }: ModelNode, { dir, target }: Project): string {
+export function externalPath({ config, file }: ExternalModel, { dir, target }: Project): string {
   const location = path.resolve(
     dir,
     String(interpolate({ data: config.location, locate: () => ({ file }) }, target.vars).data),
@@ -27,13 +27,12 @@ export function externalPath({ config, file }: ModelNode, { dir, target }: Proje
   return location;
 }
 
-/** Writes a model's rows at its location, by way of a neighbour, so that nobody reads half of them. */
-export async function writeExternal(node: ModelNode, project: Project, store: Store): Promise<void> {
+/** Writes a model's rows beside its location, then renames them into place, so that nobody reads half of them. */
+export async function writeExternal(node: ExternalModel, project: Project, store: Store): Promise<void> {
   const { format, partition_by: partitionBy, escape_formulas: escapeFormulas } = node.config;
   const location = externalPath(node, project);
-  const neighbour = (state: string): string =>
-    path.join(path.dirname(location), `.${state}-${path.basename(location)}`);
-  const [fresh, old] = [neighbour('new'), neighbour('old')];
+  const sibling = (state: string): string => path.join(path.dirname(location), `.${state}-${path.basename(location)}`);
+  const [fresh, old] = [sibling('new'), sibling('old')];
   for (const leftover of [fresh, old]) fs.rmSync(leftover, { recursive: true, force: true });
   await makeFolder(partitionBy.length > 0 ? fresh : path.dirname(location));
   await store.tables.exportTable(node.name, fresh, {

@@ -1,30 +1,31 @@
 import { randomUUID } from 'node:crypto';
-import { replacedBy } from '../compile/config.js';
-import type { ModelNode } from '../compile/nodes.js';
-import { resolveSql } from '../compile/resolve.js';
-import { changesOf, slot } from '../compile/slots.js';
-import { plural } from '../core/diagnostics.js';
-import { type Column, type Session, TO_STORE } from '../core/session.js';
-import { identifier, subquery } from '../core/sql.js';
-import { diffColumns, differInSizeOnly, formatDiff, widens } from '../nodes/column-diff.js';
-import type { NodeContext } from '../nodes/context.js';
-import { NodeFailure, type Outcome } from '../nodes/results.js';
-import { locatingErrors } from '../nodes/sql-errors.js';
-import { lakeFolder } from '../store/layout.js';
-import { type NodeRecord, saveNodeRecord } from '../store/state/nodes.js';
-import type { Placement, TableWriter } from '../store/table-writer.js';
-import { enforceColumns, enforceConstraints } from './contract.js';
-import { expectColumns, expectUniqueKeys, withoutDeleted } from './incremental.js';
+import { resolveSql } from '../../../compile/resolve.js';
+import { changesOf, slot } from '../../../compile/slots.js';
+import { plural } from '../../../core/diagnostics.js';
+import { type Column, type Session, TO_STORE } from '../../../core/session.js';
+import { identifier, subquery } from '../../../core/sql.js';
+import { diffColumns, differInSizeOnly, formatDiff, widens } from '../../../nodes/column-diff.js';
+import type { NodeContext } from '../../../nodes/context.js';
+import { NodeFailure, type Outcome } from '../../../nodes/results.js';
+import { locatingErrors } from '../../../nodes/sql-errors.js';
+import { lakeFolder } from '../../../store/layout.js';
+import { type NodeRecord, saveNodeRecord } from '../../../store/state/nodes.js';
+import type { Placement, TableWriter } from '../../../store/table-writer.js';
+import { enforceColumns, enforceConstraints } from '../../contract.js';
+import { expectColumns, expectUniqueKeys } from '../../keys.js';
+import { renderMacro } from '../../macros.js';
+import { rowsToStore } from './increment.js';
+import { type IncrementalModel, replacedBy } from './settings.js';
 
 // A follower is an incremental model that reads `{{changes}}`. Its rows commit together with the step that it has
 // reached in each table, so it sees every change once. It is kept as files, as silver is, so publishing copies nothing.
 
 interface Build extends NodeContext {
-  readonly node: ModelNode;
+  readonly node: IncrementalModel;
   readonly writer: TableWriter;
 }
 
-export async function buildFollower(node: ModelNode, rebuild: boolean, context: NodeContext): Promise<Outcome> {
+export async function buildFollower(node: IncrementalModel, context: NodeContext, rebuild: boolean): Promise<Outcome> {
   const { store, session, staleness } = context;
   const before = staleness.records.get(node.name);
   const build = { ...context, node, writer: store.tables.writer(session, node.name, staleness.changeLog(node.name)) };
@@ -46,7 +47,7 @@ async function startOver(build: Build, before?: NodeRecord): Promise<Outcome> {
   const columns = await locatingErrors(node, sql, () => session.describe(sql.text));
   if (node.config.contract) await enforceColumns(session, node, columns);
   writer.startOver();
-  const batch = await writer.append(withoutDeleted(sql.text, node.config), placement(node, columns));
+  const batch = await writer.append(rowsToStore(node, build, subquery(sql.text)), placement(node, columns));
   if (batch.sql) await expectKeys(session, subquery(batch.sql), node);
   const isOtherKind = before && before.storage !== 'files';
   await commit(build, { generation: randomUUID(), step: 0, columns, rows: batch.rows }, async (stateDb) => {
@@ -72,10 +73,10 @@ async function follow(build: Build, before: NodeRecord): Promise<Outcome> {
     return { status: 'success', rows: 0, message: 'no row changed' };
   }
   await expectKeys(session, incoming, node);
-  const typed = await inStoredTypes(session, incoming, columns);
+  const typed = await inStoredTypes(build, incoming, columns);
   const nullable = key.filter((_, index) => filled[index] !== count);
   const deleted = await writer.deleteKeys({ table: incoming, columns: key, nullable });
-  const added = (await writer.append(withoutDeleted(typed, node.config), placement(node, columns))).rows;
+  const added = (await writer.append(rowsToStore(node, build, subquery(typed)), placement(node, columns))).rows;
   const total = rows + added - deleted;
   await commit(build, { generation, step: step + 1, columns, rows: total });
   return {
@@ -92,7 +93,7 @@ async function stageIncrement(
   const substitutes: Record<string, string> = {};
   for (const name of node.follows) {
     const [table, step] = [staleness.records.get(name), before.followed?.[name]];
-    // Had a table without a log changed, the model would be starting over.
+    // A table without a change log is unchanged here, since any change to it makes the model start over.
     const unchanged = resolveSql({ text: `from ${slot(changesOf(name))} where false` }, node, compiled.graph).text;
     const changes = table && step !== undefined ? await store.tables.changesAfter(session, table, step) : unchanged;
     substitutes[changesOf(name)] = subquery(changes);
@@ -101,35 +102,38 @@ async function stageIncrement(
   return locatingErrors(node, sql, () => session.stage(sql.text, TO_STORE));
 }
 
-async function expectKeys(session: Session, rows: string, { config }: ModelNode): Promise<void> {
+async function expectKeys(session: Session, rows: string, { config }: IncrementalModel): Promise<void> {
   await expectUniqueKeys(session, rows, config.unique_key);
   if (config.partition_by.length > 0) await expectColumns(session, rows, 'partition_by', config.partition_by);
 }
 
-/** A sum over stored sums may come out wider. Anything that could round is refused. */
-async function inStoredTypes(session: Session, incoming: string, stored: readonly Column[]): Promise<string> {
+/** A sum over stored sums may have a wider type, so it is cast back. A cast that could round is refused. */
+async function inStoredTypes(
+  { session, compiled }: Build,
+  incoming: string,
+  stored: readonly Column[],
+): Promise<string> {
   const diff = diffColumns(stored, await session.describe(`from ${incoming}`));
   const retyped = diff.retyped.filter(
     ({ from, to }) => !widens(to, from) && !differInSizeOnly(from, to) && !from.startsWith('ENUM('),
   );
   const differences = formatDiff({ ...diff, retyped });
   if (differences) throw new NodeFailure(`under is_incremental the model gives other columns:${differences}`);
-  const casts = stored.map(({ name, type }) => `cast(${identifier(name)} as ${type}) as ${identifier(name)}`);
-  return `select ${casts.join(', ')} from ${incoming}`;
+  return renderMacro(compiled.renderer, 'bluebill_cast_columns', { rows: incoming }, { columns: stored });
 }
 
-function placement({ name }: ModelNode, columns: readonly Column[]): Placement {
+function placement({ name }: IncrementalModel, columns: readonly Column[]): Placement {
   return { folder: () => lakeFolder(name), bounded: true, columns };
 }
 
 async function commit(
-  { node, writer, staleness }: Build,
+  { node, writer, staleness, compiled }: Build,
   details: Pick<NodeRecord, 'generation' | 'step' | 'rows'> & { columns: readonly Column[] },
   prepare?: (stateDb: Session) => Promise<void>,
 ): Promise<void> {
   const record = staleness.newRecord(node, { ...details, storage: 'files', followed: staleness.stepsFollowed(node) });
   await writer.commit({ columns: details.columns, prepare }, async (stateDb) => {
-    await enforceConstraints(stateDb, node);
+    await enforceConstraints(stateDb, node, compiled.renderer);
     await saveNodeRecord(stateDb, record);
   });
   staleness.records.set(node.name, record);

@@ -1,0 +1,12 @@
+{{!--
+Rows in the types of a table: the new rows of a model that follows changes, or a unit test's fixture.
+Bluebill has already refused any cast that could round.
+
+  rows     the rows to cast
+  columns  the `name` and `type` of each column to select
+--}}
+select
+{{#each columns as |column|}}
+    cast({{identifier column.name}} as {{column.type}}) as {{identifier column.name}}{{#unless @last}},{{/unless}}
+{{/each}}
+from {{rows}}
