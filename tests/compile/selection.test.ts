@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import type { CompiledProject } from '../../src/compile/compiled.js';
 import { Graph } from '../../src/compile/graph.js';
 import { previousState } from '../../src/compile/manifest.js';
 import { selectNodes } from '../../src/compile/selection/select.js';
@@ -26,13 +27,21 @@ function bank() {
     });
 }
 
-function select(p, selector, exclude = undefined, state = undefined) {
-  const nodes = selectNodes(p.compile().graph, { select: [selector], exclude }, previousState(p.dir, state));
+function select(compiled, selector, exclude = undefined, state = undefined) {
+  const nodes = selectNodes(
+    compiled.graph,
+    { select: [selector], exclude },
+    previousState(compiled.project.dir, state),
+  );
   return nodes
     .map(({ name }) => name.replace('billing_north_n1_', ''))
     .sort()
     .join(' ');
 }
+
+/** Selecting reads only the graph, so the cases share one. */
+let compiledBank: CompiledProject | undefined;
+const shared = () => (compiledBank ??= bank().compile());
 
 describe('selectors', () => {
   it.each([
@@ -59,11 +68,11 @@ describe('selectors', () => {
     ['test_name:unique', 'test.unique_moves_id'],
     ['gold.b*', 'gold.board'],
   ])('%s', (selector, expected) => {
-    expect(select(bank(), selector)).toBe(expected);
+    expect(select(shared(), selector)).toBe(expected);
   });
 
   it('exclude a model together with its tests', () => {
-    expect(select(bank(), 'gold', ['sales'])).toBe('gold.board gold.cash');
+    expect(select(shared(), 'gold', ['sales'])).toBe('gold.board gold.cash');
   });
 
   it.each([
@@ -76,18 +85,18 @@ describe('selectors', () => {
     ['', /--select is empty/],
     ['state:modified', /needs --state/],
   ])('refuse "%s"', (selector, expected) => {
-    expect(() => select(bank(), selector)).toThrow(expected);
+    expect(() => select(shared(), selector)).toThrow(expected);
   });
 
   it('compare with an earlier manifest, through macros too', () => {
     const p = bank().write('macros/one.sql', '1').write('models/gold/m.sql', 'select {{> one}}');
     p.write('before/manifest.json', JSON.stringify(manifest(p.compile())));
-    expect(select(p, 'state:modified', [], p.path('before'))).toBe('');
+    expect(select(p.compile(), 'state:modified', [], p.path('before'))).toBe('');
     p.write('macros/one.sql', '2')
       .write('seeds/rates.csv', lines('id', '2'))
       .write('models/gold/fresh.sql', 'select 1');
-    expect(select(p, 'state:modified', [], p.path('before'))).toBe('gold.fresh gold.m reference.rates');
-    expect(select(p, 'state:new', [], p.path('before'))).toBe('gold.fresh');
+    expect(select(p.compile(), 'state:modified', [], p.path('before'))).toBe('gold.fresh gold.m reference.rates');
+    expect(select(p.compile(), 'state:new', [], p.path('before'))).toBe('gold.fresh');
   });
 
   it('select by the result of the last run, which retry finishes', async () => {
@@ -96,7 +105,7 @@ describe('selectors', () => {
       .write('models/gold/b.sql', 'from {{ref "a"}}')
       .write('models/gold/c.sql', 'select 1');
     await p.runFailing({ command: 'build' });
-    expect(select(p, 'result:error+')).toBe('gold.a gold.b');
+    expect(select(p.compile(), 'result:error+')).toBe('gold.a gold.b');
     p.write('models/gold/a.sql', 'select 5 as n');
     const { stdout } = await p.cli(0, 'retry', '--json');
     expect(statuses(JSON.parse(stdout))).toEqual({ 'gold.a': 'success', 'gold.b': 'success' });
@@ -174,6 +183,6 @@ it('a graph puts parents first, or names a real cycle', () => {
       for (const { name, dependsOn } of vertices)
         for (const parent of dependsOn) expect(order.indexOf(parent)).toBeLessThan(order.indexOf(name));
     }),
-    { seed: 3 },
+    { seed: 3, numRuns: 2000 },
   );
 });

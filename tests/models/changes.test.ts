@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { invoice, lines, map, messages, money, statuses, TestProject } from '../support/project.js';
+import { sideBySide, versions } from './side-by-side.js';
 
 const TOTALS = `{{config materialized="incremental" unique_key="kind" deleted_when="n = 0"}}
 with moves as (select kind, _sign * amount as total, _sign as n from {{changes "silver.billing_invoice"}})
@@ -57,40 +58,51 @@ it('starts over when its SQL changes, its table is rebuilt, or something that it
   expect(await totals()).toEqual(['a|7.00|3']);
 });
 
-it('takes all rows of an input that keeps no changes', async () => {
-  const { p, deliver, totals } = project(TOTALS.replace('silver.billing_invoice', 'gold.plain'));
-  p.write('models/gold/plain.sql', 'from {{ref "billing_invoice"}}');
-  await deliver('1,a,1.00').run();
-  await deliver('1,a,5.00').run();
-  expect(await totals()).toEqual(['a|5.00|1']);
+it('takes updates in each kind of incremental model, and refuses repeated keys, rounding and a loss of rows', async () => {
+  const keyed = (config, sql) => versions(`materialized="incremental" unique_key="kind" ${config}`, sql);
+  const changes = '{{changes "billing_invoice"}}';
+  const deleting = (strategy) =>
+    keyed(
+      `incremental_strategy="${strategy}" deleted_when="total < 0"`,
+      'select kind, amount as total, 1 as n from {{ref "billing_invoice"}}',
+    );
+  const { p, deliver } = project();
+  const { next, rows } = sideBySide(
+    {
+      plain: ['from {{ref "billing_invoice"}}'],
+      // A view keeps no changes, so all its rows count as new.
+      on_a_view: [TOTALS.replace('silver.billing_invoice', 'gold.plain')],
+      twice: keyed('', `select kind, amount as total, 1 as n from ${changes} where kind = 'a'`),
+      finer: keyed(
+        '',
+        `select kind, amount {{#if is_incremental}}* 0.5{{/if}} as total from ${changes} where _sign = 1`,
+      ),
+      converted: [...versions('materialized="incremental"', "select 'kept' as kind, 1 as total, 1 as n"), TOTALS],
+      merging: deleting('merge'),
+      replacing: deleting('delete+insert'),
+    },
+    p,
+  );
+  deliver('1,a,1.00', '2,b,2.00', '3,c,-1.00');
+  await next();
+  deliver('1,a,-1.00');
+  const said = await next({ failing: ['twice', 'finer', 'converted'] });
+  const totals = ['a|-1.00|1', 'b|2.00|1', 'c|-1.00|1'];
+  expect(await rows('on_a_view')).toEqual(totals);
+  expect(await rows('merging')).toEqual(['b|2.00|1']);
+  expect(await rows('replacing')).toEqual(['b|2.00|1']);
+  expect(said('twice')).toContain('more than once');
+  expect(await rows('twice')).toEqual(['a|1.00|1']);
+  expect(said('finer')).toContain('~ total DECIMAL(18,2) -> DECIMAL(18,3)');
+  expect(said('converted')).toContain('--full-refresh');
+  expect(await rows('converted')).toEqual(['kept|1|1']);
+  await next({ fullRefresh: true, select: ['converted'] });
+  expect(await rows('converted')).toEqual(totals);
 });
 
-it('refuses repeated keys, rounding, and settings that it could not honour', async () => {
-  const config = '{{config materialized="incremental" unique_key="kind"}}';
-  const twice = project(`${config} select kind, amount as total, 1 as n from {{changes "billing_invoice"}}`);
-  await twice.deliver('1,a,1.00').run();
-  expect(messages(await twice.deliver('1,a,2.00').runFailing())).toContain('more than once');
-  expect(await twice.totals()).toEqual(['a|1.00|1']);
-
-  const finer = project(
-    `${config} select kind, amount {{#if is_incremental}}* 0.5{{/if}} as total from {{changes "billing_invoice"}}`,
-  );
-  await finer.deliver('1,a,1.00').run();
-  expect(messages(await finer.deliver('2,b,0.01').runFailing())).toContain('~ total DECIMAL(18,2) -> DECIMAL(18,3)');
-
+it('refuses settings that it could not honour', () => {
   expect(() => project('from {{changes "billing_invoice"}}').p.compile()).toThrow('needs materialized="incremental"');
   expect(() => project(TOTALS.replace('}}', ' post_hook="select 1"}}')).p.compile()).toThrow('no hooks');
-});
-
-it('replaces an ordinary incremental model only on a full refresh', async () => {
-  const { p, deliver, totals } = project(
-    `{{config materialized="incremental"}} select 'kept' as kind, 1 as total, 1 as n`,
-  );
-  await deliver('1,a,1.00').run();
-  expect(messages(await p.write('models/gold/totals.sql', TOTALS).runFailing())).toContain('--full-refresh');
-  expect(await totals()).toEqual(['kept|1|1']);
-  await p.run({ fullRefresh: true });
-  expect(await totals()).toEqual(['a|1.00|1']);
 });
 
 it('can be unit tested on given changes', async () => {
@@ -100,27 +112,14 @@ it('can be unit tested on given changes', async () => {
     { input: "changes('billing_invoice')", rows: [{ kind: 'a', amount: 2, _sign: -1 }] },
   ];
   const test = (total) => ({
-    unit_tests: [
-      {
-        name: 'takes_away',
-        model: 'totals',
-        overrides: { macros: { is_incremental: true } },
-        given,
-        expect: { rows: [{ total, n: 1 }] },
-      },
-    ],
+    name: `leaves_${total}`,
+    model: 'totals',
+    overrides: { macros: { is_incremental: true } },
+    given,
+    expect: { rows: [{ total, n: 1 }] },
   });
-  await p.write('models/gold/tests.yml', test(3)).run();
-  await p.write('models/gold/tests.yml', test(7)).runFailing();
-});
-
-it.each(['merge', 'delete+insert'])('lets an ordinary %s model delete by key', async (strategy) => {
-  const { deliver, totals } =
-    project(`{{config materialized="incremental" incremental_strategy="${strategy}" unique_key="kind" deleted_when="total < 0"}}
-    select kind, amount as total, 1 as n from {{ref "billing_invoice"}}`);
-  await deliver('1,a,1.00', '2,b,2.00', '3,c,-1.00').run();
-  await deliver('1,a,-1.00').run();
-  expect(await totals()).toEqual(['b|2.00|1']);
+  const report = await p.write('models/gold/tests.yml', { unit_tests: [test(3), test(7)] }).runFailing();
+  expect(statuses(report)).toMatchObject({ 'unit_test.leaves_3': 'pass', 'unit_test.leaves_7': 'fail' });
 });
 
 it('keeps the number of files small over many runs', async () => {

@@ -98,23 +98,28 @@ it('test says what was never built', async () => {
 });
 
 describe('unit tests', () => {
-  const project = (test, sql = 'select orders.id, sum(amount) as total from {{ref "orders"}} group by all') =>
+  const project = (tests, sql = 'select orders.id, sum(amount) as total from {{ref "orders"}} group by all') =>
     new TestProject()
       .write('models/silver/orders.sql', "select 'real' as id, 9::decimal(18,2) as amount, 'x' as note")
       .write('models/gold/m.sql', sql)
       .write('tests/fixtures/orders.csv', lines('id,amount', '007,0.10', '007,0.20'))
       .write('models/gold/m.yml', {
-        unit_tests: [{ name: 'u', model: 'm', given: [{ input: "ref('orders')", fixture: 'orders' }], ...test }],
+        unit_tests: [tests]
+          .flat()
+          .map((test) => ({ name: 'u', model: 'm', given: [{ input: "ref('orders')", fixture: 'orders' }], ...test })),
       });
 
   it('run with nothing built, on CSV, rows or SQL', async () => {
-    for (const expected of [
-      { rows: [{ id: '007', total: 0.3 }] },
-      { format: 'csv', rows: 'total\n0.30' },
-      { format: 'sql', rows: "select '007' as id" },
-    ]) {
-      expect(statuses(await project({ expect: expected }).run({ command: 'test' }))).toEqual({ 'unit_test.u': 'pass' });
-    }
+    const p = project([
+      { name: 'rows', expect: { rows: [{ id: '007', total: 0.3 }] } },
+      { name: 'csv', expect: { format: 'csv', rows: 'total\n0.30' } },
+      { name: 'sql', expect: { format: 'sql', rows: "select '007' as id" } },
+    ]);
+    expect(statuses(await p.run({ command: 'test' }))).toEqual({
+      'unit_test.rows': 'pass',
+      'unit_test.csv': 'pass',
+      'unit_test.sql': 'pass',
+    });
   });
 
   it('show a diff, and keep the model from being built', async () => {
@@ -125,11 +130,15 @@ describe('unit tests', () => {
     expect(statuses(report)['gold.m']).toBe('skipped');
   });
 
-  it.each([
-    [{ total: 0.301 }, /"0.301" does not fit gold.m.total/],
-    [{ totl: 1 }, /no column "totl"; did you mean "total"/],
-  ])('refuse the expected row %j', async (row, expected) => {
-    expect(messages(await project({ expect: { rows: [row] } }).runFailing({ command: 'test' }))).toMatch(expected);
+  it('refuse an expected row that the model could not give', async () => {
+    const p = project([
+      { name: 'finer', expect: { rows: [{ total: 0.301 }] } },
+      { name: 'misspelt', expect: { rows: [{ totl: 1 }] } },
+    ]);
+    const report = await p.runFailing({ command: 'test' });
+    expect(statuses(report)).toEqual({ 'unit_test.finer': 'error', 'unit_test.misspelt': 'error' });
+    expect(messages(report)).toMatch(/"0.301" does not fit gold.m.total/);
+    expect(messages(report)).toMatch(/no column "totl"; did you mean "total"/);
   });
 
   it('override variables and is_incremental', async () => {
@@ -146,31 +155,28 @@ describe('unit tests', () => {
   });
 
   it('of a contract send deliveries through to silver', async () => {
-    const contract = (expected) =>
-      invoice([map('amount', 'lines[].amount', 'decimal(18,2)')], {
-        unit_tests: [
-          {
-            name: 'u',
-            given: [{ content: lines('id,amount', '1,1.00', '2,x') }, { content: lines('id,amount', '1,3.00') }],
-            expect: expected,
-          },
-        ],
-      });
     const good = {
       rows: [{ external_id: '1' }],
       lines: { rows: [{ amount: 3 }] },
       quarantine: { rows: [{ value: 'x' }] },
     };
-    const p = new TestProject();
-    await p.feed('n', contract(good)).run({ command: 'test' });
-    expect(
-      messages(await p.feed('n', contract({ ...good, quarantine: undefined })).runFailing({ command: 'test' })),
-    ).toMatch(/ops.quarantine differs.*\n.*is not a number/);
-    expect(
-      messages(
-        await p.feed('n', contract({ ...good, lines: { rows: [{ amount: 1 }] } })).runFailing({ command: 'test' }),
-      ),
-    ).toMatch(/\+ actual\|3.00/);
+    const expected = {
+      good,
+      clean: { ...good, quarantine: undefined },
+      stale: { ...good, lines: { rows: [{ amount: 1 }] } },
+    };
+    const given = [{ content: lines('id,amount', '1,1.00', '2,x') }, { content: lines('id,amount', '1,3.00') }];
+    const unit_tests = Object.entries(expected).map(([name, rows]) => ({ name, given, expect: rows }));
+    const p = new TestProject().feed('n', invoice([map('amount', 'lines[].amount', 'decimal(18,2)')], { unit_tests }));
+    const { results } = await p.runFailing({ command: 'test' });
+    const said = (test) => messages({ results: results.filter(({ name }) => name === `unit_test.${test}`) });
+    expect(statuses({ results })).toEqual({
+      'unit_test.good': 'pass',
+      'unit_test.clean': 'fail',
+      'unit_test.stale': 'fail',
+    });
+    expect(said('clean')).toMatch(/ops.quarantine differs.*\n.*is not a number/);
+    expect(said('stale')).toMatch(/\+ actual\|3.00/);
     expect(await p.rows('from ops.files')).toEqual([]);
   });
 });

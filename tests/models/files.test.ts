@@ -2,23 +2,25 @@ import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { checkFreshness } from '../../src/ops/health/freshness.js';
 import { lines, messages, statuses, TestProject } from '../support/project.js';
+import { sideBySide } from './side-by-side.js';
 
 describe('seeds', () => {
-  const types = 'select column_name, column_type from (describe reference.s)';
+  const types = (seed) => `select column_name, column_type from (describe reference.${seed})`;
 
-  it('take the type that all values plainly have', async () => {
-    const p = new TestProject();
-    await p
-      .write(
-        'seeds/s.csv',
-        lines(
-          'zero,code,n,big,rate,flag,day,at,none',
-          '0042,1E5,1,1,0.1,true,2025-01-31,2025-01-31T10:00:00+02:00,',
-          '7,15,,9007199254740993,10.125,FALSE,,2025-01-31,',
-        ),
-      )
-      .run();
-    expect((await p.rows(types)).map((row) => row.split('|')[1])).toEqual([
+  it('take the type that all values plainly have, also as a spreadsheet saves them', async () => {
+    const p = new TestProject().write(
+      'seeds/s.csv',
+      lines(
+        'zero,code,n,big,rate,flag,day,at,none',
+        '0042,1E5,1,1,0.1,true,2025-01-31,2025-01-31T10:00:00+02:00,',
+        '7,15,,9007199254740993,10.125,FALSE,,2025-01-31,',
+      ),
+    );
+    p.write('seeds/saved.csv', Buffer.from('\ufeffname;rate;day\r\nÅsa;0,25;31.01.2025\r\n;;\r\n', 'utf16le'));
+    // The macros use these names too.
+    p.write('seeds/named.csv', lines('name,cell,type,row,cause', '1,9/15/2025,1/2/2025 10:00,x,2.5'));
+    await p.run();
+    expect((await p.rows(types('s'))).map((row) => row.split('|')[1])).toEqual([
       'VARCHAR',
       'VARCHAR',
       'INTEGER',
@@ -33,26 +35,25 @@ describe('seeds', () => {
       '0042|1E5|1|1|0.100|true|2025-01-31|2025-01-31 08:00:00|NULL',
       '7|15|NULL|9007199254740993|10.125|false|NULL|2025-01-31 00:00:00|NULL',
     ]);
-  });
-
-  it('read as a spreadsheet saves them', async () => {
-    const p = new TestProject();
-    await p.write('seeds/s.csv', Buffer.from('\ufeffname;rate;day\r\nÅsa;0,25;31.01.2025\r\n;;\r\n', 'utf16le')).run();
-    expect(await p.rows('from reference.s')).toEqual(['Åsa|0.25|2025-01-31']);
+    expect(await p.rows('from reference.saved')).toEqual(['Åsa|0.25|2025-01-31']);
+    expect(await p.rows('from reference.named')).toEqual(['1|2025-09-15|2025-01-02 10:00:00|x|2.5']);
   });
 
   it('take column_types, and never round to fit them', async () => {
-    const p = new TestProject().write('seeds/s.yml', {
-      seeds: [{ name: 's', config: { column_types: { id: 'varchar', rate: 'decimal(5,2)' } } }],
+    const seeds = { fits: [], finer: ['2,1.0051'], malformed: ['2,3,4'] };
+    const config = { column_types: { id: 'varchar', rate: 'decimal(5,2)' } };
+    const p = new TestProject().write('seeds/s.yml', { seeds: Object.keys(seeds).map((name) => ({ name, config })) });
+    for (const [name, rows] of Object.entries(seeds)) p.write(`seeds/${name}.csv`, lines('id,rate', '1,2', ...rows));
+    const { results } = await p.runFailing();
+    const said = (seed) => messages({ results: results.filter(({ name }) => name === `reference.${seed}`) });
+    expect(statuses({ results })).toEqual({
+      'reference.fits': 'success',
+      'reference.finer': 'error',
+      'reference.malformed': 'error',
     });
-    await p.write('seeds/s.csv', lines('id,rate', '1,2')).run();
-    expect(await p.rows(types)).toEqual(['id|VARCHAR', 'rate|DECIMAL(5,2)']);
-    expect(messages(await p.write('seeds/s.csv', lines('id,rate', '1,2', '2,1.0051')).runFailing())).toBe(
-      'seeds/s.csv  row 2: rate "1.0051" is not a valid DECIMAL(5,2)',
-    );
-    expect(messages(await p.write('seeds/s.csv', lines('id,rate', '1,2', '2,3,4')).runFailing())).toMatch(
-      /^seeds\/s.csv {2}row 2: /,
-    );
+    expect(await p.rows(types('fits'))).toEqual(['id|VARCHAR', 'rate|DECIMAL(5,2)']);
+    expect(said('finer')).toBe('seeds/finer.csv  row 2: rate "1.0051" is not a valid DECIMAL(5,2)');
+    expect(said('malformed')).toMatch(/^seeds\/malformed.csv {2}row 2: /);
   });
 });
 
@@ -128,12 +129,16 @@ describe('external models', () => {
     expect(await p.rows('from gold.back')).toEqual(['b|1']);
   });
 
-  it.each(['models', 'data/raw/x', '.'])('never replace %s', async (location) => {
-    const p = new TestProject().write(
-      'models/gold/m.sql',
-      model(`location="${location}" partition_by="k"`, 'select 1 as k, 2 as v'),
+  it("never replace the project's folders or the store's", async () => {
+    const locations = Object.entries({ in_models: 'models', in_raw: 'data/raw/x', at_root: '.' });
+    const writingTo = (location) => [model(`location="${location}" partition_by="k"`, 'select 1 as k, 2 as v')];
+    const { p, next } = sideBySide(
+      Object.fromEntries(locations.map(([name, location]) => [name, writingTo(location)])),
     );
-    expect(messages(await p.runFailing())).toMatch(/did not write|part of the store/);
-    expect(fs.existsSync(p.path('models/gold/m.sql'))).toBe(true);
+    const said = await next({ failing: locations.map(([name]) => name) });
+    for (const [name] of locations) {
+      expect(said(name)).toMatch(/did not write|part of the store/);
+      expect(fs.existsSync(p.path(`models/gold/${name}.sql`))).toBe(true);
+    }
   });
 });

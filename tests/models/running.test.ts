@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { dryRun } from '../../src/runner/dry-run.js';
 import { runSchedule } from '../../src/runner/schedule.js';
 import { invoice, lines, messages, money, statuses, TestProject } from '../support/project.js';
+import { sideBySide, versions } from './side-by-side.js';
 
 const table = (sql) => `{{config materialized="table"}}\n${sql}`;
 
@@ -78,18 +79,25 @@ it('published types and values are those of the model', async () => {
   expect(await p.rows('select count(total) from gold.none')).toEqual(['0']);
 });
 
-it.each([
-  [
-    table(
-      '{{!-- a\nb --}}\nselect\n{{#each (list 1 2 3) as |n|}}\n  {{n}} as c{{n}},\n{{/each}}\n  {{> two}},\n  nope\nfrom {{ref "e"}}',
+it('a SQL error points at the line of the file', async () => {
+  const { p, next } = sideBySide({
+    unbound: [
+      table(
+        '{{!-- a\nb --}}\nselect\n{{#each (list 1 2 3) as |n|}}\n  {{n}} as c{{n}},\n{{/each}}\n  {{> two}},\n  nope\nfrom {{ref "e"}}',
+      ),
+    ],
+    unparsed: ['select 1,\n\n  from from {{ref "e"}}'],
+    in_a_macro: versions(
+      'materialized="incremental" unique_key="x" deleted_when="x = 0"',
+      'select x,\n  \nnope from {{ref "e"}}',
     ),
-    9,
-  ],
-  ['select 1,\n\n  from from {{ref "e"}}', 3],
-])('a SQL error points at the line of the file %#', async (sql, line) => {
-  const p = new TestProject().write('macros/two.sql', '1 as a,\n2 as b').write('models/gold/m.sql', sql);
+  });
+  p.write('macros/two.sql', '1 as a,\n2 as b');
   p.write('models/silver/e.sql', '{{config materialized="ephemeral"}}\nselect\n1 as x');
-  expect(messages(await p.runFailing())).toMatch(new RegExp(`^models/gold/m.sql:${line}  (Binder|Parser) Error`));
+  const lineOf = { unbound: 9, unparsed: 3, in_a_macro: 3 };
+  const said = await next({ failing: Object.keys(lineOf) });
+  for (const [name, line] of Object.entries(lineOf))
+    expect(said(name)).toMatch(new RegExp(`^models/gold/${name}.sql:${line}  (Binder|Parser) Error`));
 });
 
 describe('hooks', () => {
@@ -104,31 +112,37 @@ describe('hooks', () => {
   });
 });
 
-describe('an enforced contract', () => {
-  const yaml = {
-    models: [
-      {
-        name: 'm',
-        config: { materialized: 'table', contract: { enforced: true } },
-        columns: [
-          { name: 'id', data_type: 'int', constraints: [{ type: 'primary_key' }] },
-          { name: 'amount', data_type: 'numeric(18,2)', constraints: [{ type: 'check', expression: 'amount >= 0' }] },
-        ],
-      },
+it('an enforced contract stops other columns and broken constraints, and keeps the earlier rows', async () => {
+  const cases = [
+    [
+      'retyped',
+      'select 1 as id, 1.5::double as amount, 3 as extra',
+      /\+ extra INTEGER\n {2}~ amount DECIMAL\(18,2\) -> DOUBLE/,
     ],
-  };
-
-  it.each([
-    ['select 1 as id, 1.5::double as amount, 3 as extra', /\+ extra INTEGER\n {2}~ amount DECIMAL\(18,2\) -> DOUBLE/],
-    ['select 1 as id', /- amount DECIMAL\(18,2\)/],
-    ['select unnest([7, 7]) as id, 1::decimal(18,2) as amount', /constraint primary_key \(id\)\n7\|2/],
-    ['select 1 as id, -1::decimal(18,2) as amount', /constraint check \(amount >= 0\)/],
-  ])('stops %s, and keeps the earlier rows', async (sql, expected) => {
-    const p = new TestProject().write('models/gold/m.yml', yaml);
-    await p.write('models/gold/m.sql', 'select 5 as id, 5::decimal(18,2) as amount').run();
-    expect(messages(await p.write('models/gold/m.sql', sql).runFailing())).toMatch(expected);
-    expect(await p.rows('from gold.m')).toEqual(['5|5.00']);
+    ['narrower', 'select 1 as id', /- amount DECIMAL\(18,2\)/],
+    ['repeated', 'select unnest([7, 7]) as id, 1::decimal(18,2) as amount', /constraint primary_key \(id\)\n7\|2/],
+    ['keyless', 'select null::int as id, 1::decimal(18,2) as amount', /constraint primary_key \(id\)\nNULL\|1.00/],
+    ['negative', 'select 1 as id, -1::decimal(18,2) as amount', /constraint check \(amount >= 0\)/],
+  ];
+  const contract = (name) => ({
+    name,
+    config: { materialized: 'table', contract: { enforced: true } },
+    columns: [
+      { name: 'id', data_type: 'int', constraints: [{ type: 'primary_key' }] },
+      { name: 'amount', data_type: 'numeric(18,2)', constraints: [{ type: 'check', expression: 'amount >= 0' }] },
+    ],
   });
+  const names = cases.map(([name]) => name);
+  const { p, next, rows } = sideBySide(
+    Object.fromEntries(cases.map(([name, sql]) => [name, ['select 5 as id, 5::decimal(18,2) as amount', sql]])),
+  );
+  p.write('models/gold/contracts.yml', { models: names.map(contract) });
+  await next();
+  const said = await next({ failing: names });
+  for (const [name, , expected] of cases) {
+    expect(said(name)).toMatch(expected);
+    expect(await rows(name), name).toEqual(['5|5.00']);
+  }
 });
 
 it('warns of a documented column that is not there', async () => {
