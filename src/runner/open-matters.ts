@@ -75,6 +75,9 @@ async function openInPushes(session: Session, { pushes }: CompiledProject): Prom
 
 /** Files that an earlier run refused, and that nothing has mended since. */
 export async function standingRefusals(stateDb: Session, results: readonly NodeResult[]): Promise<string[]> {
+  // Most stores have none, and planning a query on ops.files takes several times as long as this.
+  const refusals = 'select refusal from ledger.reads union all select refusal from ledger.loads';
+  if ((await stateDb.count(`select count(refusal) from (${refusals})`)) === 0) return [];
   const fresh = new Set(results.flatMap(({ refused = [] }) => refused.map(({ feed, file }) => `${feed}/${file}`)));
   const files = (await fileStatuses(stateDb, "status = 'refused'")).filter(
     ({ feed, file }) => !fresh.has(`${feed}/${file}`),
