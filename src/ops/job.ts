@@ -11,8 +11,6 @@ import { type AlertReport, checkAlerts } from './health/check-alerts.js';
 import { compileCustomRules } from './health/custom-rules.js';
 
 interface JobOptions extends RunOptions {
-  /** Leaves a channel that failed alone until its wait is over. */
-  readonly patient?: boolean;
   /** Whether to check the alerts after this run. Micro-batches come too often to do so every time. */
   readonly checksAlertsAfter?: (report: ProjectReport) => boolean;
   /** Hears what came of the alerts when the run throws, and so gives no report. */
