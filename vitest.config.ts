@@ -40,16 +40,17 @@ if (!process.env.TMPDIR && fs.existsSync(MEMORY)) {
   if (bavail * bsize > 4e9) process.env.TMPDIR = MEMORY;
 }
 
+// The projects do not extend the root, whose maxWorkers they would keep against the command line's.
+const TIMEOUTS = { testTimeout: 120_000, hookTimeout: 120_000 };
+
 export default defineConfig({
   test: {
     maxWorkers: '100%',
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
     sequence: { sequencer: LongestFirst },
     projects: [
       {
-        extends: true,
         test: {
+          ...TIMEOUTS,
           name: 'shared',
           include: ['tests/**/*.test.ts'],
           exclude: ['tests/services/**', 'tests/spark/**', ...ISOLATED],
@@ -57,7 +58,7 @@ export default defineConfig({
           setupFiles: 'tests/support/setup.ts',
         },
       },
-      { extends: true, test: { name: 'isolated', include: ISOLATED } },
+      { test: { ...TIMEOUTS, name: 'isolated', include: ISOLATED } },
     ],
   },
 });
