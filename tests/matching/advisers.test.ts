@@ -58,9 +58,9 @@ it('the advisers template runs from init, and its analyses find what is wrong', 
 
   const head = 'draft_id,adviser,practice,advice_type,date_submitted';
   const row = 'D-2000,Nobody Known,Banksia Wealth,Estate,2025-04-09 01:00:00';
-  p.write('samples/advisers/edge_draft/a (8_4_2025).csv', lines(head, row, row, 'D-2001,Wei Zhang,,,soon'));
-  p.write('samples/advisers/edge_draft/b (31_4_2025).csv', lines(head, row));
-  p.write('samples/advisers/edge_draft/c (9_4_2025).csv', lines(`${head},fee`, `${row},10`));
+  p.writeSettled('samples/advisers/edge_draft/a (8_4_2025).csv', lines(head, row, row, 'D-2001,Wei Zhang,,,soon'));
+  p.writeSettled('samples/advisers/edge_draft/b (31_4_2025).csv', lines(head, row));
+  p.writeSettled('samples/advisers/edge_draft/c (9_4_2025).csv', lines(`${head},fee`, `${row},10`));
   expect(messages(await p.runFailing())).toMatch(/b \(31_4_2025\).csv refused: its name gives no valid date/);
   expect(await p.rows('select distinct problem, subject from quality.draft_errors order by all')).toEqual([
     'adviser with several codes|Priya Raman, Banksia Wealth',

@@ -8,26 +8,35 @@ const matching = {
 };
 const contract = (rest = {}) => invoice([map('seller')], { matching, ...rest });
 const staff = (...rows) => lines('name,code', 'Eva Holm,E', ...rows);
-const project = (rest, document) =>
-  new TestProject().write('seeds/staff.csv', staff()).feed('a', contract(rest), document);
+const project = (rest) => new TestProject().write('seeds/staff.csv', staff()).feed('a', contract(rest));
 const MATCHES = 'select external_id, seller_code, match_type from silver.billing_invoice order by all';
 
-it.each([
-  ['latest', ['1|N|similar', '2|NULL|NULL', '3|E|partial']],
-  ['append', ['1|E|exact', '1|N|similar', '2|NULL|NULL', '3|E|partial']],
-  ['latest_file', ['1|N|similar', '3|E|partial']],
-])('in mode %s, an incremental run gives the rows of a full refresh', async (mode, expected) => {
-  const p = project(
-    { cdc: { mode }, matching: { ...matching, tiers: ['exact', 'partial', 'similar'] } },
-    { file_date: { regex: '(\\d{4})-(\\d\\d)-(\\d\\d)', order: 'ymd' } },
-  );
-  p.write('seeds/staff.csv', staff('Nils Ekdal,N'));
-  await p.deliver('a/a 2025-01-01.csv', lines('id,seller', '1,Eva Holm', '2,Nobody')).run();
-  const report = await p.deliver('a/b 2025-01-01.csv', lines('id,seller', '1,Nils Ekdahl', '3,Holm')).run();
-  expect(messages(report)).toMatch(/ merged, now /);
-  expect(await p.rows(MATCHES)).toEqual(expected);
+it('in each mode, an incremental run gives the rows of a full refresh', async () => {
+  const expected = {
+    latest: ['1|N|similar', '2|NULL|NULL', '3|E|partial'],
+    append: ['1|E|exact', '1|N|similar', '2|NULL|NULL', '3|E|partial'],
+    latest_file: ['1|N|similar', '3|E|partial'],
+  };
+  const modes = Object.keys(expected);
+  const p = new TestProject().write('seeds/staff.csv', staff('Nils Ekdal,N'));
+  const expectMatches = async () => {
+    for (const mode of modes) expect(await p.rows(MATCHES.replace('billing', mode)), mode).toEqual(expected[mode]);
+  };
+  for (const mode of modes) {
+    p.feed(
+      mode,
+      contract({ domain: mode, cdc: { mode }, matching: { ...matching, tiers: ['exact', 'partial', 'similar'] } }),
+      { file_date: { regex: '(\\d{4})-(\\d\\d)-(\\d\\d)', order: 'ymd' } },
+    ).deliver(`${mode}/a 2025-01-01.csv`, lines('id,seller', '1,Eva Holm', '2,Nobody'));
+  }
+  await p.run();
+  for (const mode of modes) p.deliver(`${mode}/b 2025-01-01.csv`, lines('id,seller', '1,Nils Ekdahl', '3,Holm'));
+  const { results } = await p.run();
+  for (const mode of modes)
+    expect(results.find(({ name }) => name === `silver.${mode}_invoice`).message, mode).toMatch(/ merged, now /);
+  await expectMatches();
   await p.run({ fullRefresh: true });
-  expect(await p.rows(MATCHES)).toEqual(expected);
+  await expectMatches();
 });
 
 it('a change of the reference or the overrides matches old rows again, and nothing else does', async () => {

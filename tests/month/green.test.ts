@@ -77,7 +77,7 @@ describe('status', () => {
     const { text } = await p.cli(0, 'run', 'models', '--select', 'bronze', 'standard');
     expect(text).toContain('Still open: 2 tables not up to date');
     expect(await status(p)).toMatch(/^warning\nsilver.shop_payment: .*--select silver.shop_payment\+\npush/);
-    await p.cli(0, 'build', '--select', 'silver.shop_payment+');
+    await p.run({ command: 'build', select: ['silver.shop_payment+'] });
     expect(await status(p)).toMatch(/^warning\npush.copy: .*run push$/);
     await p.run({ command: 'push' });
     expect(await status(p)).toBe('ok');
@@ -118,8 +118,8 @@ describe('alerts', () => {
   it('are one for a refusal, and follow its cause without being sent again', async () => {
     const hook = await receiver();
     const p = invoiceProject({ connections: { hook: hook.connection } });
-    await p.deliver('a/1.csv', lines('id,other', '1,1')).cli(1, 'run', 'all');
-    await p.deliver('a/1.csv', invoices('1,x')).cli(1, 'run', 'all');
+    await p.deliver('a/1.csv', lines('id,other', '1,1')).runFailing();
+    await p.deliver('a/1.csv', invoices('1,x')).runFailing();
     expect(hook.told()).toEqual([`firing file_refused ${FEED}/1.csv`]);
     expect(await p.rows('select message from ops.alerts')).toEqual([expect.stringContaining('no row is good')]);
   });

@@ -1,11 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { rankDeliveries } from '../../src/feeds/ingest/delivery-order.js';
+import { sharingOneProject } from '../support/cases.js';
 import { envelope, event } from '../support/events.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 import { BY_DATE, CURRENT, deliverOld, expectAlways } from './support.js';
 
 const file = (...rows: string[]) => lines('id,amount', ...rows);
+const itShared = sharingOneProject();
 
 describe('ranks', () => {
   const delivery = fc.record({
@@ -25,7 +27,7 @@ describe('ranks', () => {
         const above = all.filter(({ id }) => order.indexOf(id) > order.indexOf(last.id));
         expect(above.filter((other) => last.ranked_by !== 'time' || other.file === last.file)).toEqual([]);
       }),
-      { seed: 1 },
+      { seed: 1, numRuns: 1000 },
     );
   });
 });
@@ -42,17 +44,20 @@ describe('a late file', () => {
     expect(await p.rows(CURRENT)).toEqual(['1|1.50', '3|3.00']);
   });
 
-  it('follows the earlier content of its own name, and leaves no reject open that a newer file outranks', async () => {
-    const p = new TestProject().feed('n', invoice([money()])).deliver('n/a.csv', file('1,1.00', '2,2.00'));
-    await p.run();
-    deliverOld(p, 'n/a.csv', file('1,5.00'), 2);
-    await deliverOld(p, 'n/b.csv', file('2,x', '3,3.00'), 1).run();
-    expect(await p.rows(CURRENT)).toEqual(['1|5.00', '2|2.00', '3|3.00']);
-    await expectAlways(p, 'from ops.quarantine', []);
-  });
+  itShared(
+    'follows the earlier content of its own name, and leaves no reject open that a newer file outranks',
+    async (p) => {
+      p.feed('n', invoice([money()])).deliver('n/a.csv', file('1,1.00', '2,2.00'));
+      await p.run();
+      deliverOld(p, 'n/a.csv', file('1,5.00'), 2);
+      await deliverOld(p, 'n/b.csv', file('2,x', '3,3.00'), 1).run();
+      expect(await p.rows(CURRENT)).toEqual(['1|5.00', '2|2.00', '3|3.00']);
+      await expectAlways(p, 'from ops.quarantine', []);
+    },
+  );
 
-  it('is named when it is a copy that undoes what came between', async () => {
-    const p = new TestProject().feed('n', invoice([money()])).deliver('n/jan.csv', file('1,9.00'));
+  itShared('is named when it is a copy that undoes what came between', async (p) => {
+    p.feed('n', invoice([money()])).deliver('n/jan.csv', file('1,9.00'));
     expect(
       messages(await p.deliver('n/same.csv', file('1,9.00')).deliver('n/feb.csv', file('1,1.00')).run()),
     ).not.toContain('copy');
@@ -60,16 +65,15 @@ describe('a late file', () => {
     expect(messages(report)).toContain('jan (1).csv is a copy of same.csv, but was modified later than feb.csv');
   });
 
-  it('does not replace a newer file of its date', async () => {
-    const p = new TestProject().feed('n', invoice([money()], { cdc: { mode: 'latest_file' } }), BY_DATE);
+  itShared('does not replace a newer file of its date', async (p) => {
+    p.feed('n', invoice([money()], { cdc: { mode: 'latest_file' } }), BY_DATE);
     await p.deliver('n/2025-01-01 b.csv', file('1,2.00')).run();
     const report = await deliverOld(p, 'n/2025-01-01 a.csv', file('1,1.00', '2,1.00'), 1).run();
     expect(messages(report)).toContain('2025-01-01 a.csv arrived late');
     await expectAlways(p, CURRENT, ['1|2.00']);
   });
 
-  it('ranks across feeds by date where both have one, else by arrival', async () => {
-    const p = new TestProject();
+  itShared('ranks across feeds by date where both have one, else by arrival', async (p) => {
     for (const feed of ['a', 'b', 'c']) p.feed(feed, invoice([money()], { feed }), feed === 'c' ? {} : BY_DATE);
     await p.deliver('a/2025-01-05.csv', file('1,5.00', '2,5.00')).deliver('c/new.csv', file('3,9.00', '4,9.00')).run();
     const report = await p.deliver('b/2025-01-02.csv', file('1,2.00', '3,2.00', '4,2.00')).run();
@@ -81,11 +85,11 @@ describe('a late file', () => {
 
 describe('mode append', () => {
   const total = 'select sum(amount) from silver.billing_invoice';
-  const project = (cdc = {}, document = {}) =>
-    new TestProject().feed('n', invoice([money()], { cdc: { mode: 'append', ...cdc } }), document);
+  const declare = (p, cdc = {}, document = {}) =>
+    p.feed('n', invoice([money()], { cdc: { mode: 'append', ...cdc } }), document);
 
-  it('adds a copy only when asked to, and then only the rows by which it grows', async () => {
-    const p = project().deliver('n/a.csv', file('1,1.00')).deliver('n/a (1).csv', file('1,1.00'));
+  itShared('adds a copy only when asked to, and then only the rows by which it grows', async (p) => {
+    declare(p).deliver('n/a.csv', file('1,1.00')).deliver('n/a (1).csv', file('1,1.00'));
     expect(messages(await p.run())).toContain('a (1).csv is a copy of a.csv, so it adds nothing');
     await p.deliver('n/a (1).csv', lines('note,amount,id', ',1.00,1', 'new,2.00,2')).run();
     await expectAlways(p, total, ['3.00']);
@@ -93,19 +97,19 @@ describe('mode append', () => {
     expect(await p.rows(total)).toEqual(['4.00']);
   });
 
-  it('adds only the new rows of a file that is named as a copy, in whichever order they come', async () => {
-    const files = [
-      ['n/a.csv', file('1,1.00')],
-      ['n/a (1).csv', file('1,1.00', '2,2.00')],
-      ['n/a - Copy.csv', 'amount,id\r\n1.00,1\r\n2.00,2\r\n'],
-      ['n/a (2).csv', file('1,1.00', '3,4.00')],
-    ];
-    for (const order of [
-      [0, 1, 2, 3],
-      [3, 2, 1, 0],
-    ]) {
-      const p = project();
-      for (const index of order) await deliverOld(p, ...files[index], index + 1).run();
+  const copies = [
+    ['n/a.csv', file('1,1.00')],
+    ['n/a (1).csv', file('1,1.00', '2,2.00')],
+    ['n/a - Copy.csv', 'amount,id\r\n1.00,1\r\n2.00,2\r\n'],
+    ['n/a (2).csv', file('1,1.00', '3,4.00')],
+  ];
+  for (const order of [
+    [0, 1, 2, 3],
+    [3, 2, 1, 0],
+  ]) {
+    itShared(`adds only the new rows of a file that is named as a copy, in the order ${order}`, async (p) => {
+      declare(p);
+      for (const index of order) await deliverOld(p, ...copies[index], index + 1).run();
       await expectAlways(p, 'select external_id, _source_file from silver.billing_invoice order by all', [
         '1|a.csv',
         '2|a (1).csv',
@@ -113,16 +117,19 @@ describe('mode append', () => {
       ]);
       await p.deliver('n/a.csv', file('1,1.00', '2,2.00', '4,8.00')).run();
       expect(await p.rows(total)).toEqual(['15.00']);
-    }
-  });
+    });
+  }
 
-  it.each(['a.csv', 'a (1).csv'])('adds only the new rows of %s when its total has grown with it', async (name) => {
-    const p = project().deliver('n/a.csv', file('1,10.00', '2,7.60', 'Total,17.60'));
-    await p.run();
-    await p.deliver(`n/${name}`, file('1,10.00', '2,7.60', '3,5.00', 'Total,22.60')).run();
-    await p.deliver(`n/${name}`, file('1,10.00', '2,7.60', '3,5.00', 'Sum,22.60')).run();
-    await expectAlways(p, total, ['22.60']);
-  });
+  for (const name of ['a.csv', 'a (1).csv']) {
+    itShared(`adds only the new rows of ${name} when its total has grown with it`, async (p) => {
+      await declare(p)
+        .deliver('n/a.csv', file('1,10.00', '2,7.60', 'Total,17.60'))
+        .run();
+      await p.deliver(`n/${name}`, file('1,10.00', '2,7.60', '3,5.00', 'Total,22.60')).run();
+      await p.deliver(`n/${name}`, file('1,10.00', '2,7.60', '3,5.00', 'Sum,22.60')).run();
+      await expectAlways(p, total, ['22.60']);
+    });
+  }
 
   it('takes a file for rewritten when a mapped column gives its old rows new values', async () => {
     const contract = invoice([money(), money('fee', { default: null })], { cdc: { mode: 'append' } });
@@ -134,8 +141,8 @@ describe('mode append', () => {
     expect(await p.rows('select sum(amount), sum(fee) from silver.billing_invoice')).toEqual(['3.00|0.20']);
   });
 
-  it('loads other files whole, and warns when copies overlap', async () => {
-    const p = project()
+  itShared('loads other files whole, and warns when copies overlap', async (p) => {
+    declare(p)
       .deliver('n/a.csv', file('1,1.00', '2,2.00'))
       .deliver('n/b.csv', file('1,1.00', '2,2.00', '3,4.00'));
     const report = await p.deliver('n/a (1).csv', file('2,2.00', '4,8.00')).run();
@@ -143,27 +150,26 @@ describe('mode append', () => {
     expect(await p.rows(total)).toEqual(['20.00']);
   });
 
-  it.each([true, false])(
-    'drops a cut record when the whole file is named as a copy, in a later run: %s',
-    async (isLater) => {
-      const p = project().deliver('n/a.csv', 'id,amount\n1,1.00\n2,12');
+  for (const isLater of [true, false]) {
+    itShared(`drops a cut record when the whole file is named as a copy, in a later run: ${isLater}`, async (p) => {
+      declare(p).deliver('n/a.csv', 'id,amount\n1,1.00\n2,12');
       if (isLater) await p.run();
       for (const name of ['a (1).csv', 'a (2).csv']) p.deliver(`n/${name}`, file('1,1.00', '2,1250.50'));
       await p.run();
       await expectAlways(p, total, ['1251.50']);
-    },
-  );
+    });
+  }
 
-  it('takes the same bytes for another day, and a file that is put back as it was', async () => {
-    const p = project({ on_changed_file: 'replace' }, BY_DATE);
+  itShared('takes the same bytes for another day, and a file that is put back as it was', async (p) => {
+    declare(p, { on_changed_file: 'replace' }, BY_DATE);
     await p.deliver('n/2025-01-01.csv', file('1,1.00')).deliver('n/2025-01-02.csv', file('1,1.00')).run();
     await p.deliver('n/2025-01-02 (1).csv', file('1,1.00')).deliver('n/2025-01-02.csv', file('1,7.00')).run();
     await p.deliver('n/2025-01-02.csv', file('1,1.00')).run();
     await expectAlways(p, total, ['2.00']);
   });
 
-  it('drops a cut record from a file that was given its full size before it was written', async () => {
-    const p = project();
+  itShared('drops a cut record from a file that was given its full size before it was written', async (p) => {
+    declare(p);
     const whole = file('1,1.00', '2,1250.50', '3,4.00');
     await p.deliver('n/a.csv', whole.slice(0, 21).padEnd(whole.length, '\0')).run();
     expect(await p.rows(total)).toEqual(['13.00']);
@@ -171,8 +177,8 @@ describe('mode append', () => {
     await expectAlways(p, total, ['1255.50']);
   });
 
-  it('drops a record that was cut off, once the whole file has come', async () => {
-    const p = project();
+  itShared('drops a record that was cut off, once the whole file has come', async (p) => {
+    declare(p);
     for (const text of ['id,amount\n1,1.00\n', 'id,amount\n1,1.00\n2,12', 'id,amount\n1,1.00\n2,1250.50\n'])
       await p.deliver('n/a.csv', text).run();
     await expectAlways(p, total, ['1251.50']);
@@ -181,11 +187,11 @@ describe('mode append', () => {
 
 describe('a file that does not show its formats', () => {
   const dated = 'select external_id, amount, day from silver.billing_invoice order by all';
-  const project = () => new TestProject().feed('n', invoice([money(), map('day', 'day', 'date')]));
+  const declare = (p) => p.feed('n', invoice([money(), map('day', 'day', 'date')]));
   const rows = (...some: string[]) => lines('id;amount;day', ...some);
 
-  it('follows the files before it, also when those come late', async () => {
-    const p = project().deliver('n/b.csv', rows('2;1.200;2025-04-03'));
+  itShared('follows the files before it, also when those come late', async (p) => {
+    declare(p).deliver('n/b.csv', rows('2;1.200;2025-04-03'));
     await p.run();
     await deliverOld(p, 'n/a.csv', rows('1;1.234,50;25/04/2025'), 1)
       .deliver('n/c.csv', rows('3;2,500;03/04/2025'))
@@ -193,22 +199,26 @@ describe('a file that does not show its formats', () => {
     await expectAlways(p, dated, ['1|1234.50|2025-04-25', '2|1200.00|2025-04-03', '3|2.50|2025-04-03']);
   });
 
-  it.each([true, false])('is named when it was read with a point before the first comma, late: %s', async (isLate) => {
-    const p = project();
-    const steps = [
-      () => deliverOld(p, 'n/a.csv', rows('1;1.200;2025-01-01'), 1).run(),
-      () => p.deliver('n/b.csv', rows('2;1.234,50;2025-01-01')).run(),
-    ];
-    const reports = [];
-    for (const step of isLate ? steps.toReversed() : steps) reports.push(messages(await step()));
-    expect(reports[1]).toContain('a.csv: "amount" 1.200 was read with a decimal point');
-    expect(messages(await p.deliver('n/c.csv', rows('3;1;2025-01-01')).run())).not.toContain('a.csv');
-    await p.feed('n', invoice([money(), map('day', 'day', 'date')]), { csv_options: { decimal_separator: ',' } }).run();
-    expect(await p.rows(CURRENT)).toEqual(['1|1200.00', '2|1234.50', '3|1.00']);
-  });
+  for (const isLate of [true, false]) {
+    itShared(`is named when it was read with a point before the first comma, late: ${isLate}`, async (p) => {
+      declare(p);
+      const steps = [
+        () => deliverOld(p, 'n/a.csv', rows('1;1.200;2025-01-01'), 1).run(),
+        () => p.deliver('n/b.csv', rows('2;1.234,50;2025-01-01')).run(),
+      ];
+      const reports = [];
+      for (const step of isLate ? steps.toReversed() : steps) reports.push(messages(await step()));
+      expect(reports[1]).toContain('a.csv: "amount" 1.200 was read with a decimal point');
+      expect(messages(await p.deliver('n/c.csv', rows('3;1;2025-01-01')).run())).not.toContain('a.csv');
+      await p
+        .feed('n', invoice([money(), map('day', 'day', 'date')]), { csv_options: { decimal_separator: ',' } })
+        .run();
+      expect(await p.rows(CURRENT)).toEqual(['1|1200.00', '2|1234.50', '3|1.00']);
+    });
+  }
 
   it('learns the point from plain numbers, and is refused when earlier files disagree', async () => {
-    const p = project().deliver('n/a.csv', rows('1;12.50;2025-01-01'));
+    const p = declare(new TestProject()).deliver('n/a.csv', rows('1;12.50;2025-01-01'));
     await p.run();
     await p.deliver('n/b.csv', rows('2;1,200;2025-01-01')).deliver('n/c.csv', rows('3;7,50;2025-01-01')).run();
     expect(messages(await p.deliver('n/d.csv', rows('4;1.200;2025-01-01')).runFailing())).toMatch(
@@ -235,10 +245,21 @@ it('stops at a log that starts lower, and applies its changes once the contract 
   await expectAlways(p, CURRENT, ['1|10', '3|3']);
 });
 
-it.each([0, undefined])('sees a lower log in a snapshot whose source gives %s for its time', async (ts_ms) => {
-  const p = new TestProject().feed('n', invoice([map('amount', 'amount', 'integer')]), { format: 'debezium' });
-  await p.deliver('n/1.jsonl', lines(event('c', 900, { id: '1', amount: 1 }))).run();
-  const snapshot = { ...envelope('r', 5, { id: '1', amount: 2 }, { ts_ms }), ts_ms: 3_600_000 };
-  const report = await p.deliver('n/2.jsonl', lines(JSON.stringify(snapshot))).runFailing();
-  expect(messages(report)).toContain('cdc.log_restarts: ["1970-01-01T01:00:00.000Z"]');
+it('sees a lower log in a snapshot whose source gives 0 or nothing for its time', async () => {
+  const p = new TestProject();
+  const times = { zero: 0, none: undefined };
+  for (const domain of Object.keys(times)) {
+    p.feed(domain, invoice([map('amount', 'amount', 'integer')], { domain }), { format: 'debezium' });
+    p.deliver(`${domain}/1.jsonl`, lines(event('c', 900, { id: '1', amount: 1 })));
+  }
+  await p.run();
+  for (const [domain, ts_ms] of Object.entries(times)) {
+    const snapshot = { ...envelope('r', 5, { id: '1', amount: 2 }, { ts_ms }), ts_ms: 3_600_000 };
+    p.deliver(`${domain}/2.jsonl`, lines(JSON.stringify(snapshot)));
+  }
+  const { results } = await p.runFailing();
+  for (const domain of Object.keys(times)) {
+    const failed = results.filter(({ name, status }) => name.includes(`.${domain}_`) && status === 'error');
+    expect(messages({ results: failed }), domain).toContain('cdc.log_restarts: ["1970-01-01T01:00:00.000Z"]');
+  }
 });

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { expect } from 'vitest';
 
 export const BY_DATE = { file_date: { regex: '(\\d{4})-(\\d\\d)-(\\d\\d)' } };
@@ -6,10 +5,7 @@ export const CURRENT = 'select external_id, amount from silver.billing_invoice o
 
 /** A file that was last modified on this day of January 2024, before any that `deliver` writes. */
 export function deliverOld(p, name: string, content: string, day: number) {
-  const time = Date.UTC(2024, 0, day) / 1000;
-  p.write(`inbox/${name}`, content);
-  fs.utimesSync(p.path(`inbox/${name}`), time, time);
-  return p;
+  return p.deliver(name, content, Date.UTC(2024, 0, day) / 1000);
 }
 
 /** The same rows must come from a rebuild. */

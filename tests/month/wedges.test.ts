@@ -5,7 +5,7 @@ import { isVolatile } from '../../src/compile/volatile.js';
 import { earliestDay, formatMark, lookBackFrom, parseMark } from '../../src/connectors/shared/watermark.js';
 import { maintain } from '../../src/ops/maintain/maintain.js';
 import { Database } from '../../src/store/duckdb/session.js';
-import { invoice, lines, map, messages, money, statuses, TestProject } from '../support/project.js';
+import { fixture, invoice, lines, map, messages, money, statuses, TestProject } from '../support/project.js';
 import { CURRENT } from './support.js';
 
 const file = (...rows: string[]) => lines('id,amount', ...rows);
@@ -176,10 +176,15 @@ describe('a node is skipped only when nothing can have changed', () => {
   });
 });
 
-it('holds rows that failed a test until it passes, or a flag publishes them', async () => {
+const withHeldRows = fixture(async () => {
   const p = new TestProject().feed('n', invoice([money()])).deliver('n/1.csv', file('1,1.00'));
   await p.write('tests/data/small.sql', 'from {{ref "silver.billing_invoice"}} where amount > 100').run();
   await p.deliver('n/2.csv', file('2,999.00')).runFailing();
+  return p;
+});
+
+it('holds rows that failed a test until it passes, or a flag publishes them', async () => {
+  const p = await withHeldRows();
   expect(messages(await p.runFailing({ command: 'models', fullRefresh: true }))).toContain('--publish-untested');
   expect(await p.rows(CURRENT)).toEqual(['1|1.00']);
   await p.cli(0, 'run', 'models', '--publish-untested');
@@ -189,11 +194,8 @@ it('holds rows that failed a test until it passes, or a flag publishes them', as
 });
 
 it('keeps holding those rows after old logs are archived', async () => {
-  const p = new TestProject().feed('n', invoice([money()])).deliver('n/1.csv', file('1,1.00'));
-  p.write('operations.yml', { maintain: { keep_logs: '0s' } });
-  await p.write('tests/data/small.sql', 'from {{ref "silver.billing_invoice"}} where amount > 100').run();
-  await p.deliver('n/2.csv', file('2,999.00')).runFailing();
-  await p.cli(0, 'run', 'all', '--select', 'bronze');
+  const p = (await withHeldRows()).write('operations.yml', { maintain: { keep_logs: '0s' } });
+  await p.run({ select: ['bronze'] });
   expect((await maintain(p.compile())).archived.runs).toBe(1);
   await p.runFailing({ command: 'models' });
   expect(await p.rows(CURRENT)).toEqual(['1|1.00']);

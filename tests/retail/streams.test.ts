@@ -36,7 +36,7 @@ it('holds back a fact whose batch and stream overlap, until the one setting dedu
 it('keeps the lines of one trace apart when it deduplicates', async () => {
   const project = retailWith(['receipt_lines']);
   const sent = project.read('samples/stream/receipt_line_added/events.jsonl');
-  project.write('samples/stream/receipt_line_added/again.jsonl', sent);
+  project.writeSettled('samples/stream/receipt_line_added/again.jsonl', sent);
   expect((await run(project.compile({ fact_mode: 'latest' }))).ok).toBe(true);
   expect(await project.rows('select count(*) from silver.fact_receipt_lines where not is_batch')).toEqual([
     String(sent.trim().split('\n').length),

@@ -104,11 +104,16 @@ export class TestProject {
     return this;
   }
 
-  /** Each delivery is a minute newer than the one before. */
-  deliver(name: string, content: string | Buffer) {
-    this.write(`inbox/${name}`, content);
+  /** Each delivery is a minute newer than the one before, unless `modified` gives its time in seconds. */
+  deliver(name: string, content: string | Buffer, modified?: number) {
+    return this.writeSettled(`inbox/${name}`, content, modified);
+  }
+
+  /** As `deliver`, in any folder. A run would wait for a file that was modified just now. */
+  writeSettled(name: string, content: string | Buffer, modified?: number) {
+    this.write(name, content);
     this.#clock += 60;
-    fs.utimesSync(this.path(`inbox/${name}`), this.#clock, this.#clock);
+    fs.utimesSync(this.path(name), modified ?? this.#clock, modified ?? this.#clock);
     return this;
   }
 
