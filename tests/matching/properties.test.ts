@@ -27,17 +27,23 @@ function byHand([name, team], reference, within) {
 
 const written = (rows) => rows.map((row, code) => [...row, code].join('|'));
 
+const draw = (rows, numRuns) => fc.sample(fc.tuple(rows, rows), { seed: Number(process.env.SEED ?? 1), numRuns });
+
+/** Gives each case teams of its own, so that one query matches them all and none sees another's rows. */
+const inOwnTeams = (cases) =>
+  cases.map((sides, index) => sides.map((rows) => rows.map(([name, team]) => [name, team && `${index}${team}`])));
+
+const allOf = (cases, side) => cases.flatMap((sides) => written(sides[side]));
+
 it('the default tiers give what comparing every pair gives', async () => {
   const rows = rowsOf(word('aaAbé %_', 6));
-  await fc.assert(
-    fc.asyncProperty(rows, rows, fc.boolean(), async (names, reference, within) => {
-      const found = await match(written(names), written(reference), {
-        prefer: 'id',
-        ...(within && { within: 'team' }),
-      });
-      expect(found).toEqual(names.map((row) => byHand(row, reference, within)));
-    }),
-    { seed: 1, numRuns: 12 },
+  for (const [names, reference] of draw(rows, 12)) {
+    const found = await match(written(names), written(reference), { prefer: 'id' });
+    expect(found).toEqual(names.map((row) => byHand(row, reference, false)));
+  }
+  const cases = inOwnTeams(draw(rows, 300));
+  expect(await match(allOf(cases, 0), allOf(cases, 1), { prefer: 'id', within: 'team' })).toEqual(
+    cases.flatMap(([names, reference]) => names.map((row) => byHand(row, reference, true))),
   );
 });
 
@@ -47,16 +53,19 @@ it('a match depends neither on the other rows nor on the order of the reference'
       .array(fc.constantFrom('anna', 'anne', 'ana', 'berg', 'borg', 'bergh', 'dr'), { maxLength: 3 })
       .map((words) => words.join(' ')),
   );
-  const settings = { tiers: 'similar, normalized, partial' };
-  await fc.assert(
-    fc.asyncProperty(rows, rows, async (names, reference) => {
-      const all = await match(written(names), written(reference), settings);
-      const few = await match(written(names.slice(0, 5)), written(reference).reverse(), settings);
-      expect(all).toHaveLength(names.length);
-      expect(few).toEqual(all.slice(0, 5));
-    }),
-    { seed: 1, numRuns: 5 },
-  );
+  async function expectIndependent(names, reference, settings) {
+    const some = (list) => list.filter((_, at) => at % 4 === 0);
+    const all = await match(names, reference, { tiers: 'similar, normalized, partial', ...settings });
+    const few = await match(some(names), reference.toReversed(), {
+      tiers: 'similar, normalized, partial',
+      ...settings,
+    });
+    expect(all).toHaveLength(names.length);
+    expect(few).toEqual(some(all));
+  }
+  for (const [names, reference] of draw(rows, 5)) await expectIndependent(written(names), written(reference), {});
+  const cases = inOwnTeams(draw(rows, 100));
+  await expectIndependent(allOf(cases, 0), allOf(cases, 1), { within: 'team' });
 });
 
 it('the defaults reach the precision and recall targets', () =>

@@ -8,6 +8,14 @@ const record = (line, id) => {
   return { id, name, team, code: code === undefined ? name : code, action };
 };
 
+const compiled = new Map();
+
+function compiledOnce(settings) {
+  const key = JSON.stringify(settings);
+  if (!compiled.has(key)) compiled.set(key, matchSql(settings));
+  return compiled.get(key);
+}
+
 /**
  * Matches names with the macro, on a plain DuckDB. Gives `code tier` for a match, else the flag.
  * A reference row without a code has its name for one.
@@ -17,7 +25,7 @@ export function match(names, reference, { overrides, ...settings } = {}) {
     await createTable(session, 'names', { id: 'integer', ...text('name', 'team') }, names.map(record));
     await createTable(session, 'known', { id: 'integer', ...text('name', 'team', 'code') }, reference.map(record));
     await createTable(session, 'rules', text('name', 'team', 'code', 'action'), (overrides ?? []).map(record));
-    const sql = await matchSql({
+    const sql = await compiledOnce({
       rows: 'names',
       reference: 'known',
       name: 'name',

@@ -7,6 +7,18 @@ import { lines, map, messages, TestProject } from '../support/project.js';
 
 const HEADER = 'seq,gone,customer,item,amount,id';
 const EDITS = ['wider', 'column', 'rule', 'history'];
+const FATES = ['plain', 'plain', 'repeated', 'half written', 'unreadable'];
+const RUNS_A_MONTH = 3;
+// Keys that never meet cost next to nothing, so each file has many groups of them, each with a history of its own.
+const GROUPS = 25;
+
+/** One project has them all. The ids of each start with its letter. */
+const DOCUMENTS = [
+  { letter: 'a', hasSequence: true, isDated: true },
+  { letter: 'b', hasSequence: true, isDated: false },
+  { letter: 'c', hasSequence: false, isDated: true },
+  { letter: 'd', hasSequence: false, isDated: false },
+];
 
 const version = fc.record({
   id: fc.constantFrom('11', '12', '1'),
@@ -19,33 +31,39 @@ const version = fc.record({
   ),
 });
 
-const month = (hasSequence) =>
-  fc.array(
-    fc.record({
-      versions: fc.uniqueArray(version, {
-        selector: ({ id, seq }) => `${id} ${hasSequence && seq}`,
-        minLength: 1,
-        maxLength: 3,
-      }),
-      fate: fc.constantFrom('plain', 'plain', 'repeated', 'half written', 'unreadable'),
-      // When its first and its second coming fall among the others.
-      turns: fc.tuple(fc.nat(99), fc.nat(99)),
-      endsRun: fc.tuple(fc.boolean(), fc.boolean()),
-      edit: fc.option(fc.constantFrom(...EDITS), { freq: 2 }),
-    }),
-    { minLength: 4, maxLength: 5 },
-  );
+const shuffled = (all) => fc.shuffledSubarray(all, { minLength: all.length });
+
+/** Five files, with every fate and every edit among them. */
+function month({ hasSequence }) {
+  const versions = fc.uniqueArray(version, { selector: ({ id, seq }) => `${id} ${hasSequence && seq}`, maxLength: 3 });
+  const file = fc.record({
+    groups: fc.array(versions, { minLength: GROUPS, maxLength: GROUPS }),
+    // When its first and its second coming fall among the others. Each run takes a hundred turns.
+    turns: fc.tuple(fc.nat(100 * RUNS_A_MONTH - 1), fc.nat(100 * RUNS_A_MONTH - 1)),
+  });
+  return fc
+    .tuple(fc.tuple(...FATES.map(() => file)), shuffled(FATES), shuffled([...EDITS, null]))
+    .map(([files, fates, edits]) => files.map((one, at) => ({ ...one, fate: fates[at], edit: edits[at] })));
+}
+
+const runOf = (turn) => Math.floor(turn / 100);
+const inTwoRuns = ([one, other]) => [one, runOf(one) === runOf(other) ? (other + 100) % (100 * RUNS_A_MONTH) : other];
 
 /** What reaches the inbox, in the order in which it does. Each file is of the day of its place in the month. */
-function arrivals(files) {
+function arrivals(files, letter) {
   return files
-    .flatMap(({ versions, fate, turns, endsRun, edit }, index) => {
+    .flatMap(({ groups, fate, turns, edit }, index) => {
       const day = index + 1;
       const name = `2025-01-0${day}.csv`;
+      const versions = groups.flatMap((group, at) => group.map((one) => ({ ...one, id: `${letter}${at}x${one.id}` })));
+      // The last id has two digits, so that a cut leaves another id.
+      const end = versions.findLastIndex(({ id }) => /x\d\d$/.test(id));
       // A file with no good row would be refused.
       const rows = [
-        { id: `steady${day}`, seq: 1, gone: false, amount: 1 },
-        ...versions.flatMap(({ amounts, ...header }) => amounts.map((amount) => ({ ...header, amount }))),
+        { id: `${letter}steady${day}`, seq: 1, gone: false, amount: 1 },
+        ...versions
+          .slice(0, end + 1)
+          .flatMap(({ amounts, ...header }) => amounts.map((amount) => ({ ...header, amount }))),
       ];
       const text = lines(
         HEADER,
@@ -55,19 +73,21 @@ function arrivals(files) {
       const last = rows.at(-1);
       const cut = {
         ...whole,
-        rows: [...rows.slice(0, -1), { ...last, id: last.id[0] }],
+        rows: [...rows.slice(0, -1), { ...last, id: last.id.slice(0, -1) }],
         text: text.slice(0, -2),
-        isCut: true,
       };
       const comings = {
         repeated: [whole, { ...whole, name: name.replace('.csv', 'x (1).csv') }],
-        'half written': last.id.length > 1 ? [cut, whole] : [whole],
+        'half written': [cut, whole],
         unreadable: [{ ...whole, rows: [], text: 'The service is down\n' }, whole],
       }[fate] ?? [whole];
-      const sorted = turns.toSorted((a, b) => a - b);
-      return comings.map((file, at) => ({ ...file, turn: sorted[at], endsRun: endsRun[at], edit: at === 0 && edit }));
+      // No run would see a file that is replaced before the next one starts.
+      const isReplaced = comings[1]?.name === name;
+      const sorted = (isReplaced ? inTwoRuns(turns) : turns).toSorted((a, b) => a - b);
+      return comings.map((file, at) => ({ ...file, turn: sorted[at], edit: at === 0 && edit }));
     })
-    .sort((a, b) => a.turn - b.turn);
+    .sort((a, b) => a.turn - b.turn)
+    .map((file, at) => ({ ...file, at, run: runOf(file.turn) }));
 }
 
 /** The lines of each invoice, and the ids that are deleted, from the files that the inbox holds now. */
@@ -93,7 +113,7 @@ function oracle(inbox, hasSequence) {
   };
 }
 
-function writeContract(p, edits, hasSequence, isDated) {
+function writeContract(p, edits, { letter, hasSequence, isDated }) {
   const mappings = [
     ...CONTRACTS.invoice.map((mapping) =>
       mapping.source_column === 'amount' && edits.has('wider') ? { ...mapping, target_type: 'decimal(20,4)' } : mapping,
@@ -104,12 +124,12 @@ function writeContract(p, edits, hasSequence, isDated) {
   const rules = edits.has('rule') ? [{ name: 'few', check: 'count(*) over (partition by external_id) < 8' }] : [];
   const cdc = { deleted_when: 'gone', sequence_by: hasSequence ? 'seq' : [], history: edits.has('history') };
   const document = isDated ? { file_date: { regex: '(\\d{4})-(\\d\\d)-(\\d\\d)' } } : {};
-  p.feed('invoice', { document_type: 'invoice', entity_code: 'N1', mappings, rules, cdc }, document);
+  p.feed(letter, { document_type: `invoice_${letter}`, entity_code: 'N1', mappings, rules, cdc }, document);
 }
 
-const SILVER = `
-  select external_id, string_agg(cast(amount as integer), ',' order by line_number) from silver.billing_invoice
-  join silver.billing_invoice_line using (_entity_code, external_id) group by all order by all`;
+const silverSql = (letter) => `
+  select external_id, string_agg(cast(amount as integer), ',' order by line_number) from silver.billing_invoice_${letter}
+  join silver.billing_invoice_${letter}_line using (_entity_code, external_id) group by all order by all`;
 const BOOKKEEPING = `
   select delivery_id, delivery_rank, status, rows_loaded, rows_quarantined, (select count(*) from ops.quarantine as open where open.delivery_id = files.delivery_id)
   from ops.files order by all`;
@@ -118,66 +138,64 @@ async function rebuiltFromRaw(p) {
   const copy = new TestProject();
   for (const part of ['profiles.yml', 'contracts', 'data/raw'])
     fs.cpSync(p.path(part), copy.path(part), { recursive: true });
-  await run(copy.compile(), { command: 'models', select: ['+silver.billing_invoice_line', '+standard'] });
+  const select = DOCUMENTS.map(({ letter }) => `+silver.billing_invoice_${letter}_line`);
+  await run(copy.compile(), { command: 'models', select: [...select, '+standard'] });
   return copy;
 }
 
-it.each([
-  [true, true],
-  [true, false],
-  [false, true],
-  [false, false],
-])(
-  'silver and NetSuite equal an oracle and a rebuild from raw after every run (sequence_by: %s, file dates: %s)',
-  async (hasSequence, isDated) => {
-    await fc.assert(
-      fc.asyncProperty(month(hasSequence), async (files) => {
-        const p = await billing({ customer: CONTRACTS.customer, item: CONTRACTS.item });
-        p.pushWith({ on_delete: 'delete' }).send('customer', 'id,name', '1,Alder').send('item', 'id', '1');
-        const [inbox, edits, steps] = [new Map(), new Set(), arrivals(files)];
-        let before = [];
-        for (const [index, file] of steps.entries()) {
-          p.write(`inbox/invoice/${file.name}`, file.text);
-          // With file dates, a late file is also the last to be modified.
-          const modified = Date.UTC(2025, 1, isDated ? 1 + index : file.day) / 1000;
-          fs.utimesSync(p.path(`inbox/invoice/${file.name}`), modified, modified);
-          inbox.set(file.name, file);
-          if (file.edit) edits.add(file.edit);
-          if (!file.endsRun && index < steps.length - 1) continue;
+const SEEDS = Array.from({ length: Number(process.env.RUNS ?? 1) }, (_, at) => Number(process.env.SEED ?? 3) + at);
 
-          writeContract(p, edits, hasSequence, isDated);
-          const report = await run(p.compile());
-          expect(
-            report.results.filter(({ status }) => status === 'error'),
-            messages(report),
-          ).toEqual([]);
-          const { invoices, deleted } = oracle(inbox, hasSequence);
-          expect(await p.rows(SILVER)).toEqual(invoices);
+it.each(SEEDS)(
+  'silver and NetSuite equal an oracle and a rebuild from raw after every run (seed %i)',
+  async (seed) => {
+    const [months] = fc.sample(fc.tuple(...DOCUMENTS.map(month)), { seed, numRuns: 1, unbiased: true });
+    const p = await billing({ customer: CONTRACTS.customer, item: CONTRACTS.item });
+    p.pushWith({ on_delete: 'delete' }).send('customer', 'id,name', '1,Alder').send('item', 'id', '1');
+    const steps = DOCUMENTS.map(({ letter }, at) => arrivals(months[at], letter));
+    let before = [];
+    for (let number = 0; number < RUNS_A_MONTH; number++) {
+      const expected = DOCUMENTS.map((document, index) => {
+        const { letter, hasSequence, isDated } = document;
+        const arrived = steps[index].filter((file) => file.run <= number);
+        // With file dates, a late file is also the last to be modified.
+        for (const { name, text, at, day } of arrived.filter((file) => file.run === number))
+          p.deliver(`${letter}/${name}`, text, Date.UTC(2025, 1, isDated ? 1 + at : day) / 1000);
+        writeContract(p, new Set(arrived.map(({ edit }) => edit)), document);
+        return { letter, ...oracle(new Map(arrived.map((file) => [file.name, file])), hasSequence) };
+      });
+      const report = await run(p.compile());
+      expect(
+        report.results.filter(({ status }) => status === 'error'),
+        messages(report),
+      ).toEqual([]);
 
-          // A record that leaves silver without a deletion stays in NetSuite, and is reported.
-          const open = await p.rows("select source_id from ops.push_open where code = 'LEFT_SILVER'");
-          expect(await p.rows("from ops.push_open where code <> 'LEFT_SILVER'")).toEqual([]);
-          expect(open.filter((id) => deleted.includes(id))).toEqual([]);
-          const posted = p.stored
-            .filter((id) => id.includes('-INV-'))
-            .map((id) => `${id.slice(7)}|${p.record(id).fields.itemList.map(({ amount }) => Number(amount))}`);
-          expect(posted.filter((row) => !open.includes(row.split('|')[0]))).toEqual(invoices);
-          // An edit sends nothing by itself.
-          const sent = p.written().filter((id) => id.startsWith('N1-INV-steady'));
-          expect(sent.filter((id) => before.includes(id))).toEqual([]);
-          before = p.stored;
+      // A record that leaves silver without a deletion stays in NetSuite, and is reported.
+      const open = await p.rows("select source_id from ops.push_open where code = 'LEFT_SILVER'");
+      expect(await p.rows("from ops.push_open where code <> 'LEFT_SILVER'")).toEqual([]);
+      // An edit sends nothing by itself.
+      const sent = p.written().filter((id) => id.includes('steady'));
+      expect(sent.filter((id) => before.includes(id))).toEqual([]);
+      before = p.stored;
 
-          const rebuilt = await rebuiltFromRaw(p);
-          expect(await rebuilt.rows(SILVER)).toEqual(invoices);
-          expect(await rebuilt.rows(BOOKKEEPING)).toEqual(await p.rows(BOOKKEEPING));
-        }
-      }),
-      {
-        seed: Number(process.env.SEED ?? 3) + Number(hasSequence) * 2 + Number(isDated),
-        numRuns: Number(process.env.RUNS ?? 1),
-        endOnFailure: true,
-      },
-    );
+      const rebuilt = await rebuiltFromRaw(p);
+      expect(await rebuilt.rows(BOOKKEEPING)).toEqual(await p.rows(BOOKKEEPING));
+      for (const { letter, invoices, deleted } of expected) {
+        const story = `document ${letter} after run ${number + 1}`;
+        expect(await p.rows(silverSql(letter)), story).toEqual(invoices);
+        expect(await rebuilt.rows(silverSql(letter)), story).toEqual(invoices);
+        expect(
+          open.filter((id) => deleted.includes(id)),
+          story,
+        ).toEqual([]);
+        const posted = p.stored
+          .filter((id) => id.startsWith(`N1-INV-${letter}`))
+          .map((id) => `${id.slice(7)}|${p.record(id).fields.itemList.map(({ amount }) => Number(amount))}`);
+        expect(
+          posted.filter((row) => !open.includes(row.split('|')[0])),
+          story,
+        ).toEqual(invoices);
+      }
+    }
   },
-  3_600_000,
+  600_000,
 );

@@ -7,7 +7,7 @@ import { verifyStore } from '../../src/ops/debug/verify.js';
 import { maintain } from '../../src/ops/maintain/maintain.js';
 import { FEED, invoiceProject, invoices } from '../operations/support.js';
 import { customersOnly } from '../push/support.js';
-import { messages, type TestProject } from '../support/project.js';
+import { fixture, messages, type TestProject } from '../support/project.js';
 import { Shop } from './shop.js';
 
 const REPAIR = { command: 'build', repair: true } as const;
@@ -43,6 +43,12 @@ const findings = async (p: TestProject) =>
 const failureOf = (p: TestProject, options = {}) =>
   run(p.compile(), options).then((report) => (report.ok ? 'it succeeded' : messages(report)), messageOf);
 
+const loaded = fixture(async () => {
+  const p = invoiceProject();
+  await p.deliver('a/1.csv', invoices('Qx7,1.00')).run();
+  return p;
+});
+
 it('debug names any Parquet file that is missing or damaged, and repair gives back the same rows', async () => {
   const shop = await Shop.open();
   await shop.firstDay().run();
@@ -52,17 +58,21 @@ it('debug names any Parquet file that is missing or damaged, and repair gives ba
   const harm = fc.tuple(fc.constantFrom(...Object.values(HARMS)), fc.nat(1e6));
   const trials = fc.sample(fc.tuple(...folders.map(() => harm)), {
     seed: Number(process.env.SEED ?? 1),
-    numRuns: Number(process.env.RUNS ?? 2),
+    numRuns: Number(process.env.RUNS ?? 12),
     unbiased: true,
   });
   shop.written();
   for (const [index, harms] of trials.entries()) {
     goBack();
-    // Every other folder, so that some damaged tables have a sound one above them.
-    const victims = folders.filter((_, at) => (at + index) % 2 === 0).map((folder) => fileIn(shop, folder));
+    // Looking is cheap and repairing is not. Where a repair follows, some damaged tables have a sound one above them.
+    const isRepaired = index % 12 < 2;
+    const victims = folders
+      .filter((_, at) => !isRepaired || (at + index) % 2 === 0)
+      .map((folder) => fileIn(shop, folder));
     for (const [at, file] of victims.entries()) harms[at][0](file, harms[at][1]);
     const found = await findings(shop);
     for (const file of victims) expect(found).toContain(file.slice(shop.path('data/').length));
+    if (!isRepaired) continue;
     await shop.run({ repair: true });
     expect([await shop.result(), await findings(shop), shop.written()]).toEqual([before, '', []]);
   }
@@ -71,14 +81,13 @@ it('debug names any Parquet file that is missing or damaged, and repair gives ba
 it.each(['removed', 'cut'])(
   'a file that is %s stops the release, and its table stays in the catalogue',
   async (harm) => {
-    const p = invoiceProject();
-    await p.deliver('a/1.csv', invoices('1,1.00')).run();
+    const p = await loaded();
     const file = fileIn(p, 'lake/silver');
     const bytes = fs.readFileSync(file);
     HARMS[harm](file, 100);
     expect(await failureOf(p)).toMatch(/lake\/silver\/billing_invoice.*bluebill debug/s);
     fs.writeFileSync(file, bytes);
-    expect(await p.rows(current)).toEqual(['1|1.00']);
+    expect(await p.rows(current)).toEqual(['Qx7|1.00']);
     await p.run();
   },
 );
@@ -114,8 +123,7 @@ it('nor is it pushed', async () => {
 });
 
 it('nor does keep_raw delete a delivery whose bronze is damaged', async () => {
-  const p = invoiceProject().write('operations.yml', { maintain: { keep_raw: '0s' } });
-  await p.deliver('a/1.csv', invoices('Qx7,1.00')).run();
+  const p = (await loaded()).write('operations.yml', { maintain: { keep_raw: '0s' } });
   alter(fileIn(p, 'bronze'), 'Qx7', 'Qx8');
   expect(await maintain(p.compile())).toMatchObject({ ok: false, errors: [expect.stringContaining('is damaged')] });
   await p.run(REPAIR);
@@ -123,8 +131,7 @@ it('nor does keep_raw delete a delivery whose bronze is damaged', async () => {
 });
 
 it('debug tells of raw, the catalogue and the ledger, changes nothing, and its advice works', async () => {
-  const p = invoiceProject();
-  await p.deliver('a/1.csv', invoices('Qx7,1.00')).run();
+  const p = await loaded();
   expect((await p.cli(0, 'debug')).text).toMatch(/raw: 1 delivery, as delivered\nok +parquet: \d+ files, as written/);
 
   const [raw, state] = [fileIn(p, 'raw', '.csv'), p.path('data/state/bluebill_state.duckdb')];

@@ -1,14 +1,16 @@
 import { execFile } from 'node:child_process';
 import fs from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { afterAll, expect, it } from 'vitest';
+import { run } from '../../src/index.js';
 import { verifyStore } from '../../src/ops/debug/verify.js';
 import { maintain } from '../../src/ops/maintain/maintain.js';
+import { Database } from '../../src/store/duckdb/session.js';
 import { Shop, textOf } from './shop.js';
+import { watchSteps } from './steps.mjs';
 
-const KILLS = Number(process.env.KILLS ?? 10);
+const KILLS = Number(process.env.KILLS ?? 30);
 const SEED = Number(process.env.SEED ?? 5);
 const VICTIM = fileURLToPath(new URL('victim.mjs', import.meta.url));
 const SEEN = textOf(['silver.shop_order', 'silver.shop_order_line', 'gold.booked', 'gold.total', 'snapshots.names']);
@@ -16,96 +18,126 @@ const SEEN = textOf(['silver.shop_order', 'silver.shop_order_line', 'gold.booked
 const hits = {};
 afterAll(() => process.env.KILLS && console.log('Kills by stage:', hits));
 
-const victim = (shop: Shop, ...args: unknown[]) =>
-  new Promise<{ killedIn?: string; ok?: boolean; steps?: object }>((resolve, reject) =>
+interface Ending {
+  killedIn?: string;
+  ok?: boolean;
+}
+
+const kill = (shop: Shop, ...args: unknown[]) =>
+  new Promise<Ending>((resolve, reject) =>
     execFile(process.execPath, [VICTIM, ...args.map(String)], { cwd: shop.dir }, (error, stdout) =>
       error && error.signal !== 'SIGKILL' ? reject(error) : resolve(JSON.parse(stdout)),
     ),
   );
 
-/** Reads while `work` goes on: at intervals, and as soon as a catalogue is swapped in. Gives all that it saw. */
-async function readingDuring(shop: Shop, work: () => Promise<unknown>) {
-  const seen = new Set<string>();
-  let [isDone, dueAt] = [false, 0];
-  const watcher = fs.watch(shop.path('data'), () => {
-    dueAt = 0;
+/**
+ * Leaves what a kill just before a step would, without the cost of a process: it copies the store and NetSuite at that
+ * step, and puts the copy back once the run has stopped. Without a stage it only counts the steps.
+ */
+async function cutShort(
+  shop: Shop,
+  command: string,
+  stage?: string,
+  step?: number,
+): Promise<Ending & { steps: object }> {
+  const stopping = new AbortController();
+  let goBack: (() => void) | undefined;
+  const { steps, stop } = watchSteps(Database, shop.path('data'), (now, number) => {
+    if (now !== stage || number !== step) return;
+    goBack = shop.moment('cut');
+    stopping.abort();
   });
-  async function loop() {
-    for (; !isDone; await sleep(5)) {
-      if (performance.now() < dueAt || !fs.existsSync(shop.path('data/warehouse.duckdb'))) continue;
-      dueAt = performance.now() + 600;
-      seen.add(String(await shop.rows(SEEN).catch((error) => error)));
-    }
-  }
-  const reading = loop();
-  await work().finally(async () => {
-    isDone = true;
-    watcher.close();
-    await reading;
+  const report = await (command === 'maintain' ? maintain : run)(shop.compile(), { signal: stopping.signal })
+    .catch((error) => {
+      if (!goBack) throw error;
+    })
+    .finally(stop);
+  goBack?.();
+  return goBack ? { killedIn: stage, steps } : { ok: report.ok, steps };
+}
+
+/** Reads as soon as a catalogue is swapped in, while `work` goes on. Adds all that it saw to `seen`. */
+async function readingDuring<T>(shop: Shop, seen: string[], work: () => Promise<T>) {
+  const reads: Promise<unknown>[] = [];
+  const watcher = fs.watch(shop.path('data'), (_, name) => {
+    if (name === 'warehouse.duckdb') reads.push(shop.rows(SEEN).catch((error) => error));
   });
-  return [...seen];
+  const result = await work().finally(() => watcher.close());
+  seen.push(...(await Promise.all(reads)).map(String));
+  return result;
 }
 
 const TRIALS = [
-  { work: 'a first run', command: 'all', share: 0.2, stages: ['ledger', 'ingest', 'models', 'publish', 'push'] },
-  { work: 'a later run', command: 'all', share: 0.6, stages: ['ingest', 'models', 'publish', 'push', 'ledger'] },
-  { work: 'maintain', command: 'maintain', share: 0.2, stages: ['maintain', 'maintain', 'maintain', 'publish'] },
+  { work: 'a first run', command: 'all', share: 1 / 6, stages: ['state', 'ingest', 'models', 'publish', 'push'] },
+  { work: 'a later run', command: 'all', share: 3 / 6, stages: ['ingest', 'models', 'publish', 'push', 'state'] },
+  { work: 'maintain', command: 'maintain', share: 2 / 6, stages: [...Array(4).fill('maintain'), 'publish'] },
 ];
 
-it.each(TRIALS)(
-  'after kills in $work, one more gives the undisturbed result, and a reader sees only whole releases',
-  async ({ work, command, share, stages }) => {
-    const shop = (await Shop.open()).firstDay();
-    shop.write('operations.yml', { maintain: { keep_logs: '0s', keep_raw: '0s' } });
-    const releases = [];
-    if (work !== 'a first run') {
-      await shop.run();
-      shop.secondDay();
-      if (command === 'maintain') await shop.run();
-      releases.push(String(await shop.rows(SEEN)));
-    }
-    const goBack = shop.moment();
-    const outcome = async () => ({
-      ...(await shop.result()),
-      pushed: await shop.rows('select external_id, action, status from ops.push_log order by all'),
-      rawFiles: shop.files('data/raw').map((file) => file.split('/').at(-1)),
-    });
-    const { ok, steps } = await victim(shop, command);
-    expect(ok).toBe(true);
-    expect(Object.keys(steps), 'victim.mjs knows stages by their folders').toEqual(expect.arrayContaining(stages));
-    const undisturbed = await outcome();
-    releases.push(String(await shop.rows(SEEN)));
+/** Kills a command in each of its stages in turn, and each time the run that recovers takes the next kill. */
+async function expectToSurvive(shop: Shop, { work, command, share, stages }) {
+  const isPublished = () => fs.existsSync(shop.path('data/warehouse.duckdb'));
+  const wasPublished = isPublished();
+  const releases = wasPublished ? [String(await shop.rows(SEEN))] : [];
+  const goBack = shop.moment();
+  const outcome = async () => ({
+    ...(await shop.result()),
+    pushed: await shop.rows('select external_id, action, status from ops.push_log order by all'),
+    rawFiles: shop.files('data/raw').map((file) => file.split('/').at(-1)),
+  });
+  const { ok, steps } = await cutShort(shop, command);
+  expect(ok).toBe(true);
+  expect(Object.keys(steps), 'steps.mjs knows stages by their folders').toEqual(expect.arrayContaining(stages));
+  const undisturbed = await outcome();
+  releases.push(String(await shop.rows(SEEN)));
 
-    const kills = Math.ceil(KILLS * share);
-    const draws = fc.sample(fc.tuple(fc.nat(999), fc.constantFrom(0, 0, 0, 1, 2, 4), fc.nat(2)), {
-      seed: SEED,
-      numRuns: 3 * kills,
-      unbiased: true,
-    });
-    let done = 0;
-    while (done < kills) {
-      goBack();
-      const story = [];
-      const seen = await readingDuring(shop, async () => {
-        // Now and then the run that recovers is killed too.
-        for (let isLast = false; !isLast && done < kills; ) {
-          const [place, delay, again] = draws.shift();
-          const stage = stages[done % stages.length];
-          const step = 1 + Math.floor((place * steps[stage]) / 1000);
-          const { killedIn, ok = true } = await victim(shop, command, stage, step, delay);
-          story.push(`${stage} step ${step} + ${delay} ms`);
-          expect(ok, String(story)).toBe(true);
-          if (killedIn) hits[killedIn] = (hits[killedIn] ?? 0) + 1;
-          if (killedIn) done++;
-          isLast = again > 0 || !killedIn;
-        }
-        if (command === 'maintain') expect((await maintain(shop.compile())).errors).toEqual([]);
-        else await shop.run();
-      });
-      expect(releases, String(story)).toEqual(expect.arrayContaining(seen));
-      expect(await outcome(), String(story)).toEqual(undisturbed);
+  const kills = Math.ceil(KILLS * share);
+  const draws = fc.sample(fc.tuple(fc.nat(999), fc.constantFrom(0, 1, 2, 4)), {
+    seed: SEED,
+    numRuns: 4 * kills,
+    unbiased: true,
+  });
+  let done = 0;
+  while (done < kills) {
+    goBack();
+    const story = [work];
+    const seen = [];
+    for (let isLast = false; !isLast; ) {
+      const [place, delay] = draws.shift();
+      const stage = stages[done % stages.length];
+      // A stage that is killed several times in a row has a part of its steps for each.
+      const step = 1 + Math.floor((place * steps[stage]) / 1000 / stages.filter((one) => one === stage).length);
+      // One in six is a real kill, so that it falls in another stage each round.
+      const isReal = done % 6 === 2;
+      story.push(`${stage} step ${step}${isReal ? ` + ${delay} ms` : ''}`);
+      const { killedIn, ok = true } = isReal
+        ? await readingDuring(shop, seen, () => kill(shop, command, stage, step, delay))
+        : await cutShort(shop, command, stage, step);
+      expect(ok, String(story)).toBe(true);
+      if (wasPublished || isPublished()) seen.push(String(await shop.rows(SEEN)));
+      if (killedIn) hits[killedIn] = (hits[killedIn] ?? 0) + 1;
+      if (killedIn) done++;
+      isLast = !killedIn || done === kills || done % stages.length === 0;
     }
-    expect((await verifyStore(shop.compile().project.target)).map(({ status }) => status)).toEqual(Array(4).fill('ok'));
+    const recover = async () => {
+      if (command === 'maintain') expect((await maintain(shop.compile())).errors).toEqual([]);
+      else await shop.run();
+    };
+    await readingDuring(shop, seen, recover);
+    expect(releases, String(story)).toEqual(expect.arrayContaining(seen));
+    expect(await outcome(), String(story)).toEqual(undisturbed);
+  }
+  expect((await verifyStore(shop.compile().project.target)).map(({ status }) => status)).toEqual(Array(4).fill('ok'));
+}
+
+it(
+  'after kills in a first run, a later run and maintain, one more gives the undisturbed result, and a reader sees only whole releases',
+  async () => {
+    const shop = await Shop.open();
+    shop.write('operations.yml', { maintain: { keep_logs: '0s', keep_raw: '0s' } });
+    const [first, later, tidying] = TRIALS;
+    await expectToSurvive(shop.firstDay(), first);
+    await expectToSurvive(shop.secondDay(), later);
+    await expectToSurvive(shop, tidying);
   },
-  60_000 * (KILLS + 2),
+  30_000 * (KILLS + 2),
 );

@@ -96,12 +96,13 @@ export class Shop extends Billing {
   }
 
   /** Gives a function that takes the store and NetSuite back to this moment. */
-  moment() {
+  moment(name = 'moment') {
     const { account } = this.netsuite;
     const { records } = account;
-    this.backUp('moment');
+    fs.rmSync(this.path(name), { recursive: true, force: true });
+    this.backUp(name);
     return () => {
-      this.restore('moment');
+      this.restore(name);
       for (const record of account.records.filter((one) => !records.some((old) => old.internalId === one.internalId)))
         account.delete(record);
       for (const { type, externalId, fields } of records) account.save(type, externalId, fields);
