@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { crc32c } from '@node-rs/crc32';
+import { Writer } from '@platformatic/kafka';
 import avro from 'avsc';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
@@ -8,10 +9,10 @@ import { avroToJson } from '../../src/connectors/kafka/avro/schema.js';
 import { batchesOf, messagesOf } from '../../src/connectors/kafka/batches.js';
 import { unpack } from '../../src/connectors/kafka/compression.js';
 import { resumeAt } from '../../src/connectors/kafka/position.js';
-import { Encoder } from '../../src/connectors/kafka/wire.js';
 import { parseMessage } from '../../src/connectors/postgres/replication/pgoutput.js';
 import { formatLsn, parseLsn } from '../../src/connectors/postgres/replication/session.js';
 import { exactLong } from './avro.js';
+import { avroSamples, sized, varint } from './avro-samples.js';
 
 const seeded = (numRuns = 200) => ({ seed: Number(process.env.SEED ?? 8), numRuns });
 const encode = (schema, value) => avro.Type.forSchema(schema).toBuffer(value);
@@ -44,7 +45,41 @@ describe('Avro', () => {
     }),
   }));
 
-  it('reads what another library writes', () => {
+  it('gives the exact text of any value of any schema, and refuses every part of one', () => {
+    const property = fc.property(avroSamples, fc.nat(), ({ schema, bytes, json }, cut) => {
+      const read = avroToJson(schema);
+      expect(read(bytes)).toBe(json);
+      expect(() => read(Buffer.concat([bytes, Buffer.of(0)]))).toThrow('left over');
+      if (bytes.length > 0) expect(() => read(bytes.subarray(0, cut % bytes.length))).toThrow(RangeError);
+    });
+    fc.assert(property, seeded(1000));
+  });
+
+  const list = { type: 'record', name: 'List', fields: [{ name: 'next', type: ['null', 'List'] }] };
+  const linked = (depth: number) => Buffer.concat([Buffer.alloc(depth - 1, 2), Buffer.of(0)]);
+  it.each([
+    ['string', sized(Buffer.of(97, 255)), 'not UTF-8'],
+    [{ type: 'map', values: 'null' }, Buffer.of(2, 2, 255, 0), 'not UTF-8'],
+    ['long', varint(2n ** 63n), 'too long'],
+    ['long', varint(2n ** 80n), 'too long'],
+    ['bytes', varint(-1), 'cut short'],
+    [['null', 'int'], varint(2), 'the schema lacks'],
+    [{ type: 'enum', name: 'E', symbols: ['A'] }, varint(1), 'the schema lacks'],
+    [{ type: 'array', items: 'int' }, varint(1000), 'cut short'],
+    [{ type: 'array', items: 'int' }, varint(30_000_000), 'too long'],
+    [{ type: 'array', items: 'null' }, Buffer.concat([varint(1), varint(2 ** 50)]), 'too long'],
+    [list, linked(64), 'nested'],
+  ])('refuses a damaged %j', (schema, bytes, why) => {
+    expect(() => avroToJson(schema)(bytes)).toThrow(why);
+  });
+
+  it('reads on after a value that it refused', () => {
+    const read = avroToJson(list);
+    expect(() => read(linked(64))).toThrow('nested');
+    expect(read(linked(63))).toBe(`${'{"next":'.repeat(63)}null${'}'.repeat(63)}`);
+  });
+
+  it('follows names, within a schema and into itself', () => {
     const [read, type] = [avroToJson(tree), avro.Type.forSchema(tree)];
     const property = fc.property(node, (value) => {
       expect(JSON.parse(read(type.toBuffer(value)))).toEqual(JSON.parse(JSON.stringify(value)));
@@ -97,34 +132,20 @@ describe('Avro', () => {
     ['float', 0.1, '0.1'],
     ['double', Number.NaN, '"NaN"'],
     ['bytes', Buffer.from('__debezium_unavailable_value'), '"__debezium_unavailable_value"'],
-  ])('spells %j', (schema, value, json) => {
+  ])('formats %j', (schema, value, json) => {
     expect(avroToJson(schema)(encode(schema, value))).toBe(json);
   });
 });
 
 describe('record batches', () => {
-  const varint = (value: number) => encode('int', value);
   function batch(offset: number, attributes: number, producer: number, key: Buffer, value: string) {
     const record = Buffer.concat([Buffer.of(0, 0, 0), varint(key.length), key, encode('string', value), varint(0)]);
-    const body = new Encoder()
-      .int(2, attributes)
-      .int(4, 0)
-      .long(1)
-      .long(1)
-      .long(producer)
-      .int(2, 0)
-      .int(4, 0)
-      .int(4, 1);
-    const checked = body.raw(varint(record.length)).raw(record).finish();
-    const header = new Encoder()
-      .long(offset)
-      .int(4, checked.length + 9)
-      .int(4, 0)
-      .int(1, 2);
-    return header
-      .int(4, crc32c(checked) | 0)
-      .raw(checked)
-      .finish();
+    const body = Writer.create().appendInt16(attributes).appendInt32(0).appendInt64(1n).appendInt64(1n);
+    body.appendInt64(BigInt(producer)).appendInt16(0).appendInt32(0).appendInt32(1);
+    const checked = body.append(sized(record)).buffer;
+    const header = Writer.create().appendInt64(BigInt(offset));
+    header.appendInt32(checked.length + 9);
+    return header.appendInt32(0).appendInt8(2).appendUnsignedInt32(crc32c(checked)).append(checked).buffer;
   }
 
   it('give exactly the committed messages, however transactions interleave and wherever an answer is cut', () => {
@@ -199,15 +220,13 @@ describe('pgoutput', () => {
   it('tells NULL, an unsent value and text apart, and refuses a message that is cut short', () => {
     const row = fc.array(fc.oneof(fc.constantFrom(null, undefined), fc.string({ unit: 'grapheme' })));
     const tuple = (values) =>
-      values
-        .reduce(
-          (bytes, value) =>
-            typeof value === 'string'
-              ? bytes.raw(Buffer.from('t')).bytes(Buffer.from(value))
-              : bytes.raw(Buffer.from(value === null ? 'n' : 'u')),
-          new Encoder().int(2, values.length),
-        )
-        .finish();
+      values.reduce(
+        (bytes, value) =>
+          typeof value === 'string'
+            ? bytes.append(Buffer.from('t')).appendBytes(Buffer.from(value), false)
+            : bytes.append(Buffer.from(value === null ? 'n' : 'u')),
+        Writer.create().appendInt16(values.length),
+      ).buffer;
     const property = fc.property(row, row, fc.nat(), (old, values, cut) => {
       const bytes = Buffer.concat([
         Buffer.from('U\xff\0\0\x01O', 'latin1'),

@@ -1,7 +1,9 @@
 import { crc32c } from '@node-rs/crc32';
 import { unpack } from './compression.js';
+import { Decoder } from './decoder.js';
 import type { Fetched } from './requests.js';
-import { Decoder } from './wire.js';
+
+// @platformatic/kafka can read batches too, but it checks no checksum and puts no limit on what it unpacks.
 
 const SIZE_END = 12;
 const CHECKED_FROM = 21;

@@ -1,9 +1,9 @@
 import net from 'node:net';
-import tls from 'node:tls';
+import type tls from 'node:tls';
+import { Connection, Reader, Writer } from '@platformatic/kafka';
 import { networkError } from '../../core/network.js';
-import { TransientError } from '../../core/retry.js';
+import { codeOf, TransientError } from '../../core/retry.js';
 import { onAbort, silenceError } from '../../core/silence.js';
-import { Decoder, Encoder } from './wire.js';
 
 const LARGEST_ANSWER = 256 * 2 ** 20;
 const SIZE_BYTES = 4;
@@ -17,29 +17,25 @@ export interface Address {
 export interface Request<Answer> {
   readonly key: number;
   readonly version: number;
+  /** Later versions of a request have variable-length sizes, and their structures end in tagged fields. */
   readonly isFlexible?: boolean;
-  write(body: Encoder): void;
-  read(body: Decoder): Answer;
+  write(body: Writer): Writer;
+  read(body: Reader): Answer;
 }
 
-interface Waiting {
-  resolve(frame: Buffer): void;
-  reject(error: Error): void;
-}
-
-/** One connection to one broker, which answers requests in order. After any fault, every request fails. */
+/** One connection to one broker. After any fault, every request fails. */
 export class Broker {
   readonly peer: string;
   /** The lowest and highest version of each request, once they have been asked for. */
   versions: ReadonlyMap<number, readonly [number, number]> = new Map();
-  readonly #socket: net.Socket;
-  readonly #waiting: Waiting[] = [];
+  readonly #connection: Connection;
+  readonly #connected: Promise<void>;
+  readonly #waiting = new Set<(fault: Error) => void>();
   readonly #silence: NodeJS.Timeout;
   readonly #stopListening: () => void;
   #fault?: Error;
-  #frame: Buffer = Buffer.alloc(SIZE_BYTES);
-  #isSize = true;
-  #filled = 0;
+  /** Bytes received since the last whole answer. */
+  #gathered = 0;
 
   constructor(
     { host, port }: Address,
@@ -48,15 +44,15 @@ export class Broker {
     signal?: AbortSignal,
   ) {
     this.peer = `${host}:${port}`;
-    const servername = net.isIP(host) ? undefined : host;
-    this.#socket = secure ? tls.connect({ ...secure, host, port, servername }) : net.connect({ host, port });
-    this.#socket
-      .setNoDelay(true)
-      .on('data', (chunk) => this.#receive(chunk))
-      .on('error', (error) => this.close(networkError(this.peer, error)))
-      .on('close', () => this.close(new TransientError(`${this.peer} closed the connection; ${ADVICE}`)));
+    // Silence is timed here, which spares a slow transfer that keeps moving. The library's time-outs must come later.
+    const timeOuts = { connectTimeout: 2 * timeoutMs, requestTimeout: 2 ** 31 - 1 };
+    this.#connection = new Connection('bluebill', { ...timeOuts, tls: secure, tlsServerName: !net.isIP(host) });
+    this.#connection.on('error', (error: Error) => this.close(networkError(this.peer, error.cause ?? error)));
+    this.#connection.on('close', () => this.close(new TransientError(`${this.peer} closed the connection; ${ADVICE}`)));
+    this.#connected = this.#connection.connect(host, port) as Promise<void>;
+    this.#connection.socket.on('data', (chunk: Buffer) => this.#hear(chunk));
     this.#silence = setTimeout(() => {
-      if (this.#waiting.length > 0) this.close(silenceError(this.peer, timeoutMs));
+      if (this.#waiting.size > 0) this.close(silenceError(this.peer, timeoutMs));
     }, timeoutMs);
     this.#stopListening = onAbort(signal, (reason) => queueMicrotask(() => this.close(reason)));
   }
@@ -70,48 +66,44 @@ export class Broker {
     const [lowest, highest] = this.versions.get(key) ?? [0, this.versions.size > 0 ? -1 : version];
     if (version < lowest || version > highest)
       throw new Error(`${this.peer} lacks version ${version} of request ${key}; Kafka 2.1 or later is needed`);
-    const message = new Encoder().int(4, 0).int(2, key).int(2, version).int(4, key).string('bluebill');
-    message.isFlexible = isFlexible;
-    write(message.tags());
-    const bytes = message.finish();
-    bytes.writeInt32BE(bytes.length - SIZE_BYTES);
-    this.#socket.write(bytes);
     this.#silence.refresh();
-    const frame = await new Promise<Buffer>((resolve, reject) => this.#waiting.push({ resolve, reject }));
-    try {
-      const answer = new Decoder(frame, isFlexible);
-      if (answer.int(4) !== key) throw new RangeError('it is for another request');
-      answer.tags();
-      return read(answer);
-    } catch (error) {
-      throw error instanceof RangeError ? new Error(`${this.peer} sent an unreadable answer: ${error.message}`) : error;
-    }
+    return new Promise<Answer>((resolve, reject) => {
+      this.#waiting.add(reject);
+      const done = (error: Error | null, answer?: Answer): void => {
+        this.#waiting.delete(reject);
+        this.#gathered = 0;
+        if (codeOf(error) === 'PLT_KFK_OUT_OF_BOUNDS')
+          reject(new Error(`${this.peer} sent an unreadable answer: it is cut short`));
+        else if (error) reject(error);
+        else resolve(answer as Answer);
+      };
+      const request = (): Writer => write(Writer.create());
+      // In one piece: across the socket's chunks, the library fails on an empty field at the very end.
+      const parse = (_id: number, _key: number, _version: number, body: Reader): Answer =>
+        read(Reader.from(body.buffer.buffer));
+      this.#connected.then(
+        () => this.#connection.send(key, version, request, parse, isFlexible, isFlexible, done),
+        done,
+      );
+    });
   }
 
   close(fault: Error = new Error(`${this.peer} is closed`)): void {
     this.#fault ??= fault;
     clearTimeout(this.#silence);
     this.#stopListening();
-    this.#socket.destroy();
-    for (const { reject } of this.#waiting.splice(0)) reject(this.#fault);
+    // Without an error, the library would go on waiting for a connection that is not made yet.
+    this.#connection.socket.destroy(fault);
+    for (const reject of this.#waiting) reject(this.#fault);
+    this.#waiting.clear();
   }
 
-  #receive(chunk: Buffer): void {
-    for (let at = 0; at < chunk.length && this.isOpen; ) {
-      this.#silence.refresh();
-      const copied = chunk.copy(this.#frame, this.#filled, at);
-      at += copied;
-      this.#filled += copied;
-      if (this.#filled < this.#frame.length) return;
-      const size = this.#isSize ? this.#frame.readUInt32BE() : SIZE_BYTES;
-      if (size < SIZE_BYTES || size > LARGEST_ANSWER) {
-        this.close(new Error(`${this.peer} does not answer as a Kafka broker does; ${ADVICE}`));
-        return;
-      }
-      if (!this.#isSize) this.#waiting.shift()?.resolve(this.#frame);
-      this.#frame = Buffer.allocUnsafe(size);
-      this.#isSize = !this.#isSize;
-      this.#filled = 0;
-    }
+  /** The library would gather an answer of any size, such as the one that the letters `HTTP` seem to announce. */
+  #hear(chunk: Buffer): void {
+    this.#silence.refresh();
+    const isFirst = this.versions.size === 0 && this.#gathered === 0 && chunk.length >= SIZE_BYTES;
+    this.#gathered += chunk.length;
+    if ((isFirst ? chunk.readUInt32BE() : this.#gathered) > LARGEST_ANSWER)
+      this.close(new Error(`${this.peer} does not answer as a Kafka broker does; ${ADVICE}`));
   }
 }

@@ -2,7 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import { decompressFrameSync } from 'lz4-napi';
 import snappy from 'snappyjs';
-import { Decoder } from './wire.js';
+import { Decoder } from './decoder.js';
 
 const LARGEST_BATCH = 256 * 2 ** 20;
 const JAVA_SNAPPY = Buffer.from('\x82SNAPPY\0', 'latin1');
@@ -24,7 +24,7 @@ function unsnappy(packed: Buffer): Buffer {
   if (!packed.subarray(0, JAVA_SNAPPY.length).equals(JAVA_SNAPPY)) return snappy.uncompress(packed, LARGEST_BATCH);
   const blocks = new Decoder(packed.subarray(JAVA_SNAPPY_HEADER_BYTES));
   return gather((add) => {
-    while (blocks.left > 0) add(snappy.uncompress(blocks.bytes(), LARGEST_BATCH));
+    while (blocks.left > 0) add(snappy.uncompress(blocks.take(blocks.int(4)), LARGEST_BATCH));
   });
 }
 

@@ -1,5 +1,8 @@
+import type { Reader, Writer } from '@platformatic/kafka';
 import type { Address, Broker } from './broker.js';
 import { checkCode, UNKNOWN_TOPIC } from './errors.js';
+
+// The library has these requests too, but in versions that need Kafka 3.5. These need 2.1.
 
 const READ_COMMITTED = 1;
 const NO_REPLICA = -1;
@@ -32,14 +35,35 @@ export interface Fetched {
   readonly batches: Buffer;
 }
 
+export function readList<T>(body: Reader, read: () => T, isFlexible = false): T[] {
+  return body.readArray(read, isFlexible, false);
+}
+
+function writeList<T>(body: Writer, items: readonly T[], write: (item: T) => void): Writer {
+  return body.appendArray([...items], (_, item) => write(item), false, false);
+}
+
+/** Offsets and producer ids stay far below 2^53. */
+function readLong(body: Reader): number {
+  return Number(body.readInt64());
+}
+
+/** The library's `readTaggedFields` loses its place when there are any. */
+function skipTags(body: Reader, isFlexible: boolean): void {
+  for (let left = isFlexible ? body.readUnsignedVarInt() : 0; left > 0; left--) {
+    body.readUnsignedVarInt();
+    body.skip(body.readUnsignedVarInt());
+  }
+}
+
 export function askVersions(broker: Broker): Promise<Broker['versions']> {
   return broker.send({
     key: 18,
     version: 0,
-    write: () => undefined,
+    write: (body) => body,
     read(body) {
-      checkCode(body.int(2), broker.peer);
-      return new Map(body.array(() => [body.int(2), [body.int(2), body.int(2)]] as const));
+      checkCode(body.readInt16(), broker.peer);
+      return new Map(readList(body, () => [body.readInt16(), [body.readInt16(), body.readInt16()]] as const));
     },
   });
 }
@@ -51,39 +75,37 @@ export function askMetadata(broker: Broker, topic?: string): Promise<Metadata> {
     key: METADATA,
     version: isFlexible ? WITH_TOPIC_IDS : 4,
     isFlexible,
-    write(body): void {
-      body.array(topic === undefined ? [] : [topic], (name) =>
-        body
-          .raw(Buffer.alloc(isFlexible ? 16 : 0))
-          .string(name)
-          .tags(),
-      );
-      body.raw(Buffer.alloc(isFlexible ? 3 : 1)).tags();
+    write(body): Writer {
+      const writeTopic = (_: Writer, name: string): Writer =>
+        body.append(Buffer.alloc(isFlexible ? 16 : 0)).appendString(name, isFlexible);
+      body.appendArray(topic === undefined ? [] : [topic], writeTopic, isFlexible, isFlexible);
+      return body.append(Buffer.alloc(isFlexible ? 4 : 1));
     },
     read(body): Metadata {
+      const list = <T>(read: () => T): T[] => readList(body, read, isFlexible);
       body.skip(4);
       const brokers = new Map(
-        body.array(() => {
-          const entry = [body.int(4), { host: body.string(), port: body.int(4) }] as const;
-          body.string();
-          body.tags();
+        list(() => {
+          const entry = [body.readInt32(), { host: body.readString(isFlexible), port: body.readInt32() }] as const;
+          body.readString(isFlexible);
+          skipTags(body, isFlexible);
           return entry;
         }),
       );
-      const facts = { cluster: body.string(), brokers: brokers.size };
+      const facts = { cluster: body.readString(isFlexible), brokers: brokers.size };
       body.skip(4);
-      const [found] = body.array((): Topic | undefined => {
-        const code = body.int(2);
+      const [found] = list((): Topic | undefined => {
+        const code = body.readInt16();
         if (code === UNKNOWN_TOPIC) return undefined;
-        checkCode(code, `topic ${body.string()}`);
-        const id = body.take(isFlexible ? 16 : 0);
+        checkCode(code, `topic ${body.readString(isFlexible)}`);
+        const id = Buffer.from(isFlexible ? body.readUUID().replaceAll('-', '') : '', 'hex');
         body.skip(1);
-        const leaders = body.array(() => {
+        const leaders = list(() => {
           body.skip(2);
-          const entry = [body.int(4), brokers.get(body.int(4))] as const;
+          const entry = [body.readInt32(), brokers.get(body.readInt32())] as const;
           body.skip(isFlexible ? 4 : 0);
-          for (let lists = isFlexible ? 3 : 2; lists > 0; lists--) body.array(() => body.skip(4));
-          body.tags();
+          for (let lists = isFlexible ? 3 : 2; lists > 0; lists--) list(() => body.readInt32());
+          skipTags(body, isFlexible);
           return entry;
         });
         return {
@@ -106,19 +128,19 @@ export function askOffsets(
   return broker.send({
     key: 2,
     version: 2,
-    write(body): void {
-      body.int(4, NO_REPLICA).int(1, READ_COMMITTED).int(4, 1).string(topic);
-      body.array(partitions, (partition) => body.int(4, partition).long(which === 'first' ? -2 : -1));
+    write(body): Writer {
+      body.appendInt32(NO_REPLICA).appendInt8(READ_COMMITTED).appendInt32(1).appendString(topic, false);
+      return writeList(body, partitions, (partition) =>
+        body.appendInt32(partition).appendInt64(which === 'first' ? -2n : -1n),
+      );
     },
     read(body): Offsets {
-      body.skip(8);
-      body.string();
+      body.skip(8).readString(false);
       return new Map(
-        body.array(() => {
-          const partition = body.int(4);
-          checkCode(body.int(2), `topic ${topic}`);
-          body.skip(8);
-          return [partition, body.long()];
+        readList(body, () => {
+          const partition = body.readInt32();
+          checkCode(body.readInt16(), `topic ${topic}`);
+          return [partition, readLong(body.skip(8))];
         }),
       );
     },
@@ -135,25 +157,34 @@ export function fetchBatches(
   return broker.send({
     key: 1,
     version: 10,
-    write(body): void {
-      body.int(4, NO_REPLICA).int(4, waitMs).int(4, 1).int(4, FETCH_BYTES).int(1, READ_COMMITTED);
+    write(body): Writer {
+      body
+        .appendInt32(NO_REPLICA)
+        .appendInt32(waitMs)
+        .appendInt32(1)
+        .appendInt32(FETCH_BYTES)
+        .appendInt8(READ_COMMITTED);
       // No fetch session, and one topic.
-      body.int(4, 0).int(4, -1).int(4, 1).string(topic);
-      body.array(from, ([partition, offset]) =>
-        body.int(4, partition).int(4, -1).long(offset).long(-1).int(4, PARTITION_BYTES),
+      body.appendInt32(0).appendInt32(-1).appendInt32(1).appendString(topic, false);
+      writeList(body, from, ([partition, offset]) =>
+        body
+          .appendInt32(partition)
+          .appendInt32(-1)
+          .appendInt64(BigInt(offset))
+          .appendInt64(-1n)
+          .appendInt32(PARTITION_BYTES),
       );
-      body.int(4, 0);
+      return body.appendInt32(0);
     },
     read(body): Fetched[] {
-      body.skip(4);
-      checkCode(body.int(2), `topic ${topic}`);
+      checkCode(body.skip(4).readInt16(), `topic ${topic}`);
       body.skip(4);
       const readPartition = (): Fetched => {
-        const [partition, code, , end] = [body.int(4), body.int(2), body.long(), body.long(), body.long()];
-        const aborted = body.array(() => ({ producer: body.long(), firstOffset: body.long() }));
-        return { partition, code, end, aborted, batches: body.bytes() };
+        const [partition, code, end] = [body.readInt32(), body.readInt16(), readLong(body.skip(8))];
+        const aborted = readList(body.skip(8), () => ({ producer: readLong(body), firstOffset: readLong(body) }));
+        return { partition, code, end, aborted, batches: body.readBytes(false) };
       };
-      return body.array(() => (body.string() === topic ? body.array(readPartition) : [])).flat();
+      return readList(body, () => (body.readString(false) === topic ? readList(body, readPartition) : [])).flat();
     },
   });
 }
@@ -162,13 +193,11 @@ export function askCoordinator(broker: Broker, group: string): Promise<Address> 
   return broker.send({
     key: 10,
     version: 1,
-    write: (body) => body.string(group).int(1, 0),
+    write: (body) => body.appendString(group, false).appendInt8(0),
     read(body): Address {
-      body.skip(4);
-      checkCode(body.int(2), `group ${group}`);
-      body.string();
-      body.skip(4);
-      return { host: body.string(), port: body.int(4) };
+      checkCode(body.skip(4).readInt16(), `group ${group}`);
+      body.readString(false);
+      return { host: body.skip(4).readString(false), port: body.readInt32() };
     },
   });
 }
@@ -178,17 +207,15 @@ export function commitOffsets(broker: Broker, group: string, topic: string, offs
   return broker.send({
     key: 8,
     version: 5,
-    write(body): void {
-      body.string(group).int(4, -1).string('').int(4, 1).string(topic);
-      body.array([...offsets], ([partition, offset]) => body.int(4, partition).long(offset).string(''));
+    write(body): Writer {
+      body.appendString(group, false).appendInt32(-1).appendString('', false).appendInt32(1).appendString(topic, false);
+      return writeList(body, [...offsets], ([partition, offset]) =>
+        body.appendInt32(partition).appendInt64(BigInt(offset)).appendString('', false),
+      );
     },
     read(body): void {
-      body.skip(8);
-      body.string();
-      body.array(() => {
-        body.skip(4);
-        checkCode(body.int(2), `group ${group}`);
-      });
+      body.skip(8).readString(false);
+      readList(body, () => checkCode(body.skip(4).readInt16(), `group ${group}`));
     },
   });
 }

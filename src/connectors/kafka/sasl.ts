@@ -1,59 +1,70 @@
-import { createHash, createHmac, pbkdf2Sync, randomBytes } from 'node:crypto';
+import { saslScramSha } from '@platformatic/kafka';
+import { messageOf } from '../../core/diagnostics.js';
 import type { Broker } from './broker.js';
 import { checkCode } from './errors.js';
+import { readList } from './requests.js';
 import type { KafkaConnection } from './settings.js';
 
 type Sasl = NonNullable<KafkaConnection['sasl']>;
 
 const UNSUPPORTED_MECHANISM = 33;
-const ITERATIONS = { least: 4096, most: 100_000 };
+const MOST_ITERATIONS = 100_000;
 
-export async function logIn(broker: Broker, sasl: Sasl): Promise<void> {
+export async function logIn(broker: Broker, { mechanism, username, password }: Sasl): Promise<void> {
   await broker.send({
     key: 17,
     version: 1,
-    write: (body) => body.string(sasl.mechanism.toUpperCase()),
+    write: (body) => body.appendString(mechanism.toUpperCase(), false),
     read(body): void {
-      const code = body.int(2);
-      const offered = body.array(() => body.string().toLowerCase()).join(', ');
+      const code = body.readInt16();
+      const offered = readList(body, () => body.readString(false).toLowerCase()).join(', ');
       if (code === UNSUPPORTED_MECHANISM) throw new Error(`${broker.peer} offers ${offered}; check sasl.mechanism`);
       checkCode(code, broker.peer);
     },
   });
-  if (sasl.mechanism === 'plain') await exchange(broker, `\0${sasl.username}\0${sasl.password}`);
-  else await scram(broker, sasl, sasl.mechanism === 'scram-sha-256' ? 'sha256' : 'sha512');
+  if (mechanism === 'plain') await exchange(broker, `\0${username}\0${password}`);
+  else await scram(broker, mechanism === 'scram-sha-256' ? 'SHA-256' : 'SHA-512', username, password);
 }
 
-function exchange(broker: Broker, message: string): Promise<string> {
-  return broker.send({
-    key: 36,
-    version: 0,
-    write: (body) => body.bytes(Buffer.from(message)),
-    read(body): string {
-      checkCode(body.int(2), broker.peer);
-      body.string();
-      return body.bytes().toString();
+/** The broker must prove that it knows the password too. */
+function scram(broker: Broker, hash: 'SHA-256' | 'SHA-512', username: string, password: string): Promise<void> {
+  const { authenticate, defaultCrypto, hi, hmac, sanitizeString } = saslScramSha;
+  // The library escapes only the first comma of a name, so the rest are escaped in what it sends and signs.
+  const name = sanitizeString(username);
+  const escaped = (text: string | Buffer): string =>
+    String(text).replace(`n=${name},`, () => `n=${name.replaceAll(',', '=2C')},`);
+  const crypto: typeof defaultCrypto = {
+    ...defaultCrypto,
+    hmac: (definition, key, text) => hmac(definition, key, escaped(text)),
+    hi(definition, secret, salt, iterations) {
+      if (iterations > MOST_ITERATIONS) throw new Error(`it asks for ${iterations} iterations`);
+      return hi(definition, secret, salt, iterations);
     },
+  };
+  return new Promise((resolve, reject) => {
+    const done = (error: unknown): void => {
+      if (error) reject(new Error(`${broker.peer} could not prove that it knows the password: ${messageOf(error)}`));
+      else resolve();
+    };
+    // The library throws from `next` when an answer is malformed.
+    const send = (_connection: unknown, message: Buffer, next: (error: null, answer: object) => void): void =>
+      void exchange(broker, escaped(message))
+        .then((authBytes) => next(null, { authBytes }), reject)
+        .catch(done);
+    authenticate(send as never, undefined as never, hash, username, password, crypto, done);
   });
 }
 
-/** RFC 5802. The broker must prove that it knows the password too. */
-async function scram(broker: Broker, { username, password }: Sasl, hash: string): Promise<void> {
-  const hmac = (key: Buffer, text: string): Buffer => createHmac(hash, key).update(text).digest();
-  const nonce = randomBytes(24).toString('hex');
-  const first = `n=${username.replaceAll('=', '=3D').replaceAll(',', '=2C')},r=${nonce}`;
-  const challenge = await exchange(broker, `n,,${first}`);
-  const [, joint = '', salt = '', count] = /^r=([^,]+),s=([^,]+),i=(\d+)/.exec(challenge) ?? [];
-  const iterations = Number(count);
-  if (!joint.startsWith(nonce) || iterations < ITERATIONS.least || iterations > ITERATIONS.most)
-    throw new Error(`${broker.peer} sent a SCRAM challenge that is not valid`);
-  const salted = pbkdf2Sync(password, Buffer.from(salt, 'base64'), iterations, hash === 'sha256' ? 32 : 64, hash);
-  const clientKey = hmac(salted, 'Client Key');
-  const last = `c=biws,r=${joint}`;
-  const signed = `${first},${challenge},${last}`;
-  const signature = hmac(createHash(hash).update(clientKey).digest(), signed);
-  const proof = Buffer.from(clientKey.map((byte, index) => byte ^ (signature[index] as number)));
-  const answer = await exchange(broker, `${last},p=${proof.toString('base64')}`);
-  if (answer !== `v=${hmac(hmac(salted, 'Server Key'), signed).toString('base64')}`)
-    throw new Error(`${broker.peer} could not prove that it knows the password`);
+/** The library's version of this request needs Kafka 2.5. */
+function exchange(broker: Broker, message: string): Promise<Buffer> {
+  return broker.send({
+    key: 36,
+    version: 0,
+    write: (body) => body.appendBytes(Buffer.from(message), false),
+    read(body): Buffer {
+      checkCode(body.readInt16(), broker.peer);
+      body.readString(false);
+      return body.readBytes(false);
+    },
+  });
 }

@@ -1,4 +1,4 @@
-// Spells the values that Avro and Kafka Connect hold as bare integers and bytes.
+// Formats the values that Avro and Kafka Connect hold as bare integers and bytes.
 
 const DAY_MS = 86_400_000;
 const LATEST_MS = Date.UTC(9999, 11, 31, 23, 59, 59, 999);
@@ -24,25 +24,25 @@ function iso(count: bigint, digits: number): string | undefined {
   return `${new Date(ms).toISOString().slice(0, 19)}.${String(fraction).padStart(digits, '0')}`;
 }
 
-type Spelling = (count: bigint) => string;
+type TimeFormat = (count: bigint) => string;
 
-function spelled(count: bigint, text: string | undefined): string {
+function quoted(count: bigint, text: string | undefined): string {
   return `"${text ?? (count < 0n ? '-infinity' : 'infinity')}"`;
 }
 
-const date: Spelling = (days) => spelled(days, iso(days * BigInt(DAY_MS), 3)?.slice(0, 10));
+const date: TimeFormat = (days) => quoted(days, iso(days * BigInt(DAY_MS), 3)?.slice(0, 10));
 
-function time(digits: number): Spelling {
+function time(digits: number): TimeFormat {
   // PostgreSQL's 24:00 would otherwise pass for the start of the day.
-  return (count) => spelled(count, iso(count, digits)?.replace('1970-01-01T', '').replace('1970-01-02T00', '24'));
+  return (count) => quoted(count, iso(count, digits)?.replace('1970-01-01T', '').replace('1970-01-02T00', '24'));
 }
 
-function timestamp(digits: number, zone: '' | 'Z'): Spelling {
-  return (count) => spelled(count, iso(count, digits)?.concat(zone));
+function timestamp(digits: number, zone: '' | 'Z'): TimeFormat {
+  return (count) => quoted(count, iso(count, digits)?.concat(zone));
 }
 
 /** By `connect.name` or `logicalType`. Debezium's timestamps are those of columns without a zone. */
-export const TIME_SPELLINGS: ReadonlyMap<unknown, Spelling> = new Map([
+export const TIME_FORMATS: ReadonlyMap<unknown, TimeFormat> = new Map([
   ['date', date],
   ['time-millis', time(3)],
   ['time-micros', time(6)],

@@ -1,6 +1,6 @@
 import { messageOf } from '../../../core/diagnostics.js';
 import type { Service } from '../service.js';
-import { avroToJson, type Schema } from './schema.js';
+import type { Schema } from './schema.js';
 
 const NO_SUCH_SCHEMA = /"error_code"\s*:\s*40403\b/;
 
@@ -22,6 +22,7 @@ export async function decoderFor(registry: Service, id: number): Promise<Decode 
   if (schemaType !== 'AVRO') throw new Error(`schema ${id} is ${schemaType}, and only Avro and JSON are read`);
   const references = await referencesOf(registry, registered, new Set());
   const parse = ({ schema }: Registered): Schema => JSON.parse(schema ?? '');
+  const { avroToJson } = await import('./schema.js');
   try {
     return avroToJson(parse(registered), references.map(parse));
   } catch (error) {

@@ -1,8 +1,5 @@
-import { AvroInput } from './input.js';
-import { decimal, TIME_SPELLINGS } from './logical.js';
-
-/** Reads one value, and gives it as JSON. */
-type Read = (input: AvroInput) => string;
+import { asJson, integer, type ReadSchema, readerOf, STRING, UNKNOWN_CHOICE } from './json-type.js';
+import { decimal, TIME_FORMATS } from './logical.js';
 
 export type Schema = string | readonly Schema[] | Definition;
 
@@ -37,93 +34,119 @@ function binary(bytes: Buffer): string {
   return `"${bytes.toString(bytes.equals(UNAVAILABLE) ? 'utf8' : 'base64')}"`;
 }
 
-const PRIMITIVES: readonly (readonly [string, Read])[] = [
-  ['null', () => 'null'],
-  ['boolean', (input) => String(input.int(1) !== 0)],
-  ['int', (input) => String(input.exactLong())],
-  ['long', (input) => String(input.exactLong())],
-  ['float', (input) => float(input.take(4).readFloatLE(), true)],
-  ['double', (input) => float(input.take(8).readDoubleLE(), false)],
-  ['bytes', (input) => binary(input.sized())],
-  ['string', (input) => JSON.stringify(input.text())],
+const PRIMITIVES: readonly (readonly [string, ReadSchema])[] = [
+  ['null', asJson({ type: 'null' }, () => 'null')],
+  ['boolean', asJson({ type: 'boolean' }, (value) => String(value))],
+  ['int', integer(String)],
+  ['long', integer(String)],
+  ['float', asJson<number>({ type: 'float' }, (value) => float(value, true))],
+  ['double', asJson<number>({ type: 'double' }, (value) => float(value, false))],
+  ['bytes', asJson({ type: 'bytes' }, binary)],
+  ['string', STRING],
 ];
+
+/** The types that a schema may refer to by name. */
+type Names = Map<string, ReadSchema>;
+
+let namesMade = 0;
 
 /**
  * Makes the function that turns an Avro value into JSON whose values need no schema: all the digits of decimals and
  * longs, and times in ISO 8601. `references` are the schemas that define the names it uses, each before its users.
  */
 export function avroToJson(schema: Schema, references: readonly Schema[] = []): (bytes: Buffer) => string {
-  const names = new Map<string, Read>(PRIMITIVES);
-  for (const reference of references) compile(reference, '', names);
-  const read = compile(schema, '', names);
-  return (bytes) => {
-    const input = new AvroInput(bytes);
-    const json = read(input);
-    if (input.left > 0) throw new RangeError('bytes are left over at its end');
-    return json;
-  };
+  const names: Names = new Map(PRIMITIVES);
+  return readerOf([...references, schema].map((one) => translate(one, '', names)));
 }
 
-function compile(schema: Schema | undefined, namespace: string, names: Map<string, Read>): Read {
+/** avsc refuses names and defaults that registries accept, such as a hyphen in a namespace, so it is given neither. */
+function translate(schema: Schema | undefined, namespace: string, names: Names): ReadSchema {
   if (typeof schema === 'string') {
     const known = names.get(`${namespace}.${schema}`) ?? names.get(schema);
     if (!known) throw new Error(`it uses the unknown type ${schema}`);
     return known;
   }
-  if (Array.isArray(schema)) {
-    const branches = schema.map((branch) => compile(branch, namespace, names));
-    return (input) => input.oneOf(branches)(input);
-  }
+  if (Array.isArray(schema)) return schema.map((branch) => translate(branch, namespace, names));
   const definition = schema as Definition | undefined;
   if (!definition?.type) throw new Error('a type is missing in it');
   const { type, name } = definition;
   if (name === undefined || !['record', 'error', 'enum', 'fixed'].includes(String(type)))
-    return compileDefinition(definition, namespace, names);
+    return translateDefinition(definition, namespace, names);
   const fullName = name.includes('.') ? name : [definition.namespace ?? namespace, name].filter(Boolean).join('.');
-  // A record may hold itself.
-  names.set(fullName, (input) => read(input));
-  const read = compileDefinition({ ...definition, name: fullName }, fullName.replace(/\.?[^.]*$/, ''), names);
-  return read;
+  const ownNamespace = fullName.replace(/\.?[^.]*$/, '');
+  // A record may hold itself, so it is named before its fields are translated.
+  const alias = `T${++namesMade}`;
+  names.set(fullName, alias);
+  const translated = translateDefinition({ ...definition, name: fullName }, ownNamespace, names);
+  if (type === 'record' || type === 'error') return Object.assign(translated, { name: alias });
+  names.set(fullName, translated);
+  return translated;
 }
 
-function compileDefinition(definition: Definition, namespace: string, names: Map<string, Read>): Read {
+function translateDefinition(definition: Definition, namespace: string, names: Names): ReadSchema {
   const { type, name, logicalType, 'connect.name': connectName, size = 0 } = definition;
-  const inner = (schema: Schema | undefined): Read => compile(schema, namespace, names);
-  const time = TIME_SPELLINGS.get(connectName) ?? TIME_SPELLINGS.get(logicalType);
-  if (time && (type === 'int' || type === 'long')) return (input) => time(BigInt(input.exactLong()));
+  const inner = (schema: Schema | undefined): ReadSchema => translate(schema, namespace, names);
+  const time = TIME_FORMATS.get(connectName) ?? TIME_FORMATS.get(logicalType);
+  if (time && (type === 'int' || type === 'long')) return integer((count) => time(BigInt(count)));
   const isDecimal = logicalType === 'decimal' || connectName === 'org.apache.kafka.connect.data.Decimal';
   const scale = Number(definition.scale ?? definition['connect.parameters']?.scale ?? 0);
   switch (type) {
     case 'bytes':
-      return isDecimal ? (input) => decimal(input.sized(), scale) : inner(type);
     case 'fixed':
-      return (input) => (isDecimal ? decimal(input.take(size), scale) : binary(input.take(size)));
-    case 'enum': {
-      const symbols = (definition.symbols ?? []).map((symbol) => JSON.stringify(symbol));
-      return (input) => input.oneOf(symbols);
-    }
-    case 'array': {
-      const item = inner(definition.items);
-      return (input) => input.nested(() => `[${input.items(() => item(input))}]`);
-    }
-    case 'map': {
-      const value = inner(definition.values);
-      return (input) => input.nested(() => `{${input.items(() => `${JSON.stringify(input.text())}:${value(input)}`)}}`);
-    }
+      return asJson<Buffer>({ type, size }, (bytes) => (isDecimal ? decimal(bytes, scale) : binary(bytes)));
+    case 'enum':
+      return enumOf(definition.symbols ?? []);
+    case 'array':
+      return asJson<string[]>({ type, items: inner(definition.items), isNested: true }, (items) => `[${items.join()}]`);
+    case 'map':
+      return mapOf(inner(definition.values));
     case 'record':
-    case 'error': {
-      if (name === 'io.debezium.data.VariableScaleDecimal') return variableDecimal;
-      const fields = (definition.fields ?? []).map(
-        (field) => [`${JSON.stringify(field.name)}:`, inner(field.type)] as const,
-      );
-      return (input) => input.nested(() => `{${fields.map(([label, read]) => label + read(input)).join()}}`);
-    }
+    case 'error':
+      if (name === 'io.debezium.data.VariableScaleDecimal') return variableDecimal();
+      return recordOf((definition.fields ?? []).map((field) => ({ name: field.name, type: inner(field.type) })));
     default:
       return inner(type);
   }
 }
 
-function variableDecimal(input: AvroInput): string {
-  const scale = input.zigzag();
-  return decimal(input.sized(), scale);
+function enumOf(symbols: readonly string[]): ReadSchema {
+  const quoted = symbols.map((symbol) => JSON.stringify(symbol));
+  return asJson<number>({ type: 'int' }, (index) => {
+    const symbol = quoted[index];
+    if (symbol === undefined) throw new RangeError(UNKNOWN_CHOICE);
+    return symbol;
+  });
+}
+
+/** A map has the bytes of an array of pairs. Read as an object, it would reorder numeric keys and lose `__proto__`. */
+function mapOf(values: ReadSchema): ReadSchema {
+  const fields = [
+    { name: 'key', type: STRING },
+    { name: 'value', type: values },
+  ];
+  const items = asJson<Record<string, string>>({ type: 'record', fields }, ({ key, value }) => `${key}:${value}`);
+  return asJson<string[]>({ type: 'array', items, isNested: true }, (pairs) => `{${pairs.join()}}`);
+}
+
+function recordOf(named: readonly { readonly name: string; readonly type: ReadSchema }[]): ReadSchema {
+  const fields = named.map(({ name, type }, index) => ({
+    name: `f${index}`,
+    type,
+    label: `${index > 0 ? ',' : ''}${JSON.stringify(name)}:`,
+  }));
+  return asJson<Record<string, string>>({ type: 'record', fields, isNested: true }, (record) => {
+    let json = '{';
+    for (const { name, label } of fields) json += label + record[name];
+    return `${json}}`;
+  });
+}
+
+function variableDecimal(): ReadSchema {
+  const fields = [
+    { name: 'scale', type: 'int' },
+    { name: 'value', type: 'bytes' },
+  ];
+  return asJson<{ scale: number; value: Buffer }>({ type: 'record', fields }, ({ scale, value }) =>
+    decimal(value, scale),
+  );
 }

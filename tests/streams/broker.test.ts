@@ -1,0 +1,109 @@
+import { createHash, createHmac, pbkdf2Sync } from 'node:crypto';
+import { once } from 'node:events';
+import net from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, it, onTestFinished } from 'vitest';
+import { Broker } from '../../src/connectors/kafka/broker.js';
+import { askMetadata, fetchBatches } from '../../src/connectors/kafka/requests.js';
+import { logIn } from '../../src/connectors/kafka/sasl.js';
+
+const int = (size: number, value: number) => {
+  const bytes = Buffer.alloc(8);
+  bytes.writeBigInt64BE(BigInt(value));
+  return bytes.subarray(8 - size);
+};
+const sized = (size: number, value: string | Buffer) =>
+  Buffer.concat([int(size, Buffer.byteLength(value)), Buffer.from(value)]);
+
+const BODY_AT = 14 + 'bluebill'.length;
+
+/** Connects to a server that gives these answers, in as many pieces as asked. */
+async function brokerOf(answer: (key: number, body: Buffer) => Buffer[], { pieces = 1, timeoutMs = 30_000 } = {}) {
+  const server = net.createServer((socket) => {
+    socket.setNoDelay().on('error', () => undefined);
+    socket.on('data', async (request) => {
+      const parts = answer(request.readInt16BE(4), request.subarray(BODY_AT));
+      const frame = sized(4, Buffer.concat([request.subarray(8, 12), ...parts]));
+      const step = Math.ceil(frame.length / pieces);
+      for (let at = 0; at < frame.length; at += step) {
+        socket.write(frame.subarray(at, at + step));
+        if (pieces > 1) await sleep(50);
+      }
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const broker = new Broker({ host: '127.0.0.1', port: server.address().port }, undefined, timeoutMs);
+  onTestFinished(() => {
+    broker.close();
+    server.close();
+  });
+  return broker;
+}
+
+it('waits for an answer that trickles in for longer than the time-out, and ends in an empty partition', async () => {
+  const partition = [int(4, 3), int(2, 0), int(8, 9), int(8, 7), int(8, 0), int(4, -1), int(4, 0)];
+  const answer = [Buffer.alloc(10), int(4, 1), sized(2, 't'), int(4, 1), ...partition];
+  const broker = await brokerOf(() => answer, { pieces: 25, timeoutMs: 1000 });
+  expect(await fetchBatches(broker, 't', [[3, 7]], 0)).toEqual([
+    { partition: 3, code: 0, end: 7, aborted: [], batches: Buffer.alloc(0) },
+  ]);
+});
+
+it('refuses an answer that is cut short', async () => {
+  const broker = await brokerOf(() => [Buffer.alloc(10), int(4, 1), sized(2, 't'), int(4, 1), int(4, 3)]);
+  await expect(fetchBatches(broker, 't', [[3, 7]], 0)).rejects.toThrow('sent an unreadable answer');
+});
+
+it('skips tagged fields that it does not know, and gives the topic id as positions store it', async () => {
+  const compact = (text: string) => Buffer.concat([int(1, text.length + 1), Buffer.from(text)]);
+  const [one, none, tagged] = [Buffer.of(2), Buffer.of(1), Buffer.of(1, 5, 2, 9, 9)];
+  const brokers = [one, int(4, 1), compact('kafka1'), int(4, 9092), compact(''), tagged];
+  const partitions = [one, int(2, 0), int(4, 0), int(4, 1), int(4, 0), none, none, none, tagged];
+  const topics = [one, int(2, 0), compact('t'), Buffer.alloc(16, 255), int(1, 0), ...partitions];
+  const broker = await brokerOf(() => [Buffer.alloc(5), ...brokers, compact('c'), int(4, 1), ...topics]);
+  broker.versions = new Map([[3, [0, 12]]]);
+  expect(await askMetadata(broker, 't')).toEqual({
+    cluster: 'c',
+    brokers: 1,
+    topic: { id: `${'_'.repeat(21)}w`, leaders: new Map([[0, { host: 'kafka1', port: 9092 }]]) },
+  });
+});
+
+/** Logs in by SCRAM at a server whose answers pass through `tamper`. Gives the name that it was sent. */
+async function scram(username: string, tamper = (answer: string) => answer) {
+  const hmac = (key: Buffer, text: string) => createHmac('sha256', key).update(text).digest();
+  const salted = pbkdf2Sync('secret', 'salt', 4096, 32, 'sha256');
+  const clientKey = hmac(salted, 'Client Key');
+  let [first, challenge] = ['', ''];
+  const broker = await brokerOf((key, body) => {
+    if (key === 17) return [int(2, 0), int(4, 0)];
+    const reply = (text: string, code = 0) => [int(2, code), int(2, -1), sized(4, tamper(text))];
+    const message = String(body.subarray(4));
+    if (!first) {
+      first = message.slice('n,,'.length);
+      challenge = `${first.split(',').at(-1)}server,s=${btoa('salt')},i=4096`;
+      return reply(challenge);
+    }
+    const [last, proof] = message.split(',p=');
+    const signed = [first, challenge, last].join();
+    const signature = hmac(createHash('sha256').update(clientKey).digest(), signed);
+    const isRight = Buffer.from(proof, 'base64').every((byte, index) => byte === (clientKey[index] ^ signature[index]));
+    return isRight ? reply(`v=${hmac(hmac(salted, 'Server Key'), signed).toString('base64')}`) : reply('', 58);
+  });
+  await logIn(broker, { mechanism: 'scram-sha-256', username, password: 'secret' });
+  return first.slice(0, first.lastIndexOf(','));
+}
+
+it('logs in by SCRAM with a name that needs escaping', async () => {
+  expect(await scram('CN=$&,OU=b,O=c')).toBe('n=CN=3D$&=2COU=3Db=2CO=3Dc');
+});
+
+it.each([
+  ['a wrong signature', /^v=.*/, 'v=AAAA'],
+  ["another's nonce", /^r=/, 'r=!'],
+  ['too few iterations', /i=4096$/, 'i=1'],
+  ['too many iterations', /i=4096$/, 'i=2000000000'],
+  ['a malformed challenge', /^r=.*/, 'hello'],
+])('refuses a SCRAM server that sends %s', async (_, sound, unsound) => {
+  await expect(scram('a', (answer) => answer.replace(sound, unsound))).rejects.toThrow('could not prove');
+});
