@@ -32,7 +32,7 @@ export async function countWithKafkaJs(brokers: string, topic: string, messages:
   return seconds;
 }
 
-/** Bluebill's own fetching, checksums, unpacking and splitting, with nothing written. */
+/** Bluebill's fetching, checksums, unpacking and splitting, with nothing written. */
 export async function countWithOwnClient(brokers: string, topic: string, messages: number): Promise<number> {
   const began = performance.now();
   const connection = kafkaConnection.parse({ type: 'kafka', brokers });

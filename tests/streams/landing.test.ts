@@ -5,8 +5,8 @@ import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
 import { TransientError } from '../../src/core/retry.js';
 import { contentOf } from '../../src/feeds/ingest/in-place.js';
-import { contentAside } from '../../src/feeds/streams/hash.js';
-import type { Sink } from '../../src/feeds/streams/reader.js';
+import { hashInWorker } from '../../src/feeds/streams/hash.js';
+import type { EventSink } from '../../src/feeds/streams/reader.js';
 import { Spool } from '../../src/feeds/streams/spool.js';
 import { Streams } from '../../src/feeds/streams/streams.js';
 import { status } from '../../src/index.js';
@@ -52,7 +52,7 @@ it('a spool hands over exactly what was marked, in order', () => {
 
 it('hashes a large batch on another thread to the same digest', async () => {
   const file = new TestProject().write('large', Buffer.alloc(33 * 2 ** 20 + 5, 'seven b')).path('large');
-  expect(await contentAside(file)).toEqual(await contentOf(file));
+  expect(await hashInWorker(file)).toEqual(await contentOf(file));
 });
 
 function plainProject(brokers = '127.0.0.1:1', settings = {}) {
@@ -65,7 +65,7 @@ function onLog(project: StreamProject, options: { staysOpen: boolean; mostWaitin
   const compiled = project.compile();
   const [feed] = compiled.project.feeds;
   const log = { length: 0, breaksAt: -1, read: 0, stored: () => undefined, isRefused: false, tries: 0 };
-  async function read(sink: Sink<number>) {
+  async function read(sink: EventSink<number>) {
     log.tries++;
     if (log.isRefused) throw new Error('it may not be read');
     log.stored = () => sink.stored(feed);

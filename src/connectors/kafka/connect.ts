@@ -2,7 +2,7 @@ import { messageOf } from '../../core/diagnostics.js';
 import { Service } from './service.js';
 import type { KafkaConnection } from './settings.js';
 
-interface Part {
+interface Status {
   readonly state?: string;
   readonly trace?: string;
 }
@@ -17,7 +17,11 @@ export async function connectorFault(
   const service = new Service('connect', connect, timeout, projectDir, signal);
   const subject = `the connector ${connect.connector}`;
   try {
-    const status = await service.get<{ connector?: Part; tasks?: Part[] }>(['connectors', connect.connector, 'status']);
+    const status = await service.get<{ connector?: Status; tasks?: Status[] }>([
+      'connectors',
+      connect.connector,
+      'status',
+    ]);
     const { connector = {}, tasks = [] } = status ?? {};
     const stopped = [connector, ...tasks].find(({ state }) => state !== 'RUNNING');
     if (stopped) return [`${subject} is ${stopped.state}`, stopped.trace?.split('\n')[0]].filter(Boolean).join(': ');

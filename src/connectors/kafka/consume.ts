@@ -6,7 +6,7 @@ import { type Fetched, fetchBatches } from './requests.js';
 
 const LONGEST_WAIT_MS = 500;
 
-export interface Share extends Pick<Fetched, 'partition' | 'end'> {
+interface PartitionBatches extends Pick<Fetched, 'partition' | 'end'> {
   readonly batches: readonly Batch[];
 }
 
@@ -16,7 +16,7 @@ export async function* consume(
   topic: string,
   offsets: readonly number[],
   timeoutMs: number,
-): AsyncGenerator<Share[]> {
+): AsyncGenerator<PartitionBatches[]> {
   const next = new Map(partitions.map((partition) => [partition, offsets[partition] ?? 0]));
   const ask = (): Promise<Fetched[]> => {
     const answer = fetchBatches(broker, topic, [...next], Math.min(LONGEST_WAIT_MS, Math.floor(timeoutMs / 2)));
@@ -25,7 +25,7 @@ export async function* consume(
     return answer;
   };
   for (let answer = ask(); ; ) {
-    const shares = (await answer).map((fetched): Share => {
+    const answered = (await answer).map((fetched): PartitionBatches => {
       const { partition, code, end } = fetched;
       checkCode(code, `partition ${partition} of ${topic}`);
       const batches = inPartition(topic, partition, () => batchesOf(fetched));
@@ -35,7 +35,7 @@ export async function* consume(
       return { partition, end, batches };
     });
     answer = ask();
-    yield shares;
+    yield answered;
   }
 }
 

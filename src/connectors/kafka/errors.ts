@@ -3,7 +3,7 @@ import { TransientError } from '../../core/retry.js';
 export const OFFSET_OUT_OF_RANGE = 1;
 export const UNKNOWN_TOPIC = 3;
 
-const PASSING: Readonly<Record<number, string>> = {
+const TRANSIENT: Readonly<Record<number, string>> = {
   [OFFSET_OUT_OF_RANGE]: 'the offset is out of range',
   2: 'a message is corrupt',
   [UNKNOWN_TOPIC]: 'the broker does not know the topic or partition',
@@ -35,7 +35,7 @@ const FINAL: Readonly<Record<number, string>> = {
 /** Throws unless a broker's error code is 0. */
 export function checkCode(code: number, subject: string): void {
   if (code === 0) return;
-  const passing = PASSING[code];
-  if (passing) throw new TransientError(`${subject}: ${passing}`);
+  const transient = TRANSIENT[code];
+  if (transient) throw new TransientError(`${subject}: ${transient}`);
   throw new Error(`${subject}: ${FINAL[code] ?? `the broker answered with error ${code}`}`);
 }

@@ -5,10 +5,10 @@ import type { Cluster } from './cluster.js';
 import type { Position } from './position.js';
 import { askCoordinator, commitOffsets } from './requests.js';
 
-/** Tells a consumer group the stored offsets, for the tools that watch lag. Nothing is ever read back from it. */
+/** Commits the stored offsets to a consumer group, for lag monitors. Nothing is ever read back from it. */
 export class Group {
   #coordinator?: Broker;
-  #told = '';
+  #committed = '';
 
   constructor(
     private readonly cluster: Cluster,
@@ -16,13 +16,13 @@ export class Group {
     private readonly name: string,
   ) {}
 
-  /** Gives what went wrong, if that will not pass. It never stops the stream. */
-  async tell(position: Position | undefined): Promise<string | undefined> {
-    if (!position || position.offsets.join() === this.#told) return undefined;
+  /** Gives the message of a permanent error. No error here stops the stream. */
+  async commit(position: Position | undefined): Promise<string | undefined> {
+    if (!position || position.offsets.join() === this.#committed) return undefined;
     try {
       this.#coordinator ??= await this.cluster.open(await askCoordinator(this.control, this.name));
       await commitOffsets(this.#coordinator, this.name, position.topic, new Map(position.offsets.entries()));
-      this.#told = position.offsets.join();
+      this.#committed = position.offsets.join();
       return undefined;
     } catch (error) {
       this.#coordinator?.close();

@@ -67,7 +67,7 @@ export class LineWriter {
     if (json.length === 0) return;
     spool.write(json);
     if (this.format === 'debezium') {
-      // A change event is not parsed here, so it takes its place along, in case the reader rejects it.
+      // A change event is not parsed here, so it carries its partition and offset, in case the reader rejects it.
       spool.unwrite();
       spool.writeAscii(',"kafka":{"partition":');
       spool.writeAscii(String(partition));

@@ -3,7 +3,7 @@ import { TransientError } from '../../core/retry.js';
 import type { Address, Broker } from './broker.js';
 import type { Cluster } from './cluster.js';
 import { checkCode, OFFSET_OUT_OF_RANGE } from './errors.js';
-import { type Holding, isSameTopic, type Position } from './position.js';
+import { isSameTopic, type Position, type TopicState } from './position.js';
 import { askOffsets, fetchBatches, type Metadata, type Topic } from './requests.js';
 
 export interface Leader {
@@ -11,7 +11,7 @@ export interface Leader {
   readonly partitions: readonly number[];
 }
 
-export interface OpenTopic extends Holding {
+export interface OpenTopic extends TopicState {
   readonly leaders: readonly Leader[];
   /** Where each partition's committed messages end. */
   readonly ends: Map<number, number>;
@@ -28,9 +28,9 @@ export async function openTopic(
   const stored = position && isSameTopic(position, identity) ? position.offsets : [];
   const [firsts, ends, truncated] = [new Map<number, number>(), new Map<number, number>(), new Set<number>()];
   const led = Array.from(metadata.topic.leaders, ([partition, address]) => ({ partition, address }));
-  const orphan = led.find(({ address }) => !address);
-  if (orphan || led.length === 0)
-    throw new TransientError(`partition ${orphan?.partition ?? 0} of ${topic} has no leader`);
+  const leaderless = led.find(({ address }) => !address);
+  if (leaderless || led.length === 0)
+    throw new TransientError(`partition ${leaderless?.partition ?? 0} of ${topic} has no leader`);
   if (identity.id && stored.length > led.length)
     throw new TransientError(`the broker does not know all the partitions of ${topic} yet`);
   const leaders: Leader[] = [];

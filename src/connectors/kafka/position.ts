@@ -7,13 +7,14 @@ export interface Position {
   readonly id?: string;
   /** The next offset to read, for each partition in order. */
   readonly offsets: readonly number[];
+  /** Whether any message was ever readable. */
   readonly isProven: boolean;
-  /** The last `accept_loss`, which is used up. */
+  /** The last `accept_loss` label. Each label accepts a loss only once. */
   readonly label?: string;
 }
 
 /** What the brokers have now. */
-export interface Holding extends Pick<Position, 'topic' | 'cluster' | 'id'> {
+export interface TopicState extends Pick<Position, 'topic' | 'cluster' | 'id'> {
   readonly firsts: Offsets;
   /** The partitions whose log ends before the stored offset. */
   readonly truncated: ReadonlySet<number>;
@@ -21,18 +22,18 @@ export interface Holding extends Pick<Position, 'topic' | 'cluster' | 'id'> {
 
 export function isSameTopic(
   position: Position,
-  { topic, cluster, id }: Omit<Holding, 'firsts' | 'truncated'>,
+  { topic, cluster, id }: Omit<TopicState, 'firsts' | 'truncated'>,
 ): boolean {
   return position.topic === topic && (position.id && id ? position.id === id : position.cluster === cluster);
 }
 
-/** Where each partition would go on, and what that would miss. */
-export function resumeAt(position: Position | undefined, holding: Holding): { offsets: number[]; losses: string[] } {
-  const { topic, firsts, truncated } = holding;
+/** The offset at which each partition resumes, and a message for each loss that this implies. */
+export function resumeAt(position: Position | undefined, state: TopicState): { offsets: number[]; losses: string[] } {
+  const { topic, firsts, truncated } = state;
   const oldest = Array.from({ length: firsts.size }, (_, partition) => firsts.get(partition) ?? 0);
   if (!position) return { offsets: oldest, losses: [] };
   if (position.topic !== topic) return { offsets: oldest, losses: [`the feed read ${position.topic} before`] };
-  if (!isSameTopic(position, holding) || position.offsets.length > firsts.size)
+  if (!isSameTopic(position, state) || position.offsets.length > firsts.size)
     return { offsets: oldest, losses: ['the topic was deleted and created anew, or this is another cluster'] };
   const losses: string[] = [];
   const offsets = oldest.map((first, partition) => {

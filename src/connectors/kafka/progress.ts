@@ -1,4 +1,4 @@
-import type { Sink } from '../../feeds/streams/reader.js';
+import type { EventSink } from '../../feeds/streams/reader.js';
 import { messagesOf } from './batches.js';
 import { consume, inPartition } from './consume.js';
 import type { LineWriter } from './lines.js';
@@ -12,10 +12,10 @@ export class Progress {
   /** When the last message that was read of each partition was written. */
   readonly #times = new Map<number, number>();
   /** A write failed halfway, so nothing more may be marked. */
-  #isTorn = false;
+  #isHalfWritten = false;
 
   constructor(
-    private readonly sink: Sink<Position>,
+    private readonly sink: EventSink<Position>,
     private readonly open: OpenTopic,
     private readonly lines: LineWriter,
     private readonly offsets: number[],
@@ -29,19 +29,19 @@ export class Progress {
   async follow(leader: Leader, timeoutMs: number, signal: AbortSignal): Promise<void> {
     const { sink, lines, offsets } = this;
     const { topic, ends } = this.open;
-    for await (const shares of consume(leader, topic, offsets, timeoutMs)) {
-      for (const { partition, end, batches } of shares) {
+    for await (const answered of consume(leader, topic, offsets, timeoutMs)) {
+      for (const { partition, end, batches } of answered) {
         ends.set(partition, end);
         for (const batch of batches) {
           const from = offsets[partition] ?? 0;
           const messages = inPartition(topic, partition, () => messagesOf(batch, from));
           await lines.prepare(partition, messages);
-          // The spool may be the next connection's by now.
+          // After a reconnection, the spool belongs to the new connection.
           signal.throwIfAborted();
-          if (this.#isTorn) return;
-          this.#isTorn = true;
+          if (this.#isHalfWritten) return;
+          this.#isHalfWritten = true;
           for (const message of messages) lines.write(partition, message);
-          this.#isTorn = false;
+          this.#isHalfWritten = false;
           offsets[partition] = Math.max(from, batch.nextOffset);
           this.#times.set(partition, batch.lastTime);
           this.#mark();

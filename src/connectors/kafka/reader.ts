@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TransientError } from '../../core/retry.js';
 import { onAbort } from '../../core/silence.js';
-import type { Reader, Sink } from '../../feeds/streams/reader.js';
+import type { EventSink, Reader } from '../../feeds/streams/reader.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Broker } from './broker.js';
 import { Cluster, topicOf } from './cluster.js';
@@ -15,9 +15,9 @@ import { askMetadata, type Metadata } from './requests.js';
 import { Service } from './service.js';
 import type { KafkaConnection } from './settings.js';
 
-const LOOK_EVERY_MS = 2000;
+const POLL_EVERY_MS = 2000;
 const ASK_CONNECT_EVERY_MS = 10_000;
-const GOODBYE_MS = 2000;
+const SHUTDOWN_MS = 2000;
 const LOSSES_NAMED = 3;
 
 /** Reads every partition of one feed's topic. It joins no consumer group: the offsets are those stored with deliveries. */
@@ -32,14 +32,14 @@ export class TopicReader implements Reader<Position> {
     this.#topic = topicOf(connection, feed);
   }
 
-  async read(sink: Sink<Position>): Promise<void> {
+  async read(sink: EventSink<Position>): Promise<void> {
     const { connection, projectDir } = this;
     const { schema_registry, timeout, group_id } = connection;
     const ending = new AbortController();
     const { signal } = ending;
-    // A moment is left to tell the group the last offsets.
+    // Leave time to commit the last offsets to the group.
     const stopListening = onAbort(sink.signal, () =>
-      setTimeout(() => ending.abort(), group_id ? GOODBYE_MS : 0).unref(),
+      setTimeout(() => ending.abort(), group_id ? SHUTDOWN_MS : 0).unref(),
     );
     const cluster = new Cluster(connection, projectDir, signal);
     const registry = schema_registry && new Service('schema_registry', schema_registry, timeout, projectDir, signal);
@@ -64,7 +64,7 @@ export class TopicReader implements Reader<Position> {
 
   /** Starts to fetch from each leader. */
   async #begin(
-    sink: Sink<Position>,
+    sink: EventSink<Position>,
     cluster: Cluster,
     { topic: found, ...metadata }: Metadata,
     registry: Service | undefined,
@@ -94,7 +94,7 @@ export class TopicReader implements Reader<Position> {
     return open.leaders.map((leader) => progress.follow(leader, this.connection.timeout, signal));
   }
 
-  #offsets(sink: Sink<Position>, open: OpenTopic, position: Position | undefined, isAccepted: boolean): number[] {
+  #offsets(sink: EventSink<Position>, open: OpenTopic, position: Position | undefined, isAccepted: boolean): number[] {
     const { offsets, losses } = resumeAt(position, open);
     const named = [...losses.slice(0, LOSSES_NAMED), ...(losses.length > LOSSES_NAMED ? ['and more'] : [])];
     const loss = `messages of ${open.topic} may be gone unread: ${named.join('; ')}`;
@@ -112,16 +112,16 @@ export class TopicReader implements Reader<Position> {
   }
 
   /** Ends at the stop, or when partitions are added or move. */
-  async #watchTopic(sink: Sink<Position>, control: Broker, metadata: Metadata, group?: Group): Promise<void> {
+  async #watchTopic(sink: EventSink<Position>, control: Broker, metadata: Metadata, group?: Group): Promise<void> {
     const shape = ({ topic }: Metadata): string => JSON.stringify([topic?.id, [...(topic?.leaders ?? [])]]);
     do {
-      await sleep(LOOK_EVERY_MS, undefined, { signal: sink.signal }).catch(() => undefined);
-      const refusal = await group?.tell(sink.stored(this.feed));
+      await sleep(POLL_EVERY_MS, undefined, { signal: sink.signal }).catch(() => undefined);
+      const refusal = await group?.commit(sink.stored(this.feed));
       if (refusal) sink.condition.note = refusal;
     } while (!sink.signal.aborted && shape(await askMetadata(control, this.#topic)) === shape(metadata));
   }
 
-  async #watchConnector(sink: Sink<Position>, signal: AbortSignal): Promise<void> {
+  async #watchConnector(sink: EventSink<Position>, signal: AbortSignal): Promise<void> {
     for (;;) {
       await sleep(ASK_CONNECT_EVERY_MS, undefined, { signal });
       sink.condition.upstreamFault = await connectorFault(this.connection, this.projectDir, signal);

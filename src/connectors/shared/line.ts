@@ -4,7 +4,7 @@ import { codeOf, TransientError } from '../../core/retry.js';
 import { onAbort, silenceError } from '../../core/silence.js';
 import type { DatabaseConnection } from './database/settings.js';
 
-/** The line to a database server. It is ours, not the library's, so that a time-out or Ctrl-C can always cut it. */
+/** The socket to a database server. It is made here, and not by the driver, so that a time-out or Ctrl-C can always cut it. */
 export interface Line {
   /** Not connected yet. */
   readonly socket: net.Socket;
@@ -24,14 +24,14 @@ export interface Faults {
   advise(error: Error): string | undefined;
 }
 
-export interface LineOptions {
+interface LineOptions {
   readonly connection: DatabaseConnection;
   readonly projectDir: string;
   readonly faults: Faults;
   readonly signal?: AbortSignal;
 }
 
-/** Runs `work` on a new line, and always hangs up. An error that leaves it says what to do. */
+/** Runs `work` on a new line, and always disconnects. Errors are rewritten to say what to do. */
 export async function withLine<T>(options: LineOptions, work: (line: Line) => Promise<T>): Promise<T> {
   const line = openLine(options);
   const stopListening = onAbort(options.signal, line.cut);

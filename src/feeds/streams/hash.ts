@@ -15,7 +15,7 @@ const HASH_FILE = `
   parentPort.postMessage(hash.digest('hex'));`;
 
 /** Hashes a large file on another thread, since this one is busy reading the next. */
-export async function contentAside(file: string, signal?: AbortSignal): Promise<Content> {
+export async function hashInWorker(file: string, signal?: AbortSignal): Promise<Content> {
   const bytes = fs.statSync(file).size;
   if (bytes < WORTH_A_THREAD_BYTES) return contentOf(file, signal);
   const worker = new Worker(HASH_FILE, { eval: true, workerData: file, execArgv: [] });

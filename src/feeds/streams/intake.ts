@@ -4,7 +4,7 @@ import { sum } from '../../core/collections.js';
 import type { Feed } from '../../project/feeds.js';
 import { isMicroBatch } from '../../store/state/deliveries.js';
 import type { Resumption } from './reader.js';
-import { type Piece, Spool } from './spool.js';
+import { type Segment, Spool } from './spool.js';
 
 /** What a stream's delivery remembers. */
 interface Cursor {
@@ -20,7 +20,7 @@ export type Cursors = ReadonlyMap<string, string>;
 /** One feed's share of a micro-batch. Its cursor may have moved without any event. */
 export interface Cut {
   readonly feed: Feed;
-  readonly piece?: Piece;
+  readonly segment?: Segment;
   readonly cursor?: string;
   readonly eventsTotal: number;
 }
@@ -93,10 +93,10 @@ export class Intake {
     // Should a spool fail halfway, no stored cursor agrees with this, and reading starts again from what is stored.
     this.#taken = new Map(this.feeds.map(({ name }) => [name, 'lost']));
     const cuts = this.feeds.map((feed): Cut => {
-      const piece = this.spool(feed).cut();
-      const events = (parse(before.get(feed.name))?.events ?? 0) + (piece?.events ?? 0);
+      const segment = this.spool(feed).cut();
+      const events = (parse(before.get(feed.name))?.events ?? 0) + (segment?.events ?? 0);
       const next = this.#positionOf && { stream: this.type, events, position: this.#positionOf(feed) };
-      return { feed, piece, eventsTotal: events, cursor: next ? JSON.stringify(next) : before.get(feed.name) };
+      return { feed, segment, eventsTotal: events, cursor: next ? JSON.stringify(next) : before.get(feed.name) };
     });
     this.#taken = new Map(cuts.flatMap(({ feed, cursor }) => (cursor === undefined ? [] : [[feed.name, cursor]])));
     return cuts;

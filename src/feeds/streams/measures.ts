@@ -10,15 +10,15 @@ export function connectorState({ fault, condition }: Stream, staysOpen: boolean)
   return condition.isSnapshotting ? 'snapshot' : 'running';
 }
 
-/** How a feed stands once this cut has landed. */
+/** A feed's state once this cut has landed. */
 export function feedState(stream: Stream, cut: Cut, staysOpen: boolean): StreamFeedState {
-  const { fault, hiccup, condition, plan } = stream;
-  const times = cut.piece?.eventTimes ?? [];
-  const message = fault ?? condition.upstreamFault ?? hiccup ?? condition.note;
+  const { fault, lastError, condition, plan } = stream;
+  const times = cut.segment?.eventTimes ?? [];
+  const message = fault ?? condition.upstreamFault ?? lastError ?? condition.note;
   const lagSeconds = condition.lag ? Math.max(0, Date.now() - condition.lag.since) / 1000 : 0;
   // A database's log cannot be counted before it is read, so it is taken to go on at the pace of this batch.
-  const pace = (cut.piece?.events ?? 0) / Math.max(1, (Math.max(...times) - Math.min(...times)) / 1000);
-  const isKnown = hiccup === undefined;
+  const pace = (cut.segment?.events ?? 0) / Math.max(1, (Math.max(...times) - Math.min(...times)) / 1000);
+  const isKnown = lastError === undefined;
   return {
     feed: cut.feed.name,
     connection: plan.name,

@@ -9,19 +9,19 @@ export interface Lag {
   readonly events?: number;
 }
 
-/** What a reader tells of itself. */
+/** The state that a reader reports. */
 export interface Condition {
   isSnapshotting?: boolean;
   /** Absent when it has read all there is. */
   lag?: Lag;
   /** Worth knowing, but no fault. */
   note?: string;
-  /** What feeds the source has stopped, though the source itself can be read. */
+  /** The source can be read, but what writes to it, such as a Kafka Connect connector, has stopped. */
   upstreamFault?: string;
 }
 
 /** Where a reader puts events during one connection. Positions are JSON, and mean something only to the reader. */
-export interface Sink<Position> {
+export interface EventSink<Position> {
   /** Ends the reading. */
   readonly signal: AbortSignal;
   readonly condition: Condition;
@@ -49,5 +49,5 @@ export type Resumption<Position> =
 /** Reads feeds that land together. */
 export interface Reader<Position = unknown> {
   /** Connects, and reads until the sink's signal fires. Returning before that asks to be called again at once. */
-  read(sink: Sink<Position>): Promise<void>;
+  read(sink: EventSink<Position>): Promise<void>;
 }

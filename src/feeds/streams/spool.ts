@@ -6,7 +6,7 @@ const NEWLINE = 10;
 const MOST_SAMPLES = 64;
 
 /** Whole events, one a line, in a file of their own. */
-export interface Piece {
+export interface Segment {
   readonly file: string;
   readonly events: number;
   /** When the source committed an even sample of them. */
@@ -93,7 +93,7 @@ export class Spool {
   }
 
   /** Hands over what is marked. What came after it begins the next file. */
-  cut(): Piece | undefined {
+  cut(): Segment | undefined {
     const { bytes, events } = this.marked;
     if (events === 0) return undefined;
     this.#flush();

@@ -6,7 +6,7 @@ import { redact } from '../../core/secrets.js';
 import type { Feed } from '../../project/feeds.js';
 import type { NetworkSettings } from '../../project/network-schema.js';
 import { type Cursors, Intake } from './intake.js';
-import type { Condition, Reader, Sink } from './reader.js';
+import type { Condition, EventSink, Reader } from './reader.js';
 import { newSpoolFolder } from './spool-folder.js';
 
 /** Reading pauses while this much waits to be landed. A single transaction or snapshot may be larger. */
@@ -32,8 +32,8 @@ export class Stream {
   condition: Condition = {};
   /** Why it is down: a fault that will not pass, or one that has used up its retries. */
   fault?: string;
-  /** The fault that it is trying to get past. */
-  hiccup?: string;
+  /** The error that it is retrying after. */
+  lastError?: string;
   hasCaughtUp = false;
   /** When the events that are waiting began to gather. */
   gatheringSince: number = Date.now();
@@ -64,7 +64,7 @@ export class Stream {
     return cuts;
   }
 
-  /** Acknowledges what is stored, hangs up, and drops the rest. */
+  /** Acknowledges what is stored, disconnects, and drops the rest. */
   async stop(): Promise<void> {
     this.#stopping.abort();
     await this.#running;
@@ -82,8 +82,8 @@ export class Stream {
       } catch (error) {
         if (signal.aborted) return;
         const tries = ++this.#failures;
-        this.hiccup = redact(messageOf(error));
-        if (!isTransient(error) || tries > retries) this.fault = this.hiccup;
+        this.lastError = redact(messageOf(error));
+        if (!isTransient(error) || tries > retries) this.fault = this.lastError;
         // The run is about to end, and would cut another try short, with its replication slot left on the server.
         if (this.fault !== undefined && !this.settings.staysOpen) return;
         await sleep(backOff(Math.max(retry_delay, 10), tries), undefined, { signal }).catch(() => undefined);
@@ -91,15 +91,15 @@ export class Stream {
     }
   }
 
-  #sink(): Sink<unknown> {
+  #sink(): EventSink<unknown> {
     const { intake } = this;
     const { signal } = this.#stopping;
     const isFull = (): boolean => this.isFull;
-    // Connecting proves nothing: the fault may lie in the next message.
+    // Only progress counts as recovery: a stream may connect, and then fail on the same message again.
     const recovered = (): void => {
       this.#failures = 0;
       this.fault = undefined;
-      this.hiccup = undefined;
+      this.lastError = undefined;
     };
     this.condition = {};
     return {
@@ -109,7 +109,7 @@ export class Stream {
       start: (feed) => intake.start(feed),
       stored: (feed) => intake.stored(feed),
       mark: (positionOf) => {
-        const before = this.hiccup === undefined ? Infinity : intake.events;
+        const before = this.lastError === undefined ? Infinity : intake.events;
         intake.mark(positionOf);
         if (before < Infinity && intake.events > before) recovered();
       },

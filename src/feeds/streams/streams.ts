@@ -12,15 +12,15 @@ import {
 import type { Store } from '../../store/store.js';
 import type { Arrival, IngestResult } from '../ingest/inbox.js';
 import { land } from '../ingest/land.js';
-import { contentAside } from './hash.js';
+import { hashInWorker } from './hash.js';
 import type { Cut } from './intake.js';
 import { batchOf, feedState } from './measures.js';
 import { sweepSpools } from './spool-folder.js';
 import { Stream, type StreamPlan, type StreamSettings } from './stream.js';
 
-const LOOK_EVERY_MS = 10;
+const POLL_EVERY_MS = 10;
 
-export interface StreamOptions extends StreamSettings {
+interface StreamOptions extends StreamSettings {
   /** The names of all the project's stream feeds, whether read here or not. */
   readonly current: readonly string[];
 }
@@ -67,15 +67,15 @@ export class Streams {
       staysOpen || streams.every(({ hasCaughtUp, fault }) => hasCaughtUp || fault !== undefined);
     let faults: (string | undefined)[] = [];
     for (let isLast = false; !isLast; ) {
-      while (!isDone() && !streams.some(({ isFull }) => isFull) && !signal?.aborted) await sleep(LOOK_EVERY_MS);
+      while (!isDone() && !streams.some(({ isFull }) => isFull) && !signal?.aborted) await sleep(POLL_EVERY_MS);
       signal?.throwIfAborted();
       isLast = isDone();
       // In a watch a stream that is down is an alert, and no reason to fail or repeat a run.
       faults = streams.map(({ fault }) => (staysOpen ? undefined : fault));
       arrivals.push(...(await this.#landBatch(store, streams, signal)));
     }
-    return streams.flatMap(({ plan, warnings: told, condition }, index) => {
-      const warnings = told.splice(0);
+    return streams.flatMap(({ plan, warnings: reported, condition }, index) => {
+      const warnings = reported.splice(0);
       const remarks = staysOpen ? [] : [condition.upstreamFault, condition.note].flatMap((remark) => remark ?? []);
       return plan.feeds.map((feed) => ({
         feed,
@@ -106,7 +106,7 @@ export class Streams {
       const states = cuts.map(({ state }) => state);
       await saveStreamFeeds(stateDb, states, current);
       const delivered = deliveries.map(({ id, feed, bytes }) => {
-        const { events = 0, eventTimes = [] } = cuts.find((cut) => cut.feed.name === feed)?.piece ?? {};
+        const { events = 0, eventTimes = [] } = cuts.find((cut) => cut.feed.name === feed)?.segment ?? {};
         return { id, feed, bytes, events, eventTimes };
       });
       if (delivered.length > 0) await addStreamBatch(stateDb, batchOf(delivered, startedAt));
@@ -117,18 +117,18 @@ export class Streams {
 }
 
 /** No two have the same name, or a feed in append mode would take one for a rewrite of the other. */
-async function arrivalOf({ feed, piece, cursor = '' }: Cut, now: Date, signal?: AbortSignal): Promise<Arrival[]> {
-  if (!piece) return [];
+async function arrivalOf({ feed, segment, cursor = '' }: Cut, now: Date, signal?: AbortSignal): Promise<Arrival[]> {
+  if (!segment) return [];
   const name = `events_${now.toISOString().replace(/[-:]|\.\d+/g, '')}_${digest(cursor).slice(0, 12)}.jsonl`;
-  // The disk's part of landing need not wait for the hash.
-  const [content] = await Promise.all([contentAside(piece.file, signal), sync(piece.file)]);
+  // Flushing to disk can overlap with hashing.
+  const [content] = await Promise.all([hashInWorker(segment.file, signal), sync(segment.file)]);
   return [
     {
       feed,
       listed: { name, modifiedAt: now, ranksByArrival: true },
-      stagedPath: piece.file,
+      stagedPath: segment.file,
       cursor,
-      events: piece.events,
+      events: segment.events,
       ...content,
     },
   ];

@@ -4,7 +4,7 @@ import type { Message, OldRow, RelationField } from './pgoutput.js';
 import { reads, type Table } from './tables.js';
 
 /** Where one feed's events go. */
-export interface Outlet {
+export interface Destination {
   readonly table: Table;
   readonly spool: Spool;
   readonly eventOf: EventWriter;
@@ -36,7 +36,7 @@ export class ChangeWriter {
   readonly #baseTypes = new Map<number, number | undefined>();
   readonly #committedAt = (): number => this.commit?.time ?? 0;
 
-  constructor(private readonly outlets: readonly Outlet[]) {}
+  constructor(private readonly destinations: readonly Destination[]) {}
 
   take(message: Message): void {
     if (message.kind === 'begin') this.commit = message;
@@ -44,11 +44,13 @@ export class ChangeWriter {
     else if (message.kind === 'type' && message.isBuiltIn) this.#baseTypes.set(message.oid, builtInType(message.name));
     else if (message.kind === 'relation') this.#describe(message.oid, message.fields);
     else if (message.kind === 'truncate')
-      for (const outlet of message.oids.flatMap((oid) => this.#outletsOf(oid))) this.#write(outlet, 't', 'null');
+      for (const destination of message.oids.flatMap((oid) => this.#destinationsOf(oid)))
+        this.#write(destination, 't', 'null');
     else if (message.kind === 'change') {
       const relation = this.#relations.get(message.oid);
       if (!relation) throw new Error('the server sent a change before it described the table');
-      for (const outlet of this.#outletsOf(message.oid)) this.#change(outlet, relation, message.op, message);
+      for (const destination of this.#destinationsOf(message.oid))
+        this.#change(destination, relation, message.op, message);
     }
   }
 
@@ -58,14 +60,19 @@ export class ChangeWriter {
     this.#relations.set(oid, { fields, rowOf: rowWriter(fields), keyOf });
   }
 
-  #outletsOf(oid: number): Outlet[] {
+  #destinationsOf(oid: number): Destination[] {
     const lsn = this.commit?.lsn;
     if (lsn === undefined) throw new Error('the server sent a change outside a transaction');
-    return this.outlets.filter(({ table, from }) => table.oid === oid && lsn >= from);
+    return this.destinations.filter(({ table, from }) => table.oid === oid && lsn >= from);
   }
 
-  #change(outlet: Outlet, relation: Relation, op: 'c' | 'u' | 'd', change: { old?: OldRow; values?: Value[] }): void {
-    const { table } = outlet;
+  #change(
+    destination: Destination,
+    relation: Relation,
+    op: 'c' | 'u' | 'd',
+    change: { old?: OldRow; values?: Value[] },
+  ): void {
+    const { table } = destination;
     const { fields, rowOf, keyOf } = relation;
     const { old, values: sent } = change;
     if (op !== 'c' && !table.key.every((part) => fields.some(({ name, isKey }) => isKey && name === part)))
@@ -78,11 +85,11 @@ export class ChangeWriter {
     // Silver could take the missing value only from an earlier version under the same key.
     if (isRekeyed && fields.some(({ name }, index) => values[index] === undefined && isUsed(table, name)))
       throw new SnapshotNeeded(table, 'a row with a large value changed its key; replica identity full avoids this');
-    if (old && (op === 'd' || isRekeyed)) this.#write(outlet, 'd', (old.isWhole ? rowOf : keyOf)(old.values));
-    if (sent) this.#write(outlet, isRekeyed ? 'c' : op, rowOf(values ?? sent));
+    if (old && (op === 'd' || isRekeyed)) this.#write(destination, 'd', (old.isWhole ? rowOf : keyOf)(old.values));
+    if (sent) this.#write(destination, isRekeyed ? 'c' : op, rowOf(values ?? sent));
   }
 
-  #write({ spool, eventOf }: Outlet, op: 'c' | 'u' | 'd' | 't', row: string): void {
+  #write({ spool, eventOf }: Destination, op: 'c' | 'u' | 'd' | 't', row: string): void {
     spool.write(eventOf(op, row, this.commit as Commit));
     spool.endEvent(this.#committedAt);
   }

@@ -8,7 +8,7 @@ export interface Field {
   readonly type: number;
 }
 
-export const UNAVAILABLE = '__debezium_unavailable_value';
+const UNAVAILABLE = '__debezium_unavailable_value';
 
 const { BOOL, BYTEA, INT2, INT4, INT8, NUMERIC, FLOAT4, FLOAT8, OID, TIMESTAMP, TIMESTAMPTZ } = pg.types.builtins;
 
@@ -21,7 +21,7 @@ function time(text: string): string {
   return `"${text.replace(' ', 'T').replace(/\+00$/, 'Z')}"`;
 }
 
-const SPELLINGS: ReadonlyMap<number, (text: string) => string> = new Map([
+const FORMATS: ReadonlyMap<number, (text: string) => string> = new Map([
   ...[INT2, INT4, INT8, NUMERIC, FLOAT4, FLOAT8, OID].map((type) => [type, number] as const),
   [TIMESTAMP, time],
   [TIMESTAMPTZ, time],
@@ -39,14 +39,14 @@ export function rowWriter(
   isChosen: (index: number) => boolean = () => true,
 ): (values: readonly Value[]) => string {
   const members = fields
-    .map(({ name, type }, index) => ({ index, name, spell: SPELLINGS.get(type) ?? JSON.stringify }))
+    .map(({ name, type }, index) => ({ index, name, format: FORMATS.get(type) ?? JSON.stringify }))
     .filter(({ index }) => isChosen(index))
     .map((member, place) => ({ ...member, label: `${place > 0 ? ',' : ''}${JSON.stringify(member.name)}:` }));
   return (values) => {
     let json = '{';
-    for (const { index, label, spell } of members) {
+    for (const { index, label, format } of members) {
       const value = values[index];
-      json += label + (value === null ? 'null' : value === undefined ? `"${UNAVAILABLE}"` : spell(value));
+      json += label + (value === null ? 'null' : value === undefined ? `"${UNAVAILABLE}"` : format(value));
     }
     return `${json}}`;
   };

@@ -2,14 +2,14 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TransientError } from '../../../core/retry.js';
 import { onAbort, silenceError } from '../../../core/silence.js';
-import type { Sink } from '../../../feeds/streams/reader.js';
+import type { EventSink } from '../../../feeds/streams/reader.js';
 import type { ChangeWriter } from './changes.js';
 import { parseMessage, timeAt } from './pgoutput.js';
 import { formatLsn, named, type Session } from './session.js';
 import { slotName } from './slot.js';
 
 const STATUS_EVERY_MS = 250;
-const GOODBYE_MS = 2000;
+const SHUTDOWN_MS = 2000;
 // A commit that reaches us later than this had been waiting behind others.
 const BEHIND_AFTER_MS = 1000;
 const QUIET_AFTER_MS = 100;
@@ -19,14 +19,14 @@ const DATA_HEADER_BYTES = 25;
 export interface Following {
   readonly start: bigint;
   readonly writer: ChangeWriter;
-  readonly sink: Pick<Sink<unknown>, 'signal' | 'condition' | 'isFull' | 'room'>;
+  readonly sink: Pick<EventSink<unknown>, 'signal' | 'condition' | 'isFull' | 'room'>;
   /** Every transaction that committed before this position has been written, and no other. */
   reached(lsn: bigint): void;
   /** The position up to which the server may forget. */
   stored(): bigint;
 }
 
-/** Reads the slot until the sink's signal fires, and then says goodbye. */
+/** Reads the slot until the sink's signal fires, and then acknowledges what is stored and disconnects. */
 export async function follow(session: Session, following: Following): Promise<void> {
   const { client, line, connection } = session;
   const { start, writer, sink } = following;
@@ -47,7 +47,7 @@ export async function follow(session: Session, following: Following): Promise<vo
     wire.sendCopyFromChunk(status);
   }
 
-  // The standing report says that nothing is flushed. Otherwise a server that shuts down would wait for us to store
+  // The regular report says that nothing is flushed. Otherwise a server that shuts down would wait for us to store
   // all that it has sent, and one with synchronous_standby_names = '*' would hold its commits for us.
   function report(wantsReply: boolean): void {
     const stored = following.stored();
@@ -117,10 +117,10 @@ export async function follow(session: Session, following: Following): Promise<vo
     clearInterval(timer);
     stopListening();
   }
-  // The server closes the line once it has noted the position and let go of the slot.
+  // The server closes the connection once it has saved the position and released the slot.
   report(false);
   const closed = once(line.signal, 'abort');
   wire.stream.resume();
   (wire as unknown as { end(): void }).end();
-  await Promise.race([closed, sleep(GOODBYE_MS, undefined, { ref: false })]);
+  await Promise.race([closed, sleep(SHUTDOWN_MS, undefined, { ref: false })]);
 }

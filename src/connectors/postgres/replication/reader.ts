@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isTransient, TransientError } from '../../../core/retry.js';
 import { onAbort } from '../../../core/silence.js';
-import type { Reader, Sink } from '../../../feeds/streams/reader.js';
+import type { EventSink, Reader } from '../../../feeds/streams/reader.js';
 import type { Feed } from '../../../project/feeds.js';
 import type { PostgresConnection } from '../settings.js';
-import { ChangeWriter, type Outlet, SnapshotNeeded } from './changes.js';
+import { ChangeWriter, type Destination, SnapshotNeeded } from './changes.js';
 import { eventWriter } from './events.js';
 import { follow } from './follow.js';
 import { type Position, positionAt, type ServerState, whyNotResume, whyTableChanged } from './position.js';
@@ -14,15 +14,15 @@ import { copyTable } from './snapshot.js';
 import { describeTables, type Table } from './tables.js';
 
 // The stream says nothing when a table leaves the publication or gains a filled column.
-const LOOK_AT_TABLES_EVERY_MS = 15_000;
+const CHECK_TABLES_EVERY_MS = 15_000;
 
-type Placed = Outlet & { readonly position: Position };
+type PositionedDestination = Destination & { readonly position: Position };
 
 /** Reads the tables of several feeds through one slot: a snapshot of those that need one, and then their changes. */
 export class ReplicationReader implements Reader<Position> {
   readonly #server: Server;
-  /** Feeds that the log has failed, and why. */
-  readonly #owed = new Map<Feed, { readonly why: string; readonly epoch?: number }>();
+  /** Feeds that need a new snapshot because the log lacks something, and why. */
+  readonly #pendingSnapshots = new Map<Feed, { readonly why: string; readonly epoch?: number }>();
 
   constructor(
     connection: PostgresConnection,
@@ -32,91 +32,92 @@ export class ReplicationReader implements Reader<Position> {
     this.#server = { connection, projectDir };
   }
 
-  async read(sink: Sink<Position>): Promise<void> {
-    const cutting = new AbortController();
+  async read(sink: EventSink<Position>): Promise<void> {
+    const aborting = new AbortController();
     // Once the stream runs, it ends by itself, after a last acknowledgement.
-    const stopListening = onAbort(sink.signal, (reason) => cutting.abort(reason));
+    const stopListening = onAbort(sink.signal, (reason) => aborting.abort(reason));
     try {
-      await withSession(this.#server, { replicates: true, signal: cutting.signal }, async (session) => {
-        const { outlets, end, confirmed } = await this.#prepare(session, sink);
+      await withSession(this.#server, { replicates: true, signal: aborting.signal }, async (session) => {
+        const { destinations, end, confirmed } = await this.#prepare(session, sink);
         stopListening();
-        void this.#watchTables(session, outlets, cutting.signal);
-        await this.#follow(session, sink, outlets, end, confirmed);
+        void this.#watchTables(session, destinations, aborting.signal);
+        await this.#follow(session, sink, destinations, end, confirmed);
       });
     } catch (error) {
       if (!(error instanceof SnapshotNeeded)) throw error;
       const { feed } = error.table;
-      this.#owed.set(feed, { why: error.message, epoch: sink.start(feed)?.position?.epoch });
+      this.#pendingSnapshots.set(feed, { why: error.message, epoch: sink.start(feed)?.position?.epoch });
     } finally {
       stopListening();
-      cutting.abort();
+      aborting.abort();
     }
   }
 
   async #prepare(
     session: Session,
-    sink: Sink<Position>,
-  ): Promise<{ outlets: Placed[]; end: bigint; confirmed: bigint }> {
+    sink: EventSink<Position>,
+  ): Promise<{ destinations: PositionedDestination[]; end: bigint; confirmed: bigint }> {
     await checkWalLevel(session);
     const tables = await describeTables(session, this.feeds);
     const server = await identify(session);
     const slot = await usableSlot(session);
-    const place = (table: Table, from: bigint, epoch: number): Placed => ({
+    const place = (table: Table, from: bigint, epoch: number): PositionedDestination => ({
       table,
       from,
       spool: sink.spool(table.feed),
       eventOf: eventWriter(session.connection.database, table, epoch),
       position: positionAt(from, epoch, server, table),
     });
-    const outlets: Placed[] = [];
+    const destinations: PositionedDestination[] = [];
     const unread: { table: Table; epoch: number }[] = [];
     for (const table of tables) {
       const start = sink.start(table.feed);
-      const owed = this.#owed.get(table.feed);
+      const pending = this.#pendingSnapshots.get(table.feed);
       const why =
         start &&
-        (whyNotResume(start, table, server, slot) ?? (owed?.epoch === start.position?.epoch ? owed?.why : undefined));
+        (whyNotResume(start, table, server, slot) ??
+          (pending?.epoch === start.position?.epoch ? pending?.why : undefined));
       if (why) sink.warn(table.feed, `taking a new snapshot of ${table.schema}.${table.name}, because ${why}`);
-      if (start?.position && !why) outlets.push(place(table, BigInt(start.position.lsn), start.position.epoch));
+      if (start?.position && !why) destinations.push(place(table, BigInt(start.position.lsn), start.position.epoch));
       else unread.push({ table, epoch: start ? ((start.position ?? start.foreign).epoch ?? 0) + 1 : 0 });
     }
-    if (unread.length === 0) return { outlets, end: server.lsn, confirmed: slot?.confirmed ?? 0n };
+    if (unread.length === 0) return { destinations, end: server.lsn, confirmed: slot?.confirmed ?? 0n };
 
     sink.condition.isSnapshotting = true;
     const end = await inSnapshot(session, slot !== undefined, async (lsn) => {
       const commit = { lsn, time: Date.now() };
       for (const { table, epoch } of unread) {
-        const outlet = place(table, lsn, epoch);
-        await copyTable(session, table, commit, outlet.spool, outlet.eventOf);
-        outlets.push(outlet);
+        const destination = place(table, lsn, epoch);
+        await copyTable(session, table, commit, destination.spool, destination.eventOf);
+        destinations.push(destination);
       }
     });
-    // Asked for an earlier position than its own, a slot starts at its own without a word.
+    // Asked for an earlier position than its own, a slot silently starts at its own.
     const confirmed = (await usableSlot(session))?.confirmed;
-    if (confirmed === undefined || outlets.some(({ from }) => from < confirmed))
+    if (confirmed === undefined || destinations.some(({ from }) => from < confirmed))
       throw new TransientError('the replication slot was dropped or read by another during the snapshot');
-    return { outlets, end, confirmed };
+    return { destinations, end, confirmed };
   }
 
   #follow(
     session: Session,
-    sink: Sink<Position>,
-    outlets: readonly Placed[],
+    sink: EventSink<Position>,
+    destinations: readonly PositionedDestination[],
     end: bigint,
     confirmed: bigint,
   ): Promise<void> {
-    const starts = outlets.map(({ from }) => from).sort((a, b) => Number(a - b));
+    const starts = destinations.map(({ from }) => from).sort((a, b) => Number(a - b));
     const [start = 0n] = starts;
-    const level = starts.at(-1) ?? 0n;
-    const positions = new Map(outlets.map(({ table, position }) => [table.feed, position]));
+    const newest = starts.at(-1) ?? 0n;
+    const positions = new Map(destinations.map(({ table, position }) => [table.feed, position]));
     let hasCaughtUp = false;
     return follow(session, {
       start,
       sink,
-      writer: new ChangeWriter(outlets),
+      writer: new ChangeWriter(destinations),
       reached(lsn): void {
-        // Until the others have come level with a snapshot, the feeds together show no state that the database had.
-        if (lsn < level) return;
+        // Until every feed has reached the newest snapshot, the feeds are not consistent with each other.
+        if (lsn < newest) return;
         sink.condition.isSnapshotting = false;
         sink.mark((feed) => ({ ...(positions.get(feed) as Position), lsn: String(lsn) }));
         if (hasCaughtUp || lsn < end) return;
@@ -136,16 +137,20 @@ export class ReplicationReader implements Reader<Position> {
     });
   }
 
-  async #watchTables({ line }: Session, outlets: readonly Placed[], signal: AbortSignal): Promise<void> {
+  async #watchTables(
+    { line }: Session,
+    destinations: readonly PositionedDestination[],
+    signal: AbortSignal,
+  ): Promise<void> {
     while (!signal.aborted) {
       try {
-        await sleep(LOOK_AT_TABLES_EVERY_MS, undefined, { signal });
-        const feeds = outlets.map(({ table }) => table.feed);
+        await sleep(CHECK_TABLES_EVERY_MS, undefined, { signal });
+        const feeds = destinations.map(({ table }) => table.feed);
         const tables = await withSession(this.#server, { replicates: false, signal }, (session) =>
           describeTables(session, feeds),
         );
         for (const [index, table] of tables.entries()) {
-          const why = whyTableChanged((outlets[index] as Placed).position, table);
+          const why = whyTableChanged((destinations[index] as PositionedDestination).position, table);
           if (why) throw new SnapshotNeeded(table, why);
         }
       } catch (error) {

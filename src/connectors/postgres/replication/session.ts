@@ -20,14 +20,14 @@ export interface Session {
 export const quoted: (text: string) => string = pg.escapeLiteral;
 export const named: (identifier: string) => string = pg.escapeIdentifier;
 
-// The server prints values by these, in snapshots and in the stream. Row security would hide rows without a word.
+// The server prints values by these, in snapshots and in the stream. Row security would silently hide rows.
 const SETTINGS = `set timezone = 'UTC'; set datestyle = 'ISO'; set intervalstyle = 'iso_8601';
   set extra_float_digits = 3; set bytea_output = 'hex'; set row_security = off; set statement_timeout = 0;
   set idle_in_transaction_session_timeout = 0`;
 
 const OBJECT_IN_USE = '55006';
 
-/** Connects, runs `work`, and always hangs up. */
+/** Connects, runs `work`, and always disconnects. */
 export function withSession<T>(
   { connection, projectDir }: Server,
   options: { readonly replicates: boolean; readonly signal?: AbortSignal },

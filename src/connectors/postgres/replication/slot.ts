@@ -88,7 +88,7 @@ export async function inSnapshot(
   );
   const lsn = parseLsn(created?.consistent_point ?? '');
   await work(lsn).catch(async (error) => {
-    // A slot that nothing came of would only make the server keep its log.
+    // After a failed snapshot, the slot would only make the server keep its log.
     await session
       .rows('rollback')
       .then(() => session.rows(`DROP_REPLICATION_SLOT ${name}`))

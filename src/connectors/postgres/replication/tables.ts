@@ -68,7 +68,7 @@ function factsSql(table: string, publication: string): string {
     where c.oid = to_regclass(${quoted(table)})`;
 }
 
-/** Throws, with the statement that mends it, unless every change to the table will come. */
+/** Throws, with the statement that fixes it, unless every change to the table will come. */
 export async function describeTable(session: Session, feed: Feed): Promise<Table> {
   const { publication, username } = session.connection;
   const written = feed.source.document.table ?? '';
