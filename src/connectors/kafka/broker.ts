@@ -72,7 +72,7 @@ export class Broker {
       const done = (error: Error | null, answer?: Answer): void => {
         this.#waiting.delete(reject);
         this.#gathered = 0;
-        if (codeOf(error) === 'PLT_KFK_OUT_OF_BOUNDS')
+        if (codeOf(error).endsWith('OUT_OF_BOUNDS'))
           reject(new Error(`${this.peer} sent an unreadable answer: it is cut short`));
         else if (error) reject(error);
         else resolve(answer as Answer);
