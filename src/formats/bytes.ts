@@ -13,8 +13,9 @@ export function readBytes(path: string, start: number, length: number): Buffer {
   }
 }
 
-export function bytePieces(path: string, signal?: AbortSignal): AsyncIterable<Buffer> {
-  return createReadStream(path, { highWaterMark: PIECE_BYTES, signal });
+/** Opens the file only when it is read, so pieces that nobody asks for leave nothing open. */
+export async function* bytePieces(path: string, signal?: AbortSignal): AsyncIterable<Buffer> {
+  yield* createReadStream(path, { highWaterMark: PIECE_BYTES, signal });
 }
 
 export function startsWith(bytes: Buffer, hex: string): boolean {
