@@ -1,6 +1,6 @@
 -- The first event that is outranked by one which both happened and arrived before it. One log never has such a pair.
 -- An event that is sent again counts where it first came.
-with doubtful as (
+with suspect_keys as (
     select hash({{key}}) as _key_hash
     from {{events}} as events
     where _op <> 't'
@@ -11,7 +11,7 @@ with doubtful as (
 changes as (
     select {{key}}, _log_position, min(_row_id) as _row_id, min(_committed_at) as _committed_at, min(_source_file) as _source_file
     from {{events}} as events
-    where _op <> 't' and hash({{key}}) in (select _key_hash from doubtful)
+    where _op <> 't' and hash({{key}}) in (select _key_hash from suspect_keys)
     group by all
 ),
 

@@ -1,3 +1,7 @@
+{{!--
+The steps of standard. A run sets plain_sql on each column whose values in the new files are all written plainly, such as
+12.50 or 2025-01-31. It gives the same result as sql, without the parse functions, which are slow to plan.
+--}}
 with delivered as (
 {{#if fill_down}}
     -- An empty cell takes the value above it. A section line gives one; totals and notes neither take nor give.
@@ -54,7 +58,11 @@ completed as (
 trimmed as (
     select
 {{#each trimmed as |column|}}
+{{#if column.plain_sql}}
+        {{column.plain_sql}} as {{column.name}},
+{{else}}
         {{column.sql}} as {{column.name}},
+{{/if}}
 {{/each}}
 {{#if has_record_number}}
         cast(_record_number as bigint) as _record_number,
@@ -84,7 +92,11 @@ spelling as (
 typed as (
     select
 {{#each typed as |column|}}
+{{#if column.plain_sql}}
+        {{column.plain_sql}} as {{column.name}},
+{{else}}
         {{column.sql}} as {{column.name}},
+{{/if}}
 {{/each}}
 {{#each constants as |column|}}
         {{column.sql}} as {{column.name}},

@@ -40,8 +40,8 @@ export interface BronzeNode extends BaseNode {
   rawRecordsSql(): string;
 }
 
-/** A typed column whose spelling is decided for each file. */
-export interface SpelledColumn {
+/** A typed column whose number or date format is detected for each file. */
+export interface FormattedColumn {
   readonly name: string;
   readonly sourceColumn: string;
   /** The column of the `trimmed` step that holds its text. */
@@ -51,12 +51,13 @@ export interface SpelledColumn {
   readonly declared?: string;
 }
 
-/** When all of a column's values are written plainly, some calls in the SQL can give way to cheaper ones. */
-export interface Shortcut {
+export type SpelledColumn = FormattedColumn;
+
+/** A column that needs no `parse` function in files where all its values are written plainly. */
+export interface PlainCheck {
   readonly name: string;
   /** A condition on its untrimmed text. */
   readonly isPlain: string;
-  readonly replacements: Readonly<Record<string, string>>;
 }
 
 export interface StandardNode extends BaseNode {
@@ -64,8 +65,8 @@ export interface StandardNode extends BaseNode {
   readonly feed: Feed;
   readonly bronze: string;
   readonly sql: CompiledSql;
-  /** The opening CTEs of `sql`, for reading one step alone. */
-  readonly steps: string;
+  /** Gives `sql`, or only its opening CTEs, with the template's plain branch for the columns named in `plain`. */
+  render(macro: 'standard' | 'standard_steps', plain: readonly string[]): string;
   /** The step that has the source columns as they were delivered or transformed. */
   readonly untrimmedStep: string;
   /** A bad row can take others with it, so `sql` reads the slot of the last reject step. */
@@ -75,8 +76,8 @@ export interface StandardNode extends BaseNode {
   /** Its transform, rules or expressions look across rows, so it sees one delivery at a time. */
   readonly looksAcrossRows: boolean;
   readonly columns: readonly Column[];
-  readonly spelled: readonly SpelledColumn[];
-  readonly shortcuts: readonly Shortcut[];
+  readonly formatted: readonly FormattedColumn[];
+  readonly plainChecks: readonly PlainCheck[];
   /** A `reshaping` transform may join, group or multiply rows. */
   readonly transform?: { readonly sql: CompiledSql; readonly reshaping: boolean };
 }

@@ -5,6 +5,9 @@ import type { SourceLines } from './source-lines.js';
 
 export type { ExpectedColumns };
 
+/** Gives the SQL of a macro. */
+export type Render = (macro: string, values: object) => string;
+
 export interface ReadRequest {
   /** The bytes to read. Never changed. */
   readonly path: string;
@@ -27,6 +30,8 @@ export interface ReadRequest {
   readonly isMicroBatch?: boolean;
   /** Whether the engine could scan a file by itself. */
   readonly isRemote?: (path: string) => boolean;
+  /** Needed by a format whose SQL is in macros/formats/. */
+  readonly render?: Render;
   /** For files that the reading needs. The caller removes it. */
   readonly scratchDir: string;
   /** Free to use until the reader returns. */
@@ -66,7 +71,7 @@ export interface RemoteScan {
 /** How to read one file's records as text. */
 export interface Reading {
   /**
-   * The file's columns. A name that matches a known one, whatever its case or spaces, has the known spelling.
+   * The file's columns. A name that matches a known one, whatever its case or spaces, is written as the known one.
    * Names are unique without regard to case, and none is a column that bronze adds.
    */
   readonly columns: readonly string[];

@@ -3,10 +3,10 @@ import { isBuilt, type ModelNode, type Node, type NodeGraph, type StandardNode }
 import { wordsIn } from '../compile/sql-text.js';
 import { messageOf } from '../core/diagnostics.js';
 import type { Column } from '../core/session.js';
-import { type BreakingChange, breakingChanges, describeChange } from '../feeds/build/breaking-changes.js';
 import { Sandbox } from '../models/sandbox.js';
-import { findColumn } from '../nodes/column-diff.js';
+import { diffColumns, findColumn, widens } from '../nodes/column-diff.js';
 import { type Outcome, rebuildCommand } from '../nodes/results.js';
+import { parseColumnType } from '../project/column-type.js';
 import type { NodeRecord } from '../store/state/nodes.js';
 
 export interface ReviewFacts {
@@ -124,7 +124,7 @@ function harmTo(
   const siblings = compiled.project.feeds.filter(({ document }) => document === feed.document);
   for (const { column, to } of changes) {
     // In the line table, a column goes without the prefix that told it from the header's.
-    const name = [column, column.replace(/^line_/, '')].find((spelling) => words.has(spelling));
+    const name = [column, column.replace(/^line_/, '')].find((form) => words.has(form));
     const isStored = record?.accumulates && findColumn(record.columns ?? [], column);
     const staysInSilver = siblings.some(({ columns }) => columns.some(({ standardName }) => standardName === column));
     if (to && name) return `reads "${name}" as the type that it was`;
@@ -134,4 +134,40 @@ function harmTo(
     }
   }
   return undefined;
+}
+
+/** A column that a feed no longer gives, or gives in a type that may not hold its values. */
+interface BreakingChange {
+  readonly column: string;
+  readonly from: string;
+  /** Absent when the column is removed. */
+  readonly to?: string;
+}
+
+export function breakingChanges(node: StandardNode, before: readonly Column[]): BreakingChange[] {
+  const { removed, retyped } = diffColumns(before, node.columns);
+  return [
+    ...removed.map(({ name, type }) => ({ column: name, from: type })),
+    ...retyped
+      .filter(({ from, to }) => !isHarmless(from, to))
+      .map(({ name, from, to }) => ({ column: name, from, to })),
+  ];
+}
+
+function describeChange({ column, from, to }: BreakingChange): string {
+  const written = (type: string): string => type.replace('varchar', 'string');
+  return to ? `"${column}" changes from ${written(from)} to ${written(to)}` : `"${column}" is removed`;
+}
+
+/** More decimals at the same precision is how a contract is mended. A value too large for that is quarantined. */
+function isHarmless(from: string, to: string): boolean {
+  if (widens(from.toUpperCase(), to.toUpperCase())) return true;
+  const [before, after] = [parseColumnType(from), parseColumnType(to)];
+  if (before?.scale === undefined || after?.kind !== 'decimal' || (after.scale ?? 0) < before.scale) return false;
+  return precisionOf(to) >= precisionOf(from);
+}
+
+// A bigint counts as 18 digits, which is as many as it can always hold.
+function precisionOf(type: string): number {
+  return Number(/\((\d+),/.exec(type)?.[1] ?? (type === 'integer' ? 9 : 18));
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { breakingChanges } from '../../src/feeds/build/breaking-changes.js';
+import { breakingChanges } from '../../src/runner/contract-review.js';
 import { dryRun } from '../../src/runner/dry-run.js';
 import { lines, map, messages, money, statuses, TestProject } from '../support/project.js';
 

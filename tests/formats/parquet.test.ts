@@ -1,13 +1,14 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { folder, read, session } from './read.js';
+import { inFolder, read, session } from './read.js';
 
-async function parquet(query) {
-  const path = join(folder, 'written.parquet');
-  await session.run(`copy (${query}) to '${path}'`);
-  return readFile(path);
-}
+const parquet = (query) =>
+  inFolder(async (folder) => {
+    const path = join(folder, 'written.parquet');
+    await session.run(`copy (${query}) to '${path}'`);
+    return readFile(path);
+  });
 
 test.each([
   ['1234567890123456789.10::decimal(38,2)', '1234567890123456789.10'],

@@ -1,26 +1,33 @@
-import { readFileSync } from 'node:fs';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
+import { builtInParseFunctions } from '../../src/compile/parse-functions.js';
+import { renderBuiltIn } from '../../src/feeds/macros.js';
 import { readDelivery } from '../../src/formats/read.js';
 import { readingSchema } from '../../src/formats/registry.js';
 import { Database } from '../../src/store/duckdb/session.js';
 
-const database = await Database.open();
-export const session = await database.session();
-export const folder = await mkdtemp(join(tmpdir(), 'bluebill-formats-'));
-afterAll(async () => {
-  database.close();
-  await rm(folder, { recursive: true, force: true });
-});
+// One database in memory serves every test file of a process, and ends with it.
+export const session = await (await Database.open()).session();
+await session.run(builtInParseFunctions());
+
+/** Gives `work` a folder, which is removed afterwards. */
+export async function inFolder(work) {
+  const folder = mkdtempSync(join(tmpdir(), 'bluebill-formats-'));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
 
 export const lines = (...all) => `${all.join('\n')}\n`;
 
-let files = 0;
-
 /** Reads a file as the engine does: provisionally first, then thoroughly if that did not stand. */
-export async function read(
+export const read = (content, options = {}) => inFolder((folder) => readIn(folder, content, options));
+
+async function readIn(
+  folder,
   content,
   {
     required = [],
@@ -31,10 +38,10 @@ export async function read(
     thorough = false,
     name = 'a',
     ...settings
-  } = {},
+  },
 ) {
-  const path = join(folder, `${files++}-${name}`);
-  await writeFile(path, content);
+  const path = join(folder, `0-${name}`);
+  writeFileSync(path, content);
   const warnings = [];
   const request = {
     path,
@@ -45,6 +52,7 @@ export async function read(
     ...own,
     scratchDir: join(folder, 'scratch'),
     session,
+    render: renderBuiltIn,
   };
   const reading = await readDelivery({ ...request, thorough });
   if (!reading.isProvisional) return result(reading, await session.text(reading.sql), false, warnings);

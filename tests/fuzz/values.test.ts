@@ -1,24 +1,22 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import fc from 'fast-check';
-import Handlebars from 'handlebars';
 import { describe, expect, it } from 'vitest';
-import { folder, session } from '../formats/read.js';
+import { inFolder, session } from '../formats/read.js';
 import { capped, seeded, soup } from './cap.js';
-
-const functions = readFileSync(new URL('../../macros/duckdb/parse_functions.sql', import.meta.url), 'utf8');
-await session.run(Handlebars.compile(functions)({}));
 
 const draw = <T>(cases: number, inputs: fc.Arbitrary<T>) => fc.sample(inputs, { ...seeded(cases), unbiased: true });
 
 /** What the expressions over `v` make of each text. An error in any would refuse a whole file. */
 function parsed(texts: string[], ...expressions: string[]) {
-  writeFileSync(`${folder}/texts.json`, JSON.stringify(texts.map((text) => ({ text }))));
-  const source = `select parse.text(text) as v from read_json('${folder}/texts.json', columns = {text: 'varchar'})`;
-  const list = expressions.map((expression) => `cast(${expression} as varchar)`);
-  return capped(
-    texts[0],
-    async () => (await session.text(`with one as materialized (${source}) select ${list} from one`)).rows,
-  );
+  return inFolder((folder) => {
+    writeFileSync(`${folder}/texts.json`, JSON.stringify(texts.map((text) => ({ text }))));
+    const source = `select parse.text(text) as v from read_json('${folder}/texts.json', columns = {text: 'varchar'})`;
+    const list = expressions.map((expression) => `cast(${expression} as varchar)`);
+    return capped(
+      texts[0],
+      async () => (await session.text(`with one as materialized (${source}) select ${list} from one`)).rows,
+    );
+  });
 }
 
 describe('numbers', () => {
@@ -106,7 +104,7 @@ describe('dates', () => {
     zone: fc.constantFrom(...Object.keys(ZONES)),
   });
 
-  it('in any spelling give their instant, and one that does not exist gives none', async () => {
+  it('in any format give their instant, and one that does not exist gives none', async () => {
     const moments = draw(3000, moment);
     const texts = moments.map((one) => one.day(one) + one.time(one) + one.zone);
     const rows = await parsed(texts, "parse.as_timestamp(v, 'mdy')", "parse.as_date(v, 'mdy')");

@@ -1,13 +1,15 @@
 import type { StandardNode } from '../../compile/nodes.js';
 import { plural } from '../../core/diagnostics.js';
-import { literal, literals } from '../../core/sql.js';
+import { identifier, subquery } from '../../core/sql.js';
 import { type Delivery, isMicroBatch } from '../../store/state/deliveries.js';
 import { isRefused, type Loaded, type Read, type Refused } from '../../store/state/outcomes.js';
+import { sourceColumns } from '../compile/bronze.js';
+import { isNoRecord } from '../compile/whole-documents.js';
 import { originalName, originalNameSql } from '../ingest/copy-name.js';
 import { fileDate } from '../ingest/file-date.js';
+import { render } from '../macros.js';
 import type { LayerContext } from './layer.js';
 import type { Ranks } from './ranks.js';
-import { RowComparison, type SharedStart } from './row-comparison.js';
 
 const TO_LOAD_COPIES = 'To load such files, set cdc.on_duplicate_file to add';
 
@@ -17,6 +19,18 @@ interface Earlier extends Pick<Delivery, 'id' | 'file' | 'sha256'> {
   /** Those that it did not add, since another delivery had. */
   readonly repeated: number;
   readonly columns: readonly string[];
+}
+
+/** How many rows a new delivery shares with the earlier one of this id. */
+interface Shared {
+  readonly id: number;
+  readonly rows: number;
+}
+
+/** Rows with which both files start, and whether those are all the records of either. */
+interface SharedStart extends Shared {
+  readonly has_all_earlier: boolean;
+  readonly has_all_later: boolean;
 }
 
 type Judged = (Read | Refused) & { readonly warning?: string };
@@ -37,14 +51,14 @@ export class AppendedFiles {
   static async load(node: StandardNode, reads: readonly Read[], context: LayerContext): Promise<AppendedFiles> {
     const files = new AppendedFiles(node, context);
     if (context.rebuild || reads.length === 0) return files;
-    const loaded = await context.session.rows<Earlier>(`
-      select id, file, sha256, rows_read as rows, coalesce(rows_repeated, 0) as repeated, reads.columns
-      from ledger.loads join ledger.reads using (delivery_id) join ledger.deliveries on id = delivery_id
-      where loads.feed = ${literal(node.feed.name)} and rows_loaded is not null
-        and (${originalNameSql('file')} in (${literals(reads.map(({ delivery }) => originalName(delivery.file)))})
-          or sha256 in (${literals(reads.map(({ delivery }) => delivery.sha256))}))
-        and id not in (select completes from ledger.deliveries where completes is not null)
-      order by id`);
+    const loaded = await context.session.rows<Earlier>(
+      render(context, 'feed_standard_similar_files', {
+        feed: node.feed.name,
+        original_name: originalNameSql('file'),
+        names: reads.map(({ delivery }) => originalName(delivery.file)),
+        hashes: reads.map(({ delivery }) => delivery.sha256),
+      }),
+    );
     for (const earlier of loaded) files.#add(earlier);
     return files;
   }
@@ -78,7 +92,7 @@ export class AppendedFiles {
     const { on_duplicate_file } = this.node.feed.contract.cdc;
     if (isRefused(judged) || judged.rows === 0 || on_duplicate_file === 'add' || isMicroBatch(delivery)) return judged;
     const twin = this.#twinsOf(delivery).find((other) => keepsItsRows(other, judged));
-    // An upgrade moves no number.
+    // What an earlier release stored is not compared with its copies, so that an upgrade changes no figure.
     if (!twin) return delivery.ranked_by ? this.#compareWithCopies(read, judged) : judged;
     const copy = `${delivery.file} is a copy of ${twin.file}`;
     if (!delivery.ranked_by)
@@ -116,7 +130,7 @@ export class AppendedFiles {
 
   /** Nothing but its content tells whether a file that comes again has grown or was rewritten. */
   async #compare(read: Read, earlier: Earlier): Promise<Read | Refused> {
-    const [start] = await this.#comparison(read, [earlier]).starts();
+    const [start] = await this.#compareRows<SharedStart>('feed_standard_shared_start', read, [earlier]);
     if (!start) return read;
     if (start.has_all_earlier) return withoutStart(read, start);
     const choice = this.node.feed.contract.cdc.on_changed_file;
@@ -135,9 +149,9 @@ export class AppendedFiles {
       (other) => other.file !== file && other.rows > 0 && keepsItsRows(other, judged),
     );
     if (others.length === 0) return judged;
-    const comparison = this.#comparison(read, others);
     const nameOf = (id: number): string | undefined => others.find((other) => other.id === id)?.file;
-    const start = (await comparison.starts()).find(
+    const starts = await this.#compareRows<SharedStart>('feed_standard_shared_start', read, others);
+    const start = starts.find(
       ({ rows, has_all_earlier, has_all_later }) => rows > 0 && (has_all_earlier || has_all_later),
     );
     if (start) {
@@ -147,15 +161,39 @@ export class AppendedFiles {
       const warning = `${file} starts with ${plural(start.rows, 'row')} of ${nameOf(start.id)}, so it adds ${effect}. ${TO_LOAD_COPIES}`;
       return { ...judged, rows, repeated, warning };
     }
-    const overlap = await comparison.overlap();
+    const [overlap] = await this.#compareRows<Shared>('feed_warning_overlap', read, others);
     if (!overlap) return judged;
     const warning = `${file} repeats ${plural(overlap.rows, 'row')} of ${nameOf(overlap.id)} among others, and mode append counts both. If the files overlap, use mode latest with a key`;
     return { ...judged, warning };
   }
 
-  #comparison({ delivery, columns }: Read, others: readonly Earlier[]): RowComparison {
-    return new RowComparison(this.node, this.context, { id: delivery.id, columns }, others);
+  /** Compares rows in bronze, and not bytes, so that it works for compressed files, workbooks and reordered columns. */
+  async #compareRows<Row>(macro: string, read: Read, others: readonly Earlier[]): Promise<Row[]> {
+    const columns = comparedColumns(this.node, read, others);
+    const tests = columns.map((name) => `coalesce(earlier.${name}, '') = coalesce(later.${name}, '')`);
+    const sql = render(this.context, macro, {
+      earlier: await this.#sideOf(others.map(({ id }) => id)),
+      later: await this.#sideOf([read.delivery.id]),
+      columns,
+      is_alike: tests.join(' and ') || 'false',
+      is_no_record: isNoRecord('_malformed'),
+    });
+    return this.context.session.rows(sql);
   }
+
+  async #sideOf(ids: readonly number[]): Promise<object> {
+    const { store, session } = this.context;
+    const rows = await store.tables.rowsOfDeliveries(session, this.node.bronze, Math.min(...ids), Math.max(...ids));
+    return { ids, rows: rows ? subquery(rows) : '' };
+  }
+}
+
+/** A column that only some of the files have counts if the contract maps it, since its values would otherwise be lost. */
+function comparedColumns({ feed }: StandardNode, later: Read, earlier: readonly Earlier[]): string[] {
+  const present = earlier.map(({ columns }) => new Set(columns.map((name) => name.toLowerCase())));
+  const shared = later.columns.filter((name) => present.every((own) => own.has(name.toLowerCase())));
+  const names = [...shared, ...sourceColumns(feed, { optional: true })];
+  return [...new Map(names.map((name) => [name.toLowerCase(), identifier(name)])).values()];
 }
 
 function withoutStart(read: Read, start: SharedStart): Read {

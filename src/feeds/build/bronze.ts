@@ -3,10 +3,10 @@ import type { BronzeNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
 import { RECORDS } from '../../compile/slots.js';
 import { checksum } from '../../core/checksum.js';
-import { groupBy, sum } from '../../core/collections.js';
+import { groupBy, type NonEmpty, sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import { SqlError } from '../../core/session.js';
-import { subquery } from '../../core/sql.js';
+import { literal, subquery } from '../../core/sql.js';
 import type { Outcome } from '../../nodes/results.js';
 import { bronzeFolder, dayFolder } from '../../store/layout.js';
 import { type Delivery, deliveriesAfter, isMicroBatch, processingDate } from '../../store/state/deliveries.js';
@@ -20,10 +20,9 @@ import {
 } from '../../store/state/outcomes.js';
 import { bronzeColumns } from '../compile/bronze.js';
 import { isExpired, pinBronze } from '../expired.js';
+import { render } from '../macros.js';
 import { commitLayer, inHalves, type LayerContext, newRefusals, rowsInBatch } from './layer.js';
-import { newColumnsMessage, prepareFile, unknownColumns, unreadable } from './read-file.js';
-import type { Readable } from './records-sql.js';
-import { recordsSql } from './records-sql.js';
+import { newColumnsMessage, prepareFile, type Readable, unknownColumns, unreadable } from './read-file.js';
 import { PendingLines } from './source-lines.js';
 
 // Small files share a statement and a Parquet file. A large one goes alone, which lets DuckDB read it in parallel.
@@ -188,4 +187,64 @@ function isLarge({ bytes }: Delivery): boolean {
 
 function isMiscounted({ delivery, reading }: Readable, counts: ReadonlyMap<number, number>): boolean {
   return reading.provisionalRows !== undefined && reading.provisionalRows !== (counts.get(delivery.id) ?? 0);
+}
+
+/** One query over the files that can be read together. With several, each row has the `_file_index` of its own. */
+interface Scan {
+  readonly files: NonEmpty<Readable>;
+  readonly sql: string;
+  readonly rowNumber: string;
+  /** Its helper columns. */
+  readonly dropped: readonly string[];
+}
+
+/** The records of files that landed on one day and have the same columns, with where each came from. */
+async function recordsSql(files: readonly Readable[], alone: boolean, context: LayerContext): Promise<string> {
+  const { store, session } = context;
+  const selects: string[] = [];
+  const local = groupBy(
+    files.filter(({ reading }) => !reading.remote),
+    ({ delivery, reading }) => reading.shared?.key ?? delivery.id,
+  );
+  const localSelects = Array.from(local.values(), (alike) => withOrigin(localScan(alike, alone), context));
+  if (localSelects.length > 0) selects.push(await store.raw.handOver(session, localSelects.join('\nunion all\n')));
+  const remotes = files.flatMap((file) => (file.reading.remote ? { ...file, ...file.reading.remote } : []));
+  for (const alike of groupBy(remotes, ({ key }) => key).values()) {
+    const [first, ...rest] = alike;
+    const sql = first.sql(await store.raw.scan(session, [first.file, ...rest.map(({ file }) => file)]));
+    const scan = { files: alike, sql, rowNumber: '_source_row', dropped: ['_file_index', '_source_row'] };
+    selects.push(withOrigin(scan, context));
+  }
+  return selects.join('\nunion all\n');
+}
+
+/** Numbering rows would hold DuckDB to one thread, so a file that is written `alone` takes its numbers from Parquet. */
+function localScan(files: NonEmpty<Readable>, alone: boolean): Scan {
+  const { reading } = files[0];
+  const shared = files.length > 1 && reading.shared?.sql(files.flatMap((file) => file.reading.shared?.file ?? []));
+  const counts = files.map((file) => file.reading.provisionalRows ?? 0);
+  const rowsBefore = perFile(counts.map((_, index) => sum(counts.slice(0, index))));
+  return {
+    files,
+    sql: shared || reading.sql,
+    rowNumber: alone ? 'cast(null as bigint)' : `row_number() over () - ${rowsBefore}`,
+    dropped: shared ? ['_file_index'] : [],
+  };
+}
+
+function withOrigin({ files, sql, rowNumber, dropped }: Scan, context: LayerContext): string {
+  return render(context, 'feed_bronze_records', {
+    rows: subquery(sql),
+    dropped,
+    delivery_id: perFile(files.map(({ delivery }) => delivery.id)),
+    file: perFile(files.map(({ delivery }) => literal(delivery.file))),
+    row_number: rowNumber,
+    file_date: perFile(files.map(({ fileDate }) => literal(fileDate))),
+    processing_date: processingDate(files[0].delivery),
+  });
+}
+
+/** An expression that gives each row of a scan the value for its file. */
+function perFile(values: readonly (string | number)[]): string {
+  return values.length > 1 ? `[${values.join(', ')}][_file_index + 1]` : String(values[0]);
 }

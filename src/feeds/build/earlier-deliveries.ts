@@ -1,9 +1,10 @@
 import type { StandardNode } from '../../compile/nodes.js';
 import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
+import { render } from '../macros.js';
 import type { LayerContext } from './layer.js';
 import type { Ranks } from './ranks.js';
-import { topicOf } from './spelling.js';
+import { topicOf } from './value-formats.js';
 
 /**
  * What a feed's deliveries mean for those that rank after them: the number and date formats that they showed, and the
@@ -24,15 +25,14 @@ export class EarlierDeliveries {
     readonly ranks: Ranks,
   ) {}
 
-  static async load(node: StandardNode, ranks: Ranks, { session, rebuild }: LayerContext): Promise<EarlierDeliveries> {
+  static async load(node: StandardNode, ranks: Ranks, context: LayerContext): Promise<EarlierDeliveries> {
+    const { session, rebuild } = context;
     const earlier = new EarlierDeliveries(node, ranks);
     if (rebuild) return earlier;
     const own = `where feed = ${literal(node.feed.name)}`;
-    const shown = await session.rows<{ format: string; id: number }>(`
-      select format, arg_min(delivery_id, coalesce(delivery_rank, delivery_id)) as id
-      from (select delivery_id, unnest(formats_shown) as format from ledger.loads ${own})
-      left join ledger.delivery_ranks using (delivery_id)
-      group by format`);
+    const shown = await session.rows<{ format: string; id: number }>(
+      render(context, 'feed_standard_first_formats', { feed: node.feed.name }),
+    );
     for (const { format, id } of shown) earlier.#firstShown.set(format, ranks.of(id));
     const holders = node.rejectSteps.includes('held')
       ? await session.rows<{ id: number }>(`select distinct delivery_id as id from ledger.held_versions ${own}`)
@@ -91,10 +91,10 @@ export class EarlierDeliveries {
     const lowest = late.reduce((least, id) => Math.min(least, ranks.of(id)), top);
     const after = loads.filter(({ id }) => ranks.of(id) > lowest);
 
-    const news = late.flatMap(
+    const newFormats = late.flatMap(
       (id) => this.formatsShown.get(id)?.filter((format) => !this.formatsBefore(id).includes(format)) ?? [],
     );
-    const bears = (format: string): boolean => {
+    const affectsLater = (format: string): boolean => {
       const topic = topicOf(format);
       // A point is what a file that shows nothing was read with, unless some file has shown a comma.
       const isDefault = format === `${topic}=.` && !this.#firstShown.has(`${topic}=,`);
@@ -102,7 +102,7 @@ export class EarlierDeliveries {
         ({ formats, is_refused }) => is_refused || !(isDefault || formats?.some((own) => topicOf(own) === topic)),
       );
     };
-    if (news.some(bears)) return true;
+    if (newFormats.some(affectsLater)) return true;
     // A part of a version that a late delivery leaves in quarantine may have been loaded as the whole.
     for (const table of this.#heldNow)
       if (await session.count(`select count(*) from ${table} where _delivery_id in (${late})`)) return true;

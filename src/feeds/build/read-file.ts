@@ -1,25 +1,34 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { BronzeNode } from '../../compile/nodes.js';
-import { messageOf } from '../../core/diagnostics.js';
+import { ConfigError, messageOf } from '../../core/diagnostics.js';
+import { literal, subquery } from '../../core/sql.js';
 import { readDelivery } from '../../formats/read.js';
-import { Refusal } from '../../formats/reading.js';
+import { type Reading, Refusal } from '../../formats/reading.js';
 import type { NodeContext } from '../../nodes/context.js';
-import { NodeFailure } from '../../nodes/results.js';
+import { NodeFailure, rebuildCommand } from '../../nodes/results.js';
 import { readingSettings } from '../../project/document-schema.js';
+import type { Feed } from '../../project/feeds.js';
 import { isWrittenSince } from '../../store/checksums.js';
 import { isMachineFault } from '../../store/faults.js';
 import { type Delivery, isMicroBatch, LOST } from '../../store/state/deliveries.js';
-import { fileStatuses, type Refused } from '../../store/state/outcomes.js';
+import { fileStatuses, isRefused, type Refused } from '../../store/state/outcomes.js';
 import { expectedColumns } from '../compile/bronze.js';
 import { isExport } from '../compile/expected-columns.js';
 import { hasLinesInTable } from '../compile/whole-documents.js';
 import { isExpired, readExpired } from '../expired.js';
 import { fileDate } from '../ingest/file-date.js';
-import { contentOf, isInPlace } from '../ingest/in-place.js';
+import { contentOf, findInPlace, isInPlace } from '../ingest/in-place.js';
 import { lossMark } from '../ingest/origin.js';
-import { prepareInPlace } from './in-place.js';
-import type { Readable } from './records-sql.js';
+import { render } from '../macros.js';
+
+/** A delivery with a way to read it. */
+export interface Readable {
+  readonly delivery: Delivery;
+  readonly reading: Reading;
+  readonly fileDate?: string;
+  readonly warnings?: readonly string[];
+}
 
 export async function prepareFile(
   node: BronzeNode,
@@ -55,8 +64,9 @@ async function prepareAt(
   node: BronzeNode,
   delivery: Delivery,
   options: { thorough: boolean; scratchDir: string },
-  { store, session, signal }: NodeContext,
+  context: NodeContext,
 ): Promise<Readable | Refused> {
+  const { store, session, signal } = context;
   const { document } = node.feed.source;
   const date = document.file_date && fileDate(delivery.file, document.file_date);
   if (document.file_date && !date) {
@@ -81,6 +91,7 @@ async function prepareAt(
       thorough: options.thorough,
       isMicroBatch: isMicroBatch(delivery),
       isRemote: store.raw.canScan,
+      render: (macro, values) => render(context, macro, values),
       scratchDir: options.scratchDir,
       session,
       signal,
@@ -91,6 +102,8 @@ async function prepareAt(
       : { delivery, reading, fileDate: date, warnings };
   } catch (error) {
     if (error instanceof Refusal) return { delivery, refusal: error.message };
+    // A mistake in a project's macro is no fault of the file.
+    if (error instanceof ConfigError) throw error;
     signal?.throwIfAborted();
     return unreadable(delivery, error);
   }
@@ -111,4 +124,56 @@ export function unknownColumns({ knownColumns }: BronzeNode, columns: readonly s
 export function newColumnsMessage(columns: readonly string[]): string {
   const names = columns.map((name) => `"${name}"`).join(', ');
   return `the contract does not know ${names}. Map ${columns.length > 1 ? 'them' : 'it'}, or add to schema.ignore_columns.`;
+}
+
+/** Prepares a delivery whose bytes stayed at the source, if they are still the bytes that were delivered. */
+async function prepareInPlace(
+  feed: Feed,
+  delivery: Delivery,
+  context: NodeContext,
+  prepare: (delivery: Delivery, file: string) => Promise<Readable | Refused>,
+): Promise<Readable | Refused> {
+  const { store, session, signal } = context;
+  const noteOf = ({ raw_path }: Delivery): string => path.join(store.dataDir, raw_path);
+  if (!fs.existsSync(noteOf(delivery))) {
+    return { delivery, refusal: 'it was read in place, and its note in raw has been removed.' };
+  }
+  const found = await findInPlace(noteOf(delivery), delivery, feed.inPlaceFolder, signal);
+  if (found.state === 'intact') return prepare(delivery, found.path);
+
+  const successor = await replacementOf(feed, delivery, context);
+  const current = successor && fs.existsSync(noteOf(successor)) ? successor : undefined;
+  const file = current && (await findInPlace(noteOf(current), current, feed.inPlaceFolder, signal));
+  const prepared = current && file?.state === 'intact' ? await prepare(current, file.path) : undefined;
+  if (prepared && !isRefused(prepared)) {
+    // Its rows would give way to those of the later delivery in any case.
+    return {
+      ...prepared,
+      delivery,
+      reading: {
+        ...prepared.reading,
+        sql: `from ${subquery(prepared.reading.sql)} limit 0`,
+        shared: undefined,
+        remote: undefined,
+      },
+    };
+  }
+
+  const [before] = await fileStatuses(session, `delivery_id = ${delivery.id}`);
+  if (before?.message) return { delivery, refusal: before.message };
+  throw new NodeFailure(
+    `${found.path} is read in place, and ${found.state === 'gone' ? 'is gone' : 'has changed'} since it was delivered, so the feed keeps the rows it had.\n` +
+      `Put the file back as it was. To give up its rows, remove ${noteOf(delivery)} and run: ${rebuildCommand(`bronze.${feed.name}`)}`,
+  );
+}
+
+/** The last delivery of the same name, in a feed where that takes the place of those before it. */
+async function replacementOf(feed: Feed, delivery: Delivery, { session }: NodeContext): Promise<Delivery | undefined> {
+  const { mode, on_changed_file } = feed.contract.cdc;
+  if (mode !== 'latest_file' && on_changed_file !== 'replace') return undefined;
+  const [last] = await session.rows<Delivery>(`
+    from ledger.deliveries
+    where feed = ${literal(feed.name)} and file = ${literal(delivery.file)} and id > ${delivery.id}
+    order by id desc limit 1`);
+  return last;
 }

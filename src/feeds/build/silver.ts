@@ -2,15 +2,15 @@ import type { SilverNode } from '../../compile/nodes.js';
 import { resolveSql, type Substitutes } from '../../compile/resolve.js';
 import { plural } from '../../core/diagnostics.js';
 import { TO_STORE } from '../../core/session.js';
-import { identifiers, literal, relation, subquery } from '../../core/sql.js';
-import type { Outcome } from '../../nodes/results.js';
+import { identifier, identifiers, literal, relation, subquery } from '../../core/sql.js';
+import { NodeFailure, type Outcome } from '../../nodes/results.js';
 import { locatingErrors } from '../../nodes/sql-errors.js';
 import { type Feed, namePart } from '../../project/feeds.js';
 import { dayFolder, lakeFolder } from '../../store/layout.js';
 import type { PartitionValues, Placement } from '../../store/table-writer.js';
 import { hasEvents } from '../compile/change-events.js';
+import { sourceTypeOf } from '../ingest/source.js';
 import { commitLayer, type LayerContext } from './layer.js';
-import { expectOneLog } from './log-restart.js';
 
 // Silver is a pure function of standard, key by key. An incremental run applies the same SQL to all versions of just
 // the keys that have new rows, so it cannot differ from a full refresh, and deletes need no memory of their own.
@@ -118,4 +118,27 @@ async function changedInputs(node: SilverNode, changed: string, { session }: Lay
       : `(from ${relation(table)} where false)`;
   }
   return substitutes;
+}
+
+/** After a failover or a restore a log may start lower, and silver would take each later change for an old one. */
+async function expectOneLog(node: SilverNode, inputs: Substitutes, { session, compiled }: LayerContext): Promise<void> {
+  // Bluebill's own replication knows its server, and numbers the logs itself.
+  const isReplicated = ({ source }: Feed): boolean =>
+    sourceTypeOf(compiled.project.target.connections.get(source.connection.connection_ref))?.stream?.ownsLog ?? false;
+  for (const feed of node.part === 'header' ? node.feeds : []) {
+    const known = feed.contract.cdc.log_restarts;
+    if (!hasEvents(feed) || known === 'none' || isReplicated(feed)) continue;
+    const table = `standard.${feed.name}`;
+    const { text } = compiled.renderer.macro('silver_log_restart', {
+      key: node.key.map(identifier),
+      events: inputs[table] ?? relation(table),
+    });
+    const [found] = await session.rows<{ restart: number; file: string }>(text);
+    if (!found) continue;
+    const times = [...known, new Date(found.restart).toISOString()].map((time) => `"${time}"`);
+    throw new NodeFailure(
+      `${found.file} has newer changes at a lower log position than those before it, as after a failover or a restore, so ${node.name} keeps its rows.\n` +
+        `To apply them, set cdc.log_restarts: [${times.join(', ')}] in ${feed.inContract().file}. If the log did not start again, set it to none.`,
+    );
+  }
 }

@@ -1,14 +1,42 @@
 import type { StandardNode } from '../../compile/nodes.js';
 import { SqlError } from '../../core/session.js';
+import { literal } from '../../core/sql.js';
 import { NodeFailure, rebuildCommand } from '../../nodes/results.js';
 import { dayFolder, standardFolder } from '../../store/layout.js';
 import { processingDate } from '../../store/state/deliveries.js';
-import { isRefused, type Read, type Refused } from '../../store/state/outcomes.js';
+import { isRefused, type Loaded, type Read, type Refused } from '../../store/state/outcomes.js';
+import { withSourceLines } from '../../store/state/source-lines.js';
 import type { Batch } from '../../store/table-writer.js';
-import { decideSpelling } from './decide-spelling.js';
+import { detectFormats } from './detect-formats.js';
 import { inHalves, rowsByDelivery, rowsInBatch } from './layer.js';
-import { account, refusalsAmong, type StandardBatch } from './standard-account.js';
-import { type Spelt, type StandardContext, StandardSteps } from './standard-steps.js';
+import { LEFT_OUT, refusalsAmong, stageQuarantine } from './quarantine.js';
+import { type ReadWithFormats, type StandardContext, StandardSteps } from './standard-steps.js';
+import { loadedRowWarnings, rejectWarnings } from './warnings.js';
+
+/** What came of some deliveries, ready to commit. */
+export interface StandardBatch {
+  readonly outcomes: readonly (Loaded | Refused)[];
+  readonly written?: Batch;
+  /** A from-item of rows for `ledger.rejects`. */
+  readonly quarantine?: string;
+  /** Of the quarantined rows, those that a transform left out on purpose. */
+  readonly leftOut?: number;
+  /** Of the quarantined rows, the notes and the totals that agree. */
+  readonly setAside?: number;
+  readonly warnings?: readonly string[];
+}
+
+/** One pass of standard's SQL over some deliveries. */
+interface Pass {
+  readonly reads: readonly ReadWithFormats[];
+  readonly batch: Batch;
+  /** The number of records that were written, by delivery. */
+  readonly loaded: ReadonlyMap<number, number>;
+  /** The table of rejected rows. Absent when every record was written. */
+  readonly rejected?: string;
+  /** The bronze rows that were not written. */
+  readonly unwritten: string;
+}
 
 /** Types and checks deliveries of the same columns, in rank order. A value that fails the SQL refuses only its file. */
 export async function loadBatch(
@@ -27,17 +55,17 @@ export async function loadBatch(
         `${node.bronze} lacks rows that the state database names; run: ${rebuildCommand(node.bronze)}`,
       );
     }
-    const unspelt = new StandardSteps(
+    const undetected = new StandardSteps(
       node,
       context,
       bronzeRows,
       reads.map((read) => ({ ...read, spelling: {} })),
     );
-    const { judged, plain, warnings } = await decideSpelling(node, reads, unspelt, context);
-    const stepsFor = (some: readonly Spelt[]): StandardSteps =>
+    const { judged, plain, warnings } = await detectFormats(node, reads, undetected, context);
+    const stepsFor = (some: readonly ReadWithFormats[]): StandardSteps =>
       new StandardSteps(node, context, bronzeRows, some, plain);
-    const spelt = judged.filter((read): read is Spelt => !isRefused(read));
-    return [{ outcomes: judged.filter(isRefused), warnings }, ...(await loadSpelt(node, spelt, stepsFor, context))];
+    const readable = judged.filter((read): read is ReadWithFormats => !isRefused(read));
+    return [{ outcomes: judged.filter(isRefused), warnings }, ...(await loadRows(node, readable, stepsFor, context))];
   } catch (error) {
     if (!(error instanceof SqlError) || error.kind === 'system') throw error;
     if (error.kind === 'query') throw new NodeFailure(`${node.file}  ${error.message}`);
@@ -56,10 +84,10 @@ function idRange(reads: readonly Read[]): [number, number] {
  * Where each row stands alone, the good rows are written in one pass, and only those that are then missing are looked
  * at again. Where a bad row can take others with it, the rejects have to be known first.
  */
-async function loadSpelt(
+async function loadRows(
   node: StandardNode,
-  reads: readonly Spelt[],
-  stepsFor: (reads: readonly Spelt[]) => StandardSteps,
+  reads: readonly ReadWithFormats[],
+  stepsFor: (reads: readonly ReadWithFormats[]) => StandardSteps,
   context: StandardContext,
 ): Promise<StandardBatch[]> {
   if (reads.length === 0) return [];
@@ -76,9 +104,10 @@ async function loadSpelt(
       await steps.keepUnwritten(batch);
       rejected ??= await steps.stageRejected();
     }
-    const work = { reads, batch, loaded, rejected, unwritten: steps.bronze };
-    refused = await refusalsAmong(node, work, session);
-    if (!refused.some(({ delivery }) => loaded.has(delivery.id))) return [await account(node, work, refused, session)];
+    const pass = { reads, batch, loaded, rejected, unwritten: steps.bronze };
+    refused = rejected === undefined ? [] : await refusalsAmong(node, reads, rejected, context);
+    if (!refused.some(({ delivery }) => loaded.has(delivery.id)))
+      return [await finishBatch(node, pass, refused, context)];
   } catch (error) {
     batch.discard();
     throw error;
@@ -86,7 +115,7 @@ async function loadSpelt(
   // A rule has failed a whole file, and some of its rows are among those written.
   batch.discard();
   const rest = reads.filter(({ delivery }) => !refused.some((other) => other.delivery === delivery));
-  return [{ outcomes: refused }, ...(await loadSpelt(node, rest, stepsFor, context))];
+  return [{ outcomes: refused }, ...(await loadRows(node, rest, stepsFor, context))];
 }
 
 function write(
@@ -101,4 +130,43 @@ function write(
     partitionBy: otherDays.length > 0 ? ['_processing_date'] : [],
     deliveries: idRange(reads),
   });
+}
+
+/** Checks that every row that was read is either written or quarantined, and gathers the latter. */
+async function finishBatch(
+  node: StandardNode,
+  pass: Pass,
+  refused: readonly Refused[],
+  context: StandardContext,
+): Promise<StandardBatch> {
+  const { session } = context;
+  const { batch, rejected, unwritten } = pass;
+  const rejects = await rowsByDelivery(session, rejected && `from ${rejected}`, 'distinct _source_row');
+  const accepted = pass.reads.filter(({ delivery }) => !refused.some((other) => other.delivery === delivery));
+  const outcomes = accepted.map((read) => {
+    const { delivery, rows } = read;
+    const loaded = pass.loaded.get(delivery.id) ?? 0;
+    const leftOut = rows - loaded - (rejects.get(delivery.id) ?? 0);
+    if (leftOut < 0 || (leftOut > 0 && !node.transform)) {
+      throw new NodeFailure(
+        `${delivery.file} has ${rows} rows, but ${rows - leftOut} came out of the standard SQL, so nothing was loaded`,
+      );
+    }
+    return { ...read, loaded, quarantined: rows - loaded };
+  });
+  const warnings = batch.sql === undefined ? [] : await loadedRowWarnings(node.feed, batch.sql, context);
+  const done = { outcomes: [...refused, ...outcomes], written: batch, warnings };
+  const ids = outcomes.filter(({ quarantined }) => quarantined > 0).map(({ delivery }) => delivery.id);
+  if (rejected === undefined || ids.length === 0) return done;
+
+  const records = `(from ${unwritten} where _delivery_id in (${ids}))`;
+  const quarantine = await stageQuarantine(node, { records, columns: accepted[0]?.columns ?? [], rejected }, context);
+  const count = (where: string): Promise<number> => session.count(`select count(*) from ${quarantine} where ${where}`);
+  return {
+    ...done,
+    quarantine: withSourceLines(quarantine, ids),
+    leftOut: node.transform ? await count(`reason = ${literal(LEFT_OUT)}`) : 0,
+    setAside: await count('resolved_by is not null'),
+    warnings: [...(await rejectWarnings(node.feed, { reads: accepted, rejected, quarantine }, context)), ...warnings],
+  };
 }

@@ -1,4 +1,4 @@
-import type { Shortcut, StandardNode } from '../../compile/nodes.js';
+import type { StandardNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
 import { DELIVERED } from '../../compile/slots.js';
 import { type Column, SqlError } from '../../core/session.js';
@@ -6,27 +6,31 @@ import { identifiers, literal, subquery } from '../../core/sql.js';
 import { NodeFailure } from '../../nodes/results.js';
 import { locatingErrors } from '../../nodes/sql-errors.js';
 import { tuple } from '../../store/state/insert.js';
-import { type Read, type Spelling, spellingSql } from '../../store/state/outcomes.js';
+import { type Read, spellingSql } from '../../store/state/outcomes.js';
 import type { Batch } from '../../store/table-writer.js';
 import { sourceColumns } from '../compile/bronze.js';
 import { CARRIED_COLUMNS, carriedColumns } from '../compile/transform.js';
+import { render } from '../macros.js';
 import type { EarlierDeliveries } from './earlier-deliveries.js';
 import type { LayerContext } from './layer.js';
+import type { ColumnFormats } from './value-formats.js';
 
-export type Spelt = Read & { readonly spelling: Spelling };
+export type ReadWithFormats = Read & { readonly spelling: ColumnFormats };
 
 export type StandardContext = LayerContext & { readonly earlier: EarlierDeliveries };
 
 /** A feed's standard SQL, pointed at a few deliveries that have the same columns. */
 export class StandardSteps {
   readonly #substitutes: Record<string, string>;
+  #steps?: string;
 
   constructor(
     private readonly node: StandardNode,
     private readonly context: StandardContext,
     bronzeRows: string,
-    private readonly reads: readonly Spelt[],
-    private readonly shortcuts: readonly Shortcut[] = [],
+    private readonly reads: readonly ReadWithFormats[],
+    /** The columns that take the plain branch of the template. */
+    private readonly plain: readonly string[] = [],
   ) {
     const columns = identifiers([
       ...(reads[0]?.columns ?? []),
@@ -37,8 +41,8 @@ export class StandardSteps {
     ]);
     const ids = reads.map(({ delivery }) => delivery.id);
     const { ranks, holders } = context.earlier;
-    const file = (id: number, spelling: Spelling = {}, repeated = 0): string =>
-      tuple([{ sql: `cast(${id} as bigint)` }, spellingSql(spelling), repeated, ranks.of(id)]);
+    const file = (id: number, formats: ColumnFormats = {}, repeated = 0): string =>
+      tuple([{ sql: `cast(${id} as bigint)` }, spellingSql(formats), repeated, ranks.of(id)]);
     const files = [
       ...reads.map(({ delivery, spelling, repeated }) => file(delivery.id, spelling, repeated)),
       ...[...holders].filter((id) => !ids.includes(id)).map((id) => file(id)),
@@ -59,18 +63,12 @@ export class StandardSteps {
     // A file that grew is a batch of its own.
     const fresh = `(from ${this.bronze} where _source_row > ${this.reads[0]?.repeated ?? 0})`;
     const { session } = this.context;
-    // Comparing positions first keeps the rows' text out of the large join, and a bit for each keeps its table small.
     const position = '_delivery_id * 10000000000 + _source_row';
     const missing =
       sql &&
-      (await session.stage(`
-        select _position
-        from (select ${position} as _position from ${fresh})
-        left join (
-          select _written >> 5 as _word, bit_or(cast(1 as bigint) << (_written & 31)) as _bits
-          from (select ${position} as _written from ${subquery(sql)}) group by _word
-        ) on _word = _position >> 5
-        where (coalesce(_bits, 0) >> (_position & 31)) & 1 = 0`));
+      (await session.stage(
+        render(this.context, 'feed_standard_unwritten', { delivered: fresh, written: subquery(sql), position }),
+      ));
     this.#substitutes[this.node.bronze] = await session.stage(
       `from ${fresh}${missing ? ` semi join ${missing} on _position = ${position}` : ''}`,
     );
@@ -78,7 +76,8 @@ export class StandardSteps {
 
   /** A query for one of the model's CTEs. */
   step(name: string): string {
-    return this.#resolve(`${this.node.steps}\nselect * from ${name}`);
+    this.#steps ??= this.node.render('standard_steps', this.plain);
+    return this.#resolve(`${this.#steps}\nselect * from ${name}`);
   }
 
   /** Works out the rejected rows, once, and gives the table that holds them. */
@@ -105,7 +104,7 @@ export class StandardSteps {
   }
 
   goodRows(): string {
-    return this.#resolve(this.node.sql.text);
+    return this.#resolve(this.node.render('standard', this.plain));
   }
 
   /** Binds transform.sql. Gives the columns that it makes, or why it cannot run on these deliveries. */
@@ -145,9 +144,7 @@ export class StandardSteps {
       : columns;
   }
 
-  #resolve(written: string): string {
-    const replacements = this.shortcuts.flatMap((shortcut) => Object.entries(shortcut.replacements));
-    const text = replacements.reduce((sql, [call, cheaper]) => sql.split(call).join(cheaper), written);
+  #resolve(text: string): string {
     return resolveSql({ text }, this.node, this.context.compiled.graph, this.#substitutes).text;
   }
 }

@@ -1,17 +1,29 @@
 import type { StandardNode } from '../../compile/nodes.js';
 import { sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
+import type { Session } from '../../core/session.js';
+import { literal } from '../../core/sql.js';
 import type { Outcome } from '../../nodes/results.js';
-import { forgetOutcomes, isRefused, readsAfter, recordLoads } from '../../store/state/outcomes.js';
+import {
+  forgetOutcomes,
+  isRefused,
+  type Loaded,
+  type Read,
+  type Refused,
+  readsAfter,
+  recordLoads,
+} from '../../store/state/outcomes.js';
 import { hasEvents } from '../compile/change-events.js';
 import { AppendedFiles } from './appended-files.js';
-import { assumedPointWarnings } from './decide-spelling.js';
 import { EarlierDeliveries } from './earlier-deliveries.js';
 import { commitLayer, type LayerContext, newRefusals } from './layer.js';
-import { resolveRejects, shorterVersionWarnings } from './quarantine.js';
-import { lateWarnings, Ranks, resentWarnings } from './ranks.js';
-import { completesLoaded, loadDeliveries, loadedIn } from './standard-load.js';
-import { markSuperseded } from './superseded.js';
+import { resolveRejects } from './quarantine.js';
+import { markSuperseded, Ranks } from './ranks.js';
+import { loadBatch, type StandardBatch } from './standard-batch.js';
+import type { StandardContext } from './standard-steps.js';
+import { deliveryWarnings } from './warnings.js';
+
+const DELIVERIES_AT_ONCE = 500;
 
 export async function buildStandard(node: StandardNode, context: LayerContext): Promise<Outcome> {
   const { session, store, rebuild, staleness } = context;
@@ -42,13 +54,13 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
       await earlier.record(stateDb);
       for (const { quarantine } of batches)
         if (quarantine) await stateDb.run(`insert into ledger.rejects by name from ${quarantine}`);
-      await markSuperseded(stateDb, node, loadedIn(batches));
+      await markSuperseded(stateDb, node, loadedIn(batches), context);
       if (node.feed.contract.cdc.mode !== 'latest') return;
       // A new reject may be outranked by a version that was loaded long ago.
       const mayBeOld = ranks.anyMoved(ids) || (node.feed.contract.cdc.sequence_by.length > 0 && !hasEvents(node.feed));
       const first = mayBeOld && loadedIn(batches).some(({ quarantined }) => quarantined > 0) ? 0 : consumed + 1;
       const good = await store.tables.rowsOfDeliveries(stateDb, node.name, first, Number.MAX_SAFE_INTEGER);
-      if (good) await resolveRejects(stateDb, node, good, consumed);
+      if (good) await resolveRejects(stateDb, node, good, consumed, context);
     },
   });
 
@@ -59,15 +71,7 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
   const warnings = [
     ...(quarantined > 0 ? [`${plural(quarantined, 'row')} quarantined; ops.quarantine says why`] : []),
     ...batches.flatMap((batch) => batch.warnings ?? []),
-    ...arrived
-      .filter(({ delivery }) => delivery.completes)
-      .map(
-        ({ delivery }) => `${delivery.file} was first read while it was half written. The whole file takes its place`,
-      ),
-    ...(await assumedPointWarnings(node, ids, { ...context, earlier })),
-    ...(await shorterVersionWarnings(node, seen, context)),
-    ...(await lateWarnings(node.feed, arrived, ranks, context)),
-    ...(await resentWarnings(node.feed, arrived, context)),
+    ...(await deliveryWarnings(node, { ids, arrived, seen }, { ...context, earlier })),
   ];
   const message = [
     plural(rows, 'row'),
@@ -82,4 +86,64 @@ function startOver(node: StandardNode, context: LayerContext): Promise<Outcome> 
   context.writer.abandon();
   context.writer.startOver();
   return buildStandard(node, { ...context, rebuild: true, fullRefresh: true, consumed: () => 0 });
+}
+
+function loadedIn(batches: readonly StandardBatch[]): Loaded[] {
+  return batches.flatMap(({ outcomes }) => outcomes).filter((outcome): outcome is Loaded => !isRefused(outcome));
+}
+
+/** Whether the whole of a file has come whose half-written beginning standard has loaded. */
+async function completesLoaded(session: Session, feed: string, consumed: number): Promise<boolean> {
+  if (consumed === 0) return false;
+  const count = await session.count(`
+    select count(*) from ledger.deliveries
+    where feed = ${literal(feed)} and id > ${consumed} and completes in (select delivery_id from ledger.loads)`);
+  return count > 0;
+}
+
+/** Loads the new deliveries in rank order. Neighbours with the same columns share a statement. */
+async function loadDeliveries(
+  node: StandardNode,
+  unranked: readonly Read[],
+  appended: AppendedFiles | undefined,
+  context: StandardContext,
+): Promise<StandardBatch[]> {
+  const { ranks } = context.earlier;
+  const { contract } = node.feed;
+  const reads = unranked.toSorted((a, b) => ranks.of(a.delivery.id) - ranks.of(b.delivery.id));
+  const batches: StandardBatch[] = [];
+  let waiting: Read[] = [];
+
+  async function load(some: readonly Read[]): Promise<void> {
+    const done = await loadBatch(node, some, context);
+    batches.push(...done);
+    appended?.add(loadedIn(done));
+  }
+  async function flush(): Promise<void> {
+    await load(waiting);
+    waiting = [];
+  }
+
+  for (const read of reads) {
+    if (read.completedBy) {
+      batches.push({ outcomes: [{ ...read, loaded: 0, quarantined: 0, repeated: read.rows, spelling: {} }] });
+      continue;
+    }
+    let judged: Read | Refused = { ...read, replaces: contract.cdc.mode === 'latest_file' };
+    if (appended?.resemblesEarlier(read)) {
+      await flush();
+      const { warning, ...outcome } = await appended.judge(read);
+      if (warning) batches.push({ outcomes: [], warnings: [warning] });
+      judged = outcome;
+    }
+    if (isRefused(judged)) batches.push({ outcomes: [judged] });
+    else if (judged.rows === 0 || judged.repeated || node.looksAcrossRows) await load([judged]);
+    else {
+      if (waiting.length === DELIVERIES_AT_ONCE || String(waiting[0]?.columns) !== String(judged.columns))
+        await flush();
+      waiting.push(judged);
+    }
+  }
+  await flush();
+  return batches;
 }

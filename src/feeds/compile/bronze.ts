@@ -5,16 +5,16 @@ import { RECORDS, slot } from '../../compile/slots.js';
 import { wordsIn } from '../../compile/sql-text.js';
 import { checksum } from '../../core/checksum.js';
 import type { Column } from '../../core/session.js';
-import { escapeGlob, identifier, literal } from '../../core/sql.js';
+import { escapeGlob, literal } from '../../core/sql.js';
 import type { ExpectedColumns } from '../../formats/expected-columns.js';
 import { readingSettings } from '../../project/document-schema.js';
 import type { Feed } from '../../project/feeds.js';
 import { rawFolder } from '../../store/layout.js';
+import { overridesOf } from '../macros.js';
 import { eventColumns, hasEvents, numberColumns } from './change-events.js';
 import { aliasesOf, columnRoles } from './expected-columns.js';
 import { commentText, generatedIdentity } from './generated.js';
-import { recordNumber } from './record-number.js';
-import { hasLinesInTable } from './whole-documents.js';
+import { hasLinesInTable, recordNumber } from './whole-documents.js';
 
 export function sourceColumns(feed: Feed, { optional }: { optional: boolean }): string[] {
   const names = (hasDefault: boolean): string[] =>
@@ -53,7 +53,7 @@ export function compileBronze(feed: Feed, { renderer, project }: CompileContext)
   const [aliases, roles] = [aliasesOf(feed), columnRoles(feed)];
   return {
     kind: 'bronze',
-    rawRecordsSql: () => rawRecordsSql(feed, project.target.dataDir),
+    rawRecordsSql: () => renderer.macro('feed_shell_records', shellRecordsValues(feed, project.target.dataDir)).text,
     ...generatedIdentity(`bronze.${feed.name}`, feed),
     feed,
     sql: { text },
@@ -71,7 +71,8 @@ export function compileBronze(feed: Feed, { renderer, project }: CompileContext)
       // Left out where they do not apply, so that an upgrade rereads only the feeds that it reads differently.
       ...(Object.keys(aliases).length > 0 ? [aliases] : []),
       ...(Object.keys(roles).length > 0 ? [roles, hasLinesInTable(feed)] : []),
-      ...(hasEvents(feed) ? ['snapshot times'] : []),
+      ...(hasEvents(feed) ? ['snapshot times', ...overridesOf(project, 'format_debezium_')] : []),
+      ...overridesOf(project, 'feed_bronze_'),
     ),
   };
 }
@@ -132,51 +133,24 @@ export function feedConstants({ contract }: Feed): Record<'entity_code' | 'regio
   };
 }
 
-const EVENT = "coalesce(raw.json -> 'payload', raw.json)";
+const SHELL_READERS: Readonly<Record<string, string>> = {
+  csv: 'read_csv',
+  tsv: 'read_csv',
+  parquet: 'read_parquet',
+  xlsx: 'read_xlsx',
+  debezium: 'read_ndjson_objects',
+};
 
-/** Bytes and positions are left as they came. */
-function eventValuesSql(feed: Feed): string {
-  const names = [...sourceColumns(feed, { optional: false }), ...sourceColumns(feed, { optional: true })];
-  return [
-    `${EVENT} ->> 'op' as _op`,
-    ...names.map((name) => `${EVENT} -> if(_op = 'd', 'before', 'after') ->> ${literal(name)} as ${identifier(name)}`),
-    `${EVENT} ->> '$.source.lsn' as _log_position`,
-    `coalesce(nullif(${EVENT} ->> '$.source.ts_ms', '0'), ${EVENT} ->> 'ts_ms') || '000' as _committed_at`,
-  ].join(',\n            ');
-}
-
-/** Stands in for the readers of a run, which depend on how each file turns out to be written. */
-function rawRecordsSql(feed: Feed, dataDir: string): string {
-  const { format } = feed.source.document;
-  const filename = String.raw`replace(raw.filename, '\', '/')`;
-  const folder = feed.inPlaceFolder && path.resolve(feed.inPlaceFolder).replaceAll(path.sep, '/');
-  const glob = literal(
-    folder ? `${escapeGlob(folder)}/**/*.parquet` : `${escapeGlob(path.join(dataDir, rawFolder(feed)))}/[0-9]*/*/*/*`,
-  );
-  const isDelivery = folder
-    ? `${filename} = ${literal(`${folder}/`)} || files.file
-            and files.delivery_id in (select max(delivery_id) from ops.files where feed = ${literal(feed.name)} group by file)`
-    : `ends_with(${filename}, files.raw_path)`;
-  const readers: Readonly<Record<string, string>> = {
-    csv: 'read_csv',
-    tsv: 'read_csv',
-    parquet: 'read_parquet',
-    xlsx: 'read_xlsx',
-    debezium: 'read_ndjson_objects',
+function shellRecordsValues(feed: Feed, dataDir: string): object {
+  const folder = feed.inPlaceFolder ? path.resolve(feed.inPlaceFolder).replaceAll(path.sep, '/') : '';
+  return {
+    feed: feed.name,
+    reader: SHELL_READERS[feed.source.document.format] ?? 'read_json',
+    folder,
+    glob: folder
+      ? `${escapeGlob(folder)}/**/*.parquet`
+      : `${escapeGlob(path.join(dataDir, rawFolder(feed)))}/[0-9]*/*/*/*`,
+    has_events: hasEvents(feed),
+    columns: [...sourceColumns(feed, { optional: false }), ...sourceColumns(feed, { optional: true })],
   };
-  const reader = readers[format] ?? 'read_json';
-  const options = reader === 'read_csv' ? 'header = true, all_varchar = true, null_padding = true, ' : '';
-  return `(
-        select
-            ${hasEvents(feed) ? eventValuesSql(feed) : 'raw.* exclude (filename)'},
-            cast(null as varchar) as _malformed,
-            cast(null as varchar) as _raw_text,
-            files.delivery_id as _delivery_id,
-            files.file as _source_file,
-            row_number() over (partition by files.delivery_id) as _source_row,
-            files.file_date as _file_date,
-            cast(files.landed_at as date) as _processing_date
-        from ${reader}(${glob}, ${options}union_by_name = true, filename = true) as raw
-        join ops.files on ${isDelivery}${hasEvents(feed) ? `\n        where _op is not null` : ''}
-    )`;
 }

@@ -1,4 +1,4 @@
-import type { SpelledColumn } from '../../compile/nodes.js';
+import type { FormattedColumn } from '../../compile/nodes.js';
 import { embedded, wordsIn } from '../../compile/sql-text.js';
 import { identifier, literal } from '../../core/sql.js';
 import { isNumber } from '../../project/column-type.js';
@@ -7,7 +7,7 @@ import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
 import { hasEvents, keptColumns, readsUnsent } from './change-events.js';
 import { isExport, isIdColumn } from './expected-columns.js';
-import { isParsed, spellingColumn, textColumn } from './typing.js';
+import { formatColumn, isParsed, textColumn } from './typing.js';
 import { LACKS_HEADER, LACKS_KEY, lacksHeaderSql, withFillDownAdvice } from './whole-documents.js';
 
 type Rule = Contract['rules'][number];
@@ -31,14 +31,14 @@ export function breaksRule({ check }: Rule, feed: Feed): string {
 }
 
 /** In order: a row is rejected for the first that applies. */
-export function checksOf(feed: Feed, spelled: readonly SpelledColumn[]): Check[] {
+export function checksOf(feed: Feed, formatted: readonly FormattedColumn[]): Check[] {
   const { contract, columns } = feed;
   const rules = (onFail: Rule['on_fail']): Check[] =>
     contract.rules.filter(({ on_fail }) => on_fail === onFail).map((rule) => ruleCheck(rule, feed));
   const values = (some: readonly FeedColumn[]): Check[] =>
     some.flatMap((column) => [
       ...unsentChecks(column, feed),
-      ...typeChecks(column, spelled),
+      ...typeChecks(column, formatted),
       ...roundedIdChecks(column, feed),
       ...presenceChecks(column, contract),
     ]);
@@ -76,15 +76,15 @@ function shownName({ mapping, standardName }: FeedColumn): string {
   return mapping.source_column?.trim() ?? standardName;
 }
 
-function typeChecks(column: FeedColumn, spelled: readonly SpelledColumn[]): Check[] {
+function typeChecks(column: FeedColumn, formatted: readonly FormattedColumn[]): Check[] {
   const { target_type: type, expression, round } = column.mapping;
   const name = identifier(column.standardName);
   const shown = literal(shownName(column));
   if (isParsed(column)) {
     const text = textColumn(column);
-    const isSpelledNumber = spelled.some((other) => other.name === column.standardName && other.kind === 'number');
-    const reason = isSpelledNumber
-      ? `parse.why_not_number(${text}, ${spellingColumn(column.standardName)}, ${literal(type.name)})`
+    const hasDecimalMark = formatted.some((other) => other.name === column.standardName && other.kind === 'number');
+    const reason = hasDecimalMark
+      ? `parse.why_not_number(${text}, ${formatColumn(column.standardName)}, ${literal(type.name)})`
       : literal(`is not a valid ${type.name}`);
     return [{ when: `${name} is null and ${text} is not null`, column: shown, value: text, reason }];
   }

@@ -13,9 +13,8 @@ import type { Document } from './documents.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { planDocumentMatch } from './matching.js';
 import { compileReview } from './matching-review.js';
-import { hasNestedLines, recordNumber } from './record-number.js';
 import { hasDownloadDate, STANDARD_COLUMN_NAMES } from './standard.js';
-import { hasLines } from './whole-documents.js';
+import { hasLines, hasNestedLines, recordNumber } from './whole-documents.js';
 
 const LINE_ORIGIN = ['_region', '_feed', '_source_file', '_source_row', '_delivery_id', '_row_id', '_processing_date'];
 

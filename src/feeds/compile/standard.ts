@@ -7,22 +7,23 @@ import { checksum } from '../../core/checksum.js';
 import type { Column } from '../../core/session.js';
 import { identifier, identifiers, literal } from '../../core/sql.js';
 import { EVENT_COLUMNS } from '../../formats/expected-columns.js';
+import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
 import { engineOf } from '../../store/engine.js';
+import { overridesOf } from '../macros.js';
 import { feedConstants, sourceColumns, sqlBody } from './bronze.js';
 import { hasEvents, keptColumns, logPositionSql, UNSENT } from './change-events.js';
 import { checksOf } from './checks.js';
 import { commentText, generatedIdentity } from './generated.js';
-import { hasNestedLines, recordNumber } from './record-number.js';
-import { shortcutsOf, textShortcutsOf } from './shortcuts.js';
 import { carriedColumns, compileTransform } from './transform.js';
 import {
   computedSql,
   constantSql,
+  formatColumn,
+  formattedColumns,
   isParsed,
   parsedSql,
-  spelledColumns,
-  spellingColumn,
+  plainChecks,
   sqlType,
   textColumn,
   trimmedSql,
@@ -30,6 +31,7 @@ import {
 import {
   delimitedTextSql,
   hasLines,
+  hasNestedLines,
   holdsDocumentAbove,
   incompleteReasonSql,
   isNoRecord,
@@ -37,6 +39,7 @@ import {
   isSetAside,
   lacksHeaderSql,
   lacksKeySql,
+  recordNumber,
   repeatsPartSql,
   versionSql,
 } from './whole-documents.js';
@@ -88,12 +91,39 @@ function isDeletedSql(feed: Feed): string {
   return conditions.join(' or ') || 'false';
 }
 
+/** The columns of the steps `trimmed` and `typed`. Those named in `plain` also get their cheaper SQL. */
+function typingValues(feed: Feed, plain: readonly string[]): object {
+  const entry = (column: FeedColumn, name: string, sqlOf: typeof trimmedSql): object => ({
+    name,
+    sql: sqlOf(column, feed),
+    plain_sql: plain.includes(column.standardName) ? sqlOf(column, feed, true) : '',
+  });
+  return {
+    trimmed: feed.columns
+      .filter(({ mapping }) => mapping.source_column !== undefined)
+      .map((column) =>
+        entry(column, isParsed(column) ? textColumn(column) : identifier(column.standardName), trimmedSql),
+      ),
+    typed: feed.columns.flatMap((column) => {
+      const { value, target_type } = column.mapping;
+      const name = identifier(column.standardName);
+      if (isParsed(column)) return entry(column, name, parsedSql);
+      return value === undefined ? [] : { name, sql: constantSql(value, target_type), plain_sql: '' };
+    }),
+  };
+}
+
+/** Only a feed with versions has the two middle steps, and a project's own copy of the macro may lack them. */
+function lineRejectSteps(steps: string): string[] {
+  const versionSteps = ['held', 'incomplete'].filter((name) => slotsIn(steps).includes(name));
+  return ['problems', 'spoiled', ...versionSteps, 'rejected'];
+}
+
 export function compileStandard(feed: Feed, context: CompileContext, parseFunctions: string): StandardNode {
   const { cdc } = feed.contract;
   const bronze = `bronze.${feed.name}`;
   const transform = feed.transform && compileTransform(feed.transform, carriedColumns(feed), context);
-  const spelled = spelledColumns(feed);
-  const delivered = feed.columns.filter(({ mapping }) => mapping.source_column !== undefined);
+  const formatted = formattedColumns(feed);
   const fillDown = feed.source.document.csv_options.fill_down ?? [];
   const looksAcrossRows = (transform?.reshaping ?? false) || /\b(over|select)\b/i.test(codeOnly(writtenSql(feed)));
   const rejectsFirst = hasLines(feed) || looksAcrossRows || fillDown.length > 0;
@@ -116,16 +146,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     optional,
     untrimmed: untrimmedStep,
     has_record_number: hasNestedLines(feed),
-    spellings: spelled.map(({ name }) => ({ key: literal(name), name: spellingColumn(name) })),
-    trimmed: delivered.map((column) => ({
-      sql: trimmedSql(column, feed),
-      name: isParsed(column) ? textColumn(column) : identifier(column.standardName),
-    })),
-    typed: feed.columns.flatMap((column) => {
-      const { value, target_type } = column.mapping;
-      const sql = isParsed(column) ? parsedSql(column, feed) : value !== undefined && constantSql(value, target_type);
-      return sql ? [{ sql, name: identifier(column.standardName) }] : [];
-    }),
+    spellings: formatted.map(({ name }) => ({ key: literal(name), name: formatColumn(name) })),
     computed: feed.columns
       .filter(({ mapping }) => mapping.expression !== undefined)
       .map((column) => ({ sql: computedSql(column, feed), name: identifier(column.standardName) })),
@@ -134,7 +155,7 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     log_position: logPositionSql(feed),
     is_partial: kept.length > 0 ? `coalesce(${UNSENT} in (${identifiers(kept)}), false)` : 'false',
     is_deleted: isDeletedSql(feed),
-    checks: checksOf(feed, spelled),
+    checks: checksOf(feed, formatted),
     has_lines: hasLines(feed),
     is_append: cdc.mode === 'append',
     key: cdc.key.map(identifier),
@@ -157,9 +178,9 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     version: versionSql(feed) ?? '',
     incomplete_reason: incompleteReasonSql(feed),
   };
-  const steps = context.renderer.macro('standard_steps', values).text;
-  const versionSteps = ['held', 'incomplete'].filter((name) => slotsIn(steps).includes(name));
-  const { text } = context.renderer.macro('standard', values);
+  const render: StandardNode['render'] = (macro, plain) =>
+    context.renderer.macro(macro, { ...values, ...typingValues(feed, plain) }).text;
+  const text = render('standard', []);
   const lookups = slotsIn(transform?.sql.text ?? '').filter((name) => name !== DELIVERED);
   return {
     kind: 'standard',
@@ -167,13 +188,13 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     feed,
     bronze,
     sql: { text },
-    steps,
+    render,
     untrimmedStep,
     rejectsFirst,
-    rejectSteps: hasLines(feed) ? ['problems', 'spoiled', ...versionSteps, 'rejected'] : ['problems'],
+    rejectSteps: hasLines(feed) ? lineRejectSteps(render('standard_steps', [])) : ['problems'],
     looksAcrossRows,
-    spelled,
-    shortcuts: [...shortcutsOf(feed), ...(engineOf(context.project.target).isTextCostly ? textShortcutsOf(feed) : [])],
+    formatted,
+    plainChecks: plainChecks(feed, engineOf(context.project.target).isTextCostly),
     transform,
     columns: [
       ...feed.columns.map(({ standardName, mapping }) => ({ name: standardName, type: sqlType(mapping.target_type) })),
@@ -186,10 +207,11 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     volatile: readsOutside(codeOnly(`${transform?.sql.text ?? ''}\n${writtenSql(feed)}`)),
     checksum: checksum(
       sqlBody(text),
-      spelled,
+      formatted,
       feed.contract.rules.map(({ on_fail }) => on_fail),
       [cdc.mode, cdc.on_changed_file, cdc.on_duplicate_file, feed.source.document.order],
       parseFunctions,
+      ...overridesOf(context.project, 'feed_standard_'),
     ),
   };
 }

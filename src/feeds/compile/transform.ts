@@ -5,9 +5,7 @@ import { codeOnly } from '../../compile/sql-text.js';
 import { ConfigError } from '../../core/diagnostics.js';
 import type { Feed, SqlFile } from '../../project/feeds.js';
 import { eventColumns } from './change-events.js';
-import { recordNumber } from './record-number.js';
-
-/** The slot behind `{{input}}`, named for the CTE that fills it. */
+import { recordNumber } from './whole-documents.js';
 
 /** Bronze's own columns that standard needs beside each row. */
 export const CARRIED_COLUMNS: readonly string[] = [

@@ -1,4 +1,4 @@
-import type { SpelledColumn } from '../../compile/nodes.js';
+import type { FormattedColumn, PlainCheck } from '../../compile/nodes.js';
 import { embedded } from '../../compile/sql-text.js';
 import { identifier, literal, literals } from '../../core/sql.js';
 import { type ColumnType, isNumber } from '../../project/column-type.js';
@@ -7,6 +7,11 @@ import { strptimeFormat } from '../../project/date-format.js';
 import { EPOCH_TYPES, type FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
 import { hasEvents, keptColumns, readsUnsent, UNSENT } from './change-events.js';
+
+// What counts as plain. Each pattern is the first that its parse function tries.
+const PLAIN_TEXT = '[!-~¡-ɏ](?:[ -~¡-ɏ]*[!-~¡-ɏ])?';
+const PLAIN_DATE = String.raw`[1-9]\d{3}-\d\d-\d\d`;
+const PLAIN_TIMESTAMP = String.raw`${PLAIN_DATE}[ T](?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d{1,9})?Z?`;
 
 export function sqlType({ kind, name }: ColumnType): string {
   return kind === 'string' ? 'varchar' : name;
@@ -21,20 +26,22 @@ export function textColumn({ standardName }: FeedColumn): string {
   return identifier(`_${standardName}_text`);
 }
 
-export function spellingColumn(name: string): string {
+/** The column of the step `spelling` that holds the decimal mark or date order. */
+export function formatColumn(name: string): string {
   return identifier(`_${name}_spelling`);
 }
 
 /** A transform may give any type. */
-export function deliveredSql({ mapping }: FeedColumn, feed: Feed): string {
+function deliveredSql({ mapping }: FeedColumn, feed: Feed): string {
   const column = identifier(mapping.source_column?.trim() ?? '');
   return feed.transform ? `cast(${column} as varchar)` : column;
 }
 
-export function trimmedSql(column: FeedColumn, feed: Feed): string {
+export function trimmedSql(column: FeedColumn, feed: Feed, isPlain = false): string {
   const { mapping } = column;
   const trim = hasEvents(feed) && mapping.target_type.kind === 'string' ? 'event_text' : 'text';
-  const text = `parse.${trim}(${deliveredSql(column, feed)})`;
+  const delivered = deliveredSql(column, feed);
+  const text = isPlain ? `nullif(${delivered}, '')` : `parse.${trim}(${delivered})`;
   const { null_values } = feed.source.document;
   const value = null_values.length > 0 ? `parse.unless(${text}, [${literals(null_values)}])` : text;
   const hasDefault = mapping.target_type.kind === 'string' && typeof mapping.default === 'string';
@@ -46,37 +53,52 @@ export function constantSql(value: string, type: ColumnType): string {
 }
 
 /** Turns a column's trimmed text into its type. Gives NULL for text that it cannot read exactly. */
-export function parsedSql(column: FeedColumn, feed: Feed): string {
+export function parsedSql(column: FeedColumn, feed: Feed, isPlain = false): string {
   const { mapping } = column;
   const text = textColumn(column);
-  const parsed = parser(mapping, text, spellingColumn(column.standardName), feed);
+  const parsed = parserSql(column, feed, isPlain);
   if (typeof mapping.default !== 'string') return parsed;
   return `case when ${text} is null then ${constantSql(mapping.default, mapping.target_type)} else ${parsed} end`;
 }
 
-function parser(mapping: Mapping, text: string, spelling: string, feed: Feed): string {
+function parserSql(column: FeedColumn, feed: Feed, isPlain: boolean): string {
+  const type = column.mapping.target_type;
+  if (type.kind === 'boolean') return `parse.as_boolean(${textColumn(column)})`;
+  if (isNumber(type)) return numberSql(column, feed, isPlain);
+  return isEpoch(column.mapping) ? epochSql(column, feed, isPlain) : timeSql(column, isPlain);
+}
+
+function numberSql(column: FeedColumn, feed: Feed, isPlain: boolean): string {
+  const { mapping } = column;
   const type = mapping.target_type;
-  if (type.kind === 'boolean') return `parse.as_boolean(${text})`;
-  if (type.kind === 'double')
-    return rounded(`parse.finite(try_cast(parse.any_number(${text}, ${spelling}) as double))`, mapping);
-  if (isNumber(type)) {
-    const exact = `parse.number(${text}, ${spelling}, ${type.scale})`;
-    if (mapping.round === false) return `try_cast(${withFloatNoise(exact, mapping, text, feed)} as ${type.name})`;
-    return `try_cast(${rounded(`parse.any_number(${text}, ${spelling})`, mapping)} as ${type.name})`;
-  }
+  const [text, mark] = [textColumn(column), formatColumn(column.standardName)];
+  const anyNumber = isPlain ? text : `parse.any_number(${text}, ${mark})`;
+  if (type.kind === 'double') return rounded(`parse.finite(try_cast(${anyNumber} as double))`, mapping);
+  if (mapping.round !== false) return `try_cast(${rounded(anyNumber, mapping)} as ${type.name})`;
+  const exact = isPlain ? text : `parse.number(${text}, ${mark}, ${type.scale})`;
+  return `try_cast(${withFloatNoise(exact, mapping, text, feed)} as ${type.name})`;
+}
+
+function epochSql(column: FeedColumn, feed: Feed, isPlain: boolean): string {
+  const { source_type, target_type, timezone } = column.mapping;
+  const text = textColumn(column);
+  const counted = `parse.${source_type}(${text})`;
+  // An event that has its schema, or comes straight from a database, writes the time out.
+  const written = isPlain ? `try_cast(${text} as timestamp)` : `parse.as_timestamp(${text}, null)`;
+  const instant = hasEvents(feed) ? `coalesce(${counted}, ${written})` : counted;
+  return `cast(${timezone ? `parse.moved(${instant}, 'UTC', ${literal(timezone)})` : instant} as ${target_type.name})`;
+}
+
+function timeSql(column: FeedColumn, isPlain: boolean): string {
+  const { mapping } = column;
+  const type = mapping.target_type;
+  const [text, order] = [textColumn(column), formatColumn(column.standardName)];
   const hasZones = mapping.source_timezone !== undefined || mapping.timezone !== undefined;
   const zones = literals([mapping.source_timezone ?? 'UTC', mapping.timezone ?? 'UTC']);
-  if (isEpoch(mapping)) {
-    const counted = `parse.${mapping.source_type}(${text})`;
-    // An event that has its schema, or comes straight from a database, spells the time out.
-    const instant = hasEvents(feed) ? `coalesce(${counted}, parse.as_timestamp(${text}, null))` : counted;
-    return `cast(${mapping.timezone ? `parse.moved(${instant}, 'UTC', ${literal(mapping.timezone)})` : instant} as ${type.name})`;
-  }
   const format = mapping.format && literal(strptimeFormat(mapping.format));
-  if (type.kind === 'date' && !hasZones && !format) return `parse.as_date(${text}, ${spelling})`;
-  const reader = hasZones
-    ? `parse.zoned_timestamp(${text}, ${spelling}, ${zones})`
-    : `parse.as_${type.kind}(${text}, ${spelling})`;
+  const unzoned = isPlain ? `try_cast(${text} as ${type.kind})` : `parse.as_${type.kind}(${text}, ${order})`;
+  if (type.kind === 'date' && !hasZones && !format) return unzoned;
+  const reader = hasZones ? `parse.zoned_timestamp(${text}, ${order}, ${zones})` : unzoned;
   const formatted = `parse.formatted(${text}, ${format})`;
   const sourceZone = literal(/%z/.test(format ?? '') ? 'UTC' : (mapping.source_timezone ?? 'UTC'));
   const moved = hasZones
@@ -111,11 +133,11 @@ function expressionSql({ mapping }: FeedColumn): string {
     : value;
 }
 
-export function isEpoch({ source_type }: Mapping): boolean {
+function isEpoch({ source_type }: Mapping): boolean {
   return EPOCH_TYPES.includes(source_type ?? '');
 }
 
-export function spelledColumns(feed: Feed): SpelledColumn[] {
+export function formattedColumns(feed: Feed): FormattedColumn[] {
   return feed.columns
     .filter((column) => isParsed(column) && column.mapping.target_type.kind !== 'boolean' && !isEpoch(column.mapping))
     .map((column) => {
@@ -138,4 +160,32 @@ function dateOrder({ date_order, format }: Mapping): string | undefined {
     '',
   );
   return ['dmy', 'mdy', 'ymd'].includes(order) ? order : undefined;
+}
+
+/** `withText` adds the text columns, for an engine on which trimming costs more than a look at whether it is needed. */
+export function plainChecks(feed: Feed, withText: boolean): PlainCheck[] {
+  const delivered = feed.columns.filter(({ mapping }) => mapping.source_column !== undefined);
+  return delivered.flatMap((column) => {
+    const name = column.standardName;
+    const text = deliveredSql(column, feed);
+    const matches = (pattern: string): string => `regexp_full_match(${text}, ${literal(`${pattern}|`)})`;
+    if (isParsed(column)) {
+      const pattern = plainPattern(column.mapping, feed);
+      return pattern ? { name, isPlain: matches(pattern) } : [];
+    }
+    if (!withText || hasEvents(feed)) return [];
+    const isTrimmedAscii = `${text} >= '!' and strlen(${text}) = length(${text}) and right(${text}, 1) >= '!'`;
+    return { name, isPlain: `(${isTrimmedAscii}) or ${matches(PLAIN_TEXT)}` };
+  });
+}
+
+function plainPattern(mapping: Mapping, feed: Feed): string | undefined {
+  const { kind, scale } = mapping.target_type;
+  if (isEpoch(mapping))
+    return hasEvents(feed) ? String.raw`\d{1,5}|\d{9,}|${PLAIN_TIMESTAMP}|${PLAIN_DATE}` : undefined;
+  if (kind === 'date') return PLAIN_DATE;
+  if (kind === 'timestamp') return PLAIN_TIMESTAMP;
+  if (kind === 'boolean') return undefined;
+  const mayRound = scale === undefined || mapping.round !== false;
+  return mayRound ? String.raw`-?\d+(?:\.\d+)?` : String.raw`-?\d+(?:\.\d{0,${scale}})?`;
 }

@@ -1,9 +1,9 @@
 import { wordsIn } from '../../compile/sql-text.js';
 import { identifier, literal } from '../../core/sql.js';
+import { RECORD_NUMBER } from '../../formats/expected-columns.js';
 import { formatOf } from '../../formats/registry.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
-import { hasNestedLines } from './record-number.js';
 import { isParsed, textColumn } from './typing.js';
 
 // SQL that keeps a part of a document from being taken for the whole.
@@ -114,4 +114,22 @@ export function versionSql(feed: Feed): string | undefined {
 export function incompleteReasonSql({ contract }: Feed): string {
   const advice = ` lines. Have them all sent together, or with a higher ${contract.cdc.sequence_by.join(', ')}`;
   return `${literal(`${INCOMPLETE}: `)} || part._line_count || ' of its ' || part._lines_wanted || ${literal(advice)}`;
+}
+
+/**
+ * Whether a document's lines come as a list inside one record. Then each record is a whole version, and two records
+ * with one key in a file must not have their lines added up.
+ */
+export function hasNestedLines({ source, columns, transform }: Feed): boolean {
+  const delivered = [...columns.map(({ mapping }) => mapping.source_column ?? ''), ...wordsIn(transform?.text ?? '')];
+  return (
+    formatOf(source.document.format).isNested === true &&
+    columns.some(({ listPath }) => listPath) &&
+    delivered.some((name) => name.includes('[]'))
+  );
+}
+
+/** The column, for a feed that has it. */
+export function recordNumber(feed: Feed): string[] {
+  return hasNestedLines(feed) ? [RECORD_NUMBER] : [];
 }

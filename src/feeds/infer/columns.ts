@@ -8,7 +8,7 @@ import { type Choice, chooseType } from './types.js';
 /** Names that the layers give to columns of their own. */
 const RESERVED = ['line_number', 'download_date', 'file_row_number', 'valid_from', 'valid_to'];
 /** They may also be a country, a name or a kind. */
-const DOUBTFUL_NULLS = /^(na|nan|none)$/i;
+const AMBIGUOUS_NULLS = /^(na|nan|none)$/i;
 
 export interface DraftColumn extends Choice {
   readonly source: string;
@@ -32,7 +32,8 @@ export async function draftColumns(session: Session, sample: Sample, type: strin
     sample.mayBeSplitAtDecimals && (areCents(facts, all[at + 1]) || areCents(all[at - 1], facts))
       ? {
           type: 'string',
-          doubt: 'may be half of an amount that was split at its decimal comma. If so, ask for a file with semicolons',
+          question:
+            'may be half of an amount that was split at its decimal comma. If so, ask for a file with semicolons',
         }
       : chooseType(facts, all, sample.settings.format),
   );
@@ -42,11 +43,11 @@ export async function draftColumns(session: Session, sample: Sample, type: strin
   return all.map((facts, position) => {
     const chosen = choices[position] as Choice;
     const word =
-      chosen.type !== 'string' && facts.nullWords.find((one) => DOUBTFUL_NULLS.test(one) && inText.includes(one));
+      chosen.type !== 'string' && facts.nullWords.find((one) => AMBIGUOUS_NULLS.test(one) && inText.includes(one));
     const choice = word
       ? {
           type: 'string',
-          doubt: `has "${word}", which another column has as text. If it means no value in both, add it to null_values and set target_type: ${chosen.type}`,
+          question: `has "${word}", which another column has as text. If it means no value in both, add it to null_values and set target_type: ${chosen.type}`,
         }
       : chosen;
     const own = isLine(facts) ? facts.name.slice(prefix.length) : facts.name.replace('../', 'parent ');

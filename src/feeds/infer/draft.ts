@@ -88,8 +88,8 @@ function sourceLines(
     formatOf(format).isTable &&
     csv_options.header &&
     !fixed_width_options &&
-    columns.every(({ type, doubt, isKey, mayBeKey }) => type === 'string' && !doubt && !isKey && !mayBeKey);
-  const doubts = [
+    columns.every(({ type, question, isKey, mayBeKey }) => type === 'string' && !question && !isKey && !mayBeKey);
+  const questions = [
     nullWords.length > 0 && 'check that null_values mean "no value" in every column',
     isHeaderGuessed &&
       'all values are text, so the first row is taken for the header. If it is a record, set csv_options.header to false',
@@ -100,7 +100,7 @@ function sourceLines(
   return [
     ...(origin ? [] : [todo('name the connection, and the path under it, where these files arrive')]),
     ...block({ connection: { connection_ref: origin?.connection ?? 'inbox' }, document }),
-    ...doubts.flatMap((doubt) => (doubt ? `  ${todo(doubt)}` : [])),
+    ...questions.flatMap((question) => (question ? `  ${todo(question)}` : [])),
   ];
 }
 
@@ -126,10 +126,10 @@ function mappingLines(column: DraftColumn, { settings: { format, csv_options } }
   });
   // JSON often leaves out an empty key, and XML any element, so a small delivery may lack it altogether.
   if ((format.startsWith('json') && hasGaps) || (format === 'xml' && !isKey)) settings.push('default: null');
-  const doubt = csv_options.fill_down?.includes(source) ? undefined : column.doubt;
+  const question = csv_options.fill_down?.includes(source) ? undefined : column.question;
   const asWritten = block({ source_column: source, target_column: `${target}_as_written`, target_type: 'string' });
   return [
-    ...(doubt ? [`  ${todo(`${source}: ${doubt}`)}`] : []),
+    ...(question ? [`  ${todo(`${source}: ${question}`)}`] : []),
     `  - { ${settings.join(', ')} }`,
     ...(column.hasCurrencies
       ? [

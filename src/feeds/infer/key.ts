@@ -15,7 +15,7 @@ const SUPPLIER = [
 ].map((path) => `AccountingSupplierParty.Party.${path}`);
 
 export interface Key {
-  /** Empty unless they are beyond doubt, since a wrong key loses rows. */
+  /** Empty unless they are certain, since a wrong key loses rows. */
   readonly columns: readonly ColumnFacts[];
   /** A column that may be the key. */
   readonly candidate?: ColumnFacts;

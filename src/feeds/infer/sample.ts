@@ -7,6 +7,7 @@ import type { ReadingSettings } from '../../formats/settings.js';
 import { NoHeader } from '../../formats/shared/table/header.js';
 import { startText } from '../../formats/shared/text/encoding.js';
 import { isSection } from '../compile/whole-documents.js';
+import { renderBuiltIn } from '../macros.js';
 import type { SampleFile, SampleFiles } from './files.js';
 import { fixedWidthColumns } from './fixed-width.js';
 import { xmlLayout } from './xml.js';
@@ -113,7 +114,7 @@ async function stage(request: SampleRequest, known: readonly string[] = []): Pro
   const warnings: string[] = [];
   const shared = { settings, expected: { required: [], known }, scratchDir, session, thorough: true };
   const read = (file: SampleFile): Promise<Reading> =>
-    readDelivery({ ...file, ...shared, warn: (message) => warnings.push(message) });
+    readDelivery({ ...file, ...shared, render: renderBuiltIn, warn: (message) => warnings.push(message) });
   const readings = [await read(files[0])];
   const others: SampleFile[] = [];
   const namesOf = (reading?: Reading): string =>

@@ -23,7 +23,7 @@ export interface Choice {
   readonly mark?: string;
   readonly sourceType?: string;
   /** What the file leaves open. Such a column stays a string, so that nothing is guessed. */
-  readonly doubt?: string;
+  readonly question?: string;
 }
 
 /** The narrowest type that reads every value of `column` exactly, and takes no meaning from it. */
@@ -60,7 +60,7 @@ export function chooseType(column: ColumnFacts, all: readonly ColumnFacts[], for
     const isAmount = isMoney && /^\D{0,6}\d[\d\s.,']*[.,]\d\d\D{0,6}$/.test(column.oddity ?? '');
     if (!isAmount) return { type: 'string' };
   }
-  const odd = column.oddity === null ? 'in more than one spelling' : `but also ${quoted(column.oddity)}`;
+  const odd = column.oddity === null ? 'in more than one format' : `but also ${quoted(column.oddity)}`;
   return undecided(`has ${dates > numbers ? 'dates' : 'numbers'}, ${odd}. With a type, the odd rows are quarantined`);
 }
 
@@ -79,7 +79,7 @@ function withRoom(choice: Choice, name: string): Choice {
 function dateChoice(column: ColumnFacts, all: readonly ColumnFacts[]): Choice {
   const type = column.hasTimes ? 'timestamp' : 'date';
   if (column.orders.length === 0) return { type };
-  const [order, other] = spellingsShown(column, all, (facts) => facts.orders, ['dmy', 'mdy']);
+  const [order, other] = formatsShown(column, all, (facts) => facts.orders, ['dmy', 'mdy']);
   if (order && !other && column.dates[order] === column.filled) return { type, dateOrder: order };
   return undecided(
     `${quoted(column.example)} could be in more than one order. Set target_type: ${type} and date_order`,
@@ -87,7 +87,7 @@ function dateChoice(column: ColumnFacts, all: readonly ColumnFacts[]): Choice {
 }
 
 function numberChoice(column: ColumnFacts, peers: readonly ColumnFacts[], isMoney: boolean): Choice {
-  const shown = spellingsShown(column, peers, (facts) => facts.marks, ['.', ',']);
+  const shown = formatsShown(column, peers, (facts) => facts.marks, ['.', ',']);
   const isPlain = column.marks.length === 0 || (shown.length === 0 && !column.marks.includes('unclear ,'));
   const mark = isPlain ? '.' : shown.length === 1 ? shown[0] : undefined;
   if (!mark || column.numbers[mark].count < column.filled) {
@@ -109,15 +109,15 @@ function numberChoice(column: ColumnFacts, peers: readonly ColumnFacts[], isMone
   return { type: `decimal(${wholeDigits + scale > 15 ? MAX_PRECISION : 18},${scale})`, mark: shown[0] };
 }
 
-/** The spellings that the column shows, or failing that, those that the file's other typed columns show. */
-function spellingsShown<Spelling extends string>(
+/** The number or date formats that the column shows, or failing that, those that the file's other typed columns show. */
+function formatsShown<Format extends string>(
   column: ColumnFacts,
   all: readonly ColumnFacts[],
   evidence: (facts: ColumnFacts) => readonly string[],
-  spellings: readonly Spelling[],
-): Spelling[] {
-  const shownBy = (columns: readonly ColumnFacts[]): Spelling[] =>
-    spellings.filter((spelling) => columns.some((facts) => evidence(facts).includes(spelling)));
+  formats: readonly Format[],
+): Format[] {
+  const shownBy = (columns: readonly ColumnFacts[]): Format[] =>
+    formats.filter((format) => columns.some((facts) => evidence(facts).includes(format)));
   const own = shownBy([column]);
   const typed = all.filter(
     (facts) => facts.oddity === null && (!facts.hasLeadingZeros || facts.allHaveDecimals) && !isIdName(facts.name),
@@ -125,8 +125,8 @@ function spellingsShown<Spelling extends string>(
   return own.length > 0 ? own : shownBy(typed);
 }
 
-function undecided(doubt: string): Choice {
-  return { type: 'string', doubt };
+function undecided(question: string): Choice {
+  return { type: 'string', question };
 }
 
 function quoted(value: string | null): string {

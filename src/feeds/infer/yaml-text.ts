@@ -20,6 +20,6 @@ export function block(values: object, indent = ''): string[] {
   });
 }
 
-export function todo(doubt: string): string {
-  return `# TODO: ${doubt.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ')}.`;
+export function todo(question: string): string {
+  return `# TODO: ${question.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ')}.`;
 }

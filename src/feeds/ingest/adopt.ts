@@ -38,7 +38,7 @@ export async function adoptRawDeliveries({ dataDir, stateDb }: Store, { acceptsL
   await stateDb.transaction(() => addDeliveries(stateDb, adopted));
   markCounted(dataDir, last);
 
-  // Without a record a file never counted, and its source offers it again. It is moved, since raw is never deleted.
+  // Without a record a file never counted, and its source lists it again. It is moved, since raw is never deleted.
   const named = new Set([...known, ...adopted].map(({ raw_path }) => raw_path));
   const used = new Set(adopted.map(originFile));
   const unrecorded = files.filter((file) => DELIVERY.test(file) && !named.has(file));

@@ -34,7 +34,7 @@ export interface IngestResult {
   readonly vanished?: string;
 }
 
-/** Says whether something that a source offers may be taken now. What may not is left for a later run. */
+/** Says whether something that a source lists may be taken now. What may not is left for a later run. */
 export type Readiness = (feed: string, listed: ListedFile) => boolean;
 
 export interface InboxOptions {

@@ -54,7 +54,7 @@ export interface Finding {
 
 /** One connection, shared by the feeds that name it. `collect` may be called for several at once. */
 export interface Source {
-  /** Offers everything new to the inbox. Throwing fails this feed alone, and what it received still lands. */
+  /** Hands everything new to the inbox. Throwing fails this feed alone, and what it received still lands. */
   collect(inbox: Inbox): Promise<void>;
   /** Tries what a feed needs, or without one the connection alone, and lands nothing. An error says what to fix. */
   check(feed?: Feed): Promise<Finding>;

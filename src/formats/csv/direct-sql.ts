@@ -134,8 +134,8 @@ function oddSql({ usual, anchors, date, key, manyGaps, someGaps }: RecordShape, 
 
 /** Compares only the plain letters and digits, so that it errs on the side of a closer look. */
 function mayBeHeader(names: readonly string[], fields: readonly string[]): string {
-  const spellings = names.flatMap((name) => [name, name.toUpperCase(), name.normalize('NFD'), name.normalize('NFC')]);
-  const letters = new Set(['', ...spellings.map((name) => name.replace(/[^a-z\d]/gi, '').toLowerCase())]);
+  const forms = names.flatMap((name) => [name, name.toUpperCase(), name.normalize('NFD'), name.normalize('NFC')]);
+  const letters = new Set(['', ...forms.map((name) => name.replace(/[^a-z\d]/gi, '').toLowerCase())]);
   // DuckDB would turn `in` into a join, and so work it out for every row.
   const isName = (name: string): string =>
     `list_contains([${literals([...letters])}], lower(regexp_replace(${name}, '[^A-Za-z0-9]+', '', 'g')))`;

@@ -17,7 +17,7 @@ const LINE_BREAK = /\r\n|\r|\n/;
 const UNCLOSED = 'has a quote that is not closed';
 const BROKEN = 'has a quote inside quotes that is not doubled';
 
-/** Splits text into records, a piece at a time. A bad quote spoils its own line and no other. */
+/** Splits text into records, a piece at a time. A bad quote affects only its own line. */
 export class RecordSplitter {
   #rest = '';
   #offset = 0;

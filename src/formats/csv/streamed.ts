@@ -4,8 +4,8 @@ import { SAMPLE_ROWS } from '../shared/table/header.js';
 import { TableWriter } from '../shared/table/writer.js';
 import { textPieces } from '../shared/text/encoding.js';
 import { countLineBreaks } from '../source-lines.js';
+import { FieldCountCheck } from './field-count.js';
 import { findLayout, type Layout } from './layout.js';
-import { Misfits } from './misfits.js';
 import { RecordSplitter } from './records.js';
 
 /** Decodes and checks every record, in constant memory. */
@@ -43,28 +43,28 @@ async function readHead(pieces: AsyncIterator<string>, skipped: number): Promise
 class Body {
   readonly writer: TableWriter;
   readonly #splitter: RecordSplitter;
-  readonly #misfits: Misfits;
+  readonly #fieldCount: FieldCountCheck;
   #mayBeTitle: boolean;
 
   constructor(layout: Layout, firstLine: number, request: ReadRequest) {
     this.writer = new TableWriter(layout.table, request);
     this.#splitter = new RecordSplitter(layout.dialect, layout.table.fields, firstLine);
     this.#mayBeTitle = layout.table.header === undefined;
-    this.#misfits = new Misfits(layout, request.expected.amounts);
+    this.#fieldCount = new FieldCountCheck(layout, request.expected.amounts);
   }
 
   take(piece: string, isLast: boolean): void {
     for (const { cells, malformed, raw, line } of this.#splitter.split(piece, isLast)) {
       if (!malformed && !this.writer.isRecord(cells)) continue;
       const values = this.writer.valuesOf(cells);
-      const problem = malformed ? undefined : this.#misfits.check(cells, values);
+      const problem = malformed ? undefined : this.#fieldCount.check(cells, values);
       const advice =
         this.#mayBeTitle && cells.length < values.length ? '. If it is a title, set csv_options.skip_rows' : '';
       this.#mayBeTitle &&= problem !== undefined;
       this.writer.add({
         values,
         malformed: malformed ?? (problem && problem + advice),
-        misfit: problem ? cells : undefined,
+        raggedCells: problem ? cells : undefined,
         raw,
         line,
       });

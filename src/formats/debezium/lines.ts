@@ -8,7 +8,6 @@ import { numberText } from '../numbers.js';
 import type { ReadRequest } from '../reading.js';
 import { scratchPath } from '../scratch.js';
 import { LineRecorder, type SourceLines } from '../source-lines.js';
-import type { EventFile } from './events-sql.js';
 import { Survey, type Verdict } from './survey.js';
 
 const END_BYTES = 64 * 1024;
@@ -17,6 +16,14 @@ const LONGEST_TOMBSTONE = '{"schema": null, "payload": null}\r'.length;
 const MAY_HAVE_LONG_FRACTION = /\d{8}\.\d|\d\.\d{8}/;
 const STRING_OR_FRACTION = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+(?:e[-+]?\d+)?)?/gi;
 const DIGITS_IN_A_DOUBLE = 15;
+
+/** A file with one JSON value on each line. */
+interface EventFile {
+  readonly path: string;
+  readonly size: number;
+  /** The survey saw only its ends, so the SQL fails on any line that is unlike those. */
+  readonly isSampled: boolean;
+}
 
 export interface Surveyed {
   readonly file: EventFile;

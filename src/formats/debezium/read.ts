@@ -2,22 +2,26 @@ import { ColumnNames, fold } from '../columns.js';
 import { EVENT_COLUMNS } from '../expected-columns.js';
 import { type Reading, type ReadRequest, Refusal } from '../reading.js';
 import { noRows } from '../scratch.js';
-import { eventsSql } from './events-sql.js';
 import { copyClean, sampleEnds } from './lines.js';
 import { type Survey, shortName } from './survey.js';
+import { templateValues } from './template-values.js';
 
 /** Reads Debezium's change events, with or without their schemas, as one row each. */
 export async function readEvents(request: ReadRequest): Promise<Reading> {
-  const { file, survey, lines } =
-    (request.thorough ? undefined : await sampleEnds(request)) ?? (await copyClean(request));
+  const { thorough, render } = request;
+  if (!render) throw new Error('reading change events needs a way to render macros');
+  const surveyed = (thorough ? undefined : await sampleEnds(request)) ?? (await copyClean(request));
+  const { file, survey, lines } = surveyed;
   const { taken } = survey;
   if (taken.length > 1) {
     throw new Refusal(`it has events of ${taken.slice(0, 10).join(', ')}. Set document.table to one of them.`);
   }
   const names = nameKeys(survey, request);
   const columns = [...new Set(names.values()), ...EVENT_COLUMNS.map(({ name }) => name)];
-  if (file.size > 0)
-    return { columns, sql: eventsSql(file, survey, names, request), isProvisional: file.isSampled, lines };
+  if (file.size > 0) {
+    const sql = render('format_debezium_events', templateValues(surveyed, names, request));
+    return { columns, sql, isProvisional: file.isSampled, lines };
+  }
   const others = [...survey.tables.keys()].map(shortName).slice(0, 10).join(', ');
   return {
     ...noRows(columns),

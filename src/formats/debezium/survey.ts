@@ -11,8 +11,8 @@ export interface Field {
 /** `other` is no row of this table: a tombstone, a heartbeat, a transaction's bounds, or another table's event. */
 export type Verdict = 'event' | 'other' | { readonly problem: string };
 
-export const ROW_OPS: readonly string[] = ['c', 'u', 'r'];
-export const OPS: readonly string[] = [...ROW_OPS, 'd', 't'];
+const ROW_OPS: readonly string[] = ['c', 'u', 'r'];
+const OPS: readonly string[] = [...ROW_OPS, 'd', 't'];
 
 function isObject(value: unknown): value is Json {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -69,8 +69,8 @@ export class Survey {
     let isTaken = this.tables.get(name);
     if (isTaken === undefined) {
       const wanted = this.settings.table?.toLowerCase();
-      const spellings = [table, shortName(name), name].map((spelling) => String(spelling).toLowerCase());
-      isTaken = wanted === undefined || typeof table !== 'string' || spellings.includes(wanted);
+      const forms = [table, shortName(name), name].map((form) => String(form).toLowerCase());
+      isTaken = wanted === undefined || typeof table !== 'string' || forms.includes(wanted);
       this.tables.set(name, isTaken);
     }
     return isTaken;
@@ -78,16 +78,14 @@ export class Survey {
 
   #noteSchema(schema: unknown): void {
     const parts = isObject(schema) && Array.isArray(schema.fields) ? schema.fields : [];
-    const fields: unknown = parts[SCHEMA_PART]?.fields;
+    // An envelope's schema starts with `before`, which has the fields of `after`.
+    const fields: unknown = parts[0]?.fields;
     if (!Array.isArray(fields)) return;
     const text = JSON.stringify(fields);
     if (!this.schemas.has(text))
       this.schemas.set(text, new Map(fields.filter(isObject).map((field) => [String(field.field), field])));
   }
 }
-
-/** An envelope's schema starts with `before`, which has the fields of `after`. */
-export const SCHEMA_PART = 0;
 
 export function shortName(full: string): string {
   return full.split('.').filter(Boolean).slice(-2).join('.');

@@ -34,7 +34,7 @@ export async function readFixedWidth(request: ReadRequest): Promise<Reading> {
       writer.add({
         values,
         malformed,
-        misfit: malformed ? wordsOf(line) : undefined,
+        raggedCells: malformed ? wordsOf(line) : undefined,
         raw: line.text,
         line: line.number,
       });

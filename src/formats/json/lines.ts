@@ -5,7 +5,7 @@ import type { JsonRecord, JsonSplitter } from './source.js';
 
 const SHOWN_CHARACTERS = 1000;
 
-/** JSON Lines: a bad line spoils no other. */
+/** JSON Lines: a bad line affects no other. */
 export class LineSplitter implements JsonSplitter {
   #rest = '';
   #line = 0;

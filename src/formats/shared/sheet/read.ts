@@ -17,14 +17,14 @@ interface Candidate {
 /** Reads the sheet that has the contract's columns. */
 export async function readSheets(sheets: readonly Sheet[], request: ReadRequest): Promise<Reading> {
   const candidates: Candidate[] = [];
-  for (const sheet of offered(sheets, request.settings.xlsx_options.sheet)) {
+  for (const sheet of candidateSheets(sheets, request.settings.xlsx_options.sheet)) {
     const sample = await sampleOf(sheet);
     candidates.push({ sheet, sample, header: findHeader(sample, request.expected, request.settings) });
   }
   return readSheet(choose(candidates, request), request);
 }
 
-function offered(sheets: readonly Sheet[], wanted?: string): readonly Sheet[] {
+function candidateSheets(sheets: readonly Sheet[], wanted?: string): readonly Sheet[] {
   if (wanted === undefined) return sheets.filter((sheet) => !sheet.hidden);
   const sheet = sheets.find(({ name }) => fold(name) === fold(wanted)) ?? sheets[Number(wanted) - 1];
   if (sheet) return [sheet];
@@ -79,12 +79,18 @@ async function readSheet({ sheet, sample, header }: Candidate, request: ReadRequ
         const name = table.columns[column] ?? '';
         return (isOfId ? ids.includes(name) : isRead[column]) ? [`"${name}" holds ${problem}`] : [];
       });
-      const isMisfit = row.width !== undefined && (row.width < width || span(cells) > width);
-      const malformed = isMisfit ? `has ${plural(row.width ?? 0, 'cell')}, but the table has ${width}` : fault;
+      const isRagged = row.width !== undefined && (row.width < width || span(cells) > width);
+      const malformed = isRagged ? `has ${plural(row.width ?? 0, 'cell')}, but the table has ${width}` : fault;
       const values = writer.valuesOf(cells);
       // A note beside the table is no record.
-      if (isMisfit || values.some(isFilled))
-        writer.add({ values, malformed, misfit: isMisfit ? cells : undefined, raw: cells.join('\t'), line: number });
+      if (isRagged || values.some(isFilled))
+        writer.add({
+          values,
+          malformed,
+          raggedCells: isRagged ? cells : undefined,
+          raw: cells.join('\t'),
+          line: number,
+        });
     }
     await writer.flush();
   }

@@ -1,6 +1,6 @@
 import { filledCount, isFilled } from './cells.js';
 import { balanceNamed, isLabel, namesBalance, namesTurnover } from './labels.js';
-import { BALANCE, BALANCE_OR_DOUBT, BALANCE_OR_RECORD, TOTALS_OR_RECORD } from './reasons.js';
+import { BALANCE, BALANCE_OR_AMBIGUOUS, BALANCE_OR_RECORD, TOTALS_OR_RECORD } from './reasons.js';
 import type { RecordShape } from './shape.js';
 import type { Signs, TableRow } from './signs.js';
 
@@ -22,7 +22,7 @@ export class Balances {
   readonly #isAlone: boolean;
   #last?: Named;
   #isPaired = false;
-  #doubtfulLine?: number;
+  #ambiguousLine?: number;
   #recordsAtClose?: number;
 
   constructor(
@@ -73,7 +73,7 @@ export class Balances {
     if (!row.values.some(namesBalance)) return undefined;
     if (this.#isAlone) return TOTALS_OR_RECORD;
     if (this.#isReport) {
-      this.#doubtfulLine ??= row.line;
+      this.#ambiguousLine ??= row.line;
       return undefined;
     }
     const hasPayee = hasOtherWords(row.values, this.shape);
@@ -85,8 +85,8 @@ export class Balances {
     if (this.#isPaired || (own.which === 'closing' && own.id === '' && (gaps > 1 || !hasPayee))) return BALANCE;
     // An entry with an id of its own needs no warning.
     if (own.id !== '' && (key === 'own' || last?.id === own.id)) return BALANCE_OR_RECORD;
-    if (gaps > 1) return BALANCE_OR_DOUBT;
-    this.#doubtfulLine ??= row.line;
+    if (gaps > 1) return BALANCE_OR_AMBIGUOUS;
+    this.#ambiguousLine ??= row.line;
     return BALANCE_OR_RECORD;
   }
 
@@ -95,13 +95,13 @@ export class Balances {
     if (!this.#last) return [];
     return [
       [BALANCE_OR_RECORD, this.#isPaired ? BALANCE : undefined],
-      [BALANCE_OR_DOUBT, this.#isPaired ? BALANCE : TOTALS_OR_RECORD],
+      [BALANCE_OR_AMBIGUOUS, this.#isPaired ? BALANCE : TOTALS_OR_RECORD],
     ];
   }
 
   /** A line that is loaded though it is named like a balance. Ask after the last row. */
-  get doubtfulLine(): number | undefined {
-    return this.#isPaired ? undefined : this.#doubtfulLine;
+  get ambiguousLine(): number | undefined {
+    return this.#isPaired ? undefined : this.#ambiguousLine;
   }
 
   #fits(values: readonly string[]): boolean {

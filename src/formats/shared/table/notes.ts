@@ -23,7 +23,7 @@ export function noteReason(
   context: NoteContext,
 ): string | undefined {
   const { shape, controls, hasLines } = context;
-  const cells = row.misfit ?? row.values;
+  const cells = row.raggedCells ?? row.values;
   const first = cells.findIndex(isFilled);
   // A rule of dashes.
   if (!cells.some((cell) => /[\p{L}\p{N}]/u.test(cell))) return NOTE;
@@ -34,7 +34,7 @@ export function noteReason(
 
   const lacksMost = signs.gaps >= shape.manyGaps;
   const isHeading = cells.every((cell, at) => !isFilled(cell) || cell === next?.values[at]);
-  if (isHeading && lacksMost && !hasLines && !row.misfit && shape.amounts.length > 0) return SECTION;
+  if (isHeading && lacksMost && !hasLines && !row.raggedCells && shape.amounts.length > 0) return SECTION;
   if (signs.key === 'own' || (signs.date && !signs.isMisplaced && !signs.label)) return undefined;
   if (signs.label) return signs.texts === 0 && (signs.gaps > 1 || signs.isMisplaced) ? TOTALS : undefined;
   if (!signs.isMisplaced) return wordsReason(row, lacksMost, context);
@@ -43,25 +43,26 @@ export function noteReason(
   );
   const isAlone = filledCount(cells) === 1 && /\S\s+\S/.test(cells[first] ?? '');
   const isAmongRecords = context.sums.records > 0 && next?.values.some((cell) => isTyped(kindOf(cell)));
-  if (isAmongRecords && filledCount(cells) > 2 && (row.misfit || misplaced.length > 2)) return OTHER_HEADER;
+  if (isAmongRecords && filledCount(cells) > 2 && (row.raggedCells || misplaced.length > 2)) return OTHER_HEADER;
   return lacksMost || isAlone || misplaced.length > 2 ? NOTE : undefined;
 }
 
 /** Words in a column of words may be a record that has nothing but its name. */
 function wordsReason(row: TableRow, lacksMost: boolean, context: NoteContext): string | undefined {
   const { shape, keys, filledDown, totals } = context;
-  const cells = row.misfit ?? row.values;
+  const cells = row.raggedCells ?? row.values;
   const at = cells.findIndex(isFilled);
   const isProse = isSentence(cells[at] ?? '');
   const hasAmounts = shape.amounts.length > 0;
-  if (shape.isEmpty && isProse && !row.misfit) return NOTE;
+  if (shape.isEmpty && isProse && !row.raggedCells) return NOTE;
   if (keys.includes(at) && totals < 2) return undefined;
   if (!hasAmounts && shape.anchors.length === 0 && totals === 0) return undefined;
-  if (filledCount(cells) > 1) return (row.misfit ? isProse && lacksMost : lacksMost && totals > 1) ? NOTE : undefined;
-  if (shape.manyGaps === 1 && !row.misfit && totals < 2) return undefined;
+  if (filledCount(cells) > 1)
+    return (row.raggedCells ? isProse && lacksMost : lacksMost && totals > 1) ? NOTE : undefined;
+  if (shape.manyGaps === 1 && !row.raggedCells && totals < 2) return undefined;
   const namesSections = shape.kinds[at] === 'blank' || filledDown.includes(at);
   const reason = isProse && !namesSections ? NOTE : SECTION;
-  if (row.misfit) return isProse || namesSections || totals > 0 || at > 0 ? reason : undefined;
+  if (row.raggedCells) return isProse || namesSections || totals > 0 || at > 0 ? reason : undefined;
   const lacksAll = hasAmounts && shape.gaps(cells) > 2;
   return lacksMost && (isProse || namesSections || totals > 0 || lacksAll) ? reason : undefined;
 }

@@ -13,4 +13,4 @@ export const OTHER_HEADER = 'looks like the header of another table, whose rows 
 // These stand in for a reason until the end of the table, which settles them.
 export const TOTALS_ABOVE = 'is a totals row above the records';
 export const BALANCE_OR_RECORD = 'is a balance if another goes with it, or else a record';
-export const BALANCE_OR_DOUBT = 'is a balance if another goes with it, or else in doubt';
+export const BALANCE_OR_AMBIGUOUS = 'is a balance if another goes with it, or else ambiguous';

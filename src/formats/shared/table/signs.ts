@@ -8,7 +8,7 @@ export interface TableRow {
   readonly values: readonly string[];
   readonly malformed?: string;
   /** All its cells, if it is malformed only for having too few or too many. */
-  readonly misfit?: readonly string[];
+  readonly raggedCells?: readonly string[];
   readonly raw: string;
   readonly line: number;
 }

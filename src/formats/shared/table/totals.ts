@@ -3,12 +3,12 @@ import { type ReadRequest, refuseUnlessStored } from '../../reading.js';
 import { Balances } from './balances.js';
 import { kindOf } from './cells.js';
 import { figureOf } from './figures.js';
-import { type Habits, habitsOf } from './habits.js';
 import { labelOf } from './labels.js';
 import { type NoteContext, noteReason } from './notes.js';
+import { countOddRows, type OddRowCounts } from './odd-rows.js';
 import {
   BALANCE,
-  BALANCE_OR_DOUBT,
+  BALANCE_OR_AMBIGUOUS,
   BALANCE_OR_RECORD,
   NOTE,
   SECTION,
@@ -23,7 +23,7 @@ import { type Comparison, RunningSums, type Stated } from './sums.js';
 
 /** Tells totals, balances and notes from records, and checks each total against the records that it is about. */
 export class Totals {
-  readonly #habits: Habits;
+  readonly #oddRows: OddRowCounts;
   readonly #context: NoteContext;
   readonly #balances: Balances;
   #omitsValues: boolean;
@@ -48,8 +48,8 @@ export class Totals {
     const controls = mapped.length > 0 ? mapped : numbers.filter((at) => !shape.anchors.includes(at));
     const summed = [...new Set([...controls, ...numbers])];
     const context = (): Context => ({ shape, controls, sums: new RunningSums(summed, shape) });
-    this.#habits = habitsOf(first, context());
-    const { labelled, sums, lines } = this.#habits;
+    this.#oddRows = countOddRows(first, context());
+    const { labelled, sums, lines } = this.#oddRows;
     this.#context = {
       ...context(),
       keys: placesOf(request.expected.keys),
@@ -71,7 +71,7 @@ export class Totals {
     else if (isOdd) reason = this.#judgeOdd(row, below, isFoot);
     if (reason && reason !== BALANCE_OR_RECORD)
       sums.startSection(
-        isTurnover || [NOTE, SECTION, BALANCE, BALANCE_OR_DOUBT].includes(reason) ? 'heading' : 'total',
+        isTurnover || [NOTE, SECTION, BALANCE, BALANCE_OR_AMBIGUOUS].includes(reason) ? 'heading' : 'total',
       );
     else if (row.malformed === undefined) sums.add(row.values);
     // While it may be either, a total may be with it or without.
@@ -83,15 +83,15 @@ export class Totals {
   /** For the row that `totals_row: last` declares. It refuses the file if it differs from the records. */
   control(row: TableRow): string {
     const { shape, sums, controls } = this.#context;
-    const stated = (row.misfit ?? row.values).flatMap((cell, at): Stated[] => {
+    const stated = (row.raggedCells ?? row.values).flatMap((cell, at): Stated[] => {
       const figure = kindOf(cell) === 'date' && !controls.includes(at) ? undefined : figureOf(cell);
-      const isControl = row.misfit ? !shape.anchors.includes(at) : controls.includes(at);
+      const isControl = row.raggedCells ? !shape.anchors.includes(at) : controls.includes(at);
       // A figure that cannot be read does not agree.
-      const isStated = figure || (!row.misfit && isControl && /\d/.test(cell) && !labelOf(cell));
+      const isStated = figure || (!row.raggedCells && isControl && /\d/.test(cell) && !labelOf(cell));
       return isStated ? [{ at, text: cell.trim(), figure: figure ?? [Number.NaN, Number.NaN], isControl }] : [];
     });
     const comparison = sums.compare(stated, {
-      isAligned: !row.misfit,
+      isAligned: !row.raggedCells,
       isLast: true,
       currency: row.values[shape.currency ?? -1]?.trim(),
     });
@@ -104,8 +104,8 @@ export class Totals {
     return `${TOTALS}, and ${differs}`;
   }
 
-  isOdd({ malformed, misfit, values }: TableRow): boolean {
-    return malformed === undefined ? this.#context.shape.isOdd(values) : misfit !== undefined;
+  isOdd({ malformed, raggedCells, values }: TableRow): boolean {
+    return malformed === undefined ? this.#context.shape.isOdd(values) : raggedCells !== undefined;
   }
 
   startTable(): void {
@@ -114,7 +114,7 @@ export class Totals {
 
   /** Call after the last row. Gives each reason that waited for it, and the one to replace it with, if any. */
   finish(): [string, string | undefined][] {
-    const line = this.#balances.doubtfulLine;
+    const line = this.#balances.ambiguousLine;
     if (line !== undefined)
       this.#warn(
         `line ${line} is named like a balance. It is loaded as a record; if it is none, leave it out in transform.sql`,
@@ -129,13 +129,13 @@ export class Totals {
 
   #judgeOdd(row: TableRow, below: readonly TableRow[], isFoot: boolean): string | undefined {
     if (this.#balances.isInOwnColumns(row, this.#context.sums.records)) return BALANCE;
-    const cells = row.misfit ?? row.values;
-    const signs = signsOf(cells, !row.misfit, this.#context);
+    const cells = row.raggedCells ?? row.values;
+    const signs = signsOf(cells, !row.raggedCells, this.#context);
     if (signs.figures.length === 0) return noteReason(row, signs, below[0], this.#context);
     if (signs.label === 'opening' || signs.label === 'closing') return this.#balances.judge(row, signs, below);
     if (signs.key === 'own') return undefined;
-    const comparison = this.#context.sums.compare(signs.figures, { ...signs, isAligned: !row.misfit });
-    if (row.misfit) {
+    const comparison = this.#context.sums.compare(signs.figures, { ...signs, isAligned: !row.raggedCells });
+    if (row.raggedCells) {
       const { agrees, sums, records, isWhole } = comparison;
       const isTrailer = agrees && (signs.isMisplaced || (sums > 0 && records > 1 && isWhole));
       return (signs.label ? signs.texts === 0 : isTrailer) && !signs.date ? this.#checked(comparison, row) : undefined;
@@ -193,8 +193,8 @@ export class Totals {
     const { gaps, texts, date, key } = signs;
     const { agrees, records, isWhole } = comparison;
     const isSum = comparison.sums > 0;
-    const habits = this.#habits;
-    const isHabit = habits.sums > 1 && habits.sums > habits.lines;
+    const oddRows = this.#oddRows;
+    const areUsuallySums = oddRows.sums > 1 && oddRows.sums > oddRows.lines;
     if (date === 'own' || gaps === 0) return undefined;
     if (texts > 0) {
       const isTotal =
@@ -203,7 +203,7 @@ export class Totals {
     }
     // A total in several currencies has its label on the first line only.
     const continuesTotal = this.#isBelowTotal && signs.currency && !date && !key && !this.#context.hasLines;
-    if (continuesTotal || (isHabit && (isSum || !date))) return this.#checked(comparison, row);
+    if (continuesTotal || (areUsuallySums && (isSum || !date))) return this.#checked(comparison, row);
     if (this.#context.hasLines || this.#omitsValues) {
       if (isLast && agrees && isSum && isWhole && !date)
         return this.#omitsValues || records === 1 ? TOTALS_OR_LINE : TOTALS;
@@ -226,7 +226,7 @@ export class Totals {
 
   #difference({ difference }: Comparison, row?: TableRow): string {
     if (!difference) return 'is no sum of the rows';
-    const column = row?.misfit ? '' : ` for "${this.columns[difference.stated.at]}"`;
+    const column = row?.raggedCells ? '' : ` for "${this.columns[difference.stated.at]}"`;
     return `says ${difference.stated.text}${column} where the rows add up to ${difference.sum}`;
   }
 

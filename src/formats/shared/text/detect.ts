@@ -71,7 +71,7 @@ const MOST_ODD_SHARE = 0.2;
 /** The code page that these words are more likely to be in than Windows-1252. `isSenseless` rules that one out. */
 export async function otherCodePage(words: readonly Word[], isSenseless: boolean): Promise<OtherCodePage | undefined> {
   const western = words.map(({ bytes }) => iconv.decode(bytes, WESTERN));
-  const isOdd = western.map((word) => !WESTERN_LANGUAGES.some((language) => isSpelt(word, language)));
+  const isOdd = western.map((word) => !WESTERN_LANGUAGES.some((language) => fitsLanguage(word, language)));
   const odd = isOdd.filter(Boolean).length;
   const rare = western.filter((word) => RARE_LETTERS.test(word)).length;
   if (!isSenseless && odd + rare === 0) return undefined;
@@ -82,7 +82,7 @@ export async function otherCodePage(words: readonly Word[], isSenseless: boolean
   );
   const rivals = OTHER_LANGUAGES.map(([encoding, ...language]) => ({
     encoding,
-    odd: (readings.get(encoding) ?? []).filter((word) => !isSpelt(word, language)).length,
+    odd: (readings.get(encoding) ?? []).filter((word) => !fitsLanguage(word, language)).length,
   }));
   const fewest = Math.min(...rivals.map((rival) => rival.odd));
   const best = rivals.filter((rival) => rival.odd === fewest).map(({ encoding }) => encoding);
@@ -97,7 +97,7 @@ export async function otherCodePage(words: readonly Word[], isSenseless: boolean
   return example && { encoding, example };
 }
 
-/** For words that are each well spelt in some Western language: whether they are unlikely in one file. */
+/** For words that each fit some Western language: whether they are unlikely in one file. */
 function isTelling(text: string, isDetected: boolean): boolean {
   const hasAcutes = /[áéíóú]/i.test(text);
   // Estonian has õ and no acute accents. Hungarian has both.
@@ -107,7 +107,7 @@ function isTelling(text: string, isDetected: boolean): boolean {
   return isTurkish || (isDetected && /[ýþð]|(?<![oa])û(?![rtl])/i.test(text));
 }
 
-function isSpelt(text: string, [letters, never]: Language): boolean {
+function fitsLanguage(text: string, [letters, never]: Language): boolean {
   // A sign is foreign only within a word, and an ordinal such as nº is none.
   const words = text
     .replace(/(?<=\p{Ll})[£¥]$/u, '')

@@ -1,14 +1,9 @@
-import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import Handlebars from 'handlebars';
 import { describe, expect, test } from 'vitest';
 import { literals } from '../../src/core/sql.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 import { session } from './read.js';
 import { workbook } from './workbook.js';
-
-const functions = readFileSync(new URL('../../macros/duckdb/parse_functions.sql', import.meta.url), 'utf8');
-await session.run(Handlebars.compile(functions)({}));
 
 /** Each of `values`, read by a SQL expression over `v`. */
 async function parsed(expression, values) {
@@ -62,7 +57,7 @@ describe('numbers', () => {
 });
 
 describe('dates', () => {
-  test('and times, in the usual spellings', () =>
+  test('and times, in the usual formats', () =>
     expectParsed(`parse.as_timestamp(v, 'mdy')`, {
       '1/15/2025 3:04:05 PM': '2025-01-15 15:04:05',
       '15.1.2025 klo 10.30': '2025-01-15 10:30:00',
@@ -102,7 +97,7 @@ describe('dates', () => {
 });
 
 describe('a file', () => {
-  test('of day numbers is refused, but one such number spoils only its row', async () => {
+  test('of day numbers is refused, but one such number rejects only its row', async () => {
     const project = new TestProject().feed('n', invoice([map('date', 'day', 'date')]));
     project.deliver('n/all.csv', lines('id,date', '1,45672', '2,'));
     project.deliver('n/one.csv', lines('id,date', '3,45672', '4,2025-01-15', '5,2025-01-16'));

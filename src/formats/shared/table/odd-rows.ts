@@ -2,7 +2,7 @@ import { isFilled } from './cells.js';
 import { type Context, signsOf, type TableRow } from './signs.js';
 
 /** What a table's odd rows tend to be. One row may fit a sum by chance, but not row after row. */
-export interface Habits {
+export interface OddRowCounts {
   /** Totals with a label. */
   labelled: number;
   /** Rows of figures alone that are sums. */
@@ -12,9 +12,9 @@ export interface Habits {
 }
 
 /** Counts them in a table's first rows. It uses up the context's sums. */
-export function habitsOf(rows: readonly TableRow[], context: Context): Habits {
+export function countOddRows(rows: readonly TableRow[], context: Context): OddRowCounts {
   const { shape, sums } = context;
-  const habits = { labelled: 0, sums: 0, lines: 0 };
+  const counts = { labelled: 0, sums: 0, lines: 0 };
   let ofOneRow = 0;
   for (const { values } of rows.filter(({ malformed }) => malformed === undefined)) {
     const signs = shape.isOdd(values) ? signsOf(values, true, context) : undefined;
@@ -22,16 +22,16 @@ export function habitsOf(rows: readonly TableRow[], context: Context): Habits {
     else if (signs && signs.key !== 'own' && signs.date !== 'own' && signs.texts === 0) {
       const { agrees, records } = sums.compare(signs.figures, signs);
       if (signs.label) {
-        if (agrees && (records > 1 || signs.gaps > 0)) habits.labelled++;
+        if (agrees && (records > 1 || signs.gaps > 0)) counts.labelled++;
         else if (agrees) ofOneRow++;
-      } else if (agrees) habits.sums += Number(records > 1);
-      else habits.lines++;
+      } else if (agrees) counts.sums += Number(records > 1);
+      else counts.lines++;
       sums.startSection('total');
     } else {
-      if (signs && !signs.date && !isFilled(values[shape.key ?? 0])) habits.lines++;
+      if (signs && !signs.date && !isFilled(values[shape.key ?? 0])) counts.lines++;
       sums.add(values);
     }
   }
   // A total of one row could be a record of the same amount, unless there are others.
-  return { ...habits, labelled: habits.labelled && habits.labelled + ofOneRow };
+  return { ...counts, labelled: counts.labelled && counts.labelled + ofOneRow };
 }

@@ -1,43 +1,45 @@
-import type { Shortcut, SpelledColumn, StandardNode } from '../../compile/nodes.js';
+import type { FormattedColumn, StandardNode } from '../../compile/nodes.js';
 import { groupBy } from '../../core/collections.js';
 import type { Column, Session } from '../../core/session.js';
-import { identifier, literal, subquery } from '../../core/sql.js';
+import { identifier, subquery } from '../../core/sql.js';
 import { formatOf } from '../../formats/registry.js';
 import type { Read, Refused } from '../../store/state/outcomes.js';
-import { type Decision, examineSpelling, needsExamining, plainColumns, topicFor } from './spelling.js';
-import type { Spelt, StandardContext, StandardSteps } from './standard-steps.js';
+import { render } from '../macros.js';
+import type { ReadWithFormats, StandardContext, StandardSteps } from './standard-steps.js';
+import { type Decision, examineFormats, topicFor } from './value-formats.js';
 
-export interface Judgement {
-  readonly judged: readonly (Spelt | Refused)[];
-  /** The shortcuts that all their values allow. */
-  readonly plain: readonly Shortcut[];
+interface Detected {
+  readonly judged: readonly (ReadWithFormats | Refused)[];
+  /** The columns that are written plainly in all of them. */
+  readonly plain: readonly string[];
   readonly warnings: readonly string[];
 }
 
 /** Finds the decimal marks and date orders of deliveries that are given in rank order. */
-export async function decideSpelling(
+export async function detectFormats(
   node: StandardNode,
   reads: readonly Read[],
   steps: StandardSteps,
-  { session, earlier }: StandardContext,
-): Promise<Judgement> {
+  context: StandardContext,
+): Promise<Detected> {
+  const { session, earlier } = context;
   const transformed = await steps.transformedColumns();
   if ('refusal' in transformed)
     return { judged: reads.map(({ delivery }) => ({ delivery, ...transformed })), plain: [], warnings: [] };
   const ids = reads.map(({ delivery }) => delivery.id);
   const untrimmed = steps.step(node.untrimmedStep);
-  const plain = await plainColumns(session, untrimmed, node.shortcuts);
+  const plain = await plainColumns(node, untrimmed, context);
   const request = {
     sql: steps.step('trimmed'),
-    columns: node.spelled,
-    examined: await needsExamining(session, untrimmed, node.spelled, plain, earlier.formatsBefore(ids.at(-1) ?? 0)),
-    isMachineWritten: (column: SpelledColumn) => isMachineWritten(node, column, transformed),
+    columns: node.formatted,
+    examined: await needsExamining(session, untrimmed, node.formatted, plain, earlier.formatsBefore(ids.at(-1) ?? 0)),
+    isMachineWritten: (column: FormattedColumn) => isMachineWritten(node, column, transformed),
   };
-  const examined = await examineSpelling(session, request);
+  const examined = await examineFormats(session, request, (macro, values) => render(context, macro, values));
 
   // Plain numbers need no look to be read, but the feed must learn once that they have a decimal point.
   const known = earlier.formatsBefore(ids[0] ?? 0);
-  const unseen = node.spelled.filter(
+  const unseen = node.formatted.filter(
     (column) => column.kind === 'number' && !column.declared && !request.examined.includes(column),
   );
   const points: [number, string][] = [];
@@ -55,7 +57,7 @@ export async function decideSpelling(
       ...points.flatMap(([first, format]) => (first === id ? format : [])),
     ]);
     if (ranked_by) return { ...read, ...followed };
-    // An upgrade moves no number, so what an earlier release stored is still judged alone.
+    // What an earlier release stored is still judged alone, so that an upgrade changes no figure.
     const alone = examined.decide(id);
     if (isReadOtherwise(alone, followed))
       warnings.push(
@@ -65,40 +67,46 @@ export async function decideSpelling(
   });
   // In a file with decimal commas, 1.234 only looks plain.
   const hasCommas = (name: string): boolean => judged.some((read) => 'spelling' in read && read.spelling[name] === ',');
-  return { judged, plain: plain.filter(({ name }) => !hasCommas(name)), warnings };
+  return { judged, plain: plain.filter((name) => !hasCommas(name)), warnings };
+}
+
+/** The columns whose values are all written plainly. */
+async function plainColumns({ plainChecks }: StandardNode, sql: string, context: StandardContext): Promise<string[]> {
+  if (plainChecks.length === 0) return [];
+  const values = { rows: subquery(sql), conditions: plainChecks.map(({ isPlain }) => isPlain) };
+  const others = await context.session.rows<{ index: number }>(render(context, 'feed_standard_plain_columns', values));
+  return plainChecks.filter((_, index) => !others.some((other) => other.index === index)).map(({ name }) => name);
 }
 
 /**
- * Names a file whose 1.200 was read with a point for want of any sign, once the feed turns out to write commas. It is not
- * read again, since one file from another program would then change a whole history. Ask once these are committed.
+ * One quick look at untrimmed text. Numbers without a comma or a second point, and ISO dates, can be read in only one
+ * way, and most files have nothing else. One other value makes all columns of its kind count, since they can settle it.
  */
-export async function assumedPointWarnings(
-  node: StandardNode,
-  loaded: readonly number[],
-  { session, store, earlier }: StandardContext,
-): Promise<string[]> {
-  const { ranks, firstCommaRank: comma = 0 } = earlier;
-  if (!loaded.some((id) => ranks.of(id) <= comma)) return [];
-  const loads = await session.rows<{ id: number }>(
-    `select delivery_id as id from ledger.loads where feed = ${literal(node.feed.name)} and rows_loaded > 0 order by id`,
-  );
-  const ids = loads.map(({ id }) => id).filter((id) => ranks.of(id) < comma);
-  const rows = ids[0] && (await store.tables.rowsOfDeliveries(session, node.bronze, ids[0], ids.at(-1) ?? 0));
-  if (!rows) return [];
-  const delivered = (await session.describe(rows)).map(({ name }) => name);
-  for (const { kind, declared, sourceColumn } of node.spelled) {
-    if (kind !== 'number' || declared || !delivered.includes(sourceColumn)) continue;
-    const text = `parse.text(${identifier(sourceColumn)})`;
-    const [found] = await session.rows<{ file: string; value: string }>(`
-      select _source_file as file, ${text} as value from ${subquery(rows)}
-      where _delivery_id in (${ids}) and parse.number_evidence(${text}) = 'unclear .'
-      order by _delivery_id, _source_row limit 1`);
-    if (found)
-      return [
-        `${found.file}: "${sourceColumn}" ${found.value} was read with a decimal point, but the first file to show a decimal mark has a comma. If that point marks thousands, set csv_options.decimal_separator to "," in source.yaml`,
-      ];
+async function needsExamining(
+  session: Session,
+  sql: string,
+  columns: readonly FormattedColumn[],
+  plain: readonly string[],
+  earlier: readonly string[],
+): Promise<FormattedColumn[]> {
+  const examined: FormattedColumn[] = [];
+  for (const [kind, own] of groupBy(columns, (column) => column.kind)) {
+    // After a decimal comma, 1.200 only looks plain.
+    if (kind === 'number' && earlier.some((format) => format.endsWith('=,'))) {
+      examined.push(...own);
+      continue;
+    }
+    const unsettled = own.filter(({ name, declared }) => declared === ',' || !plain.includes(name));
+    if (unsettled.length === 0) continue;
+    const isOther = unsettled.map(({ sourceColumn, declared }) => {
+      const text = `cast(${identifier(sourceColumn)} as varchar)`;
+      if (kind === 'date') return `(${text} <> '' and ${text} not like '____-__-__%')`;
+      return declared === ',' ? 'true' : `contains(${text}, ',') or ${text} like '%.%.%'`;
+    });
+    if (await session.count(`select 1 from ${subquery(sql)} where ${isOther.join(' or ')} limit 1`))
+      examined.push(...own);
   }
-  return [];
+  return examined;
 }
 
 function isReadOtherwise(alone: Decision, followed: Decision): boolean {
@@ -113,7 +121,7 @@ function isReadOtherwise(alone: Decision, followed: Decision): boolean {
 async function firstWithPoint(
   session: Session,
   sql: string,
-  columns: readonly SpelledColumn[],
+  columns: readonly FormattedColumn[],
   [first, ...others]: readonly number[],
 ): Promise<number | undefined> {
   const shows = columns.map(({ textColumn }) => `parse.number_evidence(${textColumn}) = '.'`);
@@ -126,7 +134,7 @@ async function firstWithPoint(
 
 function isMachineWritten(
   { feed }: StandardNode,
-  { sourceColumn }: SpelledColumn,
+  { sourceColumn }: FormattedColumn,
   transformed: readonly Column[],
 ): boolean {
   const isTyped = transformed.some(

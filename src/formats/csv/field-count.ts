@@ -8,7 +8,7 @@ const LEAST_SHORT_SHARE = 0.25;
 const SPLIT_AMOUNT = /^\D{0,2}(?:\d{1,3},\d{3}(?:\.\d+)?|\d+,\d\d)$/;
 
 /** Finds the records whose values may lie in the wrong columns. */
-export class Misfits {
+export class FieldCountCheck {
   readonly #table: Table;
   readonly #width: number;
   #lastIsOptional: boolean;
