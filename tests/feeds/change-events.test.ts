@@ -14,7 +14,7 @@ function project(mappings = [map('note')], rest = {}, document = {}) {
   return new TestProject().feed('db', contract, { file_pattern: '*.jsonl', format: 'debezium', ...document });
 }
 
-/** A log of a table with three keys, what it ends as, and each version that a row had. */
+/** A log of a table, what it ends as, and each version that a row had. */
 function logOf(actions) {
   const table = new Map();
   const history = [];
@@ -43,38 +43,51 @@ function logOf(actions) {
   };
 }
 
-it('ends as the source table did, however its events are shuffled, repeated and split into runs', async () => {
-  const action = fc.record({
-    kind: fc.constantFrom(...Array(7).fill('write'), 'delete', 'delete', 'truncate'),
-    id: fc.integer({ min: 1, max: 3 }),
-    note: fc.constantFrom('a', 'b', null),
-    leavesNote: fc.boolean(),
-  });
-  const scenario = fc.array(action, { minLength: 14, maxLength: 24 }).chain((actions) => {
-    const source = logOf(actions);
-    const sent = [...source.log, ...source.log.filter((_, index) => index % 3 === 0)];
-    return fc.tuple(fc.constant(source), fc.shuffledSubarray(sent, { minLength: sent.length }));
-  });
-  await fc.assert(
-    fc.asyncProperty(scenario, async ([{ silver, history }, sent]) => {
-      const p = project([map('n', 'n', 'integer', { required: true }), map('note')]);
-      const check = async () => {
-        expect((await p.rows('select id, n, note from silver.db_rows')).sort()).toEqual(silver);
-        const spans =
-          'select id, n, note, epoch_ms(valid_from) // 1000, epoch_ms(valid_to) // 1000 from silver.db_rows_history';
-        expect((await p.rows(spans)).sort()).toEqual(history);
-        expect(await p.rows('from ops.quarantine_history')).toEqual([]);
-      };
-      for (let start = 0; start < sent.length; start += 7) {
-        await p.deliver(`db/${start}.jsonl`, lines(...sent.slice(start, start + 7))).run();
-      }
-      await check();
-      await p.run({ command: 'models', fullRefresh: true });
-      await check();
-    }),
-    { seed: Number(process.env.SEED ?? 4), numRuns: Number(process.env.RUNS ?? 4), endOnFailure: true },
-  );
-}, 600_000);
+// Each of the 100 keys is a case of its own. A truncate makes its run rebuild silver, so one log has none.
+it.each([0, 3])(
+  'ends as the source table did, however its events are shuffled, repeated and split into runs (%s truncates)',
+  async (truncates) => {
+    const action = fc.record({
+      kind: fc.constantFrom(...Array(7).fill('write'), 'delete', 'delete'),
+      id: fc.integer({ min: 1, max: 100 }),
+      note: fc.constantFrom('a', 'b', null),
+      leavesNote: fc.boolean(),
+    });
+    const places = fc.uniqueArray(fc.nat(599), { minLength: truncates, maxLength: truncates });
+    const scenario = fc.tuple(fc.array(action, { minLength: 700, maxLength: 700 }), places).chain(([changes, at]) => {
+      const actions = changes.map((change, index) => (at.includes(index) ? { kind: 'truncate' } : change));
+      const source = logOf(actions);
+      const sent = [...source.log, ...source.log.filter((_, index) => index % 3 === 0)];
+      return fc.tuple(fc.constant(source), fc.shuffledSubarray(sent, { minLength: sent.length }));
+    });
+    await fc.assert(
+      fc.asyncProperty(scenario, async ([{ silver, history }, sent]) => {
+        const p = project([map('n', 'n', 'integer', { required: true }), map('note')]);
+        const check = async () => {
+          expect((await p.rows('select id, n, note from silver.db_rows')).sort()).toEqual(silver);
+          const spans =
+            'select id, n, note, epoch_ms(valid_from) // 1000, epoch_ms(valid_to) // 1000 from silver.db_rows_history';
+          expect((await p.rows(spans)).sort()).toEqual(history);
+          expect(await p.rows('from ops.quarantine_history')).toEqual([]);
+        };
+        const size = Math.ceil(sent.length / 4);
+        for (let start = 0; start < sent.length; start += size) {
+          await p.deliver(`db/${start}.jsonl`, lines(...sent.slice(start, start + size))).run();
+        }
+        await check();
+        await p.run({ command: 'models', fullRefresh: true });
+        await check();
+      }),
+      {
+        seed: Number(process.env.SEED ?? 4),
+        numRuns: Number(process.env.RUNS ?? 1),
+        unbiased: true,
+        endOnFailure: true,
+      },
+    );
+  },
+  600_000,
+);
 
 it('takes a new snapshot after a truncate at the same position, and a row without a position as new', async () => {
   const p = project();

@@ -5,29 +5,39 @@ import { invoice, lines, map, TestProject } from '../support/project.js';
 // Two feeds of entity A and one of entity B, so that keys meet across feeds and stay apart across entities.
 const ENTITIES = { a1: 'A', a2: 'A', b: 'B' };
 
+// A run costs the same for a hundred documents as for one, and documents do not bear on each other. So each is a case of
+// its own, and they share the deliveries and runs.
+const IDS = Array.from({ length: 120 }, (_, index) => String(100 + index));
+const DELIVERIES = 9;
+
 const version = fc.record({
-  id: fc.constantFrom('1', '2', '3'),
   sequence: fc.integer({ min: 1, max: 4 }),
   isVoid: fc.nat(4).map((n) => n === 0),
   isBad: fc.nat(7).map((n) => n === 0),
   amounts: fc.array(fc.integer({ min: 1, max: 3 }), { minLength: 1, maxLength: 3 }),
 });
 
-const scenario = (hasLines, hasSequence) =>
-  fc.array(
-    fc.record({
-      feed: fc.constantFrom(...Object.keys(ENTITIES)),
-      // Rows of one file with the same key and sequence are the lines of one version.
-      versions: hasLines
-        ? fc.uniqueArray(version, { selector: ({ id, sequence }) => `${id} ${hasSequence && sequence}`, maxLength: 4 })
-        : fc.array(
-            version.map((v) => ({ ...v, amounts: v.amounts.slice(0, 1) })),
-            { maxLength: 5 },
-          ),
-      endsRun: fc.boolean(),
-    }),
-    { minLength: 4, maxLength: 8 },
+function scenario(hasLines, hasSequence) {
+  // Rows of one file with the same key and sequence are the lines of one version.
+  const versions = hasLines
+    ? fc.uniqueArray(version, { selector: ({ sequence }) => hasSequence && sequence, maxLength: hasSequence ? 2 : 1 })
+    : fc.array(
+        version.map((v) => ({ ...v, amounts: v.amounts.slice(0, 1) })),
+        { maxLength: 2 },
+      );
+  const delivery = fc
+    .tuple(fc.constantFrom(...Object.keys(ENTITIES)), fc.nat(3), fc.tuple(...IDS.map(() => versions)))
+    .map(([feed, kind, byId]) => ({
+      feed,
+      // One file in four has no bad row, since such a file takes a shorter path.
+      versions: byId.flatMap((own, at) => own.map((v) => ({ ...v, id: IDS[at], isBad: v.isBad && kind > 0 }))),
+    }));
+  const places = Array.from({ length: DELIVERIES - 1 }, (_, index) => index);
+  return fc.tuple(
+    fc.array(delivery, { minLength: DELIVERIES, maxLength: DELIVERIES }),
+    fc.subarray(places, { minLength: 2, maxLength: 2 }).map((ends) => [...ends, DELIVERIES - 1]),
   );
+}
 
 function csv(versions) {
   const rows = versions.flatMap(({ id, sequence, isVoid, isBad, amounts }) =>
@@ -42,8 +52,14 @@ function csv(versions) {
 /** What silver must hold, worked out the obvious way. */
 function oracle(deliveries, hasSequence) {
   const documents = new Map();
+  const linesHeld = new Map();
   for (const { feed, versions } of deliveries) {
-    for (const v of versions.filter(({ isBad }) => !isBad)) {
+    for (const v of versions) {
+      // A quarantined version counts only when its feed sends all its lines again, or deletes it.
+      const name = `${feed} ${v.id} ${v.sequence}`;
+      const wanted = (hasSequence && linesHeld.get(name)) || 0;
+      if (v.isBad) linesHeld.set(name, Math.max(wanted, v.amounts.length));
+      if (v.isBad || (v.amounts.length < wanted && !v.isVoid)) continue;
       const key = `${ENTITIES[feed]}|${v.id}`;
       documents.set(key, [...(documents.get(key) ?? []), v]);
     }
@@ -64,13 +80,13 @@ function oracle(deliveries, hasSequence) {
 }
 
 it.each([
-  [false, true],
-  [true, true],
-  [true, false],
-  [false, false],
+  [false, true, 7],
+  [true, true, 8],
+  [true, false, 9],
+  [false, false, 10],
 ])(
-  'incremental silver equals a full refresh and an oracle (lines: %s, sequence_by: %s)',
-  async (hasLines, hasSequence) => {
+  'incremental silver equals a full refresh and an oracle (lines: %s, sequence_by: %s, seed: %s)',
+  async (hasLines, hasSequence, seed) => {
     const source = hasLines
       ? 'silver.billing_invoice join silver.billing_invoice_line using (_entity_code, external_id)'
       : '(select *, 1 as line_number from silver.billing_invoice)';
@@ -88,7 +104,7 @@ it.each([
       );
 
     await fc.assert(
-      fc.asyncProperty(scenario(hasLines, hasSequence), async (deliveries) => {
+      fc.asyncProperty(scenario(hasLines, hasSequence), async ([deliveries, runEnds]) => {
         const p = new TestProject();
         const mappings = [
           map('sequence', 'sequence', 'integer'),
@@ -98,9 +114,9 @@ it.each([
         const cdc = { sequence_by: hasSequence ? 'sequence' : [], deleted_when: "status = 'VOID'", history: true };
         for (const [feed, entity_code] of Object.entries(ENTITIES))
           p.feed(feed, invoice(mappings, { feed, entity_code, cdc }));
-        for (const [index, { feed, versions, endsRun }] of deliveries.entries()) {
+        for (const [index, { feed, versions }] of deliveries.entries()) {
           p.deliver(`${feed}/${index}.csv`, csv(versions));
-          if (!endsRun && index < deliveries.length - 1) continue;
+          if (!runEnds.includes(index)) continue;
           await p.run();
           expect(await read(p)).toEqual(oracle(deliveries.slice(0, index + 1), hasSequence));
         }
@@ -110,7 +126,12 @@ it.each([
         expect(await everything(p)).toEqual(incremental);
         expect(await p.rows('from ops.files where rows_read <> rows_loaded + rows_quarantined')).toEqual([]);
       }),
-      { seed: Number(process.env.SEED ?? 7), numRuns: Number(process.env.RUNS ?? 3), endOnFailure: true },
+      {
+        seed: Number(process.env.SEED ?? seed),
+        numRuns: Number(process.env.RUNS ?? 1),
+        unbiased: true,
+        endOnFailure: true,
+      },
     );
   },
   600_000,

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { invoice, lines, map, messages, money, statuses, TestProject } from '../support/project.js';
+import { fixture, invoice, lines, map, messages, money, statuses, TestProject } from '../support/project.js';
 
 const current = 'select external_id, amount from silver.billing_invoice order by all';
 const file = (...rows) => lines('id,amount', ...rows);
@@ -86,11 +86,10 @@ describe('mode latest', () => {
 });
 
 describe('mode append', () => {
-  const project = (on_changed_file) =>
-    new TestProject().feed('n', invoice([money()], { cdc: { mode: 'append', on_changed_file } }));
+  const project = () => new TestProject().feed('n', invoice([money()], { cdc: { mode: 'append' } }));
 
   it('takes only the new rows of a file that grew, bad ones too', async () => {
-    const p = project(undefined);
+    const p = project();
     await p.deliver('n/log.csv', file('1,1.00', '1,1.00', '2,x')).run();
     await p.deliver('n/log.csv', file('1,1.00', '1,1.00', '2,x', '3,3.00', '4,y')).run();
     await expectSilver(p, ['1|1.00', '1|1.00', '3|3.00']);
@@ -101,14 +100,19 @@ describe('mode append', () => {
     expect(await p.rows('select source_row from ops.quarantine')).toEqual(['3', '5']);
   });
 
+  const rewritten = fixture(async () => {
+    const p = project();
+    await p.deliver('n/log.csv', file('1,1.00')).deliver('n/other.csv', file('5,5.00')).run();
+    await p.deliver('n/log.csv', file('1,1.00', '2,2.00')).run();
+    expect(messages(await p.deliver('n/log.csv', file('9,9.00')).runFailing())).toMatch(/on_changed_file/);
+    return p;
+  });
+
   it.each([
     ['replace', ['5|5.00', '9|9.00']],
     ['add', ['1|1.00', '2|2.00', '5|5.00', '9|9.00']],
   ])('refuses a rewritten file until told to %s', async (choice, expected) => {
-    const p = project(undefined);
-    await p.deliver('n/log.csv', file('1,1.00')).deliver('n/other.csv', file('5,5.00')).run();
-    await p.deliver('n/log.csv', file('1,1.00', '2,2.00')).run();
-    expect(messages(await p.deliver('n/log.csv', file('9,9.00')).runFailing())).toMatch(/on_changed_file/);
+    const p = await rewritten();
     await p.feed('n', invoice([money()], { cdc: { mode: 'append', on_changed_file: choice } })).run();
     await expectSilver(p, expected);
   });

@@ -6,34 +6,24 @@ const files = 'select file, status, rows_read, rows_loaded, rows_quarantined fro
 const withLines = (rest) =>
   invoice([map('status'), map('amount', 'Invoice.itemList.item[].amount', 'decimal(18,2)')], rest);
 
-describe('rules', () => {
-  const run = (on_fail) =>
-    new TestProject()
-      .feed('n', invoice([money()], { rules: [{ name: 'positive', check: 'amount > 0 -- no refunds', on_fail }] }))
-      .deliver('n/a.csv', lines('id,amount', '1,1.00', '2,-2.00', '3,'));
-
-  it('quarantine, with NULL passing', async () => {
-    const p = run('quarantine');
-    await p.run();
-    expect(await p.rows(current)).toEqual(['1|1.00', '3|NULL']);
-    expect(await p.rows('select file, source_row, column_name, value, reason, record from ops.quarantine')).toEqual([
-      'a.csv|2|amount|-2.00|breaks the rule positive|{"id":"2","amount":"-2.00"}',
-    ]);
-  });
-
-  it('warn', async () => {
-    const p = run('warn');
-    expect(messages(await p.run())).toContain('a.csv: 1 row breaks the rule positive, first row 2');
-    expect(await p.rows(current)).toHaveLength(3);
-  });
-
-  it('fail the whole file', async () => {
-    const p = run('fail');
-    expect(messages(await p.runFailing())).toMatch(
-      /a.csv refused: row 2 \(line 3\): amount "-2.00" breaks the rule positive/,
-    );
-    expect(await p.rows(current)).toEqual([]);
-  });
+it('a broken rule quarantines its row, warns, or fails the whole file, and NULL passes', async () => {
+  const p = new TestProject();
+  for (const on_fail of ['quarantine', 'warn', 'fail']) {
+    const rules = [{ name: 'positive', check: 'amount > 0 -- no refunds', on_fail }];
+    p.feed(on_fail, invoice([money()], { entity_code: on_fail, rules }));
+    p.deliver(`${on_fail}/${on_fail}.csv`, lines('id,amount', '1,1.00', '2,-2.00', '3,'));
+  }
+  const report = await p.runFailing();
+  expect(report.results.flatMap(({ refused = [] }) => refused.map(({ file }) => file))).toEqual(['fail.csv']);
+  expect(messages(report)).toContain('warn.csv: 1 row breaks the rule positive, first row 2');
+  expect(messages(report)).toMatch(/fail.csv refused: row 2 \(line 3\): amount "-2.00" breaks the rule positive/);
+  expect(await p.rows('select _entity_code, external_id, amount from silver.billing_invoice order by all')).toEqual([
+    ...['quarantine|1|1.00', 'quarantine|3|NULL'],
+    ...['warn|1|1.00', 'warn|2|-2.00', 'warn|3|NULL'],
+  ]);
+  expect(await p.rows('select file, source_row, column_name, value, reason, record from ops.quarantine')).toEqual([
+    'quarantine.csv|2|amount|-2.00|breaks the rule positive|{"id":"2","amount":"-2.00"}',
+  ]);
 });
 
 describe('a refused file', () => {

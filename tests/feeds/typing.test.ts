@@ -1,94 +1,110 @@
 import { describe, expect, it } from 'vitest';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 
-/** Sends each value as a row, and gives what it became: a value, or the reason for its quarantine. */
-async function typed(mapping, values) {
-  const p = new TestProject().feed('n', invoice([{ source_column: 'v', target_column: 'v', ...mapping }]));
-  await p.deliver('n/a.csv', lines('id,v', ...values.map((value, index) => `${index},"${value}"`))).run();
-  return p.rows(`select v from (
-    select _source_row, cast(v as varchar) as v from silver.billing_invoice
-    union all select source_row, '! ' || reason from ops.quarantine) order by _source_row`);
-}
+const DECLARED = [
+  ['03022025', '2025-02-03'],
+  ['2025-02-04', '2025-02-04'],
+];
 
-async function expectTyped(mapping, cases) {
-  expect(
-    await typed(
-      mapping,
-      cases.map(([value]) => value),
-    ),
-  ).toEqual(cases.map(([, result]) => (result instanceof RegExp ? expect.stringMatching(result) : result)));
-}
+/** By column: its mapping, and what each delivered value becomes. A pattern stands for the reason of its quarantine. */
+const CASES = {
+  decimal: [
+    { target_type: 'decimal(18,2)' },
+    ['1234567890123456.78', '1234567890123456.78'],
+    [' 0.29\t', '0.29'],
+    ['1.5000', '1.50'],
+    ['', 'NULL'],
+    ['1.0051', /does not fit decimal\(18,2\)/],
+    ['12345678901234567', /does not fit/],
+    ['0x1F', /not a number/],
+    ['1_000', /not a number/],
+    ['NaN', /not a number/],
+  ],
+  integer: [
+    { target_type: 'integer' },
+    ['007', '7'],
+    ['12.0', '12'],
+    ['1.5', /does not fit integer/],
+    ['2147483648', /does not fit/],
+  ],
+  rounded: [
+    { target_type: 'decimal(18,2)', round: true, default: 0 },
+    ['1.0050', '1.01'],
+    ['-1.0050', '-1.01'],
+    ['', '0.00'],
+    ['x', /not a number/],
+  ],
+  date: [
+    { target_type: 'date' },
+    ['2024-02-29', '2024-02-29'],
+    ['2025-01-31T23:30:00-05:00', '2025-01-31'],
+    ['2025-02-29', /not a valid date/],
+    ['infinity', /not a valid date/],
+    ['2025-01-15 nonsense', /not a valid date/],
+  ],
+  zoned: [
+    { target_type: 'timestamp', source_timezone: 'Europe/Stockholm', timezone: 'UTC' },
+    ['2025-01-15 10:00:00', '2025-01-15 09:00:00'],
+    ['2025-07-15 10:00:00.123456', '2025-07-15 08:00:00.123456'],
+    ['2025-07-15T10:00:00Z', '2025-07-15 10:00:00'],
+    ['2025-07-15T10:00:00-03:30', '2025-07-15 13:30:00'],
+    ['2025-07-15 25:00:00', /not a valid timestamp/],
+  ],
+  strptime_format: [{ target_type: 'date', format: '%d%m%Y' }, ...DECLARED],
+  java_format: [{ target_type: 'date', format: 'ddMMyyyy' }, ...DECLARED],
+  epoch: [
+    { target_type: 'timestamp', source_type: 'epoch_millis' },
+    ['1736935200123', '2025-01-15 10:00:00.123'],
+    ['1.5', /not a valid timestamp/],
+  ],
+  flag: [
+    { target_type: 'boolean', required: true },
+    ['Yes', 'true'],
+    ['0', 'false'],
+    ['2', /not a valid boolean/],
+    ['', /required, but empty/],
+  ],
+  // All their values are plain, so these columns take the template's plain branch.
+  plain_decimal: [
+    { target_type: 'decimal(6,2)' },
+    ['-1234.5', '-1234.50'],
+    ['7.', '7.00'],
+    ['', 'NULL'],
+    ['12345.00', /does not fit/],
+  ],
+  plain_rounded: [{ target_type: 'decimal(18,2)', round: 1, default: 0 }, ['1.2500', '1.30'], ['', '0.00']],
+  plain_double: [{ target_type: 'double' }, ['-0.1250', '-0.125']],
+  plain_date: [{ target_type: 'date' }, ['2024-02-29', '2024-02-29'], ['2025-02-29', /not a valid date/]],
+  plain_timestamp: [
+    { target_type: 'timestamp' },
+    ['2025-07-15T10:00:00.5Z', '2025-07-15 10:00:00.5'],
+    ['2025-07-15 10:60:00', /not a valid timestamp/],
+  ],
+};
 
-describe('a value is read exactly or quarantined', () => {
-  it('decimal', () =>
-    expectTyped({ target_type: 'decimal(18,2)' }, [
-      ['1234567890123456.78', '1234567890123456.78'],
-      [' 0.29\t', '0.29'],
-      ['1.5000', '1.50'],
-      ['', 'NULL'],
-      ['1.0051', /does not fit decimal\(18,2\)/],
-      ['12345678901234567', /does not fit/],
-      ['0x1F', /not a number/],
-      ['1_000', /not a number/],
-      ['NaN', /not a number/],
-    ]));
+it('a value is read exactly or quarantined', async () => {
+  const columns = Object.keys(CASES);
+  const cases = Object.entries(CASES).flatMap(([column, [, ...own]]) =>
+    own.map(([value, result]) => ({ column, value, result })),
+  );
+  // Each case has a row of its own, which is otherwise empty but for the required column.
+  const rows = cases.map(({ column, value }, id) => [
+    id,
+    ...columns.map((name) => `"${name === column ? value : name === 'flag' ? 'true' : ''}"`),
+  ]);
+  const mappings = columns.map((name) => ({ source_column: name, target_column: name, ...CASES[name][0] }));
+  const p = new TestProject().feed('n', invoice(mappings), { csv_options: { totals_row: 'none' } });
+  await p.deliver('n/a.csv', lines(`id,${columns}`, ...rows.map(String))).run();
 
-  it('integer', () =>
-    expectTyped({ target_type: 'integer' }, [
-      ['007', '7'],
-      ['12.0', '12'],
-      ['1.5', /does not fit integer/],
-      ['2147483648', /does not fit/],
-    ]));
-
-  it('decimal with round and a default', () =>
-    expectTyped({ target_type: 'decimal(18,2)', round: true, default: 0 }, [
-      ['1.0050', '1.01'],
-      ['-1.0050', '-1.01'],
-      ['', '0.00'],
-      ['x', /not a number/],
-    ]));
-
-  it('date', () =>
-    expectTyped({ target_type: 'date' }, [
-      ['2024-02-29', '2024-02-29'],
-      ['2025-01-31T23:30:00-05:00', '2025-01-31'],
-      ['2025-02-29', /not a valid date/],
-      ['infinity', /not a valid date/],
-      ['2025-01-15 nonsense', /not a valid date/],
-    ]));
-
-  it('timestamp, moved between zones', () =>
-    expectTyped({ target_type: 'timestamp', source_timezone: 'Europe/Stockholm', timezone: 'UTC' }, [
-      ['2025-01-15 10:00:00', '2025-01-15 09:00:00'],
-      ['2025-07-15 10:00:00.123456', '2025-07-15 08:00:00.123456'],
-      ['2025-07-15T10:00:00Z', '2025-07-15 10:00:00'],
-      ['2025-07-15T10:00:00-03:30', '2025-07-15 13:30:00'],
-      ['2025-07-15 25:00:00', /not a valid timestamp/],
-    ]));
-
-  it('a declared format, in either notation, beside ISO', async () => {
-    for (const format of ['%d%m%Y', 'ddMMyyyy']) {
-      await expectTyped({ target_type: 'date', format }, [
-        ['03022025', '2025-02-03'],
-        ['2025-02-04', '2025-02-04'],
-      ]);
-    }
-  });
-
-  it('counts since 1970', () =>
-    expectTyped({ target_type: 'timestamp', source_type: 'epoch_millis' }, [
-      ['1736935200123', '2025-01-15 10:00:00.123'],
-      ['1.5', /not a valid timestamp/],
-    ]));
-
-  it('boolean and required', () =>
-    expectTyped({ target_type: 'boolean', required: true }, [
-      ['Yes', 'true'],
-      ['0', 'false'],
-      ['2', /not a valid boolean/],
-      ['', /required, but empty/],
-    ]));
+  const values = columns.map((name) => `'${name}', cast("${name}" as varchar)`);
+  const outcomes = await p.rows(`select outcome from (
+    select _source_row, json_object(${values}) as outcome from silver.billing_invoice
+    union all select source_row, json_object(column_name, '! ' || reason) from ops.quarantine) order by _source_row`);
+  expect(outcomes).toHaveLength(cases.length);
+  for (const [index, { column, value, result }] of cases.entries()) {
+    const expected = result instanceof RegExp ? expect.stringMatching(result) : result === 'NULL' ? null : result;
+    expect.soft(JSON.parse(outcomes[index])[column], `${column} "${value}"`).toEqual(expected);
+  }
 });
 
 describe('expressions', () => {

@@ -1,12 +1,27 @@
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { draftFeed } from '../../src/feeds/infer/draft.js';
 import { lines, TestProject } from '../support/project.js';
+import { inFolder, session } from './read.js';
 import { workbook, zipOf } from './workbook.js';
 
+/** As `contract infer`, without starting a process. */
+const draft = (project, file, options = {}) =>
+  inFolder((scratchDir) => draftFeed(project.path(file), { domain: 'imports', ...options }, session, scratchDir));
+
+async function writeDraft(project, file) {
+  const origin = { connection: 'inbox', path: 'new' };
+  const { source, contract } = await draft(project, file, { type: 'thing', origin });
+  project.write('contracts/new/source.yaml', source).write('contracts/new/contract.yaml', contract);
+}
+
+const writeDraftByCommand = (project, file) =>
+  project.cli(0, 'contract', 'infer', file, '--out', 'contracts/new', '--type', 'thing');
+
 /** Drafts a feed from one delivered file, and loads that file with the draft as it stands. */
-async function draftAndLoad(name, content) {
+async function draftAndLoad(name, content, write = writeDraft) {
   const project = new TestProject().deliver(`new/${name}`, content);
-  await project.cli(0, 'contract', 'infer', `inbox/new/${name}`, '--out', 'contracts/new', '--type', 'thing');
+  await write(project, `inbox/new/${name}`);
   await project.run();
   const text = project.read('contracts/new/contract.yaml');
   const types = Object.fromEntries(parse(text).mappings.map((mapping) => [mapping.target_column, mapping.target_type]));
@@ -23,6 +38,7 @@ test('types come from every row, and what is unclear stays text under a comment'
       ...early,
       'z;0151;28/02/2025;1.000,125;N/A;no;;five;;y',
     ),
+    writeDraftByCommand,
   );
   expect(types).toEqual({
     ...{ thing_no: 'string', area: 'string', day: 'date', weight: 'decimal(18,3)', qty: 'integer', paid: 'boolean' },
@@ -150,7 +166,7 @@ test.each([
     'a.csv',
     lines(`${name},amount`, ...Array.from({ length: 150 }, (_, at) => `${idOf(at)},1.00`)),
   );
-  expect((await project.cli(0, 'contract', 'infer', 'a.csv')).stdout).toContain(`cdc: { mode: ${mode}`);
+  expect((await draft(project, 'a.csv')).contract).toContain(`cdc: { mode: ${mode}`);
 });
 
 test("a report's section lines give their names to its records", async () => {
@@ -219,7 +235,5 @@ test("a zip archive of camt statements gives each entry's account and sign", asy
 
 test('an amount that may be split at its comma is not added up', async () => {
   const project = new TestProject().write('a.csv', lines('2025-01-15,Rent,-900,00', '2025-01-16,A,250,75'));
-  expect((await project.cli(0, 'contract', 'infer', 'a.csv')).stdout).toMatch(
-    /TODO: column3: .*decimal comma.*\n.*target_type: string/,
-  );
+  expect((await draft(project, 'a.csv')).contract).toMatch(/TODO: column3: .*decimal comma.*\n.*target_type: string/);
 });
