@@ -47,7 +47,7 @@ export interface OutputRules {
 }
 
 /** A problem counts when its first part is truthy. */
-export type OutputProblem = readonly [when: unknown, key: keyof OutputSettings, message: string];
+type OutputProblem = readonly [when: unknown, key: keyof OutputSettings, message: string];
 
 /** What a command sends over one connection: some outputs, or some documents of one master file. */
 export interface Push<Item extends PushItem = PushItem, Settings = ConnectionSettings> {
@@ -97,7 +97,7 @@ export interface PushRun {
   readonly reasons: Map<string, Reason>;
 }
 
-export type ReconcileContext = Pick<RunContext, 'compiled' | 'signal'>;
+type ReconcileContext = Pick<RunContext, 'compiled' | 'signal'>;
 
 export function sinkOf(connector: ConnectorType | undefined): Sink | undefined {
   return connector?.sink as Sink | undefined;

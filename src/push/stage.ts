@@ -9,7 +9,7 @@ import { sourcesOf } from './select.js';
 import { declaredSink, type PlannedPush, type Push, type PushRun, type Sent } from './sink.js';
 import type { PushReport } from './target.js';
 
-export interface PushesReport {
+interface PushesReport {
   readonly reports: readonly PushReport[];
   /** Under watch, when the first item that was put off, or failed, is due again. */
   readonly dueAt?: string;

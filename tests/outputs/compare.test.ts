@@ -1,26 +1,21 @@
 import { expect, test } from 'vitest';
 import { compare } from '../../src/ops/reconcile/compare.js';
-import { Database } from '../../src/store/duckdb/session.js';
+import { inMemory } from './support.js';
 
 /** Rows are `id currency amount`. Gives each group's verdict, then each discrepancy. */
-async function judge(source: string[], warehouse: string[], tolerance = 0.1) {
+function judge(source: string[], warehouse: string[], tolerance = 0.1) {
   const query = (rows: string[]) => `
     select parts[1] as id, parts[2] as currency, nullif(parts[3], 'NULL') as amount
     from (select string_split(unnest(${JSON.stringify(rows).replaceAll('"', "'")}::varchar[]), ' ') as parts)`;
   const settings = { key: ['id'], group_by: ['currency'], amount: 'amount', tolerance, file: 'revenue.yml' };
-  const database = await Database.open();
-  try {
-    return await database.use(async (session) => {
-      const found = await compare(session, settings as never, { source: query(source), warehouse: query(warehouse) });
-      const totals = await session.text(
-        `select group_key, status, round(difference_percent, 4) from ${found.totals} order by 1`,
-      );
-      const listed = await session.text(`select key, group_key, kind from ${found.discrepancies} order by all`);
-      return [...totals.rows, ...listed.rows].map((row) => row.join(' '));
-    });
-  } finally {
-    database.close();
-  }
+  return inMemory(async (session) => {
+    const found = await compare(session, settings as never, { source: query(source), warehouse: query(warehouse) });
+    const totals = await session.text(
+      `select group_key, status, round(difference_percent, 4) from ${found.totals} order by 1`,
+    );
+    const listed = await session.text(`select key, group_key, kind from ${found.discrepancies} order by all`);
+    return [...totals.rows, ...listed.rows].map((row) => row.join(' '));
+  });
 }
 
 test.each([

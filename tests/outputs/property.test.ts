@@ -1,28 +1,32 @@
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { folder } from '../../src/connectors/folder/index.js';
+import { folderStore } from '../../src/connectors/folder/lake.js';
+import type { FolderConnection } from '../../src/connectors/folder/settings.js';
+import { lakeSender } from '../../src/connectors/shared/lake/target.js';
 import { run } from '../../src/index.js';
 import { messages } from '../support/project.js';
 import { change, line } from './changes.js';
 import { payments, readLake } from './support.js';
 
-const hooks = vi.hoisted(() => ({ afterWrite: async () => undefined }));
-
-// The real folder store, with a reader and a possible death after each of its steps.
-vi.mock('../../src/connectors/folder/lake.js', async (original) => {
-  const { folderStore } = await original<typeof import('../../src/connectors/folder/lake.js')>();
-  return {
-    folderStore(...args: Parameters<typeof folderStore>) {
-      const store = folderStore(...args);
-      return {
-        ...store,
-        put: (name, file) => store.put(name, file).finally(() => hooks.afterWrite()),
-        remove: (name) => store.remove(name).finally(() => hooks.afterWrite()),
-      };
-    },
-  };
-});
+/** Has the real folder store call `afterWrite` after each of its steps, until the test ends. */
+function watchWrites() {
+  const hooks = { afterWrite: async () => undefined };
+  const sender = lakeSender<FolderConnection>(async (scope, place) => {
+    const store = folderStore(scope, place);
+    return {
+      ...store,
+      put: (name, file) => store.put(name, file).finally(() => hooks.afterWrite()),
+      remove: (name) => store.remove(name).finally(() => hooks.afterWrite()),
+    };
+  });
+  const load = vi.spyOn(folder.sink, 'load').mockResolvedValue(sender);
+  onTestFinished(() => load.mockRestore());
+  return hooks;
+}
 
 test('through any changes and kills, no reader sees a key twice, and the lake ends equal to the model', async () => {
+  const hooks = watchWrites();
   const step = fc.record({
     changes: fc.array(change, { minLength: 3, maxLength: 8 }),
     diesAfter: fc.option(fc.nat(3), { freq: 3 }),

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import type { Session } from '../../src/core/session.js';
 import { Database } from '../../src/store/duckdb/session.js';
 import { lines, map, money, TestProject } from '../support/project.js';
 
@@ -26,12 +27,15 @@ export const resultOf = (report, name: string) => report.results.find((result) =
 export async function readLake(folder: string, columns = COLUMNS) {
   const names = fs.existsSync(folder) ? fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }) : [];
   if (!names.some((name) => name.endsWith('.parquet'))) return [];
-  const database = await Database.open();
-  try {
-    const sql = `select ${columns} from read_parquet('${folder}/**/*.parquet') order by all`;
-    const { rows } = await database.use((session) => session.text(sql));
-    return rows.map((row) => row.map((value) => value ?? 'NULL').join('|'));
-  } finally {
-    database.close();
-  }
+  const sql = `select ${columns} from read_parquet('${folder}/**/*.parquet') order by all`;
+  const { rows } = await inMemory((session) => session.text(sql));
+  return rows.map((row) => row.map((value) => value ?? 'NULL').join('|'));
+}
+
+let database: Promise<Database> | undefined;
+
+/** A session on a database that all tests share. It keeps no file in its cache, since a lake's files are replaced. */
+export async function inMemory<T>(work: (session: Session) => Promise<T>) {
+  database ??= Database.open(':memory:', { threads: '1', enable_external_file_cache: 'false' });
+  return (await database).use(work);
 }

@@ -14,7 +14,7 @@ export interface Link {
   readonly type: RecordType;
 }
 
-export interface RecordContext {
+interface RecordContext {
   /** The records that it refers to, by kind and external id, such as `CUS 15E-CUS-1`. */
   readonly links: Readonly<Record<string, Link>>;
   /** The record as NetSuite has it. A field is cleared only if it has a value there. */

@@ -9,7 +9,7 @@ export interface TokenCredentials {
 }
 
 /** NetSuite takes a signature once, so every try needs a new one of these. */
-export interface TimedNonce {
+interface TimedNonce {
   readonly nonce: string;
   readonly timestamp: string;
 }

@@ -2,6 +2,7 @@ import { ConfigError, type Position } from '../../core/diagnostics.js';
 import { closest, didYouMean } from '../../core/suggest.js';
 import { connectionTypesOfAllTargets } from '../../project/all-targets.js';
 import type { Project } from '../../project/load.js';
+import { typeNames } from '../../project/registry.js';
 
 /**
  * The type of a connection that need exist only in some target, so that dev can do without a server while a misspelt
@@ -15,21 +16,21 @@ export function connectionType(name: string, types: readonly string[], at: Posit
   const type = all.get(name)?.find(fits);
   if (!type) {
     const known = [...all].filter(([, found]) => found.some(fits)).map(([other]) => other);
-    const kinds = `${types.slice(0, -1).join(', ')} or ${types.at(-1)}`;
+    const kinds = typeNames(types.map((each) => ({ type: each })));
     const message = `no target of profiles.yml has a ${kinds} connection "${name}"${didYouMean(name, known)}`;
     throw new ConfigError([{ at, message }]);
   }
   const idle = [...project.target.connections.values()].filter(
     (other) => other.type === type && isIdle(other.name, project),
   );
-  const slip = own
+  const misspelt = own
     ? undefined
     : closest(
         name,
         idle.map((other) => other.name),
       );
-  if (slip) {
-    const message = `target ${project.target.name} has no connection "${name}", and nothing uses its "${slip}"; correct that name in profiles.yml`;
+  if (misspelt) {
+    const message = `target ${project.target.name} has no connection "${name}", and nothing uses its "${misspelt}"; correct that name in profiles.yml`;
     throw new ConfigError([{ at, message }]);
   }
   return type;

@@ -7,7 +7,7 @@ export interface SlottedPart extends Part {
   readonly slot: number;
 }
 
-export interface PartChanges {
+interface PartChanges {
   readonly kept: readonly SlottedPart[];
   /** Each has a slot that was not in use. */
   readonly fresh: readonly SlottedPart[];

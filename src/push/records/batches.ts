@@ -4,7 +4,7 @@ import { literal } from '../../core/sql.js';
 
 const PAGE_ROWS = 2000;
 
-export interface Batching {
+interface Batching {
   readonly size: number;
   readonly concurrency: number;
 }

@@ -21,7 +21,7 @@ const OPEN: Readonly<Record<string, string>> = {
 
 const MOST_CAUSES = 5;
 
-export interface DocumentFacts {
+interface DocumentFacts {
   /** What this run logged. */
   readonly news: readonly PushTally[];
   readonly open: readonly PushTally[];

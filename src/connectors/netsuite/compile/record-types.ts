@@ -1,7 +1,7 @@
 /** The `{type}` of an external id. */
 export type IdKind = 'CUS' | 'ITM' | 'INV' | 'CRM' | 'PAY';
 
-export interface RecordTypeFacts {
+interface RecordTypeFacts {
   readonly kind: IdKind;
   /** The fields that refer to other pushed records, as JSON paths in a payload. */
   readonly parents: Readonly<Record<string, IdKind>>;

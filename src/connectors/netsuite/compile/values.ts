@@ -15,14 +15,14 @@ interface Source {
   readonly isLine: boolean;
 }
 
-export interface PayloadValues {
+interface PayloadValues {
   /** In schema order, so that the order of the mappings does not change a payload. */
   readonly fields: readonly { readonly name: string; readonly sql: string }[];
   /** One line as a struct, when the record has lines. */
   readonly line?: string;
 }
 
-export interface ValueOptions {
+interface ValueOptions {
   readonly type: RecordType;
   /** The rows are credit notes with the signs of an invoice, and a credit memo has the opposite ones. */
   readonly reversed: boolean;
