@@ -7,7 +7,7 @@ here=$(cd "$(dirname "$0")" && pwd)
 cache=$here/../../.cache/services
 
 # Unpacks whichever of these packages, and of their dependencies, the machine lacks.
-# Installing them instead would start their servers on the usual ports.
+# Installing them instead would start their servers on the usual ports. Options go to apt-get install.
 from_debian() {
   if [ -z "${lists_updated:-}" ] && [ "$(id -u)" = 0 ]; then
     apt-get update -qq

@@ -14,7 +14,7 @@ export function startChromium(): Promise<Browser> {
     .flatMap((folder) => fs.readdirSync(folder).map((name) => path.join(folder, name)))
     .flatMap((folder) => [folder, path.join(folder, 'pulseaudio')]);
   return chromium.launch({
-    executablePath: [root, '/'].map((base) => path.join(base, PROGRAM)).find((file) => fs.existsSync(file)),
+    executablePath: path.join(root, PROGRAM),
     env: { ...process.env, LD_LIBRARY_PATH: libraries.join(':') },
     args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--disable-gpu'],
   });
