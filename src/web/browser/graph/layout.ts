@@ -1,4 +1,5 @@
-// A layered layout, left to right. It takes time in proportion to the graph, so a thousand nodes are laid out at once.
+// A layered layout, left to right. A vertex's long edges share one lane in each column that they cross, which keeps a
+// thousand nodes quick and compact. Dagre gives every edge its own lane, and takes seconds on such a graph.
 
 export interface Vertex {
   readonly id: string;
