@@ -130,7 +130,7 @@ it('nor does keep_raw delete a delivery whose bronze is damaged', async () => {
   expect(await p.rows(`select id from bronze.${FEED}`)).toEqual(['Qx7']);
 });
 
-it('debug tells of raw, the catalogue and the ledger, changes nothing, and its advice works', async () => {
+it('debug tells of raw, the catalogue and the state database, changes nothing, and its advice works', async () => {
   const p = await loaded();
   expect((await p.cli(0, 'debug')).text).toMatch(/raw: 1 delivery, as delivered\nok +parquet: \d+ files, as written/);
 
@@ -138,11 +138,11 @@ it('debug tells of raw, the catalogue and the ledger, changes nothing, and its a
   alter(raw, 'Qx7', 'Qx8');
   alter(fileIn(p, 'raw', '.json'), FEED, FEED.toUpperCase());
   HARMS.cut(p.path('data/warehouse.duckdb'), 100);
-  const ledger = fs.readFileSync(state);
+  const before = fs.readFileSync(state);
   expect((await p.cli(1, 'debug')).text).toMatch(
     /1\.csv is damaged.*from a backup.*1\.json is missing or damaged.*bluebill repair.*The next run replaces warehouse/s,
   );
-  expect(fs.readFileSync(state).equals(ledger)).toBe(true);
+  expect(fs.readFileSync(state).equals(before)).toBe(true);
   fs.copyFileSync(p.path('inbox/a/1.csv'), raw);
   await p.cli(0, 'repair');
   expect(await findings(p)).toBe('');

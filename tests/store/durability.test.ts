@@ -75,7 +75,7 @@ function watchDisk(dataDir: string, functionsSql: string) {
     session.run = (sql: string) => {
       if (/insert into ledger\.(deliveries|parquet_files|changes|publications)|update ledger\.publications/.test(sql))
         for (const [file] of sql.matchAll(/(?<=['"])(raw|bronze|standard|lake|state)\/[^'"]+/g))
-          expectSafe(path.join(dataDir, file), 'the ledger named it');
+          expectSafe(path.join(dataDir, file), 'the state database named it');
       // The functions go into a scratch catalogue in the background, at any moment, and name no file.
       if (sql === 'commit' && previous !== functionsSql)
         for (const file of unnamed.splice(0)) expectSafe(file, 'the next commit');

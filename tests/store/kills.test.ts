@@ -83,6 +83,8 @@ async function expectToSurvive(shop: Shop, { work, command, share, stages }) {
     ...(await shop.result()),
     pushed: await shop.rows('select external_id, action, status from ops.push_log order by all'),
     rawFiles: shop.files('data/raw').map((file) => file.split('/').at(-1)),
+    // A file that a kill left behind would double its rows for whoever reads the folder.
+    layerFiles: ['bronze', 'standard'].map((layer) => shop.files(`data/${layer}`).length),
   });
   const { ok, steps } = await cutShort(shop, command);
   expect(ok).toBe(true);

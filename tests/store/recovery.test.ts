@@ -48,7 +48,7 @@ it('runs that start together on a new store take turns or step back, and land ea
   expect(await p.rows('select file from ops.files')).toEqual(['1.csv']);
 });
 
-it('a ledger that a kill cut short as it was created is started again', async () => {
+it('a state database that a kill cut short as it was created is started again', async () => {
   const p = new TestProject().write('seeds/s.csv', lines('n', '1')).write('data/state/bluebill_state.duckdb', '');
   await p.run();
   expect(await p.rows('from reference.s')).toEqual(['1']);

@@ -87,7 +87,7 @@ describe('without state/', () => {
 
   it('the archive of the old runs is not overwritten by that of the new', async () => {
     const p = invoiceProject().write('operations.yml', { maintain: { keep_logs: '0s' } });
-    for (let ledger = 1; ledger <= 2; ledger++) {
+    for (let round = 1; round <= 2; round++) {
       await p.run({ command: 'ingest' });
       await maintain(p.compile());
       p.remove('data/state');
@@ -124,7 +124,7 @@ describe('a backup', () => {
     shop.restore('backup', 'data/state');
     for (const gone of ['inbox/order', 'inbox/customer']) shop.remove(gone);
 
-    // By the old ledger NetSuite has this name already.
+    // By the old push state NetSuite has this name already.
     const report = await shop.send('customer', 'id,name', '1,Ann').run();
     expect(messages(report)).toContain('took in 4 deliveries');
     expect(shop.files('data/raw')).toEqual(expect.arrayContaining(raw.filter((file) => !file.endsWith('.last'))));
