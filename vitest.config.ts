@@ -4,22 +4,18 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 // Most files share a process and its modules, which saves loading each time. These need their own: they mock a module,
-// close a helper's database at their end, or cap the memory of the process.
-const ISOLATED = [
-  'tests/outputs/property.test.ts',
-  'tests/formats/!(exports|infer).test.ts',
-  'tests/fuzz/**/*.test.ts',
-];
+// or cap the memory of the process.
+const ISOLATED = ['tests/outputs/property.test.ts', 'tests/fuzz/**/*.test.ts'];
 
 // The longest files start first, so that none is left to run alone at the end.
 const LONGEST = [
   'tests/month/model.property.test.ts',
   'tests/feeds/incremental.property.test.ts',
   'tests/store/kills.test.ts',
-  'tests/ledger/ledger.test.ts',
   'tests/store/restore.test.ts',
   'tests/month/order.test.ts',
-  'tests/retail/streams.test.ts',
+  'tests/month/edits.test.ts',
+  'tests/month/green.test.ts',
 ];
 
 class LongestFirst extends BaseSequencer {
