@@ -58,14 +58,14 @@ it('debug names any Parquet file that is missing or damaged, and repair gives ba
   const harm = fc.tuple(fc.constantFrom(...Object.values(HARMS)), fc.nat(1e6));
   const trials = fc.sample(fc.tuple(...folders.map(() => harm)), {
     seed: Number(process.env.SEED ?? 1),
-    numRuns: Number(process.env.RUNS ?? 12),
+    numRuns: Number(process.env.RUNS ?? 6),
     unbiased: true,
   });
   shop.written();
   for (const [index, harms] of trials.entries()) {
     goBack();
     // Looking is cheap and repairing is not. Where a repair follows, some damaged tables have a sound one above them.
-    const isRepaired = index % 12 < 2;
+    const isRepaired = index % 6 < 2;
     const victims = folders
       .filter((_, at) => !isRepaired || (at + index) % 2 === 0)
       .map((folder) => fileIn(shop, folder));

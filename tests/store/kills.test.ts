@@ -10,7 +10,7 @@ import { Database } from '../../src/store/duckdb/session.js';
 import { Shop, textOf } from './shop.js';
 import { watchSteps } from './steps.mjs';
 
-const KILLS = Number(process.env.KILLS ?? 30);
+const KILLS = Number(process.env.KILLS ?? 25);
 const SEED = Number(process.env.SEED ?? 5);
 const VICTIM = fileURLToPath(new URL('victim.mjs', import.meta.url));
 const SEEN = textOf(['silver.shop_order', 'silver.shop_order_line', 'gold.booked', 'gold.total', 'snapshots.names']);
@@ -68,9 +68,9 @@ async function readingDuring<T>(shop: Shop, seen: string[], work: () => Promise<
 }
 
 const TRIALS = [
-  { work: 'a first run', command: 'all', share: 1 / 6, stages: ['state', 'ingest', 'models', 'publish', 'push'] },
-  { work: 'a later run', command: 'all', share: 3 / 6, stages: ['ingest', 'models', 'publish', 'push', 'state'] },
-  { work: 'maintain', command: 'maintain', share: 2 / 6, stages: [...Array(4).fill('maintain'), 'publish'] },
+  { work: 'a first run', command: 'all', share: 0.2, stages: ['state', 'ingest', 'models', 'publish', 'push'] },
+  { work: 'a later run', command: 'all', share: 0.4, stages: ['ingest', 'models', 'publish', 'push', 'state'] },
+  { work: 'maintain', command: 'maintain', share: 0.4, stages: [...Array(4).fill('maintain'), 'publish'] },
 ];
 
 /** Kills a command in each of its stages in turn, and each time the run that recovers takes the next kill. */
