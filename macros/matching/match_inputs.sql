@@ -43,17 +43,17 @@ match_rules as materialized (
     from match_names as names
     join (
         select
-            {{> match_key column=plan.name.source}} as _name,
+            -- The join reads every override's name, so a wrong action is found even in one that matches nothing.
+            case
+                when lower(trim(action)) in ('pin', 'forbid') then {{> match_key column=plan.name.source}}
+                else error(concat('the override for "', {{plan.name.source}}, '" has the action "', action, '"; write pin or forbid'))
+            end as _name,
 {{#each plan.within as |pair|}}
             {{> match_key column=pair.source}} as {{pair.key}},
 {{/each}}
             nullif(trim({{plan.key}}::varchar), '') as _key,
             lower(trim(action)) as _action
         from {{plan.overrides}}
-        where case
-            when lower(trim(action)) in ('pin', 'forbid') then true
-            else error(concat('the override for "', {{plan.name.source}}, '" has the action "', action, '"; write pin or forbid'))
-        end
     ) as rules
         on rules._name = names._name
 {{#each plan.within as |pair|}}

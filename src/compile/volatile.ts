@@ -10,7 +10,7 @@ const anyOf = (...patterns: string[]): RegExp => new RegExp(patterns.join('|'), 
 const CHANGING = anyOf(
   String.raw`\b(current_(date|time|timestamp|localtime|localtimestamp|catalog)|localtime|localtimestamp|tablesample|using\s+sample)\b`,
   String.raw`\b(now|today|ago|age|(get_)?current_\w+|transaction_timestamp|txid_current|random|setseed|uuid\w*|gen_random_uuid)"?\s*\(`,
-  String.raw`\b(nextval|currval|getenv|getvariable|in_search_path|stats|sleep_ms|write_log|format_type|get_block_size)"?\s*\(`,
+  String.raw`\b(nextval|currval|setval|vector_type|\w+_external_resource\w*|getenv|getvariable|in_search_path|stats|sleep_ms|write_log|format_type|get_block_size)"?\s*\(`,
 );
 
 const OUTSIDE = anyOf(

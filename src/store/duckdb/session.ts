@@ -10,6 +10,17 @@ import { messageOf } from '../../core/diagnostics.js';
 import { type Column, type Session, SqlError, type SqlErrorKind, type TextTable } from '../../core/session.js';
 import { subquery } from '../../core/sql.js';
 
+/** Where DuckDB 2.0 changed a default, the earlier one holds, so that a project's SQL keeps its meaning. */
+const AS_IN_1_5: Readonly<Record<string, string>> = {
+  // A 1.5 shell cannot open a file in 2.0's own format.
+  storage_compatibility_version: 'v0.10.2',
+  // `~` would match a part of the text.
+  regex_match_operator_semantics: 'full',
+  error_on_division_by_zero: 'false',
+  lambda_syntax: 'enable_single_arrow',
+  legacy_disable_null_type: 'true',
+};
+
 /** An open DuckDB database, in a file or in memory. */
 export class Database {
   readonly #instance: DuckDBInstance;
@@ -29,7 +40,7 @@ export class Database {
   }
 
   static async open(file = ':memory:', settings: Record<string, string> = {}, signal?: AbortSignal): Promise<Database> {
-    const database = new Database(await DuckDBInstance.create(file, settings), signal);
+    const database = new Database(await DuckDBInstance.create(file, { ...AS_IN_1_5, ...settings }), signal);
     // Results must not depend on where the machine stands.
     await database.use((session) => session.run("set global timezone = 'UTC'"), { interruptible: false });
     return database;

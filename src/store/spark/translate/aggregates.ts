@@ -204,7 +204,7 @@ export function callWindow(node: Expression, scope: Scope): Value {
   const over = ` over (${clauses.filter(Boolean).join(' ')})`;
   if (node.type === 'WINDOW_AGGREGATE') return callAggregate(node, scope, over);
 
-  const args = [...node.children, node.offset_expr, node.default_expr].flatMap((arg) => (arg ? scope.value(arg) : []));
+  const args = node.children.map((arg) => scope.value(arg));
   const type = RANKS[name] ?? args[0]?.type ?? NULL.type;
   // Spark counts in 32 bits.
   const found = `${call(name, type, ...args).sql}${node.ignore_nulls ? ' ignore nulls' : ''}${over}`;

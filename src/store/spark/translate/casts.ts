@@ -11,7 +11,6 @@ export function cast(value: Value, to: Type, scope: Scope, isTry = scope.isTry):
   const verb = isTry ? 'try_cast' : 'cast';
   const plain = (inner: Value | string): Value => typed(to)`${verb}(${inner} as ${name})`;
   if (value.constant === null) return { ...plain(value), constant: null };
-  // This is how DuckDB parses true and false.
   if (to.kind === 'boolean' && (value.constant === 't' || value.constant === 'f')) return truth(value.constant === 't');
   if (to.kind === 'text') return asText(value, scope);
   if (typeof value.constant === 'number' && to.kind === 'integer' && Math.abs(value.constant) < 128)

@@ -113,7 +113,7 @@ export function condition(node: Expression, scope: Scope): Value {
   return cast(scope.value(node), BOOLEAN, scope);
 }
 
-function choice(node: Expression, scope: Scope): Value {
+function choice(node: Pick<Expression, 'case_checks' | 'else_expr'>, scope: Scope): Value {
   const branches: [when: Value, then: Value][] = [];
   let otherwise = node.else_expr;
   for (const { when_expr, then_expr } of node.case_checks) {
@@ -182,6 +182,9 @@ function functionCall(node: Expression, scope: Scope): Value {
   const name = canonical(node.function_name.toLowerCase());
   const schema = node.schema === 'main' ? '' : node.schema;
   const isOwn = SCHEMAS.includes(schema);
+  const [when_expr, then_expr, else_expr] = node.children;
+  if (name === 'if' && !schema && when_expr && then_expr && else_expr)
+    return choice({ case_checks: [{ when_expr, then_expr }], else_expr }, scope);
   if (!isOwn && aggregateNamed(name)) return callAggregate(node, scope);
   if (!isOwn && TAKE_LAMBDAS.includes(name) && !schema) return callWithLambda(name, node.children, scope);
   const children = unpacked(node.children, scope);

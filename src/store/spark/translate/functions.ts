@@ -318,7 +318,7 @@ export const FUNCTIONS: Readonly<Record<string, Translate>> = {
     return time.type.kind === 'instant' ? cut : cast(cut, TIMESTAMP, scope);
   },
   date_part: ([part, time], scope) =>
-    scope.call(/^(epoch|isodow|dow)$/.exec(String(part.constant))?.[0] ?? partOf(part), [time]),
+    scope.call(/^(epoch|isodow|dow)$/.exec(String(part.constant).toLowerCase())?.[0] ?? partOf(part), [time]),
   date_diff: ([part, ...times], scope) => scope.call(`${partOf(part)}s_between`, times),
   epoch: ([time], scope) => scope.call(time.type.kind === 'interval' ? 'seconds_in' : 'seconds_since_1970', [time]),
 };

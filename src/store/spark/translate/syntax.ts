@@ -46,8 +46,6 @@ export interface Expression {
   readonly end: string;
   readonly start_expr: Expression | null;
   readonly end_expr: Expression | null;
-  readonly offset_expr: Expression | null;
-  readonly default_expr: Expression | null;
   readonly filter_expr?: Expression | null;
   readonly ignore_nulls: boolean;
   readonly exclude_clause: string;
