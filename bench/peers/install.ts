@@ -5,7 +5,7 @@ import path from 'node:path';
 import { CACHE } from '../support/measure.js';
 
 /** The release that Bluebill embeds, so that the tools are compared and not two engines. */
-const DUCKDB = 'duckdb==1.5.6';
+const DUCKDB = 'duckdb==2.0.0';
 
 export const PACKAGES = {
   // Installing dbt-core 1.12 takes a download from outside PyPI.
