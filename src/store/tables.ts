@@ -19,6 +19,8 @@ export interface Compaction {
 export interface Tables {
   writer(session: Session, table: string, log?: ChangeLog): TableWriter;
   modelTable(session: Session, name: string): ModelTable;
+  /** Creates or replaces a model's view. */
+  createView(session: Session, name: string, sql: string): Promise<void>;
   /** A query for the rows that came to a table (`_sign` 1) or left it (`_sign` -1) after a step of its log. */
   changesAfter(session: Session, table: NodeRecord, step: number): Promise<string>;
   /** A query for the rows of a generated table that came from deliveries in a range. Absent when there are none. */

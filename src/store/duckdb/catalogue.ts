@@ -1,8 +1,14 @@
-import { type Session, SqlError } from '../../core/session.js';
-import { identifier, literal, relation, splitName } from '../../core/sql.js';
-import { isStoreFault } from '../faults.js';
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Session } from '../../core/session.js';
+import { identifier, literal, splitName } from '../../core/sql.js';
+import type { Target } from '../../project/profiles.js';
+import { CATALOGUE_FILE } from '../layout.js';
 import { FORMAT_VERSION } from '../state/migrations.js';
 import { type Publication, publicationSql } from './publication.js';
+import { Database } from './session.js';
+import { databaseSettings } from './settings.js';
+import { createViewSql, isBrokenView, isMadeByDuckDb1, restoreViews } from './views.js';
 
 /** Lists what Bluebill put in the catalogue, which also tells it from what an analyst added. */
 export const CATALOGUE_INDEX = 'ops.catalogue';
@@ -21,11 +27,6 @@ export async function readMemo(catalogue: Session): Promise<CatalogueMemo | unde
   return index?.comment ? JSON.parse(index.comment) : undefined;
 }
 
-/** A view must not leave the catalogue because the disk was full. */
-export function isBrokenView(error: unknown): error is SqlError {
-  return error instanceof SqlError && !isStoreFault(error.message);
-}
-
 /** Creates a view for each publication in a draft. Gives the error of each that does not bind. */
 export async function fillCatalogue(
   session: Session,
@@ -40,10 +41,11 @@ export async function fillCatalogue(
     `create view ${CATALOGUE_INDEX} as from (values ${index}) as published (name)`,
     `comment on view ${CATALOGUE_INDEX} is ${literal(JSON.stringify(memo))}`,
   ];
-  const create = ([name, publication]: [string, Publication]): string =>
-    `create view ${relation(name)} as\n${publicationSql(dataDir, publication)}\n`;
+  const creates = new Map<string, string>();
+  for (const [name, publication] of publications)
+    creates.set(name, await createViewSql(session, name, publicationSql(dataDir, publication)));
   try {
-    await session.transaction(() => session.run([...setup, ...Array.from(publications, create)].join(';\n')));
+    await session.transaction(() => session.run([...setup, ...creates.values()].join(';\n')));
     return new Map();
   } catch (error) {
     if (!isBrokenView(error)) throw error;
@@ -54,15 +56,33 @@ export async function fillCatalogue(
   const failed = new Map(Array.from(publications.keys(), (name) => [name, '']));
   for (let before = Infinity; failed.size < before; ) {
     before = failed.size;
-    for (const entry of [...publications].filter(([name]) => failed.has(name))) {
+    for (const [name, create] of [...creates].filter(([name]) => failed.has(name))) {
       try {
-        await session.run(create(entry));
-        failed.delete(entry[0]);
+        await session.run(create);
+        failed.delete(name);
       } catch (error) {
         if (!isBrokenView(error)) throw error;
-        failed.set(entry[0], error.message);
+        failed.set(name, error.message);
       }
     }
   }
   return failed;
+}
+
+/** Opens a copy of the catalogue, made in `folder`, to read. */
+export async function openCopy(target: Target, folder: string, signal?: AbortSignal): Promise<Database> {
+  const copy = path.join(folder, CATALOGUE_FILE);
+  const settings = databaseSettings(target, path.join(folder, 'spill'));
+  fs.copyFileSync(path.join(target.dataDir, CATALOGUE_FILE), copy);
+  if (isMadeByDuckDb1(copy)) {
+    const database = await Database.open(copy, settings, signal);
+    await database
+      .use(async (session) => {
+        const { publications = [] } = (await readMemo(session)) ?? {};
+        const views = publications.flatMap(([name, view]) => ('sql' in view ? [[name, view.sql] as const] : []));
+        await restoreViews(session, views);
+      })
+      .finally(() => database.close());
+  }
+  return Database.open(copy, { ...settings, access_mode: 'READ_ONLY' }, signal);
 }

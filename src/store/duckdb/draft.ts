@@ -6,6 +6,7 @@ import type { StoreOptions } from '../store.js';
 import { uniqueName } from './parquet.js';
 import { Database } from './session.js';
 import { databaseSettings } from './settings.js';
+import { IF_MACRO } from './views.js';
 
 interface Draft {
   readonly file: string;
@@ -51,7 +52,7 @@ export class Drafts {
     fs.mkdirSync(folder);
     const database = await Database.open(file, databaseSettings(target, path.join(folder, 'spill')), signal);
     try {
-      await database.use((session) => session.transaction(() => session.run(functionsSql)));
+      await database.use((session) => session.transaction(() => session.run(`${IF_MACRO};\n${functionsSql}`)));
       return { file, database };
     } catch (error) {
       database.close();

@@ -4,8 +4,8 @@ import path from 'node:path';
 import type { Session } from '../../core/session.js';
 import type { Target } from '../../project/profiles.js';
 import { CATALOGUE_FILE } from '../layout.js';
-import { Database } from './session.js';
-import { databaseSettings } from './settings.js';
+import { openCopy } from './catalogue.js';
+import type { Database } from './session.js';
 
 interface Copy {
   readonly identity: string;
@@ -55,10 +55,8 @@ export class KeptCatalogue {
 
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'bluebill-'));
     try {
-      fs.copyFileSync(file, path.join(folder, CATALOGUE_FILE));
-      const settings = { ...databaseSettings(this.target, path.join(folder, 'spill')), access_mode: 'READ_ONLY' };
       const stop = new AbortController();
-      const database = await Database.open(path.join(folder, CATALOGUE_FILE), settings, stop.signal);
+      const database = await openCopy(this.target, folder, stop.signal);
       return { identity, database, folder, stop };
     } catch (error) {
       fs.rmSync(folder, { recursive: true, force: true });

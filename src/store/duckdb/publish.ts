@@ -7,7 +7,7 @@ import { deltaTables } from '../state/delta-tables.js';
 import { insertRows } from '../state/insert.js';
 import type { NodeRecord } from '../state/nodes.js';
 import type { Sessions } from '../store.js';
-import { fillCatalogue, isBrokenView } from './catalogue.js';
+import { fillCatalogue } from './catalogue.js';
 import type { Drafts } from './draft.js';
 import { filesOf } from './file-tables.js';
 import { opsPublications } from './ops-publications.js';
@@ -15,6 +15,7 @@ import { readParquetSql, uniqueName } from './parquet.js';
 import { exportRows, type Publication, pathsOf } from './publication.js';
 import { deleteExpiredFiles, retire } from './retired-files.js';
 import { swapCatalogue } from './swap.js';
+import { isBrokenView } from './views.js';
 
 type Publications = Map<string, Publication>;
 

@@ -9,12 +9,13 @@ import { CATALOGUE_FILE } from '../layout.js';
 import { expectOwnStore } from '../owner.js';
 import { migrate } from '../state/migrations.js';
 import type { StoreOptions } from '../store.js';
-import { readMemo } from './catalogue.js';
+import { openCopy, readMemo } from './catalogue.js';
 import { KeptCatalogue } from './kept-catalogue.js';
 import { isLockConflict, lockState, stateFile } from './lock.js';
 import { loadPublications } from './publish.js';
 import { Database } from './session.js';
 import { databaseSettings } from './settings.js';
+import { isMadeByDuckDb1 } from './views.js';
 
 type Work<T> = (session: Session) => Promise<T>;
 
@@ -49,14 +50,14 @@ export function readCatalogue<T>(target: Target, work: Work<T>, signal?: AbortSi
   const open = kept.get(target);
   if (open) return open.read(work, signal);
   return withDatabase(async (tempDir) => {
+    if (isMadeByDuckDb1(file)) return openCopy(target, tempDir, signal);
     const settings = { ...databaseSettings(target, path.join(tempDir, 'spill')), access_mode: 'READ_ONLY' };
     try {
       return await Database.open(file, settings, signal);
     } catch (error) {
       if (!isLockConflict(error)) throw error;
       // A shell opened without -readonly locks others out. The catalogue is small, and a copy reads the same files.
-      fs.copyFileSync(file, path.join(tempDir, CATALOGUE_FILE));
-      return Database.open(path.join(tempDir, CATALOGUE_FILE), settings, signal);
+      return openCopy(target, tempDir, signal);
     }
   }, work);
 }

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { digest } from '../../core/checksum.js';
 import { makeFolder } from '../../core/durable.js';
 import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
@@ -8,6 +8,7 @@ import { SCRATCH_FOLDER, STATE_FOLDER } from '../layout.js';
 import { claimStore } from '../owner.js';
 import { countedInRaw } from '../raw-count.js';
 import { migrate } from '../state/migrations.js';
+import { forgetNode, loadNodeRecords } from '../state/nodes.js';
 import type { Sessions, Store, StoreOptions } from '../store.js';
 import { changeEngine } from './change-of-engine.js';
 import { Drafts } from './draft.js';
@@ -17,6 +18,7 @@ import { cataloguePublisher } from './publish.js';
 import { followMove, recoverFiles, type StateDbCondition } from './recover.js';
 import { databaseSettings } from './settings.js';
 import { parquetTables } from './tables.js';
+import { restoreViews } from './views.js';
 
 interface StoreRow {
   readonly data_dir: string;
@@ -67,9 +69,11 @@ async function prepareStore(stateDb: Session, options: StoreOptions, hasDeltaTab
   const [store] = (await stateDb.rows(
     'select *, (select coalesce(max(id), 0) from ledger.deliveries) as last_delivery from ledger.store',
   )) as [StoreRow];
-  const functions = createHash('sha256').update(options.functionsSql).digest('hex');
+  // Macros are stored as syntax trees too, so a new DuckDB release counts as a change to them.
+  const functions = digest(`2.0 ${options.functionsSql}`);
   const condition = conditionOf(store, dataDir);
   const isInPlace = [dataDir, ''].includes(store.data_dir) || (await followMove(stateDb, dataDir));
+  if (store.functions !== functions) await restoreModelViews(stateDb);
   await stateDb.transaction(async () => {
     if (condition) await recoverFiles(stateDb, options, condition);
     if (store.is_on_cluster !== hasDeltaTables) await changeEngine(stateDb, dataDir, hasDeltaTables);
@@ -80,6 +84,13 @@ async function prepareStore(stateDb: Session, options: StoreOptions, hasDeltaTab
         data_dir = ${literal(isInPlace ? dataDir : 'moved')}, functions = ${literal(functions)}`);
   });
   return condition !== undefined;
+}
+
+/** A view that had to go is built by the next run that needs it. */
+async function restoreModelViews(stateDb: Session): Promise<void> {
+  const records = [...(await loadNodeRecords(stateDb)).values()];
+  const views = records.flatMap(({ name, viewSql }) => (viewSql === undefined ? [] : [[name, viewSql] as const]));
+  for (const name of await restoreViews(stateDb, views)) await forgetNode(stateDb, name);
 }
 
 function conditionOf({ data_dir, is_open, last_delivery }: StoreRow, dataDir: string): StateDbCondition | undefined {

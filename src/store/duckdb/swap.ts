@@ -71,7 +71,7 @@ async function addedObjects(file: string): Promise<string[]> {
     const rows = await database.use((session) =>
       session.rows<{ name: string }>(`
         select schema_name || '.' || table_name as name from duckdb_tables()
-        union select schema_name || '.' || function_name from duckdb_functions() where not internal and schema_name <> 'parse'
+        union select schema_name || '.' || function_name from duckdb_functions() where not internal and schema_name <> 'parse' and function_name <> 'if'
         union (select schema_name || '.' || view_name from duckdb_views() where not internal except from ${CATALOGUE_INDEX})
         order by name`),
     );

@@ -10,6 +10,7 @@ import { dropTable, filesOf } from './file-tables.js';
 import { DuckDbTable } from './model-table.js';
 import { type ParquetFile, readParquetSql } from './parquet.js';
 import { ParquetTableWriter } from './table-writer.js';
+import { createViewSql } from './views.js';
 
 /** Generated tables are lists of Parquet files, and hand-written models are tables of the state database. */
 export function parquetTables(sql: Sessions, dataDir: string, openedAt: number): Tables {
@@ -26,6 +27,9 @@ export function parquetTables(sql: Sessions, dataDir: string, openedAt: number):
   return {
     writer: (session, table, log) => new ParquetTableWriter(session, dataDir, table, log),
     modelTable: (session, name) => new DuckDbTable(session, name),
+    async createView(session, name, query) {
+      await session.run(await createViewSql(session, name, query));
+    },
     changesAfter: (session, table, step) => changesSql(session, dataDir, table, step),
     async rowsOfDeliveries(session, table, first, last) {
       const files = await filesOf(session, table, `last_delivery >= ${first} and first_delivery <= ${last}`);
