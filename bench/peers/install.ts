@@ -12,7 +12,8 @@ export const PACKAGES = {
   dbt: ['dbt-core==1.11.16', 'dbt-duckdb==1.12.0', DUCKDB],
   // Only a wheel will do: dbt's source packages fetch their program from outside PyPI.
   dbt2: ['dbt==2.0.9', '--only-binary=dbt'],
-  sqlmesh: ['sqlmesh==0.236.4', DUCKDB],
+  // It does not install beside DuckDB 2.
+  sqlmesh: ['sqlmesh==0.236.4', 'duckdb==1.5.6'],
   spark: ['pyspark==4.2.0'],
 } as const;
 export type Installable = keyof typeof PACKAGES;
