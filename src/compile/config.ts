@@ -29,7 +29,6 @@ export const generatedViewSchema = strict(modelSettings).transform((config) => (
   check_cols: ['all'],
   hard_deletes: 'ignore',
 }));
-export { generatedViewSchema as modelConfigSchema };
 
 export const seedConfigSchema = strict({
   ...common,

@@ -32,9 +32,7 @@ export class Sandbox {
   async add(node: TableNode, known?: readonly Column[]): Promise<readonly Column[]> {
     const { session, compiled } = this;
     const rows =
-      node.kind === 'seed'
-        ? await seedSql(node, compiled.project.dir, session)
-        : emptySql(known ?? (await this.#bind(node)));
+      node.kind === 'seed' ? await seedSql(node, compiled, session) : emptySql(known ?? (await this.#bind(node)));
     await session.run(
       `create schema if not exists ${identifier(splitName(node.name)[0])}; create table ${relation(node.name)} as ${rows}`,
     );

@@ -1,4 +1,4 @@
-import { modelConfigSchema } from '../../compile/config.js';
+import { generatedViewSchema } from '../../compile/config.js';
 import type { CompileContext } from '../../compile/context.js';
 import type { ModelNode } from '../../compile/nodes.js';
 import { slot } from '../../compile/slots.js';
@@ -24,7 +24,7 @@ export function compileReview(document: string, matching: DocumentMatching, cont
     kind: 'model',
     ...generatedIdentity(reviewName(document), matching.feed),
     description: `The names in ${document} that have no match, with their row counts and closest candidates.`,
-    config: modelConfigSchema.parse({ materialized: 'view' }),
+    config: generatedViewSchema.parse({ materialized: 'view' }),
     sql: { text },
     follows: [],
     preHooks: [],

@@ -31,6 +31,8 @@ export interface Materialization<Model extends ModelNode = ModelNode> {
   conflicts?(model: Pick<Model, 'config' | 'follows'>): Conflict[];
   /** The same, for a model that uses its features but has another materialization. */
   conflictsElsewhere?(model: Pick<Model, 'config' | 'follows'>): Conflict[];
+  /** Its rows cannot be worked out again, so if state/ is lost it goes on from its published rows. */
+  keepsHistory?(model: Model): boolean;
   /** Throws to fail the model. It is called on every run, even when the model is up to date. */
   check?(model: Model, project: Project): void;
   /** With `rebuild`, the model's SQL or inputs have changed. Without it, there are only changes to follow. */

@@ -7,24 +7,15 @@ import type { SeedNode } from '../../compile/nodes.js';
 import { type Described, mergedConfig } from '../../compile/properties.js';
 import { checksum } from '../../core/checksum.js';
 import { baseName } from '../../project/load.js';
-import { type MacroRenderer, overridesOf } from '../macros.js';
+import { overridesOf } from '../macros.js';
 
 const MACROS = ['bluebill_seed_types', 'bluebill_seed_dates', 'bluebill_seed_value', 'bluebill_seed_errors'];
-
-/** A seed has no SQL until its file is read, so it keeps the project's macros at hand. */
-export interface CompiledSeed extends SeedNode {
-  readonly renderer: MacroRenderer;
-}
 
 export function seedName(file: string): string {
   return `reference.${baseName(file)}`;
 }
 
-export function compileSeed(
-  file: string,
-  yaml: Described | undefined,
-  { project, renderer }: CompileContext,
-): CompiledSeed {
+export function compileSeed(file: string, yaml: Described | undefined, { project }: CompileContext): SeedNode {
   const config = mergedConfig(seedConfigSchema, file, { yaml });
   const content = createHash('sha256')
     .update(fs.readFileSync(path.join(project.dir, file)))
@@ -36,7 +27,6 @@ export function compileSeed(
     fqn: ['reference', ...file.split('/').slice(1, -1), baseName(file)],
     tags: config.tags,
     config,
-    renderer: { macro: (name, values) => renderer.macro(name, values) },
     dependsOn: [],
     // Change 'all dates' when a release reads seeds differently.
     checksum: checksum(content, config.column_types, config.delimiter, 'all dates', ...overridesOf(project, MACROS)),

@@ -1,19 +1,19 @@
-import type { SpelledColumn } from '../../compile/nodes.js';
+import type { SeedNode, SpelledColumn } from '../../compile/nodes.js';
 import type { Column, Session } from '../../core/session.js';
 import { emptySql, identifier } from '../../core/sql.js';
 import { examineSpelling } from '../../feeds/build/spelling.js';
 import { scaleOf } from '../../nodes/column-diff.js';
 import { NodeFailure } from '../../nodes/results.js';
 import type { TextRows } from '../csv-text.js';
-import { renderMacro } from '../macros.js';
-import type { CompiledSeed } from './compile.js';
+import { type MacroRenderer, renderMacro } from '../macros.js';
 
 /** What `bluebill_seed_types` gives for a column that needs a closer look. */
 const MAY_BE_DATES = 'dates';
 
 interface Typing {
   readonly session: Session;
-  readonly seed: CompiledSeed;
+  readonly renderer: MacroRenderer;
+  readonly seed: SeedNode;
   /** The seed as text. */
   readonly rows: string;
   readonly warn?: (message: string) => void;
@@ -22,16 +22,17 @@ interface Typing {
 /** Gives each column its declared type, or the one that all its values plainly have. A value that does not fit is an error. */
 export async function typedSeedSql(
   session: Session,
-  seed: CompiledSeed,
+  renderer: MacroRenderer,
+  seed: SeedNode,
   { table: rows, columns: names }: TextRows,
   warn?: (message: string) => void,
 ): Promise<string> {
-  const typing = { session, seed, rows, warn };
+  const typing = { session, renderer, seed, rows, warn };
   const columns = await chooseTypes(typing, names);
   const formats = await detectFormats(typing, columns);
   const typed = columns.map(({ name, type }) => {
     const values = { name, type, scale: scaleOf(type), format: formats[name] };
-    return { name, type, value: `(${renderMacro(seed.renderer, 'bluebill_seed_value', {}, values)}\n)` };
+    return { name, type, value: `(${renderMacro(renderer, 'bluebill_seed_value', {}, values)}\n)` };
   });
   const checked = typed.filter(({ type }) => type !== 'VARCHAR');
   const [bad] = await ask<{ row: number; cause: string }>(typing, 'bluebill_seed_errors', checked);
@@ -40,8 +41,12 @@ export async function typedSeedSql(
 }
 
 /** Runs a macro on some of the seed's columns, if there are any. */
-async function ask<Row>({ session, seed, rows }: Typing, macro: string, columns: readonly unknown[]): Promise<Row[]> {
-  return columns.length === 0 ? [] : session.rows<Row>(renderMacro(seed.renderer, macro, { rows }, { columns }));
+async function ask<Row>(
+  { session, renderer, rows }: Typing,
+  macro: string,
+  columns: readonly unknown[],
+): Promise<Row[]> {
+  return columns.length === 0 ? [] : session.rows<Row>(renderMacro(renderer, macro, { rows }, { columns }));
 }
 
 async function chooseTypes(typing: Typing, names: readonly string[]): Promise<Column[]> {

@@ -5,7 +5,7 @@ import type { Parsed } from '../../compile/lineage/syntax-tree.js';
 import { isTest, type Node, type NodeGraph } from '../../compile/nodes.js';
 import type { Column } from '../../core/session.js';
 import { bronzeColumns } from '../../feeds/compile/bronze.js';
-import { SNAPSHOT_COLUMNS } from '../../models/snapshot.js';
+import { materializationOf } from '../../models/materializations/registry.js';
 import type { KnownColumns } from './known-columns.js';
 import type { CatalogueColumn } from './schema.js';
 
@@ -91,12 +91,8 @@ function ownColumns(node: Node, published: readonly Column[] | undefined, contex
 /** The SQL says which columns there are. Where it cannot, the published table does. */
 function completed(node: Node, lineage: NodeLineage, published?: readonly Column[]): NodeLineage {
   const { others } = lineage;
-  const isSnapshot = node.kind === 'model' && node.config.materialized === 'snapshot';
-  const added = isSnapshot
-    ? (published ?? SNAPSHOT_COLUMNS.slice(0, 4)).filter(({ name }) =>
-        SNAPSHOT_COLUMNS.some((own) => own.name === name),
-      )
-    : [];
+  const extra = (node.kind === 'model' && materializationOf(node).addedColumns) || [];
+  const added = (published ?? extra).filter(({ name }) => extra.some((column) => column.name === name));
   const own = published?.filter((column) => !added.includes(column));
   const namedAt = (index: number): string | undefined =>
     own?.length === lineage.columns.length ? own[index]?.name : undefined;

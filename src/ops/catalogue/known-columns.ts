@@ -28,13 +28,13 @@ export async function publishedColumns(target: Target, signal?: AbortSignal): Pr
 export async function withUnpublished(
   published: KnownColumns,
   sandbox: Session,
-  { graph, project }: CompiledProject,
+  compiled: CompiledProject,
 ): Promise<KnownColumns> {
   const known = new Map([...(await columnsIn(sandbox)), ...published]);
-  for (const node of graph.nodes) {
+  for (const node of compiled.graph.nodes) {
     if (node.kind !== 'seed' || known.has(node.name)) continue;
     // A run says what is wrong with a seed. Here it only stays without columns.
-    const columns = await seedSql(node, project.dir, sandbox)
+    const columns = await seedSql(node, compiled, sandbox)
       .then((sql) => sandbox.describe(sql))
       .catch(() => undefined);
     if (columns) known.set(node.name, columns);

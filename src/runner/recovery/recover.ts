@@ -2,6 +2,7 @@ import type { CompiledProject } from '../../compile/compiled.js';
 import type { ModelNode, Node } from '../../compile/nodes.js';
 import { identifier, relation, splitName, subquery } from '../../core/sql.js';
 import { adoptRawDeliveries } from '../../feeds/ingest/adopt.js';
+import { materializationOf } from '../../models/materializations/registry.js';
 import { loadNodeRecords, outdateNodes, saveNodeRecord } from '../../store/state/nodes.js';
 import type { Store } from '../../store/store.js';
 import { awaitClock } from './clock.js';
@@ -39,9 +40,7 @@ async function rereadSkipped({ stateDb }: Store): Promise<void> {
 }
 
 function keepsHistory(node: Node): node is ModelNode {
-  if (node.kind !== 'model' || node.follows.length > 0) return false;
-  const { materialized, full_refresh } = node.config;
-  return materialized === 'snapshot' || (materialized === 'incremental' && full_refresh === false);
+  return node.kind === 'model' && (materializationOf(node).keepsHistory?.(node) ?? false);
 }
 
 /** Raw cannot give back what these models have gathered, so without state/ they go on from their published rows. */

@@ -11,6 +11,7 @@ export const incremental: Materialization<IncrementalModel> = {
   hasIncrementalSql: true,
   conflicts,
   conflictsElsewhere: (model) => [...conflictsWithoutKey(model), ...followerConflicts(model)],
+  keepsHistory: ({ config }) => config.full_refresh === false,
   build: (model, context, rebuild) =>
     model.follows.length > 0 ? buildFollower(model, context, rebuild) : buildIncremental(model, context),
 };

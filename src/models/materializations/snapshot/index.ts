@@ -16,6 +16,7 @@ export const snapshot: Materialization<Snapshot> = {
     lacksUpdatedAt(config),
   ],
   conflictsElsewhere: ({ config }) => [lacksUpdatedAt(config)],
+  keepsHistory: () => true,
   build: (model, context) =>
     buildModel(model, context, {
       storage: 'table',

@@ -1,1 +1,0 @@
-export { SNAPSHOT_COLUMNS } from './materializations/snapshot/versions.js';
