@@ -1,5 +1,5 @@
 {{!--
-Rows in the types of a table: the new rows of a model that follows changes, or a unit test's fixture.
+Rows in given types: those of an enforced contract, of a model that follows changes, or of a unit test's fixture.
 Bluebill has already refused any cast that could round.
 
   rows     the rows to cast

@@ -3,20 +3,33 @@ import { plural } from '../core/diagnostics.js';
 import type { Column, Session } from '../core/session.js';
 import { emptySql, relation, subquery } from '../core/sql.js';
 import { didYouMean } from '../core/suggest.js';
-import { diffColumns, findColumn, formatDiff } from '../nodes/column-diff.js';
+import { diffColumns, findColumn, formatDiff, outgrows18Digits } from '../nodes/column-diff.js';
+import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure } from '../nodes/results.js';
 import type { Constraint } from '../project/properties-schema.js';
 import { type MacroRenderer, renderMacro } from './macros.js';
 
 const SHOWN_ROWS = 5;
 
-export async function enforceColumns(session: Session, node: ModelNode, actual: readonly Column[]): Promise<void> {
+/** Gives the columns in their promised types. Throws when they differ by more than a cast can safely make up. */
+export async function enforceColumns(session: Session, node: ModelNode, actual: readonly Column[]): Promise<Column[]> {
   // A type has many names, such as int and integer. The engine gives the one that it uses.
   const promised = await session.describe(
     emptySql((node.documentedColumns ?? []).map(({ name, data_type = '' }) => ({ name, type: data_type }))),
   );
-  const diff = formatDiff(diffColumns(promised, actual));
+  const { retyped, ...others } = diffColumns(promised, actual);
+  const diff = formatDiff({ ...others, retyped: retyped.filter((column) => !outgrows18Digits(column)) });
   if (diff) throw new NodeFailure(`${node.file}  the model's columns differ from its enforced contract:${diff}`);
+  return actual.map(({ name, type }) => ({ name, type: findColumn(promised, name)?.type ?? type }));
+}
+
+/** A model's query in the types that its contract promises, if it has one. A value that does not fit fails it. */
+export async function underContract(node: ModelNode, sql: string, { session, compiled }: NodeContext): Promise<string> {
+  if (!node.config.contract) return sql;
+  const actual = await session.describe(sql);
+  const columns = await enforceColumns(session, node, actual);
+  if (diffColumns(actual, columns).retyped.length === 0) return sql;
+  return renderMacro(compiled.renderer, 'bluebill_cast_columns', { rows: subquery(sql) }, { columns });
 }
 
 export async function enforceConstraints(session: Session, node: ModelNode, renderer: MacroRenderer): Promise<void> {

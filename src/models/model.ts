@@ -6,7 +6,7 @@ import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure, type Outcome } from '../nodes/results.js';
 import { locatingErrors } from '../nodes/sql-errors.js';
 import { type NodeRecord, saveNodeRecord } from '../store/state/nodes.js';
-import { enforceColumns, enforceConstraints } from './contract.js';
+import { enforceConstraints, underContract } from './contract.js';
 
 export type Written = Pick<Outcome, 'rows' | 'message'> & Pick<NodeRecord, 'viewSql'>;
 
@@ -38,10 +38,7 @@ export async function buildModel(model: ModelNode, context: NodeContext, build: 
   let written: Written = {};
   await commitTable(model, storage, context, async () => {
     await runHooks(model.preHooks);
-    written = await execute(query, async (sql) => {
-      if (model.config.contract) await enforceColumns(session, model, await session.describe(sql));
-      return build.write(sql);
-    });
+    written = await execute(query, async (sql) => build.write(await underContract(model, sql, context)));
     await runHooks(model.postHooks);
     await enforceConstraints(session, model, compiled.renderer);
     return { viewSql: written.viewSql, accumulates };

@@ -61,7 +61,7 @@ export class Sandbox {
     }
     const columns = await this.describe(node, node.sql);
     if (node.kind === 'silver') return columns;
-    if (node.config.contract) await enforceColumns(this.session, node, columns);
-    return [...columns, ...(materializationOf(node).addedColumns ?? [])];
+    const promised = node.config.contract ? await enforceColumns(this.session, node, columns) : columns;
+    return [...promised, ...(materializationOf(node).addedColumns ?? [])];
   }
 }

@@ -1,5 +1,12 @@
 import { relation } from '../core/sql.js';
-import { diffColumns, differInSizeOnly, findColumn, formatDiff, widens } from '../nodes/column-diff.js';
+import {
+  diffColumns,
+  differInSizeOnly,
+  findColumn,
+  formatDiff,
+  outgrows18Digits,
+  widens,
+} from '../nodes/column-diff.js';
 import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure, rebuildCommand } from '../nodes/results.js';
 
@@ -18,7 +25,9 @@ export async function alignColumns(
 ): Promise<string[]> {
   const stored = (await session.describe(`from ${relation(table)}`)).filter(({ name }) => !own.includes(name));
   const fresh = await session.describe(`from ${incoming}`);
-  const diff = diffColumns(stored, fresh);
+  const found = diffColumns(stored, fresh);
+  // Under fail, such a column keeps its type, and a value that does not fit fails the model.
+  const diff = { ...found, retyped: found.retyped.filter((column) => policy !== 'fail' || !outgrows18Digits(column)) };
   const remedy =
     own.length > 0
       ? 'Cast the column to its stored type.'

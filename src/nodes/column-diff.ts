@@ -69,3 +69,8 @@ export function differInSizeOnly(one: string, other: string): boolean {
   const [a, b] = [digitsOf(one), digitsOf(other)];
   return a !== undefined && a.isDecimal === b?.isDecimal && a.scale === b.scale;
 }
+
+/** DuckDB 1.5 kept a sum or difference of decimals within 18 digits, where 2.0 adds some. The query is the same. */
+export function outgrows18Digits({ from, to }: Retyped): boolean {
+  return from.startsWith('DECIMAL(18,') && differInSizeOnly(from, to) && widens(from, to);
+}

@@ -86,11 +86,13 @@ async function prepareStore(stateDb: Session, options: StoreOptions, hasDeltaTab
   return condition !== undefined;
 }
 
-/** A view that had to go is built by the next run that needs it. */
+/** A view that had to go, or whose query is not on record, is built by the next run that needs it. */
 async function restoreModelViews(stateDb: Session): Promise<void> {
   const records = [...(await loadNodeRecords(stateDb)).values()];
   const views = records.flatMap(({ name, viewSql }) => (viewSql === undefined ? [] : [[name, viewSql] as const]));
-  for (const name of await restoreViews(stateDb, views)) await forgetNode(stateDb, name);
+  const unknown = records.filter(({ storage, viewSql }) => storage === 'view' && viewSql === undefined);
+  for (const name of [...(await restoreViews(stateDb, views)), ...unknown.map((view) => view.name)])
+    await forgetNode(stateDb, name);
 }
 
 function conditionOf({ data_dir, is_open, last_delivery }: StoreRow, dataDir: string): StateDbCondition | undefined {

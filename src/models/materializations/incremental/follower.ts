@@ -11,7 +11,7 @@ import { locatingErrors } from '../../../nodes/sql-errors.js';
 import { lakeFolder } from '../../../store/layout.js';
 import { type NodeRecord, saveNodeRecord } from '../../../store/state/nodes.js';
 import type { Placement, TableWriter } from '../../../store/table-writer.js';
-import { enforceColumns, enforceConstraints } from '../../contract.js';
+import { enforceConstraints, underContract } from '../../contract.js';
 import { expectColumns, expectUniqueKeys } from '../../keys.js';
 import { renderMacro } from '../../macros.js';
 import { rowsToStore } from './increment.js';
@@ -43,11 +43,11 @@ async function startOver(build: Build, before?: NodeRecord): Promise<Outcome> {
       `${node.name} holds rows that its inputs may no longer give, and {{changes}} starts from nothing; give the new model another name, and those rows stay. Only a --full-refresh of this model gives them up`,
     );
   }
-  const sql = resolveSql(node.sql, node, compiled.graph);
-  const columns = await locatingErrors(node, sql, () => session.describe(sql.text));
-  if (node.config.contract) await enforceColumns(session, node, columns);
+  const resolved = resolveSql(node.sql, node, compiled.graph);
+  const sql = await locatingErrors(node, resolved, () => underContract(node, resolved.text, build));
+  const columns = await locatingErrors(node, resolved, () => session.describe(sql));
   writer.startOver();
-  const batch = await writer.append(rowsToStore(node, build, subquery(sql.text)), placement(node, columns));
+  const batch = await writer.append(rowsToStore(node, build, subquery(sql)), placement(node, columns));
   if (batch.sql) await expectKeys(session, subquery(batch.sql), node);
   const isOtherKind = before && before.storage !== 'files';
   await commit(build, { generation: randomUUID(), step: 0, columns, rows: batch.rows }, async (stateDb) => {

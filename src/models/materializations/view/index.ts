@@ -1,5 +1,4 @@
 import { readsRelativePath } from '../../../compile/sql-text.js';
-import { relation, subquery } from '../../../core/sql.js';
 import { buildModel } from '../../model.js';
 import type { Materialization } from '../materialization.js';
 
@@ -9,7 +8,7 @@ export const view: Materialization = {
     buildModel(model, context, {
       storage: 'view',
       async write(sql) {
-        await context.session.run(`create or replace view ${relation(model.name)} as ${subquery(sql)}`);
+        await context.store.tables.createView(context.session, model.name, sql);
         // A reader in another folder could not follow a relative path, so such a view is published as rows.
         return { message: 'view', viewSql: readsRelativePath(sql) ? undefined : sql };
       },
