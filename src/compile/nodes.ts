@@ -51,8 +51,6 @@ export interface FormattedColumn {
   readonly declared?: string;
 }
 
-export type SpelledColumn = FormattedColumn;
-
 /** A column that needs no `parse` function in files where all its values are written plainly. */
 export interface PlainCheck {
   readonly name: string;

@@ -64,7 +64,10 @@ export function readProject(options: LoadOptions, registry: Registry): Project {
     models: sql(modelFiles),
     snapshots: sql(snapshotFiles),
     singularTests: sql(listFiles(dir, 'tests/data')),
-    macros: new Map([...builtInMacros(problems), ...loadMacros(dir, problems)]),
+    macros: new Map([
+      ...loadMacros(packageDir, builtInMacroFiles(), problems),
+      ...loadMacros(dir, listFiles(dir, 'macros'), problems),
+    ]),
     operations: (target &&
       problems.attempt(() => loadOperations({ dir, target, feeds, registry }, problems))) as Operations,
   };
@@ -97,15 +100,15 @@ function readSqlFiles(dir: string, files: readonly string[], problems: Problems)
     .flatMap((file) => problems.attempt(() => ({ file, text: readText(dir, file) })) ?? []);
 }
 
-/** The package is a project too, and the macros of its own domains are no business of others. */
-function builtInMacros(problems: Problems): [string, SqlFile][] {
-  return [...loadMacros(packageDir, problems)].filter(([, { file }]) => !file.startsWith('macros/domains/'));
+/** The package's example domains are no business of other projects, and the store reads macros/ops/ by itself. */
+function builtInMacroFiles(): string[] {
+  return listFiles(packageDir, 'macros').filter((file) => !/^macros\/(domains|ops)\//.test(file));
 }
 
 /** A macro is named for its file, wherever under macros/ it lies. */
-function loadMacros(dir: string, problems: Problems): Map<string, SqlFile> {
+function loadMacros(dir: string, files: readonly string[], problems: Problems): Map<string, SqlFile> {
   const macros = new Map<string, SqlFile>();
-  for (const macro of readSqlFiles(dir, listFiles(dir, 'macros'), problems)) {
+  for (const macro of readSqlFiles(dir, files, problems)) {
     const name = baseName(macro.file);
     const twin = macros.get(name);
     if (twin) problems.add({ file: macro.file }, `${twin.file} already defines the macro "${name}"`);

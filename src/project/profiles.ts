@@ -127,7 +127,7 @@ export function readTarget(
 function onlyProfile(dir: string): YamlFile {
   if (!fs.existsSync(path.join(dir, PROFILES_FILE))) {
     throw new ConfigError(
-      `no ${PROFILES_FILE} in ${dir}. Pass --project-dir, or start a project with: bluebill init DIR --template billing`,
+      `no ${PROFILES_FILE} in ${dir}. Pass --project-dir, or start a project with: bluebill init DIR --template empty`,
     );
   }
   const yaml = readYaml(dir, PROFILES_FILE);

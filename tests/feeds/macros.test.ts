@@ -38,6 +38,14 @@ it("the plain branch leaves a transform's own calls of the parse functions alone
   expect(await p.rows(current)).toEqual(['A|1.50', 'B|0.00']);
 });
 
+it("a project's own parse function also reads values that are written plainly", async () => {
+  const p = new TestProject()
+    .feed('n', invoice([money()]))
+    .write('macros/parse_functions.sql', "create or replace macro parse.number(v, mark, scale) as '-' || v;");
+  await p.deliver('n/1.csv', lines('id,amount', 'A,1.50')).run();
+  expect(await p.rows(current)).toEqual(['A|-1.50']);
+});
+
 it('a change to a macro of a format reads the files again, and a mistake in it refuses none', async () => {
   const p = new TestProject()
     .feed('n', invoice([map('amount', 'amount', 'decimal(18,2)', { source_type: 'decimal(18,2)' })]), {

@@ -64,3 +64,21 @@ it('a table made in a shell that was open across a swap is set aside by the next
   expect(await openShell(/main.mine moved to (.*)/.exec(text)[1]).ask('from mine')).toBe('42');
   expect(await p.rows(total)).toEqual(['1234.50']);
 });
+
+it('a 1.5 shell reads views in the forms that DuckDB 2.0 stores differently, attached too', async () => {
+  const p = await loaded();
+  p.write(
+    'models/gold/picked.sql',
+    'select if(amount > 0, parse.text(external_id), null) as id from {{ref "billing_invoice"}}',
+  );
+  p.write(
+    'models/gold/back.sql',
+    `select id, lag(id, 2, 'none') over () as back, id ~ '' as is_empty from {{ref "picked"}}`,
+  );
+  await p.cli(0, 'run', 'all');
+  const shell = openShell(p.path('data/warehouse.duckdb'), '-readonly');
+  expect(await shell.ask('select version()')).toMatch(/^v1\.5\./);
+  expect(await shell.ask('from gold.back')).toBe('1|none|false');
+  const attach = `attach '${p.path('data/warehouse.duckdb')}' as other (read_only)`;
+  expect(await openShell(':memory:').ask(`${attach}; from other.gold.back`)).toBe('1|none|false');
+});

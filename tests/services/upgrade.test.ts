@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { deliverOld } from '../month/support.js';
@@ -16,7 +15,8 @@ function install(commit: string, p: TestProject) {
   const { dir } = new TestProject();
   const inDir = { cwd: dir, maxBuffer: 2 ** 28 };
   execFileSync('tar', ['-x'], { ...inDir, input: execFileSync('git', ['-C', checkout, 'archive', commit], inDir) });
-  fs.symlinkSync(path.join(checkout, 'node_modules'), path.join(dir, 'node_modules'));
+  // With its own libraries, since the DuckDB that wrote a store is part of its format.
+  execFileSync('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], inDir);
   execFileSync('npm', ['run', 'build'], inDir);
   return (...args: string[]) =>
     execFileSync(process.execPath, [path.join(dir, 'dist/cli/main.js'), ...args], { cwd: p.dir });
@@ -46,6 +46,13 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   );
   p.deliver('t/a.csv', Buffer.from(file('Dvo\xf8\xe1k M\xecln\xedk;1,00', 'Total;9,00'), 'latin1'));
   for (const feed of ['c', 'i', 'a']) p.deliver(`${feed}/new.csv`, file('1;2,50', '2;x'));
+  // DuckDB 2.0 misreads the first as 1.5 stored it, and gives the sum in the second more digits.
+  p.write('models/gold/back.sql', 'select i, lag(i, 2, -1) over (order by i) as back from range(3) as t(i)');
+  const twice = 'select external_id, credit_limit + credit_limit as amount from {{ref "billing_customer"}}';
+  p.write(
+    'models/gold/twice.sql',
+    `{{config materialized="incremental" unique_key="external_id" on_schema_change="fail"}}\n${twice}`,
+  );
   old('run', 'all');
   for (const feed of ['c', 'i']) deliverOld(p, `${feed}/old.csv`, file('1;1.200'), 5);
   p.deliver('a/copy.csv', file('1;2,50', '2;x'));
@@ -63,11 +70,19 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   // Before the first run, the commands that only read meet the old format.
   for (const command of [['status'], ['debug'], ['trace', '1'], ['build', '--dry-run'], ['docs', 'generate']])
     await p.cli(0, ...command);
+  const backs = async (table) =>
+    (await p.cli(0, 'query', '--format', 'csv', `select back from ${table} order by i`)).stdout;
+  expect(await backs('gold.back')).toBe(lines('back', '-1', '-1', '0'));
+  p.write('models/gold/copy.sql', '{{config materialized="table"}}\nfrom {{ref "back"}}');
   const { text } = await p.cli(0, 'run', 'all');
+  expect(await backs('gold.copy')).toBe(lines('back', '-1', '-1', '0'));
   expect(text).toMatch(/a\.csv: .*windows-1250.*An earlier release stored it/);
   expect(await p.rows("select status, rows_loaded from ops.files where feed = 'billing_tax'")).toEqual(['loaded|1']);
   expect(text).toContain('old.csv is still read with a decimal point');
   expect(text).toContain('copy.csv is a copy of new.csv. An earlier release loaded both');
+  await p.deliver('c/more.csv', file('1;1,20')).run();
+  expect(await p.rows('select amount, typeof(amount) from gold.twice')).toEqual(['2.40|DECIMAL(18,2)']);
+  p.remove('models/gold/twice.sql');
   await p.feed('c', customer('decimal(20,4)')).run();
   expect(await pushes()).toEqual(sent);
   await p.feed('c', customer()).run({ fullRefresh: true });

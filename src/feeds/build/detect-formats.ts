@@ -66,7 +66,7 @@ export async function detectFormats(
     return { ...read, ...alone };
   });
   // In a file with decimal commas, 1.234 only looks plain.
-  const hasCommas = (name: string): boolean => judged.some((read) => 'spelling' in read && read.spelling[name] === ',');
+  const hasCommas = (name: string): boolean => judged.some((read) => 'formats' in read && read.formats[name] === ',');
   return { judged, plain: plain.filter((name) => !hasCommas(name)), warnings };
 }
 
@@ -110,10 +110,10 @@ async function needsExamining(
 }
 
 function isReadOtherwise(alone: Decision, followed: Decision): boolean {
-  if (!('spelling' in alone)) return false;
+  if (!('formats' in alone)) return false;
   return (
-    !('spelling' in followed) ||
-    Object.entries(followed.spelling).some(([name, mark]) => mark === ',' && alone.spelling[name] === '.')
+    !('formats' in followed) ||
+    Object.entries(followed.formats).some(([name, mark]) => mark === ',' && alone.formats[name] === '.')
   );
 }
 

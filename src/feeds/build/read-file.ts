@@ -47,7 +47,7 @@ export async function prepareFile(
     const [known] = await fileStatuses(context.session, `delivery_id = ${delivery.id}`);
     const otherwise =
       known?.rows_loaded === null
-        ? `. To give up ${delivery.file} and have it fetched again, run: bluebill repair`
+        ? `. To discard ${delivery.file} and have it fetched again, run: bluebill repair`
         : '';
     throw new NodeFailure(`${file} is missing or is not as it was delivered; restore it from a backup${otherwise}`);
   }
@@ -163,7 +163,7 @@ async function prepareInPlace(
   if (before?.message) return { delivery, refusal: before.message };
   throw new NodeFailure(
     `${found.path} is read in place, and ${found.state === 'gone' ? 'is gone' : 'has changed'} since it was delivered, so the feed keeps the rows it had.\n` +
-      `Put the file back as it was. To give up its rows, remove ${noteOf(delivery)} and run: ${rebuildCommand(`bronze.${feed.name}`)}`,
+      `Put the file back as it was. To discard its rows, remove ${noteOf(delivery)} and run: ${rebuildCommand(`bronze.${feed.name}`)}`,
   );
 }
 

@@ -47,7 +47,7 @@ export async function loadBatch(
   const [first] = reads;
   if (!first) return [];
   if (first.rows === 0)
-    return [{ outcomes: reads.map((read) => ({ ...read, loaded: 0, quarantined: 0, spelling: {} })) }];
+    return [{ outcomes: reads.map((read) => ({ ...read, loaded: 0, quarantined: 0, formats: {} })) }];
   try {
     const bronzeRows = await context.store.tables.rowsOfDeliveries(context.session, node.bronze, ...idRange(reads));
     if (bronzeRows === undefined) {
@@ -59,7 +59,7 @@ export async function loadBatch(
       node,
       context,
       bronzeRows,
-      reads.map((read) => ({ ...read, spelling: {} })),
+      reads.map((read) => ({ ...read, formats: {} })),
     );
     const { judged, plain, warnings } = await detectFormats(node, reads, undetected, context);
     const stepsFor = (some: readonly ReadWithFormats[]): StandardSteps =>

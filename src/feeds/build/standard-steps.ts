@@ -6,16 +6,16 @@ import { identifiers, literal, subquery } from '../../core/sql.js';
 import { NodeFailure } from '../../nodes/results.js';
 import { locatingErrors } from '../../nodes/sql-errors.js';
 import { tuple } from '../../store/state/insert.js';
-import { type Read, spellingSql } from '../../store/state/outcomes.js';
+import type { ColumnFormats } from '../../store/state/outcomes.js';
+import { formatsSql, type Read } from '../../store/state/outcomes.js';
 import type { Batch } from '../../store/table-writer.js';
 import { sourceColumns } from '../compile/bronze.js';
 import { CARRIED_COLUMNS, carriedColumns } from '../compile/transform.js';
 import { render } from '../macros.js';
 import type { EarlierDeliveries } from './earlier-deliveries.js';
 import type { LayerContext } from './layer.js';
-import type { ColumnFormats } from './value-formats.js';
 
-export type ReadWithFormats = Read & { readonly spelling: ColumnFormats };
+export type ReadWithFormats = Read & { readonly formats: ColumnFormats };
 
 export type StandardContext = LayerContext & { readonly earlier: EarlierDeliveries };
 
@@ -42,9 +42,9 @@ export class StandardSteps {
     const ids = reads.map(({ delivery }) => delivery.id);
     const { ranks, holders } = context.earlier;
     const file = (id: number, formats: ColumnFormats = {}, repeated = 0): string =>
-      tuple([{ sql: `cast(${id} as bigint)` }, spellingSql(formats), repeated, ranks.of(id)]);
+      tuple([{ sql: `cast(${id} as bigint)` }, formatsSql(formats), repeated, ranks.of(id)]);
     const files = [
-      ...reads.map(({ delivery, spelling, repeated }) => file(delivery.id, spelling, repeated)),
+      ...reads.map(({ delivery, formats, repeated }) => file(delivery.id, formats, repeated)),
       ...[...holders].filter((id) => !ids.includes(id)).map((id) => file(id)),
     ];
     this.#substitutes = {

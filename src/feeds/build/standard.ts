@@ -126,7 +126,7 @@ async function loadDeliveries(
 
   for (const read of reads) {
     if (read.completedBy) {
-      batches.push({ outcomes: [{ ...read, loaded: 0, quarantined: 0, repeated: read.rows, spelling: {} }] });
+      batches.push({ outcomes: [{ ...read, loaded: 0, quarantined: 0, repeated: read.rows, formats: {} }] });
       continue;
     }
     let judged: Read | Refused = { ...read, replaces: contract.cdc.mode === 'latest_file' };

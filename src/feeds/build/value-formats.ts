@@ -3,11 +3,8 @@ import { groupBy, sum } from '../../core/collections.js';
 import type { Session } from '../../core/session.js';
 import { literal, subquery } from '../../core/sql.js';
 import type { Render } from '../../formats/reading.js';
-import type { Loaded } from '../../store/state/outcomes.js';
+import type { ColumnFormats } from '../../store/state/outcomes.js';
 import { renderBuiltIn } from '../macros.js';
-
-/** By column: the decimal mark or date order that a delivery uses. The state database stores it as `spelling`. */
-export type ColumnFormats = Loaded['spelling'];
 
 /** How many of a column's values show one thing about their number or date format, and one of them. */
 interface Evidence {
@@ -18,7 +15,7 @@ interface Evidence {
   readonly example: string;
 }
 
-export type Decision = { readonly spelling: ColumnFormats } | { readonly refusal: string };
+export type Decision = { readonly formats: ColumnFormats } | { readonly refusal: string };
 
 interface Examined {
   /** `earlier` has the formats that the feed's earlier files showed, which settle what this one does not show. */
@@ -63,7 +60,7 @@ export async function examineFormats(
   return {
     decide(delivery, earlier = []): Decision {
       try {
-        return { spelling: decide(request, byDelivery.get(delivery) ?? [], earlier) };
+        return { formats: decide(request, byDelivery.get(delivery) ?? [], earlier) };
       } catch (error) {
         if (error instanceof Undecidable) return { refusal: error.message };
         throw error;

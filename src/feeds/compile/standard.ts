@@ -1,5 +1,6 @@
 import type { CompileContext } from '../../compile/context.js';
 import type { StandardNode } from '../../compile/nodes.js';
+import { hasOwnParseFunctions } from '../../compile/parse-functions.js';
 import { DELIVERED, fillSlots, slot, slotsIn } from '../../compile/slots.js';
 import { codeOnly, embedded, indent, wordsIn } from '../../compile/sql-text.js';
 import { readsOutside } from '../../compile/volatile.js';
@@ -194,7 +195,10 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     rejectSteps: hasLines(feed) ? lineRejectSteps(render('standard_steps', [])) : ['problems'],
     looksAcrossRows,
     formatted,
-    plainChecks: plainChecks(feed, engineOf(context.project.target).isTextCostly),
+    // The cheaper SQL gives what the built-in functions give, and would skip a project's own.
+    plainChecks: hasOwnParseFunctions(context.project)
+      ? []
+      : plainChecks(feed, engineOf(context.project.target).isTextCostly),
     transform,
     columns: [
       ...feed.columns.map(({ standardName, mapping }) => ({ name: standardName, type: sqlType(mapping.target_type) })),

@@ -17,7 +17,7 @@ export function originFile({ raw_path, id }: Delivery): string {
   return `${path.posix.dirname(raw_path)}/_origin/${paddedId(id)}.json`;
 }
 
-/** Says that the delivery's file was lost before it loaded, and that a person gave it up. */
+/** Says that the delivery's file was lost, and that `repair` discarded it. */
 export function lossMark(delivery: Delivery): string {
   return originFile(delivery).replace(/json$/, 'lost');
 }

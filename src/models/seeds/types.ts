@@ -1,7 +1,7 @@
-import type { SeedNode, SpelledColumn } from '../../compile/nodes.js';
+import type { FormattedColumn, SeedNode } from '../../compile/nodes.js';
 import type { Column, Session } from '../../core/session.js';
 import { emptySql, identifier } from '../../core/sql.js';
-import { examineSpelling } from '../../feeds/build/spelling.js';
+import { examineFormats } from '../../feeds/build/value-formats.js';
 import { scaleOf } from '../../nodes/column-diff.js';
 import { NodeFailure } from '../../nodes/results.js';
 import type { TextRows } from '../csv-text.js';
@@ -86,18 +86,18 @@ async function detectFormats(
   { session, seed, rows }: Typing,
   columns: readonly Column[],
 ): Promise<Readonly<Record<string, string>>> {
-  const formatted = columns.flatMap(({ name, type }): SpelledColumn[] => {
+  const formatted = columns.flatMap(({ name, type }): FormattedColumn[] => {
     const column = { name, sourceColumn: name, textColumn: identifier(name) };
     if (type === 'DATE' || type === 'TIMESTAMP') return [{ ...column, kind: 'date' }];
     return scaleOf(type) !== undefined || type === 'DOUBLE' ? [{ ...column, kind: 'number' }] : [];
   });
-  const { decide } = await examineSpelling(session, {
+  const { decide } = await examineFormats(session, {
     sql: `select *, 0 as _delivery_id from ${rows}`,
     columns: formatted,
     isMachineWritten: () => false,
   });
   const decision = decide(0);
-  if (!('refusal' in decision)) return decision.spelling;
+  if (!('refusal' in decision)) return decision.formats;
   // The refusal's advice names a feed's settings, which a seed does not have.
   const [cause] = decision.refusal.split(/\. (?=Set|Change|No)/);
   throw new NodeFailure(`${seed.file}  ${cause}. Write numbers as 1234.50 and dates as 2025-01-31.`);

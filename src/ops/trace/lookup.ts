@@ -38,14 +38,14 @@ export function lookupIn(node: SilverNode, { id, entity, column }: TraceQuery): 
   const key = names.flatMap((name) => header.find((other) => other.name === name) ?? []);
   const searched = column ? key.filter(({ name }) => name === column) : key;
   const entities = node.feeds.map(({ contract }) => contract.entity_code);
-  const spelt =
+  const stored =
     entity === undefined ? undefined : entities.find((code) => code?.toLowerCase() === entity.toLowerCase());
   if (searched.length === 0 || (id.length > 1 && id.length !== searched.length)) return undefined;
-  if (entity !== undefined && spelt === undefined) return undefined;
+  if (entity !== undefined && stored === undefined) return undefined;
   return {
     node,
     key,
-    entity: spelt,
+    entity: stored,
     // One value of a composite key may be any part of it.
     where: (sqlOf) =>
       `(${searched

@@ -29,19 +29,19 @@ export interface Read {
 export interface Loaded extends Pick<Read, 'delivery' | 'repeated' | 'replaces' | 'completedBy' | 'columns'> {
   readonly loaded: number;
   readonly quarantined: number;
-  readonly spelling: Spelling;
+  readonly formats: ColumnFormats;
 }
 
 /** By column: the decimal mark or date order that a delivery uses. */
-export type Spelling = Readonly<Record<string, string>>;
+export type ColumnFormats = Readonly<Record<string, string>>;
 
 export function isRefused(outcome: object): outcome is Refused {
   return 'refusal' in outcome;
 }
 
-export function spellingSql(spelling: Spelling): Expression {
+export function formatsSql(formats: ColumnFormats): Expression {
   return {
-    sql: `map([${literals(Object.keys(spelling))}]::varchar[], [${literals(Object.values(spelling))}]::varchar[])`,
+    sql: `map([${literals(Object.keys(formats))}]::varchar[], [${literals(Object.values(formats))}]::varchar[])`,
   };
 }
 
@@ -70,7 +70,7 @@ export async function recordLoads(
           outcome.loaded,
           outcome.quarantined,
           outcome.repeated ?? 0,
-          spellingSql(outcome.spelling),
+          formatsSql(outcome.formats),
           outcome.replaces ?? false,
           null,
         ]),

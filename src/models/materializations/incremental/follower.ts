@@ -40,7 +40,7 @@ async function startOver(build: Build, before?: NodeRecord): Promise<Outcome> {
   const { node, session, store, writer, compiled } = build;
   if (before?.accumulates && !build.fullRefresh) {
     throw new NodeFailure(
-      `${node.name} holds rows that its inputs may no longer give, and {{changes}} starts from nothing; give the new model another name, and those rows stay. Only a --full-refresh of this model gives them up`,
+      `${node.name} holds rows that its inputs may no longer give, and {{changes}} starts from nothing; give the new model another name, and those rows stay. Only a --full-refresh of this model discards them`,
     );
   }
   const resolved = resolveSql(node.sql, node, compiled.graph);

@@ -104,18 +104,18 @@ export function callWithLambda(name: string, [first, lambda, initial]: readonly 
   const names = (lambda.lhs.class === 'COLUMN_REF' ? [lambda.lhs] : lambda.lhs.children).map(
     ({ column_names }) => column_names[0] ?? '',
   );
-  const spelled = names.map((parameter) => variableName(parameter, scope));
+  const written = names.map((parameter) => variableName(parameter, scope));
   const start = initial && scope.value(initial);
   const types = name === 'list_reduce' ? [start?.type ?? element, element] : [element];
   // A position counts from 0 in Spark.
   const variables = names.map((parameter, index): [string, Value] => [
     parameter,
     index < types.length
-      ? { sql: spelled[index] ?? '', type: types[index] ?? element }
-      : typed(INT)`(${spelled[index] ?? ''} + 1)`,
+      ? { sql: written[index] ?? '', type: types[index] ?? element }
+      : typed(INT)`(${written[index] ?? ''} + 1)`,
   ]);
   const body = withVariables(scope, variables).value(lambda.expr);
-  const arrow = `${spelled.length > 1 ? `(${spelled.join(', ')})` : spelled} -> ${body.sql}`;
+  const arrow = `${written.length > 1 ? `(${written.join(', ')})` : written} -> ${body.sql}`;
   if (name === 'list_transform') return typed(listOf(body.type))`transform(${list}, ${arrow})`;
   if (name === 'list_filter') return typed(list.type)`filter(${list}, ${arrow})`;
   // Spark holds the result to the type of the start, which must therefore allow NULL.

@@ -1,1 +1,0 @@
-export { examineFormats as examineSpelling } from './value-formats.js';
