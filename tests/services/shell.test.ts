@@ -69,7 +69,7 @@ it('a 1.5 shell reads views in the forms that DuckDB 2.0 stores differently, att
   const p = await loaded();
   p.write(
     'models/gold/picked.sql',
-    'select if(amount > 0, parse.text(external_id), null) as id from {{ref "billing_invoice"}}',
+    'select if(amount > 0, parse.text(external_id), null) as id from {{ref "silver.billing_invoice"}}',
   );
   p.write(
     'models/gold/back.sql',

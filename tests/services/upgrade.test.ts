@@ -48,7 +48,7 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   for (const feed of ['c', 'i', 'a']) p.deliver(`${feed}/new.csv`, file('1;2,50', '2;x'));
   // DuckDB 2.0 misreads the first as 1.5 stored it, and gives the sum in the second more digits.
   p.write('models/gold/back.sql', 'select i, lag(i, 2, -1) over (order by i) as back from range(3) as t(i)');
-  const twice = 'select external_id, credit_limit + credit_limit as amount from {{ref "billing_customer"}}';
+  const twice = 'select external_id, credit_limit + credit_limit as amount from {{ref "silver.billing_customer"}}';
   p.write(
     'models/gold/twice.sql',
     `{{config materialized="incremental" unique_key="external_id" on_schema_change="fail"}}\n${twice}`,
