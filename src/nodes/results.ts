@@ -51,7 +51,7 @@ export interface OpenRejects {
 }
 
 /** Something that is not where it should end up, and waits for a person or a run. */
-export interface OpenMatter {
+export interface OpenIssue {
   readonly kind: 'refused' | 'pending' | 'quarantined' | 'failed' | 'unsettled' | 'behind';
   /** A feed, a silver table, an output or a document's push. */
   readonly subject: string;
@@ -71,7 +71,7 @@ export interface RunReport {
   readonly warnings: readonly string[];
   readonly quarantine?: OpenRejects;
   /** What is open in the whole store, from this run or an earlier one. */
-  readonly open?: readonly OpenMatter[];
+  readonly open?: readonly OpenIssue[];
   readonly warehouse: string;
   readonly elapsed_time: number;
 }

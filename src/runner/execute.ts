@@ -14,7 +14,7 @@ import { behindNames } from './behind.js';
 import { buildNodes } from './build.js';
 import { withRequired } from './commands.js';
 import { ingestStage } from './ingest.js';
-import { openMatters, openRejects, standingRefusals } from './open-matters.js';
+import { earlierRefusals, openIssues, openRejects } from './open-issues.js';
 import type { RunOptions } from './options.js';
 import type { Stage } from './plan.js';
 import { prepareRelease } from './prepare-release.js';
@@ -56,7 +56,7 @@ export class Executor {
         ...pushed,
         held: this.#held,
         quarantine: await openRejects(store.stateDb),
-        open: await openMatters(store.stateDb, compiled, await behindNames(await this.#loadContext(), notDue)),
+        open: await openIssues(store.stateDb, compiled, await behindNames(await this.#loadContext(), notDue)),
       };
     } catch (error) {
       return this.#endEarly(error);
@@ -95,7 +95,7 @@ export class Executor {
         return;
       }
       case 'publish':
-        journal.warn(...(await standingRefusals(store.stateDb, journal.results)));
+        journal.warn(...(await earlierRefusals(store.stateDb, journal.results)));
         // The run is recorded first, so that the release shows it.
         await this.#record(this.#isOk() ? 'success' : 'error');
         return this.#publish();

@@ -141,7 +141,7 @@ describe('choosing files', () => {
     expect((await feed.check()).message).toMatch(/takes 1 of 2 files/);
     fs.chmodSync(feed.at('a.csv'), 0);
     await expect(feed.check()).rejects.toThrow(/may not read/);
-    expect(await remote({ 'b.txt': '' }).check()).toMatchObject({ doubtful: true });
+    expect(await remote({ 'b.txt': '' }).check()).toMatchObject({ isWarning: true });
   });
 });
 

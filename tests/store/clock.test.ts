@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { Resume } from '../../src/connectors/http/resume.js';
 import { status } from '../../src/index.js';
-import { dueNotices } from '../../src/ops/alerts/deliver.js';
+import { dueNotices } from '../../src/ops/alerts/notices.js';
 import { maintain } from '../../src/ops/maintain/maintain.js';
-import { Timetable } from '../../src/ops/watch/schedule.js';
+import { Schedule } from '../../src/ops/watch/schedule.js';
 import { invoiceProject, invoices, travel } from '../operations/support.js';
 import { messages } from '../support/project.js';
 
@@ -47,11 +47,11 @@ it('a small step back is waited out', async () => {
 
 it('nothing waits for a time that a wrong clock has set', () => {
   travel(0);
-  const timetable = new Timetable(['0 * * * *'], 'UTC');
+  const schedule = new Schedule(['0 * * * *'], 'UTC');
   const stored = { kind: 'time', value: Date.now(), zone: 'Z' } as const;
   const notice = { channel: 'mail', next_try_at: new Date().toISOString() };
   setBack(YEAR_MS);
-  expect([timetable.isDue, Number(timetable.next) - Date.now() <= 3_600_000]).toEqual([false, true]);
+  expect([schedule.isDue, Number(schedule.next) - Date.now() <= 3_600_000]).toEqual([false, true]);
   expect(new Resume({ format: 'iso', start: '2020-01-01' } as never, stored).since).toBe('2020-01-01');
   expect(dueNotices([notice as never], { patient: true } as never)).toHaveLength(1);
 });

@@ -1,7 +1,7 @@
 import { sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import { type MaintainReport, maintain } from '../../ops/maintain/maintain.js';
-import type { Amount } from '../../ops/maintain/superseded.js';
+import type { FileTotals } from '../../ops/maintain/superseded.js';
 import type { Invocation } from '../definition.js';
 import { paint, printJson, printRaw } from '../output/print.js';
 import { compileFromFlags } from '../project.js';
@@ -13,7 +13,7 @@ export async function run({ flags, signal }: Invocation<{ dryRun?: boolean }>): 
   return report.ok ? 0 : 1;
 }
 
-function amount({ files, bytes }: Amount, noun: string): string {
+function amount({ files, bytes }: FileTotals, noun: string): string {
   return plural(files, noun) + (files > 0 ? ` (${(bytes / 2 ** 20).toFixed(1)} MB)` : '');
 }
 

@@ -1,9 +1,9 @@
 import { ConfigError } from '../../core/diagnostics.js';
 import { checkAlerts } from '../../ops/health/check-alerts.js';
-import { failedChecks } from '../../ops/reconcile/failures.js';
+import { failedReconciliations } from '../../ops/reconcile/failures.js';
+import { publishResult } from '../../ops/reconcile/publish.js';
 import { reconcilePushes } from '../../ops/reconcile/pushes.js';
 import { reconcileDay } from '../../ops/reconcile/reconcile.js';
-import { settle } from '../../ops/reconcile/settle.js';
 import type { Invocation } from '../definition.js';
 import { changeLines, printSection } from '../output/alerts.js';
 import { printError, printJson } from '../output/print.js';
@@ -32,14 +32,15 @@ async function againstSource(name: string, { flags, signal }: Call): Promise<num
     throw new ConfigError('--select and --exclude are for: bluebill reconcile netsuite');
   const compiled = compileFromFlags(flags);
   const report = await reconcileDay(compiled, name, { date: flags.date, signal }).catch(async (error) => {
-    if (!signal?.aborted && failedChecks(compiled).length > 0) await checkAlerts(compiled, { signal });
+    if (!signal?.aborted && failedReconciliations(compiled).length > 0) await checkAlerts(compiled, { signal });
     throw error;
   });
   if (!flags.json) printDay(report);
   const onWait = (): void => printError('Waiting for the run that holds the store, to record the result.');
-  const { changes, warnings } = await settle(compiled, report, { signal, onWait });
+  const { changes, warnings } = await publishResult(compiled, report, { signal, onWait });
   const ok = report.status === 'match';
-  if (flags.json) printJson({ ok, reconciliations: [{ ...report, handover: undefined }], alerts: changes, warnings });
+  if (flags.json)
+    printJson({ ok, reconciliations: [{ ...report, pendingFolder: undefined }], alerts: changes, warnings });
   else {
     printSection('Alerts', changeLines(changes));
     for (const warning of warnings) printError(`warning: ${warning}`);

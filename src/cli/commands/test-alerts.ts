@@ -1,11 +1,11 @@
-import { tryChannels } from '../../ops/alerts/trial.js';
+import { testChannels } from '../../ops/alerts/test-channels.js';
 import { loadProject } from '../../runner/load.js';
 import type { Invocation } from '../definition.js';
 import { paint, printable, printJson, printRaw } from '../output/print.js';
 import { loadOptions } from '../project.js';
 
 export async function run({ args, flags, signal }: Invocation): Promise<number> {
-  const results = await tryChannels(loadProject(loadOptions(flags)), args, signal);
+  const results = await testChannels(loadProject(loadOptions(flags)), args, signal);
   const ok = results.every(({ error }) => error === undefined);
   if (flags.json) printJson({ ok, results });
   else {

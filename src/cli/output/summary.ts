@@ -2,7 +2,7 @@ import { groupBy, sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import { relation, splitName } from '../../core/sql.js';
 import { rowPlace } from '../../formats/row-place.js';
-import type { NodeResult, OpenMatter, OpenRejects, RunReport } from '../../nodes/results.js';
+import type { NodeResult, OpenIssue, OpenRejects, RunReport } from '../../nodes/results.js';
 import type { JobReport } from '../../ops/job.js';
 import { changeLines, printSection } from './alerts.js';
 import { shellWord } from './hints.js';
@@ -76,7 +76,7 @@ function printVerdict(report: JobReport): void {
   if (example && ok) print(`Try: bluebill query ${shellWord(`from ${relation(example)} limit 10`)}`);
 }
 
-const OPEN_WORDS: Readonly<Record<OpenMatter['kind'], readonly [noun: string, state: string]>> = {
+const OPEN_WORDS: Readonly<Record<OpenIssue['kind'], readonly [noun: string, state: string]>> = {
   refused: ['file', 'refused'],
   pending: ['file', 'not loaded'],
   quarantined: ['row', 'in quarantine'],
@@ -85,7 +85,7 @@ const OPEN_WORDS: Readonly<Record<OpenMatter['kind'], readonly [noun: string, st
   behind: ['table', 'not up to date'],
 };
 
-function openLine(open: readonly OpenMatter[]): string {
+function openLine(open: readonly OpenIssue[]): string {
   return Array.from(
     groupBy(open, ({ kind }) => kind),
     ([kind, own]) => {

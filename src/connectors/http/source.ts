@@ -71,7 +71,7 @@ async function checkEndpoint(endpoint: Endpoint, api: ApiSettings): Promise<Find
   else {
     for await (const { records, count } of endpoint.pages(resume?.since)) {
       resume?.see(records);
-      return { message: `the first page of ${shown(url)} has ${plural(count, 'record')}`, doubtful: count === 0 };
+      return { message: `the first page of ${shown(url)} has ${plural(count, 'record')}`, isWarning: count === 0 };
     }
   }
   return { message: `${shown(url)} answers` };

@@ -41,7 +41,8 @@ async function checkCluster(cluster: Cluster, connection: KafkaConnection, proje
 
 async function checkTopic(cluster: Cluster, topic: string): Promise<Finding> {
   const { topic: found, ...metadata } = await askMetadata(await cluster.any(), topic);
-  if (!found) return { message: `there is no topic ${topic} yet; check stream.topic and topic_prefix`, doubtful: true };
+  if (!found)
+    return { message: `there is no topic ${topic} yet; check stream.topic and topic_prefix`, isWarning: true };
   const { leaders, firsts, ends } = await openTopic(cluster, topic, { ...metadata, topic: found });
   // Only a fetch shows the right to read.
   for (const { broker, partitions } of leaders) {

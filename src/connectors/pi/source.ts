@@ -53,7 +53,7 @@ async function checkFeed(server: PiServer, settings: PiSettings): Promise<Findin
     const databases = await server.databases(settings.databases);
     await tryOne(databases.map(({ WebId }) => `assetdatabases/${WebId}/${settings.read.replace('_', '')}`));
     const names = databases.map(({ Name }) => Name).join(', ');
-    return { message: `reads ${names || 'no AF database'}`, doubtful: databases.length === 0 };
+    return { message: `reads ${names || 'no AF database'}`, isWarning: databases.length === 0 };
   }
   const [failures, warnings]: [string[], string[]] = [[], []];
   const points = await findTags(server, settings.tags, {
@@ -62,5 +62,5 @@ async function checkFeed(server: PiServer, settings: PiSettings): Promise<Findin
   });
   if (failures.length > 0) throw new Error(failures.join('\n'));
   await tryOne(points.slice(0, 1).map(({ WebId }) => `streams/${WebId}/recorded`));
-  return { message: [`found ${plural(points.length, 'tag')}`, ...warnings].join('\n'), doubtful: warnings.length > 0 };
+  return { message: [`found ${plural(points.length, 'tag')}`, ...warnings].join('\n'), isWarning: warnings.length > 0 };
 }

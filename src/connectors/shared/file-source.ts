@@ -39,7 +39,7 @@ export function fileSource<File extends ListedFile>(
       if (!feed) return { message: await open().reach() };
       return checkFiles(open(), feed.source.document).catch((error) => ({
         message: missingFolder(error),
-        doubtful: true,
+        isWarning: true,
       }));
     },
     close: async (): Promise<void> => close?.(),
@@ -97,7 +97,7 @@ async function checkFiles<File extends ListedFile>(
   const message = files[0]
     ? `${pattern} takes none of ${seen}, such as ${files[0].name}; check document.file_pattern`
     : 'there are no files yet; if there should be, check document.path';
-  return { message, doubtful: true };
+  return { message, isWarning: true };
 }
 
 interface Selection {

@@ -49,7 +49,7 @@ export interface Inbox {
 export interface Finding {
   readonly message: string;
   /** It works, but may not be what the user meant. */
-  readonly doubtful?: boolean;
+  readonly isWarning?: boolean;
 }
 
 /** One connection, shared by the feeds that name it. `collect` may be called for several at once. */

@@ -4,9 +4,9 @@ import { sync } from '../../core/durable.js';
 import type { Feed } from '../../project/feeds.js';
 import {
   addStreamBatch,
-  type Publication,
+  type PublishedRun,
+  recordPublishTimes,
   saveStreamFeeds,
-  settleBatches,
   streamCursors,
 } from '../../store/state/streams.js';
 import type { Store } from '../../store/store.js';
@@ -29,7 +29,7 @@ interface StreamOptions extends StreamSettings {
 export class Streams {
   readonly feeds: readonly Feed[];
   /** The last release that held all that had landed. */
-  published?: Publication;
+  published?: PublishedRun;
   readonly #open = new Map<StreamPlan, Stream>();
 
   constructor(
@@ -102,7 +102,7 @@ export class Streams {
     const now = new Date();
     const arrivals = (await Promise.all(cuts.map((cut) => arrivalOf(cut, now, signal)))).flat();
     await land(store, [{ arrivals, seenFiles: [] }], async (deliveries) => {
-      await settleBatches(stateDb, this.published);
+      await recordPublishTimes(stateDb, this.published);
       const states = cuts.map(({ state }) => state);
       await saveStreamFeeds(stateDb, states, current);
       const delivered = deliveries.map(({ id, feed, bytes }) => {

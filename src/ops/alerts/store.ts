@@ -7,8 +7,6 @@ import type { AlertState } from './lifecycle.js';
 
 // Reading goes through the `ops` views, so it works on the state database and on the published warehouse alike.
 
-export { isoSql };
-
 const ALERT_COLUMNS = `alert_id, rule, subject, severity, message, runbook,
   ${['fired_at', 'escalated_at', 'cleared_at'].map((column) => `${isoSql(column)} as ${column}`).join(', ')}`;
 

@@ -63,8 +63,8 @@ async function checkConnection(declared: DeclaredConnection, feeds: Feed[], dir:
 
 async function attempt(name: string, check: () => Promise<Finding>): Promise<Check> {
   try {
-    const { message, doubtful } = await check();
-    return { name, status: doubtful ? 'warn' : 'ok', message: redact(message) };
+    const { message, isWarning } = await check();
+    return { name, status: isWarning ? 'warn' : 'ok', message: redact(message) };
   } catch (error) {
     return { name, status: error instanceof ConfigError ? 'invalid' : 'fail', message: redact(messageOf(error)) };
   }

@@ -5,13 +5,13 @@ import type { Session } from '../../core/session.js';
 import { literal, relation } from '../../core/sql.js';
 import { newColumnsMessage, unknownColumns } from '../../feeds/build/read-file.js';
 import { hasDownloadDate } from '../../feeds/compile/standard.js';
-import type { OpenMatter } from '../../nodes/results.js';
+import type { OpenIssue } from '../../nodes/results.js';
 import { readRunState } from '../../runner/run-state.js';
 import type { Finding, RuleResult } from '../../store/state/alerts.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import { fileStatuses } from '../../store/state/outcomes.js';
 import { isIgnored } from '../alerts/lifecycle.js';
-import { failedChecks } from '../reconcile/failures.js';
+import { failedReconciliations } from '../reconcile/failures.js';
 import type { FeedFacts } from './feed-health.js';
 
 // The built-in rules that the published warehouse alone can answer.
@@ -22,7 +22,7 @@ export async function evaluateDataRules(
   session: Session,
   compiled: CompiledProject,
   feeds: readonly FeedFacts[],
-  open: readonly OpenMatter[],
+  open: readonly OpenIssue[],
 ): Promise<RuleResult[]> {
   const settings = compiled.project.operations.alerts.built_in;
   const { above, min_rows } = settings.reject_rate;
@@ -116,7 +116,7 @@ async function lowMatchRates(session: Session, { graph, project }: CompiledProje
 }
 
 /** One finding for each document. A refused record fails only the run that sent it, but stays out of the books. */
-function ofPushes(open: readonly OpenMatter[], wanted: OpenMatter['kind']): Finding[] {
+function ofPushes(open: readonly OpenIssue[], wanted: OpenIssue['kind']): Finding[] {
   const bySubject = groupBy(
     open.filter(({ kind }) => kind === wanted),
     ({ subject }) => subject,
@@ -130,6 +130,6 @@ function ofPushes(open: readonly OpenMatter[], wanted: OpenMatter['kind']): Find
 export async function evaluateReconciliationRules(session: Session, compiled: CompiledProject): Promise<RuleResult[]> {
   return [
     { rule: 'reconciliation_mismatch', findings: await session.rows(opsSql('health/ops_mismatched_days')) },
-    { rule: 'reconciliation_failed', findings: failedChecks(compiled) },
+    { rule: 'reconciliation_failed', findings: failedReconciliations(compiled) },
   ];
 }

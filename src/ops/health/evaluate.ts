@@ -1,7 +1,7 @@
 import type { CompiledProject } from '../../compile/compiled.js';
 import type { Session } from '../../core/session.js';
-import type { OpenMatter } from '../../nodes/results.js';
-import { openMatters } from '../../runner/open-matters.js';
+import type { OpenIssue } from '../../nodes/results.js';
+import { openIssues } from '../../runner/open-issues.js';
 import { readRunState } from '../../runner/run-state.js';
 import type { RuleResult } from '../../store/state/alerts.js';
 import type { AlertState } from '../alerts/lifecycle.js';
@@ -14,7 +14,7 @@ import { evaluateStreamRules, type StreamFacts, streamFacts } from './stream-rul
 export interface Evaluation {
   readonly feeds: readonly FeedFacts[];
   readonly streams: readonly StreamFacts[];
-  readonly open: readonly OpenMatter[];
+  readonly open: readonly OpenIssue[];
   readonly results: readonly RuleResult[];
   readonly state: AlertState;
   readonly pending: readonly Notice[];
@@ -30,7 +30,7 @@ export async function evaluateRules(
   const feeds = await feedFacts(session, compiled.project);
   const streams = await streamFacts(session, compiled.project);
   const state = await loadAlertState(session);
-  const open = await openMatters(session, compiled, readRunState(compiled.project.target.dataDir).behind);
+  const open = await openIssues(session, compiled, readRunState(compiled.project.target.dataDir).behind);
   return {
     open,
     feeds,

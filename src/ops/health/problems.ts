@@ -1,7 +1,7 @@
 import type { CompiledProject } from '../../compile/compiled.js';
 import { groupBy } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
-import type { OpenMatter } from '../../nodes/results.js';
+import type { OpenIssue } from '../../nodes/results.js';
 import type { Project } from '../../project/load.js';
 import type { LastRun, RunState } from '../../runner/run-state.js';
 import type { Alert } from '../../store/state/alerts.js';
@@ -71,12 +71,12 @@ const RULE_OF = {
 
 /** What is open and has no alert, as when its rule is turned off. Only a rule's `ignore` keeps it out. */
 export function openProblems(
-  open: readonly OpenMatter[],
+  open: readonly OpenIssue[],
   alerts: Alerts,
   { running, failing = {} }: RunState,
   { operations }: Project,
 ): OwnProblem[] {
-  function lacksAlert({ kind, subject }: OpenMatter): boolean {
+  function lacksAlert({ kind, subject }: OpenIssue): boolean {
     if (kind === 'pending' || kind === 'behind') return !running && !(subject in failing);
     const name = RULE_OF[kind];
     const { enabled, severity, ignore } = operations.alerts.built_in[name];

@@ -3,7 +3,7 @@ import { moveInto, syncFiles } from '../../core/durable.js';
 import { literal } from '../../core/sql.js';
 import { paddedId } from '../../store/raw-count.js';
 import { opsSql } from '../../store/state/ops-sql.js';
-import { settleBatches } from '../../store/state/streams.js';
+import { recordPublishTimes } from '../../store/state/streams.js';
 import type { Store } from '../../store/store.js';
 
 // Old rows of the logs move to Parquet files under archive/. A file is named for its log's oldest row, which changes
@@ -60,7 +60,7 @@ export async function archiveLogs(
 export async function archiveBatches(store: Store, before = new Date(0)): Promise<void> {
   const { stateDb } = store;
   // The runs that tell when they were published may be archived next.
-  await settleBatches(stateDb);
+  await recordPublishTimes(stateDb);
   const last = await stateDb.count(`
     select max(batch_id) from ledger.stream_batches
     where landed_at < ${literal(before)} or batch_id < (select min(batch_id) from ops.stream_batches)`);

@@ -12,7 +12,7 @@ import type { Store } from '../../store/store.js';
 import type { Compaction } from '../../store/tables.js';
 import { type Archived, archiveBatches, archiveLogs } from './archive.js';
 import { deleteRaw, expiredFiles } from './retention.js';
-import { type Amount, amountOf, removeEmptyFolders, supersededFiles } from './superseded.js';
+import { type FileTotals, removeEmptyFolders, supersededFiles, totalsOf } from './superseded.js';
 
 interface MaintainOptions {
   /** Counts, and changes nothing. */
@@ -26,11 +26,11 @@ export interface MaintainReport {
   readonly dry_run: boolean;
   readonly compacted: readonly (Compaction & { readonly name: string })[];
   /** Superseded Parquet that was deleted, and that is still in its grace period. */
-  readonly pruned: Amount;
-  readonly waiting: Amount;
+  readonly pruned: FileTotals;
+  readonly waiting: FileTotals;
   readonly archived: Archived;
   /** Null unless `keep_raw` is set. */
-  readonly raw_deleted: Amount | null;
+  readonly raw_deleted: FileTotals | null;
   readonly errors: readonly string[];
   readonly warnings: readonly string[];
 }
@@ -107,10 +107,10 @@ async function runSteps(store: Store, compiled: CompiledProject, options: Mainta
     ok,
     dry_run: dryRun,
     compacted: compacted.sort((a, b) => a.name.localeCompare(b.name)),
-    pruned: amountOf(superseded.filter(({ path }) => !stillThere.has(path))),
-    waiting: amountOf(waiting),
+    pruned: totalsOf(superseded.filter(({ path }) => !stillThere.has(path))),
+    waiting: totalsOf(waiting),
     archived,
-    raw_deleted: expired ? amountOf(ok ? expired : []) : null,
+    raw_deleted: expired ? totalsOf(ok ? expired : []) : null,
     errors,
     warnings,
   };

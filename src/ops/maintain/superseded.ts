@@ -5,7 +5,7 @@ import { PARQUET_FOLDERS } from '../../store/layout.js';
 import { FILES_IN_USE } from '../../store/state/files-in-use.js';
 import type { Store } from '../../store/store.js';
 
-export interface Amount {
+export interface FileTotals {
   readonly files: number;
   readonly bytes: number;
 }
@@ -16,7 +16,7 @@ export interface Superseded {
   readonly retiredAt: number;
 }
 
-export function amountOf(files: readonly { readonly bytes: number }[]): Amount {
+export function totalsOf(files: readonly { readonly bytes: number }[]): FileTotals {
   return { files: files.length, bytes: sum(files.map(({ bytes }) => bytes)) };
 }
 

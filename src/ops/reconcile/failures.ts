@@ -15,7 +15,7 @@ export function recordAttempt(dataDir: string, name: string, date: string, error
   else if (others.length < before.length) writeStateFile(dataDir, FILE, others);
 }
 
-export function failedChecks({ project, reconciliations }: CompiledProject): Finding[] {
+export function failedReconciliations({ project, reconciliations }: CompiledProject): Finding[] {
   return (readStateFile<Failure[]>(project.target.dataDir, FILE) ?? [])
     .filter(({ name }) => reconciliations.some((other) => other.name === name && other.isActive))
     .map(({ name, date, error }) => ({

@@ -22,7 +22,7 @@ export interface DayReport {
   /** Has all the differences. */
   readonly file: string;
   /** Gone once the result is in the state database. */
-  readonly handover: string;
+  readonly pendingFolder: string;
 }
 
 interface Day {
@@ -65,7 +65,7 @@ export async function reportDay(session: Session, { totals, discrepancies }: Com
   const sums = ['source_rows', 'warehouse_rows', 'discrepancies'].map(
     (count) => `coalesce(sum(${count}), 0) as ${count}`,
   );
-  const handover = await savePendingResult(session, day.dataDir, {
+  const pendingFolder = await savePendingResult(session, day.dataDir, {
     reconciliations: `
       select ${stamp}, ${literal(status)} as status, ${literal(message)} as message, ${sums.join(', ')},
         ${difference_percent} as difference_percent, ${tolerance} as tolerance_percent
@@ -77,7 +77,18 @@ export async function reportDay(session: Session, { totals, discrepancies }: Com
     select group_key, source_rows, warehouse_rows, ${amounts}, ${shown('gross_difference', 'differing_amount')},
       round(difference_percent, 4) as percent, status
     from ${totals} order by group_key`);
-  return { name, date, status, difference_percent, message, checked_at, totals: byGroup, differences, file, handover };
+  return {
+    name,
+    date,
+    status,
+    difference_percent,
+    message,
+    checked_at,
+    totals: byGroup,
+    differences,
+    file,
+    pendingFolder,
+  };
 }
 
 async function describe(

@@ -1,13 +1,13 @@
 import type { CompiledProject } from '../../compile/compiled.js';
 import { reconcileAll } from '../reconcile/reconcile.js';
 import type { Emit } from './events.js';
-import { Timetable } from './schedule.js';
+import { Schedule } from './schedule.js';
 
 /** Reconciles on schedule, beside the runs: it takes no lock, and a slow source must not hold up the streams. */
 export class ReconciliationScheduler {
   /** Results and failures wait for a run to record them, and to raise their alerts. */
   hasResults = false;
-  readonly #timetable: Timetable;
+  readonly #schedule: Schedule;
   #work?: Promise<void>;
 
   constructor(
@@ -16,11 +16,11 @@ export class ReconciliationScheduler {
     private readonly signal: AbortSignal,
   ) {
     const { reconcile, timezone } = compiled.project.operations;
-    this.#timetable = new Timetable(reconcile.schedule, timezone);
+    this.#schedule = new Schedule(reconcile.schedule, timezone);
   }
 
   startIfDue(): void {
-    if (this.#work || !this.#timetable.isDue) return;
+    if (this.#work || !this.#schedule.isDue) return;
     // It throws only when the watch is stopped.
     this.#work = this.#reconcile().catch(() => undefined);
   }
@@ -36,7 +36,7 @@ export class ReconciliationScheduler {
         this.emit({ type: 'error', message: `${name} of ${date} was not reconciled: ${message}` });
       this.hasResults = true;
     }
-    this.#timetable.advance();
+    this.#schedule.advance();
     this.#work = undefined;
   }
 }

@@ -7,7 +7,7 @@ export function nextTime(schedule: readonly string[], timezone: string, after: D
 }
 
 /** Says when a schedule is due. Several times that pass during a run, or while the machine sleeps, count as one. */
-export class Timetable {
+export class Schedule {
   next?: Date;
   #plannedAt = 0;
 

@@ -13,7 +13,7 @@ import { Batches } from './batches.js';
 import type { Emit } from './events.js';
 import { Poller } from './poller.js';
 import { ReconciliationScheduler } from './reconciliations.js';
-import { Timetable } from './schedule.js';
+import { Schedule } from './schedule.js';
 
 export interface WatchOptions extends LoadOptions, Selection {
   /** Ends the watch, and interrupts a run that is under way. */
@@ -27,8 +27,8 @@ export interface Setup {
   readonly poller: Poller;
   readonly batches: Batches;
   readonly reconciliations: ReconciliationScheduler;
-  readonly runs: Timetable;
-  readonly maintenance: Timetable;
+  readonly runs: Schedule;
+  readonly maintenance: Schedule;
 }
 
 /** Throws a ConfigError for anything that would stop every run, or every alert. */
@@ -43,7 +43,7 @@ export function setUp(options: WatchOptions, arrivals: Arrivals): Setup {
   const batches = new Batches(compiled, chosen, plan, options.onEvent);
   const streamed = batches.streams.feeds.map(({ name }) => name);
   const poller = new Poller(project, plan, arrivals, options.onEvent);
-  const runs = new Timetable(watch.schedule, timezone);
+  const runs = new Schedule(watch.schedule, timezone);
   const watched = watch.on_arrival ? poller.feeds : [];
   options.onEvent({
     type: 'watching',
@@ -53,5 +53,5 @@ export function setUp(options: WatchOptions, arrivals: Arrivals): Setup {
     next_run_at: runs.next?.toISOString() ?? null,
   });
   const reconciliations = new ReconciliationScheduler(compiled, options.onEvent, options.signal);
-  return { compiled, poller, batches, reconciliations, runs, maintenance: new Timetable(maintain.schedule, timezone) };
+  return { compiled, poller, batches, reconciliations, runs, maintenance: new Schedule(maintain.schedule, timezone) };
 }

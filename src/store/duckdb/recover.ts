@@ -9,7 +9,7 @@ import { insertRows } from '../state/insert.js';
 import { expectReadableFormat } from '../state/migrations.js';
 import { loadNodeRecords } from '../state/nodes.js';
 import { FAILURES_SCHEMA } from '../state/ops-tables.js';
-import { doubtPushes } from '../state/pushes.js';
+import { markPushesUnconfirmed } from '../state/pushes.js';
 import type { StoreOptions } from '../store.js';
 import { type CatalogueMemo, readMemo } from './catalogue.js';
 import { pointViewAtFiles } from './file-tables.js';
@@ -37,7 +37,7 @@ export async function recoverFiles(
     const memo = await readCatalogue(target, readMemo).catch(() => undefined);
     if (memo) await inherit(stateDb, dataDir, memo);
   }
-  if (condition === 'restored') await doubtPushes(stateDb);
+  if (condition === 'restored') await markPushesUnconfirmed(stateDb);
   if (catalogue) await restartGrace(stateDb, catalogue.ctime);
   await sweepStrayFiles(stateDb, dataDir, { wereSeen: condition !== 'unfinished' });
 }

@@ -64,7 +64,7 @@ export async function forgetUnsent(session: Session, documents: readonly string[
 }
 
 /** A restored state database does not know what was pushed after its backup, so each record is sent once more. */
-export async function doubtPushes(session: Session): Promise<void> {
+export async function markPushesUnconfirmed(session: Session): Promise<void> {
   await session.run(`
     delete from ledger.push_marks;
     delete from ledger.push_counts;

@@ -36,7 +36,7 @@ export interface StreamBatch {
   readonly p95EventAt: Date;
 }
 
-export interface Publication {
+export interface PublishedRun {
   readonly runId: number;
   readonly at: Date;
 }
@@ -106,7 +106,7 @@ export async function addStreamBatch(session: Session, batch: StreamBatch): Prom
 }
 
 /** Fixes when earlier batches were published: at the time that a watch saw, or else when their run ended. */
-export async function settleBatches(session: Session, seen?: Publication): Promise<void> {
+export async function recordPublishTimes(session: Session, seen?: PublishedRun): Promise<void> {
   await session.run(
     seen
       ? `update ledger.stream_batches set published_at = ${literal(seen.at)}

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { isoSql } from '../../ops/alerts/store.js';
 import { amountSql } from '../../ops/trace/evidence.js';
+import { isoSql } from '../../store/state/ops-sql.js';
 import { equalTo, filter, listRoutes } from '../list-routes.js';
 import { jsonRoute, type Route } from '../route.js';
 

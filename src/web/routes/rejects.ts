@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { literal } from '../../core/sql.js';
 import { LEFT_OUT } from '../../feeds/build/quarantine.js';
-import { isoSql } from '../../ops/alerts/store.js';
+import { isoSql } from '../../store/state/ops-sql.js';
 import { rejectsWithLines } from '../../store/state/source-lines.js';
 import { equalTo, filter, listRoutes } from '../list-routes.js';
 import type { Route } from '../route.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isoSql } from '../../ops/alerts/store.js';
+import { isoSql } from '../../store/state/ops-sql.js';
 import { equalTo, filter, listRoutes } from '../list-routes.js';
 import { HttpError, jsonRoute, type Route } from '../route.js';
 

@@ -45,7 +45,7 @@ async function slotFinding(session: Session): Promise<Finding> {
   const name = slotName(session.connection);
   const slot = await findSlot(session);
   if (slot?.isLost)
-    return { message: `the slot ${name} is lost, so the next run takes a new snapshot`, doubtful: true };
+    return { message: `the slot ${name} is lost, so the next run takes a new snapshot`, isWarning: true };
   const [settings] = await session.rows<{ keep: string; free: string }>(`
     select current_setting('max_slot_wal_keep_size') as keep,
       current_setting('max_replication_slots')::int - (select count(*) from pg_replication_slots) as free`);
@@ -55,5 +55,5 @@ async function slotFinding(session: Session): Promise<Finding> {
     : `the first run creates the slot ${name}`;
   if (settings?.keep !== '-1') return { message: state };
   const advice = "set max_slot_wal_keep_size, or a slot that nobody reads can fill the server's disk";
-  return { message: `${state}; ${advice}`, doubtful: true };
+  return { message: `${state}; ${advice}`, isWarning: true };
 }

@@ -4,18 +4,18 @@ import { plural } from '../core/diagnostics.js';
 import type { Session } from '../core/session.js';
 import { literal } from '../core/sql.js';
 import { LEFT_OUT } from '../feeds/build/quarantine.js';
-import type { NodeResult, OpenMatter, OpenRejects } from '../nodes/results.js';
+import type { NodeResult, OpenIssue, OpenRejects } from '../nodes/results.js';
 import { opsSql } from '../store/state/ops-sql.js';
 import { fileStatuses } from '../store/state/outcomes.js';
 
 const SHOWN = 10;
 
 /** What the run's summary, `status`, the metrics and the alerts call open. It reads the state database or what is published. */
-export async function openMatters(
+export async function openIssues(
   session: Session,
   compiled: CompiledProject,
   behind: readonly string[] = [],
-): Promise<OpenMatter[]> {
+): Promise<OpenIssue[]> {
   return [
     ...(await openInFeeds(session, compiled)),
     ...notUpToDate(behind, compiled),
@@ -23,8 +23,8 @@ export async function openMatters(
   ];
 }
 
-function notUpToDate(behind: readonly string[], { graph, outputs }: CompiledProject): OpenMatter[] {
-  return behind.flatMap((subject): OpenMatter[] => {
+function notUpToDate(behind: readonly string[], { graph, outputs }: CompiledProject): OpenIssue[] {
+  return behind.flatMap((subject): OpenIssue[] => {
     const issue = { kind: 'behind', subject, count: 1 } as const;
     if (graph.has(subject))
       return [
@@ -43,7 +43,7 @@ const IN_FEEDS = {
     `${plural(count, 'row is', 'rows are')} in quarantine; ops.quarantine says why`,
 };
 
-async function openInFeeds(session: Session, { project }: CompiledProject): Promise<OpenMatter[]> {
+async function openInFeeds(session: Session, { project }: CompiledProject): Promise<OpenIssue[]> {
   if (project.feeds.length === 0) return [];
   const rows = await session.rows<{ kind: keyof typeof IN_FEEDS; subject: string; count: number }>(
     opsSql('health/ops_open_in_feeds', { left_out: LEFT_OUT }),
@@ -54,7 +54,7 @@ async function openInFeeds(session: Session, { project }: CompiledProject): Prom
     .map((row) => ({ ...row, message: IN_FEEDS[row.kind](row.count) }));
 }
 
-async function openInPushes(session: Session, { pushes }: CompiledProject): Promise<OpenMatter[]> {
+async function openInPushes(session: Session, { pushes }: CompiledProject): Promise<OpenIssue[]> {
   const documents = pushes.flatMap((push) => push.documents);
   if (documents.length === 0) return [];
   const rows = await session.rows<{ document: string; status: string; records: number; example: string }>(
@@ -63,7 +63,7 @@ async function openInPushes(session: Session, { pushes }: CompiledProject): Prom
   const byDocument = groupBy(rows, ({ document }) => document);
   return documents.flatMap(({ name, document }) =>
     (byDocument.get(document) ?? []).map(
-      ({ status, records, example }): OpenMatter => ({
+      ({ status, records, example }): OpenIssue => ({
         kind: ['failed', 'deferred'].includes(status) ? 'failed' : 'unsettled',
         subject: name,
         count: records,
@@ -74,7 +74,7 @@ async function openInPushes(session: Session, { pushes }: CompiledProject): Prom
 }
 
 /** Files that an earlier run refused, and that nothing has mended since. */
-export async function standingRefusals(stateDb: Session, results: readonly NodeResult[]): Promise<string[]> {
+export async function earlierRefusals(stateDb: Session, results: readonly NodeResult[]): Promise<string[]> {
   // Most stores have none, and planning a query on ops.files takes several times as long as this.
   const refusals = 'select refusal from ledger.reads union all select refusal from ledger.loads';
   if ((await stateDb.count(`select count(refusal) from (${refusals})`)) === 0) return [];

@@ -13,7 +13,7 @@ interface ChannelTest {
 }
 
 /** Sends a test message to the named channels, or to all. Records nothing. */
-export function tryChannels(project: Project, names: readonly string[], signal?: AbortSignal): Promise<ChannelTest[]> {
+export function testChannels(project: Project, names: readonly string[], signal?: AbortSignal): Promise<ChannelTest[]> {
   const known = channelNames(project);
   const subject = `the target "${project.target.name}" has no ${typeNames(project.registry.connectors.filter(({ channel }) => channel))} connection`;
   if (known.length === 0) throw new ConfigError(`${subject}; add one to profiles.yml`);

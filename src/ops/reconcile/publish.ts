@@ -20,7 +20,7 @@ export interface PublishOptions {
 }
 
 /** Has a result recorded and its alert checked: by this process if it gets the store, else by the one that holds it. */
-export async function settle(
+export async function publishResult(
   compiled: CompiledProject,
   report: DayReport,
   { signal, onWait }: PublishOptions = {},
@@ -46,8 +46,11 @@ export async function settle(
   return { ...alerts, warnings: [...warnings, ...alerts.warnings] };
 }
 
-async function isPublished({ handover, name, checked_at }: DayReport, { project }: CompiledProject): Promise<boolean> {
-  if (fs.existsSync(handover)) return false;
+async function isPublished(
+  { pendingFolder, name, checked_at }: DayReport,
+  { project }: CompiledProject,
+): Promise<boolean> {
+  if (fs.existsSync(pendingFolder)) return false;
   const sql = `select count(*) from ops.reconciliations where name = ${literal(name)} and checked_at = ${literal(checked_at)}`;
   return (await readWarehouse(project.target, (session) => session.count(sql))) > 0;
 }
