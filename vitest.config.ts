@@ -3,9 +3,8 @@ import path from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
-// Most files share a process and its modules, which saves loading each time. These need their own: they mock a module,
-// or cap the memory of the process.
-const ISOLATED = ['tests/outputs/property.test.ts', 'tests/fuzz/**/*.test.ts'];
+// Most files share a process and its modules, which saves loading each time. These cap the memory of theirs.
+const ISOLATED = ['tests/fuzz/**/*.test.ts'];
 
 // The longest files start first, so that none is left to run alone at the end.
 const LONGEST = [

@@ -2,8 +2,8 @@ import kafkajs from 'kafkajs';
 import { messagesOf } from '../../src/connectors/kafka/batches.js';
 import { Cluster } from '../../src/connectors/kafka/cluster.js';
 import { unpack } from '../../src/connectors/kafka/compression.js';
-import { consume } from '../../src/connectors/kafka/consume.js';
 import { openTopic } from '../../src/connectors/kafka/open.js';
+import { consume } from '../../src/connectors/kafka/progress.js';
 import { askMetadata } from '../../src/connectors/kafka/requests.js';
 import { kafkaConnection } from '../../src/connectors/kafka/settings.js';
 

@@ -10,16 +10,15 @@ import type { Release } from '../store/publisher.js';
 import type { RunEnd } from '../store/state/runs.js';
 import { endRun } from '../store/state/runs.js';
 import type { Store } from '../store/store.js';
-import { behindNames } from './behind.js';
 import { buildNodes } from './build.js';
 import { withRequired } from './commands.js';
 import { ingestStage } from './ingest.js';
-import { earlierRefusals, openIssues, openRejects } from './open-issues.js';
+import { behindNames, earlierRefusals, openIssues, openRejects } from './open-issues.js';
 import type { RunOptions } from './options.js';
 import type { Stage } from './plan.js';
-import { prepareRelease } from './prepare-release.js';
 import { pruneRemoved } from './prune.js';
 import { type PushEnding, runPushStage } from './push.js';
+import { prepareRelease } from './release.js';
 
 export type Ending = Pick<RunReport, 'ok' | 'interrupted' | 'published' | 'held' | 'quarantine' | 'open'> &
   Pick<PushEnding, 'pushes' | 'push_due_at'>;

@@ -1,12 +1,15 @@
-import type { CompiledProject } from '../compile/compiled.js';
+import type { CompiledProject, PushItem } from '../compile/compiled.js';
 import { groupBy } from '../core/collections.js';
 import { plural } from '../core/diagnostics.js';
 import type { Session } from '../core/session.js';
 import { literal } from '../core/sql.js';
 import { LEFT_OUT } from '../feeds/build/quarantine.js';
+import type { RunContext } from '../nodes/context.js';
 import type { NodeResult, OpenIssue, OpenRejects } from '../nodes/results.js';
+import { fingerprintOf } from '../push/gate.js';
 import { opsSql } from '../store/state/ops-sql.js';
 import { fileStatuses } from '../store/state/outcomes.js';
+import { loadOutputStates } from '../store/state/outputs.js';
 
 const SHOWN = 10;
 
@@ -97,4 +100,20 @@ export async function openRejects(stateDb: Session): Promise<OpenRejects | undef
     select feed, file, source_row as row, source_line as line, column_name as "column", value, reason
     from ${open} order by delivery_id desc, source_row limit ${SHOWN}`);
   return { count, sample };
+}
+
+/** The silver tables and outputs that have yet to get rows which the store has, as after a run of only some nodes. */
+export async function behindNames(context: RunContext, notDue: readonly PushItem[]): Promise<string[]> {
+  const { compiled, store, staleness } = context;
+  const tables = compiled.graph.nodes.filter(
+    (node) => node.kind === 'silver' && node.part === 'header' && staleness.lagsStandard(node),
+  );
+  // One that `watch` has put off is on schedule.
+  const outputs = compiled.outputs.filter((output) => output.isActive && !notDue.includes(output));
+  const states = outputs.length > 0 ? await loadOutputStates(store.stateDb) : undefined;
+  const unsent = outputs.filter(
+    (output) =>
+      staleness.records.has(output.model) && states?.get(output.name)?.fingerprint !== fingerprintOf(output, context),
+  );
+  return [...tables, ...unsent].map(({ name }) => name);
 }

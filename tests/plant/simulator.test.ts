@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { matchesPattern } from '../../src/connectors/pi/simulator/name-filter.js';
+import { matchesPattern } from '../../src/connectors/pi/simulator/routes.js';
 import { at, piServer } from './support.js';
 
 it('cuts off silently, and refuses what the documented server refuses', async () => {

@@ -1,13 +1,10 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
-import { builtInParseFunctions } from '../../compile/parse-functions.js';
 import { ConfigError, Problems, plural } from '../../core/diagnostics.js';
-import { type Draft, type DraftOptions, draftFeed } from '../../feeds/infer/draft.js';
+import { type DraftOptions, draftFromFile } from '../../feeds/infer/draft.js';
 import { Refusal } from '../../formats/reading.js';
 import { localFolderOf } from '../../project/connection.js';
 import { loadTarget } from '../../runner/load.js';
-import { Database } from '../../store/duckdb/session.js';
 import type { Flags, Invocation } from '../definition.js';
 import { print, printable, printJson, printRaw } from '../output/print.js';
 import { loadOptions } from '../project.js';
@@ -23,7 +20,9 @@ export async function run({ args: [file = ''], flags, signal }: Invocation<Infer
   const taken = out !== undefined && PARTS.map(pathOf).find((name) => fs.existsSync(name));
   if (taken) throw new ConfigError(`${taken} exists, and infer overwrites nothing; name another folder`);
 
-  const draft = await draftOf(file, { ...flags, origin: originOf(file, flags) }, signal);
+  const draft = await draftFromFile(file, { ...flags, origin: originOf(file, flags) }, signal).catch((error) => {
+    throw error instanceof Refusal ? new Error(`${file} refused: ${asFlags(error.message)}`) : error;
+  });
   if (out !== undefined) {
     fs.mkdirSync(out, { recursive: true });
     for (const part of PARTS) fs.writeFileSync(pathOf(part), draft[part]);
@@ -46,23 +45,6 @@ function printNextStep(out: string, { projectDir = '.' }: Flags): void {
   const contracts = path.join(projectDir, 'contracts');
   const isRead = !path.relative(contracts, out).startsWith('..');
   print(isRead ? 'Then load the feed with: bluebill run all' : `To load the feed, move that folder into ${contracts}.`);
-}
-
-async function draftOf(file: string, options: DraftOptions, signal: AbortSignal): Promise<Draft> {
-  const scratchDir = fs.mkdtempSync(path.join(os.tmpdir(), 'bluebill-'));
-  const database = await Database.open(':memory:', { temp_directory: scratchDir }, signal);
-  try {
-    return await database.use(async (session) => {
-      // The package's own functions, so that a draft needs no project, or none that compiles.
-      await session.run(builtInParseFunctions());
-      return draftFeed(path.resolve(file), options, session, scratchDir);
-    });
-  } catch (error) {
-    throw error instanceof Refusal ? new Error(`${file} refused: ${asFlags(error.message)}`) : error;
-  } finally {
-    database.close();
-    fs.rmSync(scratchDir, { recursive: true, force: true });
-  }
 }
 
 /** There is no source.yaml yet to put a setting in. */

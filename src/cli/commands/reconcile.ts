@@ -5,9 +5,10 @@ import { publishResult } from '../../ops/reconcile/publish.js';
 import { reconcilePushes } from '../../ops/reconcile/pushes.js';
 import { reconcileDay } from '../../ops/reconcile/reconcile.js';
 import type { Invocation } from '../definition.js';
-import { changeLines, printSection } from '../output/alerts.js';
+import { changeLines } from '../output/alerts.js';
 import { printError, printJson } from '../output/print.js';
 import { printDay, printReconciliation } from '../output/push.js';
+import { printSection } from '../output/section.js';
 import { compileFromFlags } from '../project.js';
 
 type Call = Invocation<{ date?: string }>;

@@ -2,8 +2,9 @@ import { plural } from '../../core/diagnostics.js';
 import { minute } from '../../ops/health/data-rules.js';
 import { type FeedStatus, type Health, projectStatus, type StatusReport } from '../../ops/health/status.js';
 import type { Invocation } from '../definition.js';
-import { alertLines, printSection } from '../output/alerts.js';
+import { alertLines } from '../output/alerts.js';
 import { type Color, paint, printJson, printRaw } from '../output/print.js';
+import { printSection } from '../output/section.js';
 import { formatTable } from '../output/table.js';
 import { compileFromFlags, printFirstSteps } from '../project.js';
 

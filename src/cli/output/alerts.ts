@@ -1,6 +1,6 @@
 import type { Severity } from '../../project/channel-schema.js';
 import type { AlertChange } from '../../store/state/alerts.js';
-import { type Color, paint, printRaw, prose } from './print.js';
+import { type Color, paint, prose } from './print.js';
 
 const MOST_SHOWN = 20;
 
@@ -21,8 +21,4 @@ export function alertLines(alerts: readonly (Shown & { readonly label?: string }
 
 export function changeLines(changes: readonly AlertChange[]): string[] {
   return alertLines(changes.map(({ event, alert }) => ({ ...alert, label: event === 'firing' ? undefined : event })));
-}
-
-export function printSection(title: string, lines: readonly string[]): void {
-  if (lines.length > 0) printRaw([`\n${paint('bold', title)}`, ...lines].join('\n  '));
 }

@@ -9,3 +9,8 @@ export function shortPath(file: string): string {
   const relative = path.relative('.', file);
   return relative.startsWith('..') ? file : relative;
 }
+
+/** Prints nothing when there are no lines. */
+export function printSection(title: string, lines: readonly string[]): void {
+  if (lines.length > 0) section(title, lines.join('\n'));
+}

@@ -4,12 +4,12 @@ import { relation, splitName } from '../../core/sql.js';
 import { rowPlace } from '../../formats/row-place.js';
 import type { NodeResult, OpenIssue, OpenRejects, RunReport } from '../../nodes/results.js';
 import type { JobReport } from '../../ops/job.js';
-import { changeLines, printSection } from './alerts.js';
+import { changeLines } from './alerts.js';
 import { shellWord } from './hints.js';
 import { paint, print, printable, printRaw, prose } from './print.js';
 import { printPreview } from './push.js';
 import { attentionLines, needsAttention, tally } from './results.js';
-import { shortPath } from './section.js';
+import { printSection, shortPath } from './section.js';
 
 const LAYERS = ['raw', 'bronze', 'standard', 'silver'];
 const LONGEST_VALUE = 40;

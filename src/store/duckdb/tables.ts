@@ -1,14 +1,16 @@
 import path from 'node:path';
-import { subquery } from '../../core/sql.js';
+import type { Session } from '../../core/session.js';
+import { disarmed, disarmedSql } from '../../core/spreadsheet.js';
+import { identifier, identifiers, literal, relation, subquery } from '../../core/sql.js';
 import { expectIntact, isWrittenSince } from '../checksums.js';
 import type { Sessions } from '../store.js';
-import type { Tables } from '../tables.js';
+import type { ExportOptions, Tables } from '../tables.js';
 import { changesSql } from './change-log.js';
 import { compactTable } from './compact.js';
-import { exportTable } from './export.js';
 import { dropTable, filesOf } from './file-tables.js';
 import { DuckDbTable } from './model-table.js';
 import { type ParquetFile, readParquetSql } from './parquet.js';
+import { parquetSafeSql } from './stored-types.js';
 import { ParquetTableWriter } from './table-writer.js';
 import { createViewSql } from './views.js';
 
@@ -42,4 +44,24 @@ export function parquetTables(sql: Sessions, dataDir: string, openedAt: number):
     compact: (record, { dryRun }) => sql.use((session) => compactTable(session, dataDir, record, dryRun)),
     exportTable: (name, location, options) => sql.use((session) => exportTable(session, name, location, options)),
   };
+}
+
+export async function exportTable(
+  session: Session,
+  name: string,
+  location: string,
+  { format, partitionBy, escapeFormulas }: ExportOptions,
+): Promise<void> {
+  const table = `from ${relation(name)}`;
+  const columns = await session.describe(table);
+  const asText = columns.map(({ name: column, type }) => {
+    const isText = /^(VARCHAR|JSON|ENUM\(.*\))$/.test(type) && !partitionBy.includes(column);
+    return `${isText ? disarmedSql(`cast(${identifier(column)} as varchar)`) : identifier(column)} as ${identifier(disarmed(column))}`;
+  });
+  const csv = escapeFormulas ? `select ${asText.join(', ')} ${table}` : table;
+  const partitioned =
+    partitionBy.length > 0 ? `, partition_by (${identifiers(partitionBy)}), write_partition_columns true` : '';
+  await session.run(
+    `copy (${format === 'csv' ? csv : parquetSafeSql(table, columns)}) to ${literal(location)} (format ${format}${partitioned})`,
+  );
 }

@@ -97,7 +97,7 @@ export function listOf(of: Type): Type {
   return { kind: 'list', name: of.name && `array<${of.name}>`, of };
 }
 
-export function structOf(fields: readonly Field[]): Type {
+function structOf(fields: readonly Field[]): Type {
   const members = fields.map(({ name, type }) => `${quoted(name)}: ${type.name}`);
   return { kind: 'struct', name: fields.every(({ type }) => type.name) ? `struct<${members}>` : undefined, fields };
 }
