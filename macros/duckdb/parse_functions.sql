@@ -20,17 +20,17 @@ end;
 
 -- Debezium spells a value that an update did not send in a different way for bytes, lists and maps.
 create or replace macro parse.event_text(v) as case
-    when strlen(v) >= 32 and list_contains([
+    when strlen(v) >= 32 and list_position([
         'X19kZWJleml1bV91bmF2YWlsYWJsZV92YWx1ZQ==',
         '["__debezium_unavailable_value"]',
         '["b68a35a7-17ad-35b3-af2a-ae46edb4545a"]',
         '[95,95,100,101,98,101,122,105,117,109,95,117,110,97,118,97,105,108,97,98,108,101,95,118,97,108,117,101]',
         '{"__debezium_unavailable_value":"__debezium_unavailable_value"}'
-    ], v) then '__debezium_unavailable_value'
+    ], v) > 0 then '__debezium_unavailable_value'
     else parse.text(v)
 end;
 
-create or replace macro parse.unless(v, null_words) as case when not list_contains(null_words, v) then v end;
+create or replace macro parse.unless(v, null_words) as case when list_position(null_words, v) is null then v end;
 
 create or replace macro parse.fields(record) as regexp_split_to_array(trim(replace(record, '"', '')), '\s*[,;\t|]\s*');
 

@@ -3,14 +3,15 @@ A condition for a file of which only the ends were looked at. It is true for an 
 a tombstone or an event of another known table. Any other line fails the query, and the file is then read line by line.
 Values: schemas, and sample with own_tables and other_tables (each with db, schema and table), shapes (the keys that a
 row may have) and long_fraction (a pattern for a number that a double cannot hold).
+DuckDB would turn `in` with five values into a join, which does not keep the order of the lines.
 --}}
 case
     when _line is null or _line = 'null' or _line = '{"schema":null,"payload":null}' then false
 {{#each sample.other_tables as |other|}}
-    when _op in ('c', 'u', 'r', 'd', 't') and coalesce(_source_table, '') = {{other.table}}
+    when list_position(['c', 'u', 'r', 'd', 't'], _op) > 0 and coalesce(_source_table, '') = {{other.table}}
         and coalesce(_source_schema, '') = {{other.schema}} and coalesce(_source_db, '') = {{other.db}} then false
 {{/each}}
-    when _op in ('c', 'u', 'r', 'd', 't')
+    when list_position(['c', 'u', 'r', 'd', 't'], _op) > 0
         and (
             false
 {{#each sample.own_tables as |own|}}

@@ -107,6 +107,7 @@ create macro edit_swap(d, width, up, back) as d[-(up + 1) * width - back - 1] + 
 
 -- Lists
 
+create macro list_position(items, v) as nullif(native.array_position(items, v)::bigint, 0);
 create macro list_contains(items, v) as native.array_position(items, v)::bigint > 0;
 create macro list_unique(items) as len(list_distinct(items));
 create macro array_to_string(items, separator) as

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { event } from '../support/events.js';
 import { invoice, lines, map, messages, money, TestProject } from '../support/project.js';
 
 const SAVED = {
@@ -33,4 +34,20 @@ it('small files that share a scan each keep their own rows, numbers and dates', 
       select id, name, amount, _source_file, _source_row, _file_date
       from bronze.billing_north_n1_invoice order by _delivery_id, _source_row`),
   ).toEqual(expected);
+});
+
+// DuckDB holds back a join's few rows until more have come, so a reader whose SQL becomes a join loses their order.
+it.each([
+  ['csv', 'csv', (ids) => lines('id,a,b,c,d,e', ...ids.map((id) => `${id},1,1,1,1,1`))],
+  ['debezium', 'jsonl', (ids) => lines(...ids.map((id) => event('c', 1, { id: String(id) })))],
+])('rows of %s files keep their numbers when a short file lies between longer ones', async (format, ending, save) => {
+  const p = new TestProject().feed('a', invoice([]), { format });
+  const expected = [80, 61, 3000, 2049, 80].flatMap((count, file) => {
+    const ids = Array.from({ length: count }, (_, at) => 10_000 * (file + 1) + at);
+    p.deliver(`a/${file}.${ending}`, save(ids));
+    return ids.map((id, at) => `${id}|${at + 1}`);
+  });
+  await p.run({ command: 'ingest' });
+  await p.run({ command: 'models', select: ['bronze'] });
+  expect(await p.rows('select id, _source_row from bronze.billing_north_n1_invoice order by id')).toEqual(expected);
 });

@@ -136,8 +136,8 @@ function oddSql({ usual, anchors, date, key, manyGaps, someGaps }: RecordShape, 
 function mayBeHeader(names: readonly string[], fields: readonly string[]): string {
   const forms = names.flatMap((name) => [name, name.toUpperCase(), name.normalize('NFD'), name.normalize('NFC')]);
   const letters = new Set(['', ...forms.map((name) => name.replace(/[^a-z\d]/gi, '').toLowerCase())]);
-  // DuckDB would turn `in` into a join, and so work it out for every row.
+  // DuckDB would turn `in` or `list_contains` into a join, which reads every row and does not keep their order.
   const isName = (name: string): string =>
-    `list_contains([${literals([...letters])}], lower(regexp_replace(${name}, '[^A-Za-z0-9]+', '', 'g')))`;
+    `list_position([${literals([...letters])}], lower(regexp_replace(${name}, '[^A-Za-z0-9]+', '', 'g'))) is not null`;
   return fields.map(isName).join(' and ');
 }
