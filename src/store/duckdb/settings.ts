@@ -9,6 +9,8 @@ export function databaseSettings(
     temp_directory: spillDir,
     // Each Parquet file is read once or twice, so caching it would only take memory from joins and sorts.
     enable_external_file_cache: 'false',
+    // DuckDB sorts what it holds back of a partitioned write, which by default takes gigabytes.
+    partitioned_write_flush_threshold: '32768',
     ...(projectDir === undefined ? {} : { file_search_path: projectDir }),
     ...(threads === undefined ? {} : { threads: String(threads) }),
     ...(memoryLimit === undefined ? {} : { memory_limit: memoryLimit }),
