@@ -108,8 +108,8 @@ async function expectToSurvive(shop: Shop, { work, command, share, stages }) {
       const stage = stages[done % stages.length];
       // A stage that is killed several times in a row has a part of its steps for each.
       const step = 1 + Math.floor((place * steps[stage]) / 1000 / stages.filter((one) => one === stage).length);
-      // One in six is a real kill, so that it falls in another stage each round.
-      const isReal = done % 6 === 2;
+      // Every other one is a real kill. The rest copy the store at that step, which is quicker.
+      const isReal = done % 2 === 1;
       story.push(`${stage} step ${step}${isReal ? ` + ${delay} ms` : ''}`);
       const { killedIn, ok = true } = isReal
         ? await readingDuring(shop, seen, () => kill(shop, command, stage, step, delay))
