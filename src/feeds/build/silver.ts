@@ -2,7 +2,7 @@ import type { SilverNode } from '../../compile/nodes.js';
 import { resolveSql, type Substitutes } from '../../compile/resolve.js';
 import { plural } from '../../core/diagnostics.js';
 import { TO_STORE } from '../../core/session.js';
-import { identifier, identifiers, literal, relation, subquery } from '../../core/sql.js';
+import { identifier, identifiers, literal, relation, sameValues, subquery } from '../../core/sql.js';
 import { NodeFailure, type Outcome } from '../../nodes/results.js';
 import { locatingErrors } from '../../nodes/sql-errors.js';
 import { type Feed, namePart } from '../../project/feeds.js';
@@ -102,19 +102,22 @@ async function stageChangedKeys(node: SilverNode, context: LayerContext): Promis
 
 /** Each input, cut down to the changed keys. */
 async function changedInputs(node: SilverNode, changed: string, { session }: LayerContext): Promise<Substitutes> {
-  const key = identifiers(node.key);
+  const sameKey = node.key.map(identifier).map((column) => `stored.${column} = changed.${column}`);
+  // With a single condition, DuckDB would not skip row groups by their range of keys, and so read all of history.
+  const condition = [...sameKey, sameValues(['_entity_code'], 'stored', 'changed')].join(' and ');
+  const withChangedKeys = (table: string): string =>
+    `select stored.* from ${relation(table)} as stored semi join ${changed} as changed on ${condition}`;
   const entities = await session.rows<{ code: string | null }>(`select distinct _entity_code as code from ${changed}`);
   const substitutes: Record<string, string> = {
-    [node.document]: `(from ${relation(node.document)} semi join ${changed} using (${key}))`,
+    [node.document]: `(${withChangedKeys(node.document)})`,
   };
   for (const feed of node.feeds) {
     const table = `standard.${feed.name}`;
     const entity = feed.contract.entity_code ?? null;
     const truncates = hasEvents(feed) ? `union all from ${relation(table)} where _op = 't'` : '';
-    const ownKeys = `(select ${key} from ${changed} where _entity_code is not distinct from ${literal(entity)})`;
     // The SQL reads its versions more than once, so they are picked out once beforehand.
     substitutes[table] = entities.some(({ code }) => code === entity)
-      ? await session.stage(`from ${relation(table)} semi join ${ownKeys} using (${key}) ${truncates}`, TO_STORE)
+      ? await session.stage(`${withChangedKeys(table)} ${truncates}`, TO_STORE)
       : `(from ${relation(table)} where false)`;
   }
   return substitutes;
