@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { CompiledProject } from '../compile/compiled.js';
 import { messageOf } from '../core/diagnostics.js';
 import { redact } from '../core/secrets.js';
@@ -44,7 +45,9 @@ export class Executor {
   constructor(private readonly run: Run) {}
 
   async execute(stages: readonly Stage[]): Promise<Ending> {
-    const { store, compiled } = this.run;
+    const { store, compiled, options } = this.run;
+    // Every feed listens to this one signal, which Node would report as a leak.
+    if (options.signal) setMaxListeners(0, options.signal);
     try {
       for (const stage of stages) await this.#executeStage(stage);
       const { notDue, ...pushed } = this.#pushed;

@@ -1,4 +1,7 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { literal } from '../../src/core/sql.js';
+import { Database } from '../../src/store/duckdb/session.js';
+import { databaseSettings } from '../../src/store/duckdb/settings.js';
 import { messages, statuses, TestProject } from '../support/project.js';
 
 const table = (sql, config = '') => `{{config materialized="table" ${config}}}\n${sql}`;
@@ -28,6 +31,32 @@ it('a view keeps the arguments of lag and of named calls once the store has been
   await p.write('models/gold/t.sql', table('from {{ref "v"}}')).run({ select: ['t'] });
   for (const name of ['t', 'v'])
     expect(await p.rows(`from gold.${name} order by i`)).toEqual(['0|-1|2|false', '1|-1|2|false', '2|0|2|false']);
+});
+
+it('a join and a window over fifty Parquet inputs fit in little memory', async () => {
+  const p = new TestProject();
+  const file = literal(p.path('one.parquet'));
+  const inputs = Array.from({ length: 50 }, (_, feed) => `select ${feed} as feed, * from read_parquet(${file})`);
+  const database = await Database.open(':memory:', {
+    ...databaseSettings(p.compile().project.target, p.path('spill')),
+    memory_limit: '200MB',
+    threads: '2',
+  });
+  onTestFinished(() => database.close());
+  const found = await database.use(async (session) => {
+    await session.run(
+      `copy (select range as id, 'name ' || id as name from range(40000)) to ${file} (row_group_size 4096)`,
+    );
+    return session.rows(`
+      select feed, count(*) as rows
+      from (
+        from (${inputs.join(' union all ')})
+        semi join range(1000000) on hash(id, feed) % 1000000 = range
+        qualify row_number() over (partition by name order by feed) = 2
+      )
+      group by all`);
+  });
+  expect(found).toEqual([{ feed: 1, rows: 40000 }]);
 });
 
 it('a sum of decimals still fits an enforced contract or a stored column of 18 digits, unless its value does not', async () => {

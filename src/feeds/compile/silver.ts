@@ -29,7 +29,7 @@ export function compileSilver(document: Document, context: CompileContext): (Sil
   const events = feeds.some(hasEvents) ? EVENT_COLUMNS.map(({ name }) => name) : [];
   const details = header.filter((name) => !key.includes(name));
   const shared = {
-    contracts: feeds.map((feed) => commentText(feed.inContract().file)),
+    contracts: [...new Set(feeds.map((feed) => commentText(feed.inContract().file)))],
     key: ['_entity_code', ...key].map(identifier),
     sequence: [...logOrder(feeds), ...sequenceColumns(feeds).map(({ term }) => term(''))],
     has_events: events.length > 0,

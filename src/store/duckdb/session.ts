@@ -10,7 +10,7 @@ import { messageOf } from '../../core/diagnostics.js';
 import { type Column, type Session, SqlError, type SqlErrorKind, type TextTable } from '../../core/session.js';
 import { subquery } from '../../core/sql.js';
 
-/** Where DuckDB 2.0 changed a default, the earlier one holds, so that a project's SQL keeps its meaning. */
+/** Where DuckDB 2.0 changed a default, the earlier one holds, so that a project's SQL keeps its meaning and its cost. */
 const AS_IN_1_5: Readonly<Record<string, string>> = {
   // A 1.5 shell cannot open a file in 2.0's own format.
   storage_compatibility_version: 'v0.10.2',
@@ -19,7 +19,16 @@ const AS_IN_1_5: Readonly<Record<string, string>> = {
   error_on_division_by_zero: 'false',
   lambda_syntax: 'enable_single_arrow',
   legacy_disable_null_type: 'true',
+  // Each scan would reserve memory to read ahead. With many scans none is left, and even a small join goes to disk.
+  read_ahead_depth: '0',
 };
+
+/** Set once a database is open, since they belong to extensions. */
+const EXTENSION_SETTINGS = `
+  -- Results must not depend on where the machine stands.
+  set global timezone = 'UTC';
+  -- A scan that waits for its file makes way for the next, until every branch of a union holds its buffers at once.
+  set global disable_parquet_prefetching = true`;
 
 /** An open DuckDB database, in a file or in memory. */
 export class Database {
@@ -41,8 +50,7 @@ export class Database {
 
   static async open(file = ':memory:', settings: Record<string, string> = {}, signal?: AbortSignal): Promise<Database> {
     const database = new Database(await DuckDBInstance.create(file, { ...AS_IN_1_5, ...settings }), signal);
-    // Results must not depend on where the machine stands.
-    await database.use((session) => session.run("set global timezone = 'UTC'"), { interruptible: false });
+    await database.use((session) => session.run(EXTENSION_SETTINGS), { interruptible: false });
     return database;
   }
 
