@@ -6,8 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { compile, load, type RunOptions, type RunReport, run } from '../../src/index.js';
-import { Database } from '../../src/store/duckdb/session.js';
 import { useThreads } from './threads.js';
+import { readWarehouse } from './warehouse.js';
 
 export const checkout = fileURLToPath(new URL('../..', import.meta.url));
 const cli = path.join(checkout, 'dist/cli/main.js');
@@ -136,13 +136,8 @@ export class TestProject {
 
   /** Rows of the published warehouse, each as `a|b|NULL`. */
   async rows(sql: string) {
-    const database = await Database.open(this.path('data/warehouse.duckdb'), { access_mode: 'READ_ONLY' });
-    try {
-      const { rows } = await database.use((session) => session.text(sql));
-      return rows.map((row) => row.map((value) => value ?? 'NULL').join('|'));
-    } finally {
-      database.close();
-    }
+    const rows = await readWarehouse(this.path('data/warehouse.duckdb'), sql);
+    return rows.map((row) => row.map((value) => value ?? 'NULL').join('|'));
   }
 
   /** Starts the built command line. */

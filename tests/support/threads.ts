@@ -8,7 +8,7 @@ let hasThreads = false;
 
 const create = DuckDBInstance.create.bind(DuckDBInstance);
 DuckDBInstance.create = (file = ':memory:', settings = {}) =>
-  create(file, hasThreads || file === ':memory:' ? settings : { threads: '1', ...settings });
+  create(file, hasThreads || file === ':memory:' ? settings : { threads: '1', async_threads: '0', ...settings });
 
 /** Gives stores all of DuckDB's threads until this test ends. */
 export function useThreads() {

@@ -13,6 +13,9 @@ interface Draft {
   readonly database: Database;
 }
 
+/** The last empty draft. Copying it is much quicker than defining its functions again, which `watch` would for each run. */
+let blank: { readonly functionsSql: string; readonly bytes: Buffer } | undefined;
+
 /** Makes catalogues that have the `parse` functions and no view yet. That is slow enough to be worth doing ahead. */
 export class Drafts {
   #ahead?: Promise<Draft | undefined>;
@@ -50,9 +53,17 @@ export class Drafts {
     // The file's name is the catalogue's name, which stored views may come to mention.
     const file = path.join(folder, CATALOGUE_FILE);
     fs.mkdirSync(folder);
+    const bytes = blank?.functionsSql === functionsSql ? blank.bytes : undefined;
+    if (bytes) fs.writeFileSync(file, bytes);
     const database = await Database.open(file, databaseSettings(target, path.join(folder, 'spill')), signal);
+    if (bytes) return { file, database };
     try {
-      await database.use((session) => session.transaction(() => session.run(`${IF_MACRO};\n${functionsSql}`)));
+      await database.use(async (session) => {
+        await session.transaction(() => session.run(`${IF_MACRO};\n${functionsSql}`));
+        await session.run('checkpoint');
+      });
+      // Windows lets no one else read a database that is open.
+      if (process.platform !== 'win32') blank = { functionsSql, bytes: fs.readFileSync(file) };
       return { file, database };
     } catch (error) {
       database.close();
