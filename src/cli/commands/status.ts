@@ -38,7 +38,7 @@ function printStatus(report: StatusReport): void {
   const run = last_run
     ? ` Run ${last_run.run_id} (${last_run.command}) started ${ago(last_run.started_at)}: ${last_run.status}.`
     : '';
-  const next = next_run_at ? ` The next is due ${minute(next_run_at)}.` : '';
+  const next = next_run_at ? ` The ${last_run ? 'next' : 'first run'} is due ${minute(next_run_at)}.` : '';
   // First, because a monitor shows the first line.
   printRaw(
     `${paint(COLORS[health], `${health.toUpperCase()}:`)} ${paint('bold', target)} has ${plural(alerts.length, 'open alert')}.${run}${next}`,

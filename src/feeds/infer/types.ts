@@ -55,7 +55,9 @@ export function chooseType(column: ColumnFacts, all: readonly ColumnFacts[], for
     const choice = numberChoice(column, formatOf(format).isAllText ? all : [], isMoney);
     return format === 'xml' ? withRoom(choice, name) : choice;
   }
-  if ((Math.max(numbers, dates) < filled * MOSTLY && column.oddity !== null) || (hasZeros && numbers > dates)) {
+  // In a short file one odd value is a large share, so a name that says money counts too.
+  const isMostlyTyped = Math.max(numbers, dates) >= filled * MOSTLY || (isMoney && numbers >= filled / 2);
+  if ((!isMostlyTyped && column.oddity !== null) || (hasZeros && numbers > dates)) {
     // Such as 12.50 CR.
     const isAmount = isMoney && /^\D{0,6}\d[\d\s.,']*[.,]\d\d\D{0,6}$/.test(column.oddity ?? '');
     if (!isAmount) return { type: 'string' };
