@@ -1,5 +1,6 @@
 import type { CompiledProject } from '../compile/compiled.js';
 import type { Session } from '../core/session.js';
+import type { Decision } from '../store/decisions/decision.js';
 import type { Store } from '../store/store.js';
 import type { Staleness } from './staleness.js';
 
@@ -10,6 +11,8 @@ export interface NodeContext {
   /** The node's own. */
   readonly session: Session;
   readonly staleness: Staleness;
+  /** The log as this run took it in, oldest first. */
+  readonly decisions: readonly Decision[];
   readonly fullRefresh: boolean;
   readonly signal?: AbortSignal;
 }

@@ -31,6 +31,7 @@ const mappingSchema = strict({
     ),
   description: text.optional(),
   required: flag.default(false).describe('A row without this value is quarantined'),
+  personal: flag.optional().describe('The erase command blanks it'),
   default: text.nullable().optional().describe('Stands in for an empty value, and lets the column be absent'),
   format: filledText.optional().describe('A date format such as %d/%m/%Y or dd/MM/yyyy'),
   date_order: z.enum(['dmy', 'mdy', 'ymd']).optional(),

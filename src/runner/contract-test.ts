@@ -35,6 +35,7 @@ export async function runContractTest(test: ContractTestNode, outer: RunContext)
       compiled,
       store,
       signal,
+      decisions: [],
       fullRefresh: false,
       staleness: await Staleness.load(graph, store.stateDb),
     };

@@ -7,12 +7,14 @@ import type { Journal } from '../nodes/journal.js';
 import type { Held } from '../nodes/results.js';
 import { isFailure, type RunReport } from '../nodes/results.js';
 import { Staleness } from '../nodes/staleness.js';
+import type { Decision } from '../store/decisions/decision.js';
 import type { Release } from '../store/publisher.js';
 import type { RunEnd } from '../store/state/runs.js';
 import { endRun } from '../store/state/runs.js';
 import type { Store } from '../store/store.js';
 import { buildNodes } from './build.js';
 import { withRequired } from './commands.js';
+import { takeInDecisions } from './decisions.js';
 import { ingestStage } from './ingest.js';
 import { behindNames, earlierRefusals, openIssues, openRejects } from './open-issues.js';
 import type { RunOptions } from './options.js';
@@ -36,6 +38,7 @@ interface Run {
 export class Executor {
   #context?: RunContext;
   #deliveries = 0;
+  #decisions: readonly Decision[] = [];
   /** What readers are yet to be shown. */
   #release: Release = { nodes: [], freeze: [], names: [] };
   #held: readonly Held[] = [];
@@ -71,6 +74,11 @@ export class Executor {
     if (stage.kind === 'ingest') {
       this.#deliveries = await ingestStage(stage.plan, compiled.project, store, journal, signal);
       return;
+    }
+    if (stage.kind === 'decisions') {
+      const { decisions, warnings } = await takeInDecisions(store, compiled.project, options.repair);
+      this.#decisions = decisions;
+      return journal.warn(...warnings);
     }
     const context = await this.#loadContext();
     switch (stage.kind) {
@@ -111,6 +119,7 @@ export class Executor {
     this.#context ??= {
       compiled,
       store,
+      decisions: this.#decisions,
       fullRefresh,
       signal,
       staleness: await Staleness.load(compiled.graph, store.stateDb),

@@ -9,6 +9,8 @@ import { choose, type RunOptions } from './options.js';
 export type Stage =
   /** Lands new deliveries in raw. */
   | { readonly kind: 'ingest'; readonly plan: IngestPlan }
+  /** Takes in what people have decided. */
+  | { readonly kind: 'decisions' }
   /** Drops the tables of nodes that have left the project. */
   | { readonly kind: 'prune' }
   /** Builds and tests nodes, with whatever upstream they cannot do without. `pushes` results follow theirs. */
@@ -27,6 +29,7 @@ export function planRun(compiled: CompiledProject, options: RunOptions): Stage[]
   const plan = { ...planIngest(compiled.project, feeds), isReady, streams };
   const stages: (Stage | false)[] = [
     plan.feeds.length > 0 && { kind: 'ingest', plan },
+    { kind: 'decisions' },
     !onlyPushes(command) && { kind: 'prune' },
     { kind: 'build', nodes, pushes: pushes.flatMap(({ items }) => items).length },
     { kind: 'release' },

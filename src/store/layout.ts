@@ -10,6 +10,9 @@ export const SCRATCH_FOLDER = 'state/scratch';
 /** Events that a stream has read, and no run has landed yet. */
 export const SPOOL_FOLDER = 'state/spool';
 export const RAW_FOLDER = 'raw';
+export const DECISIONS_FOLDER = 'raw/_decisions';
+/** What was found in raw without a sound record. */
+export const UNRECORDED_FOLDER = 'unrecorded';
 /** Rows that left a table, until the models that follow it have seen that. */
 export const CHANGES_FOLDER = 'state/changes';
 /** The tables that a cluster writes. */

@@ -1,14 +1,13 @@
 import path from 'node:path';
 import { plural } from '../../core/diagnostics.js';
 import { filesBelow, moveInto, syncFiles } from '../../core/durable.js';
-import { RAW_FOLDER } from '../../store/layout.js';
+import { RAW_FOLDER, UNRECORDED_FOLDER } from '../../store/layout.js';
 import { countedInRaw, markCounted } from '../../store/raw-count.js';
 import { addDeliveries, type Delivery } from '../../store/state/deliveries.js';
 import type { Store } from '../../store/store.js';
 import { idOf, isOriginFile, type Origin, originFile, readOrigin } from './origin.js';
 
 const DELIVERY = /\/\d{4}\/\d\d\/\d\d\/\d{8,}_[^/]*$/;
-const UNRECORDED_FOLDER = 'unrecorded';
 
 /**
  * Brings the state database level with raw: after a kill, or when state/ is new or was restored. Deliveries with a record are

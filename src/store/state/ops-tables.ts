@@ -37,6 +37,8 @@ export const OPS_VIEWS: Readonly<Record<string, OpsView>> = {
   },
   'ops.quarantine': { rowsFrom: ['rejects'], versionSql: REJECTS_VERSION },
   'ops.quarantine_history': { rowsFrom: ['rejects'], versionSql: REJECTS_VERSION },
+  'ops.decisions': { rowsFrom: ['decisions'] },
+  'ops.corrections': { rowsFrom: ['corrections'] },
   'ops.runs': { rowsFrom: ['runs'], log: { id: 'run_id', changing: 'run_id, status, finished_at' } },
   'ops.node_runs': { rowsFrom: ['node_runs'], log: { id: 'run_id' } },
   'ops.test_results': { rowsFrom: ['node_runs'], log: { id: 'run_id' } },

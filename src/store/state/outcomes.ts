@@ -76,6 +76,7 @@ export async function recordLoads(
         ]),
     isRefused(outcome) ? null : outcome.completedBy,
     { sql: `[${literals(formatsShown.get(outcome.delivery.id) ?? [])}]::varchar[]` },
+    null,
   ]);
   await insertRows(session, 'ledger.loads', rows);
 }

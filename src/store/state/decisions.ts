@@ -1,0 +1,48 @@
+import type { Session } from '../../core/session.js';
+import { type Decision, isAboutFile } from '../decisions/decision.js';
+import { insertRows } from './insert.js';
+
+/** Where the state database's copy of a decision stands. */
+export interface Copied {
+  readonly decision_id: number;
+  readonly log_file: number;
+  readonly delivery_id: number | null;
+}
+
+export function copiedDecisions(session: Session): Promise<Copied[]> {
+  return session.rows('select decision_id, log_file, delivery_id from ledger.decisions order by decision_id');
+}
+
+/** The decisions of one file of the log, as they were recorded. */
+export async function copyOfLogFile(session: Session, first: number): Promise<Decision[]> {
+  const rows = await session.rows<{ record: string }>(
+    `select record from ledger.decisions where log_file = ${first} order by decision_id`,
+  );
+  return rows.map(({ record }) => JSON.parse(record));
+}
+
+export interface Copy {
+  readonly logFile: number;
+  readonly recorded: Decision;
+  /** With the delivery that it applies to now. */
+  readonly applied: Decision;
+}
+
+export async function saveCopies(session: Session, copies: readonly Copy[]): Promise<void> {
+  if (copies.length === 0) return;
+  await session.transaction(async () => {
+    await session.run(
+      `delete from ledger.decisions where decision_id in (select unnest([${copies.map(({ recorded }) => recorded.id)}]))`,
+    );
+    await insertRows(
+      session,
+      'ledger.decisions',
+      copies.map(({ logFile, recorded, applied }) => [
+        recorded.id,
+        logFile,
+        ...(isAboutFile(applied) ? [applied.feed, applied.delivery_id] : [null, null]),
+        JSON.stringify(recorded),
+      ]),
+    );
+  });
+}

@@ -1,0 +1,28 @@
+/** Decisions, and what came of them. */
+export const FORMAT_4 = `
+-- A copy of the log in raw. log_file is the first id of the file that holds the record. feed and delivery_id are those
+-- that it applies to now, which differ from the record's once a feed is renamed.
+create table ledger.decisions (decision_id bigint, log_file bigint, feed varchar, delivery_id bigint, record json);
+
+alter table ledger.loads add column retracted_by bigint;
+alter table ledger.rejects add column dismissed_by bigint;
+
+-- The refused files that a person has dismissed, or whose records a later file has brought.
+create table ledger.settled_refusals (feed varchar, delivery_id bigint, dismissed_by bigint, superseded_by bigint);
+
+-- The cells that standard read with a corrected value.
+create table ledger.corrections (
+    feed varchar, delivery_id bigint, source_row bigint, column_name varchar, value varchar, is_whole boolean,
+    decision_id bigint
+);
+
+-- The keys whose rows changed when standard loaded a delivery again, until silver has followed.
+create table ledger.revised_keys (feed varchar, revision bigint, key varchar[]);
+
+-- The ids that a delivery would have brought but for a decision.
+create table ledger.withdrawn (feed varchar, delivery_id bigint, typed json);
+
+-- An erasure is finished once no copy is left. Until then its values are kept, so that a killed run can go on.
+create table ledger.erasures (decision_id bigint, personal varchar, finished_at timestamp);
+create table ledger.erased_values (decision_id bigint, value varchar);
+`;
