@@ -57,7 +57,21 @@ export interface OpenIssue {
   readonly subject: string;
   readonly count: number;
   readonly message: string;
+  /** Of records that are held. */
+  readonly amounts?: readonly HeldAmount[];
 }
+
+/** Pushed records of one type, action and currency. */
+export interface PushAmount {
+  readonly record_type: string;
+  readonly action: string;
+  readonly currency: string | null;
+  readonly records: number;
+  /** An exact decimal, negative for credit memos. Null for customers and items. */
+  readonly amount: string | null;
+}
+
+export type HeldAmount = PushAmount & { readonly code: string };
 
 export interface RunReport {
   /** False when a model, test or file failed. The command line then exits 1. */

@@ -30,6 +30,10 @@ const pushSchema = strict({
     .default({})
     .describe('Internal ids by field and name, such as currency: { EUR: 4 }'),
   on_delete: z.enum(['hold', 'delete']).default('hold').describe('What becomes of a deleted transaction'),
+  on_closed: z
+    .enum(['hold', 'redate'])
+    .default('hold')
+    .describe('What becomes of a new transaction in a closed period'),
   max_changes: count.optional().describe('A push of more records waits for confirmation'),
 });
 

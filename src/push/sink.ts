@@ -1,14 +1,17 @@
-import type { CompiledOutput, CompiledPush, PushedDocument, PushItem } from '../compile/compiled.js';
+import type { CompiledOutput, CompiledProject, CompiledPush, PushedDocument, PushItem } from '../compile/compiled.js';
 import type { CompileContext } from '../compile/context.js';
+import type { Session } from '../core/session.js';
 import type { Document } from '../feeds/compile/documents.js';
 import type { RunContext } from '../nodes/context.js';
 import type { Journal } from '../nodes/journal.js';
+import type { PushAmount } from '../nodes/results.js';
 import type { DeclaredConnection } from '../project/connection.js';
 import type { Project } from '../project/load.js';
 import type { PushSettings } from '../project/master-schema.js';
 import type { Granularity, OutputSettings } from '../project/outputs-schema.js';
 import type { ConnectionSettings, ConnectorType } from '../project/registry.js';
 import type { Published } from '../store/publisher.js';
+import type { Close } from './closes.js';
 import type { Preview, PushOptions, Reason, Reconciliation } from './target.js';
 
 /** A connector's role as a receiver of pushes. It takes either a master file's documents or outputs. */
@@ -66,6 +69,8 @@ export interface Sender {
   check(push: Push, project: Project): Promise<string>;
   /** Lists in the push state what a master file has yet to send. Makes no request. */
   recordUnsent?(master: CompiledPush, run: PushRun): Promise<void>;
+  /** The published transactions that a close would catch before their target has confirmed them. */
+  unsentIn?(close: Close, master: CompiledPush, session: Session, compiled: CompiledProject): Promise<PushAmount[]>;
   /** Compares the published rows with what the target holds. */
   reconcile?(push: Push, context: ReconcileContext): Promise<Reconciliation>;
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { sum } from '../core/collections.js';
 import type { Release } from '../store/publisher.js';
+import { strayCloses } from './closes.js';
 import { admit } from './gate.js';
 import { forgetRemovedOutputs } from './mirror/state.js';
 import { previewFolder } from './records/job.js';
@@ -63,6 +64,7 @@ export async function sendPushes(plans: readonly PlannedPush[], run: PushRun): P
 /** Brings the push state in line with the whole project, whatever the run chose or sent. */
 export async function updatePushState(run: PushRun): Promise<void> {
   const { pushes, project } = run.context.compiled;
+  if (pushes.length > 0) run.journal.warn(...strayCloses(run.context.compiled, run.context.decisions));
   await forgetRemovedOutputs(run.context);
   await forgetRemovedDocuments(run.context);
   for (const master of pushes) {

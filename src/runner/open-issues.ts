@@ -2,10 +2,11 @@ import type { CompiledProject, PushItem } from '../compile/compiled.js';
 import { groupBy } from '../core/collections.js';
 import { plural } from '../core/diagnostics.js';
 import type { Session } from '../core/session.js';
-import { literal } from '../core/sql.js';
+import { literal, literals } from '../core/sql.js';
 import { LEFT_OUT } from '../feeds/build/quarantine.js';
 import type { RunContext } from '../nodes/context.js';
 import type { NodeResult, OpenIssue, OpenRejects } from '../nodes/results.js';
+import { amountsOf } from '../push/amounts.js';
 import { fingerprintOf } from '../push/gate.js';
 import { opsSql } from '../store/state/ops-sql.js';
 import { fileStatuses } from '../store/state/outcomes.js';
@@ -60,20 +61,29 @@ async function openInFeeds(session: Session, { project }: CompiledProject): Prom
 async function openInPushes(session: Session, { pushes }: CompiledProject): Promise<OpenIssue[]> {
   const documents = pushes.flatMap((push) => push.documents);
   if (documents.length === 0) return [];
-  const rows = await session.rows<{ document: string; status: string; records: number; example: string }>(
-    opsSql('health/ops_open_in_pushes'),
-  );
+  const rows = await session.rows<{
+    document: string;
+    status: string;
+    held_code: string | null;
+    records: number;
+    example: string;
+  }>(opsSql('health/ops_open_in_pushes'));
   const byDocument = groupBy(rows, ({ document }) => document);
-  return documents.flatMap(({ name, document }) =>
-    (byDocument.get(document) ?? []).map(
-      ({ status, records, example }): OpenIssue => ({
-        kind: ['failed', 'deferred'].includes(status) ? 'failed' : 'unsettled',
+  const issues: OpenIssue[] = [];
+  for (const { name, document } of documents) {
+    for (const { status, held_code, records, example } of byDocument.get(document) ?? []) {
+      const hasFailed = ['failed', 'deferred'].includes(status);
+      const held = `from ops.push_open where status = 'held' and (document, code) = (${literals([document, held_code])})`;
+      issues.push({
+        kind: hasFailed ? 'failed' : 'unsettled',
         subject: name,
         count: records,
-        message: `${plural(records, 'record')} ${['failed', 'deferred'].includes(status) ? 'could not be pushed' : status}, such as ${example}; see ops.push_open`,
-      }),
-    ),
-  );
+        message: `${plural(records, 'record')} ${hasFailed ? 'could not be pushed' : status}, such as ${example}; see ops.push_open`,
+        ...(status === 'held' && { amounts: await amountsOf(session, held, 'code') }),
+      });
+    }
+  }
+  return issues;
 }
 
 /** Files that an earlier run refused, and that nothing has mended since. */

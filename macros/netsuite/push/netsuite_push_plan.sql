@@ -80,7 +80,9 @@ upserts as (
 
 gone as (
     select
-        known.*,
+        known.* exclude (amount, currency),
+        known.amount as last_amount,
+        known.currency as last_currency,
         deleted.source_id is not null as is_deleted,
         case
             when internal_id is null then 'drop'
@@ -95,9 +97,16 @@ gone as (
     where known.document in ({{literal documents}}) and status not in ({{literal closed_statuses}})
 ),
 
+gone_with_figures as (
+    {{> netsuite_push_figures rows="gone" json="payload" in_full=false}}
+),
+
 removals as (
     select
-        document, entity_code, source_id, kind, record_type, external_id, id_key, amount, currency,
+        document, entity_code, source_id, kind, record_type, external_id, id_key,
+        -- What NetSuite has, which is not the last version if that was held or refused.
+        coalesce(amount, last_amount) as amount,
+        coalesce(currency, last_currency) as currency,
         step as action,
         step as hash,
         case step when 'drop' then 'absent' when 'hold' then 'held' end as verdict,
@@ -105,11 +114,14 @@ removals as (
         case
             when step = 'drop' then 'it left the source, and NetSuite does not have it'
             when step = 'hold' and is_deleted
-                then 'the source deleted it, and NetSuite still has it; void it there, or set on_delete: delete'
+                then 'the source deleted it, and NetSuite still has it; void it there and run: '
+                    || 'bluebill run push --dismiss-held; or set on_delete: delete and run: bluebill run push'
             when step = 'hold'
-                then 'it left silver though no delivery deleted it, and NetSuite still has it; see ops.quarantine'
+                then 'it left silver though no delivery deleted it, and NetSuite still has it; if ops.quarantine '
+                    || 'has its row, run: bluebill correct FILE --row N --set COLUMN=VALUE --reason "…"; '
+                    || 'to leave it as it is, run: bluebill run push --dismiss-held'
         end as message
-    from gone
+    from gone_with_figures
 ),
 
 steps as (

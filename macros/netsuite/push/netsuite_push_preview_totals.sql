@@ -2,7 +2,13 @@
 with steps as (
     select
         record_type,
-        case when verdict = 'failed' then 'refuse' when is_parked then 'stay parked' else action end as step,
+        case
+            when verdict = 'failed' then 'refuse'
+            when verdict = 'held' then 'hold'
+            when is_parked then 'stay parked'
+            when code = {{literal redated}} then 'redate'
+            else action
+        end as step,
         if(amount is null, '', coalesce(currency, '')) as currency,
         amount
     from _plan

@@ -2,6 +2,8 @@
 select
     document,
     status,
+    -- Each cause of a hold is settled by another command.
+    if(status = 'held', code, null) as held_code,
     count(*) as records,
     min(concat_ws(': ', coalesce(external_id, source_id), code, message)) as example
 from ops.push_open

@@ -3,6 +3,7 @@ import { minute } from '../../ops/health/data-rules.js';
 import { type FeedStatus, type Health, projectStatus, type StatusReport } from '../../ops/health/status.js';
 import type { Invocation } from '../definition.js';
 import { alertLines } from '../output/alerts.js';
+import { printHeld } from '../output/held.js';
 import { type Color, paint, printJson, printRaw } from '../output/print.js';
 import { printSection } from '../output/section.js';
 import { formatTable } from '../output/table.js';
@@ -34,7 +35,7 @@ function ago(time: string): string {
 }
 
 function printStatus(report: StatusReport): void {
-  const { health, target, last_run, next_run_at, feeds, streams, alerts, problems } = report;
+  const { health, target, last_run, next_run_at, feeds, streams, alerts, problems, held } = report;
   const run = last_run
     ? ` Run ${last_run.run_id} (${last_run.command}) started ${ago(last_run.started_at)}: ${last_run.status}.`
     : '';
@@ -48,6 +49,7 @@ function printStatus(report: StatusReport): void {
     problems.map((problem) => paint(COLORS[problem.health], problem.message)),
   );
   printSection('Alerts', alertLines(alerts));
+  printHeld(held);
   if (feeds.length > 0) printSection('Feeds', feedTable(feeds).split('\n'));
   if (streams.length > 0) printSection('Streams', streamTable(streams).split('\n'));
 }

@@ -5,6 +5,7 @@ import { rowPlace } from '../../formats/row-place.js';
 import type { NodeResult, OpenIssue, OpenRejects, RunReport } from '../../nodes/results.js';
 import type { JobReport } from '../../ops/job.js';
 import { changeLines } from './alerts.js';
+import { printHeld } from './held.js';
 import { shellWord } from './hints.js';
 import { paint, print, printable, printRaw, prose } from './print.js';
 import { printPreview } from './push.js';
@@ -35,6 +36,7 @@ export function printSummary(report: JobReport): void {
   );
   printSection('Alerts', changeLines(report.alerts ?? []));
   printSection('Taken in', intake);
+  printHeld((report.open ?? []).flatMap(({ amounts = [] }) => amounts));
   for (const { target, preview } of report.pushes ?? []) if (preview) printPreview(target, preview);
   print();
   for (const warning of report.warnings) printRaw(paint('yellow', `warning: ${warning}`));

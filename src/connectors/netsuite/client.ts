@@ -1,18 +1,25 @@
 import { sharedSession } from '../../push/records/batches.js';
 import type { RecordClient } from '../../push/records/job.js';
+import { renderMacro } from '../../push/render.js';
 import { withTransport } from './connect.js';
 import { countUnsent } from './plan.js';
 import { preview } from './preview.js';
 import { push } from './push.js';
 import { reconcile } from './reconcile.js';
 import type { NetSuiteConnection } from './settings.js';
+import { PERIOD_VALUES, recordsSql } from './sql.js';
 
 export const client: RecordClient<NetSuiteConnection> = {
   push: (job) => withTransport(job, (connect) => push({ ...job, session: sharedSession(job.session), connect })),
   countUnsent,
   preview,
-  reconcile: (job, file) =>
-    withTransport(job, (connect) => reconcile({ ...job, session: sharedSession(job.session), connect }, file)),
+  unsentInSql: ({ through, entity = '' }, { documents, renderer }) =>
+    renderMacro(renderer, 'netsuite_close_unsent', {
+      values: { ...PERIOD_VALUES, through, entity },
+      inputs: { records: recordsSql(documents, 'sql') },
+    }),
+  reconcile: (job, account, file) =>
+    withTransport(job, (connect) => reconcile({ ...job, session: sharedSession(job.session), connect }, account, file)),
   check: (endpoint) =>
     withTransport(endpoint, async (connect) => {
       await (await connect()).find('Customer', ['bluebill-connection-check']);

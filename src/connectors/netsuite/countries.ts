@@ -41,13 +41,16 @@ export const COUNTRY_NAMES: ReadonlyMap<string, string> = new Map(
   COUNTRIES.map((word) => [word.slice(0, 2), word.slice(2)]),
 );
 
-const CODES = new Map(COUNTRIES.map((word) => [word.slice(3).toLowerCase(), word.slice(0, 2)]));
+/** By the name in small letters, without spaces or accents. */
+export const COUNTRY_CODES: ReadonlyMap<string, string> = new Map(
+  COUNTRIES.map((word) => [word.slice(3).toLowerCase(), word.slice(0, 2)]),
+);
 
 /** The code for `SE`, `se`, `Sweden` or `_sweden`. */
 export function countryCode(written: string): string | undefined {
   const code = written.toUpperCase();
   if (COUNTRY_NAMES.has(code)) return code;
-  return CODES.get(
+  return COUNTRY_CODES.get(
     written
       .normalize('NFD')
       .toLowerCase()

@@ -30,7 +30,7 @@ export async function listOutgoing(job: Comparison, type: RecordType, actions: r
 }
 
 /** NetSuite fills these in when it gets none, so a value there does not show that one was ever sent. */
-const FILLED_BY_NETSUITE = `
+export const FILLED_BY_NETSUITE: readonly string[] = `
   entityId tranId tranDate dueDate terms currency exchangeRate subsidiary postingPeriod account arAcct customForm`
   .trim()
   .split(' ');

@@ -1,5 +1,5 @@
 import type { Comparison } from '../../push/records/job.js';
-import { PARENT_MISSING } from '../../store/state/pushes.js';
+import { PARENT_MISSING, PERIOD_CLOSED } from '../../store/state/pushes.js';
 import { factsOf, type RecordType, TYPE_NAMES } from './compile/record-types.js';
 import type { PushJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
@@ -23,7 +23,10 @@ export async function listReferences(job: Comparison): Promise<void> {
 export async function linkParents(job: PushJob, type: RecordType): Promise<void> {
   const wanted = `select distinct kind, external_id, id_key from _references where record_type = '${type}'`;
   // A record that never reached NetSuite and has left the source has no claim to its id.
-  const known = `from ${pushStateSql(job)} where status <> 'absent'`;
+  // An invoice that NetSuite has can be paid while a change to it is held, since a payment does not alter its period.
+  const known = `
+    select * replace (if(code = '${PERIOD_CLOSED}' and action = 'update' and internal_id is not null, 'saved', status) as status)
+    from ${pushStateSql(job)} where status <> 'absent'`;
   await lookUp(
     job,
     `from (${wanted}) anti join (${known}) using (id_key) anti join _found using (kind, external_id)`,

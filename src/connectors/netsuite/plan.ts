@@ -1,6 +1,7 @@
 import { plural } from '../../core/diagnostics.js';
 import type { Comparison } from '../../push/records/job.js';
 import type { Reason } from '../../push/target.js';
+import { estimatePeriods } from './periods.js';
 import { fillTable, macroSql, recordsSql, valuesSql } from './sql.js';
 
 /** Reads silver once, into `_current` and `_deleted`. */
@@ -22,6 +23,7 @@ export function makePlan(job: Comparison): Promise<void> {
 export async function countUnsent(job: Comparison, reasons: ReadonlyMap<string, Reason>): Promise<void> {
   await readSource(job);
   await makePlan(job);
+  await estimatePeriods(job);
   const values = { reasons: Array.from(reasons, ([document, { code, message }]) => [document, code, message]) };
   await job.session.run(`insert into ledger.push_unsent\n${macroSql(job, 'netsuite_push_unsent', { values })}`);
 }

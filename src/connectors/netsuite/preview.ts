@@ -10,6 +10,7 @@ import { type RecordType, TYPE_NAMES } from './compile/record-types.js';
 import type { PreviewJob } from './job.js';
 import { fieldsToSend, listOutgoing, type OutgoingRow } from './outgoing.js';
 import { listReferences } from './parents.js';
+import { estimatePeriods } from './periods.js';
 import { makePlan, readSource, sizeProblem } from './plan.js';
 import { InvalidRecord } from './prepare.js';
 import { recordPath, upsertRequest } from './rest/json.js';
@@ -24,6 +25,7 @@ export async function preview(job: PreviewJob, folder: string): Promise<Preview>
   await readSource(job);
   await findMoved(job);
   await makePlan(job);
+  const unread = await estimatePeriods(job);
   await listReferences(job);
   await fillTable(job, '_links', 'netsuite_push_preview_links');
   for (const type of TYPE_NAMES) await writeRequests(job, type, folder);
@@ -43,6 +45,9 @@ export async function preview(job: PreviewJob, folder: string): Promise<Preview>
     notes: [
       ...(unsure > 0
         ? [`${plural(unsure, 'record')} may have to wait for a parent that this push does not bring`]
+        : []),
+      ...(unread > 0
+        ? [`the push will read ${plural(unread, 'held record')} from NetSuite, and hold none that it has unchanged`]
         : []),
       ...(stop ? [`the push would stop: ${stop.message}`] : []),
     ],

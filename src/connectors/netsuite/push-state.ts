@@ -1,5 +1,6 @@
 import { literal, literals, subquery } from '../../core/sql.js';
 import type { Comparison } from '../../push/records/job.js';
+import { PERIOD_CLOSED } from '../../store/state/pushes.js';
 import type { PushJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
 import { fillTable, IDENTITY, inDocuments, macroSql, ofAccount, pushStateSql, rowsSql, sameRecord } from './sql.js';
@@ -8,11 +9,24 @@ import { fillTable, IDENTITY, inDocuments, macroSql, ofAccount, pushStateSql, ro
 // next one therefore sends what was not confirmed, and an upsert by external id makes that harmless.
 
 /** Enters the plan's records, and the origin of each record of silver. */
-export async function enterPlan(job: Comparison): Promise<void> {
+export async function enterPlan(job: Comparison, hasPeriods: boolean): Promise<void> {
   const { session, documents } = job;
   const inputs = { silver_origins: rowsSql(documents, 'silverOriginsSql') };
   await session.transaction(() => session.run(macroSql(job, 'netsuite_push_origins', { inputs })));
-  await session.transaction(() => session.run(rewriteSql(macroSql(job, 'netsuite_push_pending'))));
+  // In one transaction, or a kill could leave a held change with the hash of the source and the status `saved`.
+  await session.transaction(async () => {
+    await session.run(rewriteSql(macroSql(job, 'netsuite_push_pending')));
+    if (!hasPeriods) return;
+    await recordPeriods(job);
+    await session.run(macroSql(job, 'netsuite_push_period_dates'));
+  });
+}
+
+/** Records the verdicts in `_periods`. Call it inside a transaction. */
+export async function recordPeriods(job: Comparison): Promise<void> {
+  await job.session.run(`
+    ${rewriteSql(macroSql(job, 'netsuite_push_period_outcomes'))};
+    ${logSql(`_rewritten semi join (from _periods where is_news) using (${IDENTITY})`)}`);
 }
 
 /** Puts the records of `_outgoing` in the outbox, before the first of them is sent. */
@@ -26,9 +40,10 @@ export async function writeAhead({ session, runId, account }: Comparison): Promi
 export async function applyReplies(job: Comparison): Promise<void> {
   const { stateDb } = job;
   if ((await stateDb.count('select count(*) from ledger.push_outbox')) === 0) return;
+  const replies = macroSql(job, 'netsuite_push_replies');
   await stateDb.transaction(() =>
     stateDb.run(`
-      ${rewriteSql(macroSql(job, 'netsuite_push_replies'))};
+      ${rewriteSql(macroSql(job, 'netsuite_push_period_replies', { inputs: { replies } }))};
       ${logSql("_rewritten where status <> 'pending'")};
       drop table _rewritten;
       delete from ledger.push_outbox;
@@ -44,8 +59,9 @@ export async function recordOutcomes(job: Comparison, outcomes: string): Promise
   await session.transaction(() => session.run(`${rewriteSql(`from ${news}`)}; ${logSql(news)}`));
 }
 
+/** What a closed period holds is still owed to NetSuite, so it stays in sight. */
 export function dismissHeld(job: Comparison): Promise<void> {
-  const held = `from ${pushStateSql(job)} as known where status = 'held' and ${inDocuments(job)}`;
+  const held = `from ${pushStateSql(job)} as known where status = 'held' and code <> '${PERIOD_CLOSED}' and ${inDocuments(job)}`;
   return recordOutcomes(job, `select ${IDENTITY}, 'dismissed' as status, code, message ${held}`);
 }
 

@@ -1,8 +1,10 @@
 import { PushStopped } from '../../push/records/job.js';
+import type { Reason } from '../../push/target.js';
 import { changedIdsProblem, findMoved, followKeptIds } from './changed-ids.js';
 import { groupOf, type RecordType, TYPE_NAMES } from './compile/record-types.js';
 import type { PushJob } from './job.js';
 import { linkParents, listReferences } from './parents.js';
+import { applyPeriods } from './periods.js';
 import { makePlan, readSource, sizeProblem } from './plan.js';
 import {
   applyReplies,
@@ -28,11 +30,12 @@ export async function push(job: PushJob): Promise<void> {
   }
   await lookUpUnconfirmed(job);
   await makePlan(job);
-  const problem = (await changedIdsProblem(job)) ?? (await sizeProblem(job));
-  if (problem) throw new PushStopped(problem);
+  stopOn(await changedIdsProblem(job));
+  const hasPeriods = await applyPeriods(job);
+  stopOn(await sizeProblem(job));
 
   await keepHashes(job);
-  await enterPlan(job);
+  await enterPlan(job, hasPeriods);
   await recordOutcomes(
     job,
     `select ${IDENTITY}, verdict as status, code, message from _plan where verdict is not null`,
@@ -51,6 +54,10 @@ export async function push(job: PushJob): Promise<void> {
   if (deleted.includes('Invoice')) await sendRecords(job, 'Invoice', ['delete']);
   // Last, because nothing can refer to an inactive record.
   for (const type of typesWith('inactivate')) await sendRecords(job, type, ['inactivate']);
+}
+
+function stopOn(problem: Reason | undefined): void {
+  if (problem) throw new PushStopped(problem);
 }
 
 async function upsert(job: PushJob, type: RecordType): Promise<void> {

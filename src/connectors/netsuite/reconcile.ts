@@ -5,19 +5,21 @@ import type { Reconciliation } from '../../push/target.js';
 import { TYPE_NAMES } from './compile/record-types.js';
 import type { ReadJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
-import { recordsSql } from './sql.js';
+import { PERIOD_VALUES, recordsSql } from './sql.js';
 
-/** Compares silver with what NetSuite itself holds. The push state has no say in it. */
-export async function reconcile(job: ReadJob, file: string): Promise<Omit<Reconciliation, 'target'>> {
+/** Compares silver with what NetSuite itself holds. The push state can only add what it holds for a closed period. */
+export async function reconcile(job: ReadJob, account: string, file: string): Promise<Omit<Reconciliation, 'target'>> {
   const { session, documents, renderer } = job;
   const inputs = { records: recordsSql(documents, 'sql'), deleted: recordsSql(documents, 'deletedSql') };
-  const sql = (macro: string): string => renderMacro(renderer, macro, { values: { record_types: TYPE_NAMES }, inputs });
+  const values = { ...PERIOD_VALUES, record_types: TYPE_NAMES, account };
+  const sql = (macro: string): string => renderMacro(renderer, macro, { values, inputs });
 
   await session.run(`create or replace temp table _expected as\n${sql('netsuite_reconcile_expected')}`);
   await session.run(`create or replace temp table _stored (${FOUND_COLUMNS})`);
   await lookUp(job, "from _expected where kind in ('CUS', 'ITM') and not is_deleted", '_stored');
   await lookUp(job, "from _expected where kind not in ('CUS', 'ITM') or is_deleted", '_stored', 'read');
   await session.run(`create or replace temp table _compared as\n${sql('netsuite_reconcile_compared')}`);
+  await session.run(sql('netsuite_reconcile_held'));
 
   const differences = `
     select record_type, external_id, unnest(difference) from _compared where difference is not null

@@ -5,6 +5,7 @@ import type { RecordType } from './compile/record-types.js';
 import type { PushJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
 import { fieldsToSend, listOutgoing, type OutgoingRow } from './outgoing.js';
+import { recheckRefused } from './periods.js';
 import { appliedDocuments, InvalidRecord, type Link } from './prepare.js';
 import { applyReplies, writeAhead } from './push-state.js';
 import type { Outgoing, Reply } from './transport.js';
@@ -63,6 +64,7 @@ export async function sendRecords(job: PushJob, type: RecordType, actions: reado
     await replies.finish();
     await applyReplies(job);
   }
+  await recheckRefused(job);
   await session.run(`
     delete from _plan where plan_id in (select plan_id from _outgoing);
     delete from _references where plan_id in (select plan_id from _outgoing)`);

@@ -11,6 +11,10 @@ const simulation = strict({
   reject: list.default([]).describe('External ids that are refused with USER_ERROR'),
   sink: list.default([]).describe('External ids that make their whole request fail'),
   fail_after_save: list.default([]).describe('External ids that are saved, but reported as failed'),
+  closed_through: z.iso
+    .date('expected a date such as 2026-10-31')
+    .optional()
+    .describe('Transactions dated up to then are refused'),
 });
 
 export type Simulation = z.output<typeof simulation>;

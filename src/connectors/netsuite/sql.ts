@@ -1,8 +1,9 @@
 import { literal, literals } from '../../core/sql.js';
 import type { Comparison, DocumentQueries } from '../../push/records/job.js';
 import { type MacroCall, renderMacro } from '../../push/render.js';
-import { FIELD_LISTS } from './compile/field-lists.js';
-import { ID_GROUPS } from './compile/record-types.js';
+import { PERIOD_CLOSED, REDATED } from '../../store/state/pushes.js';
+import { NUMBER_FIELDS } from './compile/field-lists.js';
+import { ID_GROUPS, TRANSACTION_KINDS } from './compile/record-types.js';
 
 /** What tells one record from another in the project. */
 export const IDENTITY = 'document, entity_code, source_id';
@@ -20,6 +21,15 @@ const CUT_OFF_DELIVERIES = `(
   select completes from ledger.deliveries
   where completes is not null and id in (select delivery_id from ledger.loads where rows_loaded is not null))`;
 
+/** What the macros about closed periods read. */
+export const PERIOD_VALUES = {
+  transaction_kinds: TRANSACTION_KINDS,
+  period_closed: PERIOD_CLOSED,
+  redated: REDATED,
+  // The push state knows a refusal of NetSuite's own by this start of its message.
+  refused: 'NetSuite says that the period is closed',
+} as const;
+
 /** Renders a macro of macros/netsuite/push, with the values that they all may read. */
 export function macroSql(job: Comparison, name: string, { values, inputs }: MacroCall = {}): string {
   const { retryFailed = false, resend = false, newIds = false } = job.options;
@@ -30,6 +40,8 @@ export function macroSql(job: Comparison, name: string, { values, inputs }: Macr
     push_state: pushStateSql(job),
     // The delivered row behind each record, which stays what it is when a contract gives the record another key.
     origins: `(from ledger.push_origins as known where ${ofAccount(job)} and ${inDocuments(job)})`,
+    push_dates: `(from ledger.push_dates as known where ${ofAccount(job)})`,
+    ...PERIOD_VALUES,
     cut_off_deliveries: CUT_OFF_DELIVERIES,
     closed_statuses: CLOSED_STATUSES,
     retry_failed: retryFailed,
@@ -76,9 +88,7 @@ export function rowsSql(documents: readonly DocumentQueries[], query: keyof Docu
 
 /** A payload as text that is equal for equal values: without empty fields, and with each number in its shortest form. */
 export function valuesSql(payload: string): string {
-  const names = Object.values(FIELD_LISTS).flatMap((list) => list.match(/\w+(?=[#+])/g) ?? []);
-  // The schema has rates as text, since they may be percentages.
-  const field = `"(?:${[...new Set(['number', 'rate', 'discountRate', ...names])].join('|')})":"?-?`;
+  const field = `"(?:${NUMBER_FIELDS.join('|')})":"?-?`;
   const replacements = [
     ['"\\w+":null,', ''],
     [',?"\\w+":null', ''],

@@ -1,5 +1,6 @@
 import type { CompiledProject } from '../../compile/compiled.js';
 import { groupBy } from '../../core/collections.js';
+import type { HeldAmount } from '../../nodes/results.js';
 import type { Project } from '../../project/load.js';
 import { catalogueVersion } from '../../runner/republish.js';
 import { type LastRun, readRunState } from '../../runner/run-state.js';
@@ -42,6 +43,8 @@ export interface StatusReport {
   readonly alerts: readonly OpenAlert[];
   /** What is wrong beside the alerts. */
   readonly problems: readonly Problem[];
+  /** The records that a push holds, with their amounts. */
+  readonly held: readonly HeldAmount[];
 }
 
 const LAST_RUN_SQL = `
@@ -76,6 +79,7 @@ export async function projectStatus(compiled: CompiledProject, signal?: AbortSig
       streams: [],
       alerts: [],
       problems,
+      held: [],
     };
   }
   const [evaluation, runs] = await readWarehouse(
@@ -120,6 +124,7 @@ export async function projectStatus(compiled: CompiledProject, signal?: AbortSig
     streams: evaluation.streams,
     alerts,
     problems,
+    held: evaluation.open.flatMap(({ amounts = [] }) => amounts),
   };
 }
 

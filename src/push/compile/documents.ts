@@ -47,7 +47,7 @@ function compilePush(master: Master, all: readonly Document[], context: CompileC
         inputs: inputsOf(name, `${sql}\n${deletedSql}`, context).dependsOn,
         gives,
         needs,
-        checksum: checksum(sql, deletedSql, settings.on_delete),
+        checksum: checksum(sql, deletedSql, settings.on_delete, ...(settings.on_closed === 'redate' ? ['redate'] : [])),
       };
     });
   return { domain: namePart(master.domain), file: master.locate().file, settings, documents };

@@ -5,6 +5,7 @@ import { resolveSql } from '../../compile/resolve.js';
 import type { Renderer } from '../../compile/template/renderer.js';
 import type { Session } from '../../core/session.js';
 import type { RunContext } from '../../nodes/context.js';
+import type { Close } from '../closes.js';
 import type { PushRun } from '../sink.js';
 import type { Preview, PushOptions, Reason, Reconciliation } from '../target.js';
 
@@ -29,7 +30,9 @@ export interface RecordClient<Settings> {
   countUnsent(job: Comparison, reasons: ReadonlyMap<string, Reason>): Promise<void>;
   /** Makes no request, and leaves the push state as it is. */
   preview(job: Comparison & Endpoint<Settings>, folder: string): Promise<Preview>;
-  reconcile(job: Records & Endpoint<Settings>, file: string): Promise<Omit<Reconciliation, 'target'>>;
+  /** A query on the published warehouse for the rows of `ops.push_open` that a close would catch. */
+  unsentInSql(close: Close, records: Records): string;
+  reconcile(job: Records & Endpoint<Settings>, account: string, file: string): Promise<Omit<Reconciliation, 'target'>>;
   /** Signs in and reads. Throws when that fails. */
   check(endpoint: Endpoint<Settings>): Promise<void>;
   /** Where a user should look when a document's payload query is not valid. */

@@ -1,7 +1,7 @@
 import { groupBy, sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import type { Outcome } from '../../nodes/results.js';
-import type { PushTally } from '../../store/state/pushes.js';
+import { type PushTally, REDATED } from '../../store/state/pushes.js';
 
 const DONE: Readonly<Record<string, string>> = {
   'saved create': 'created',
@@ -9,6 +9,7 @@ const DONE: Readonly<Record<string, string>> = {
   'inactive inactivate': 'made inactive',
   'deleted delete': 'deleted',
   'dismissed hold': 'dismissed',
+  'saved confirm': 'found unchanged',
 };
 
 const OPEN: Readonly<Record<string, string>> = {
@@ -47,11 +48,13 @@ export function outcomeOf(label: string, { news, open, stop }: DocumentFacts): O
   return {
     status: hasFailed ? 'error' : open.length > 0 ? 'warn' : counts.length > 0 ? 'success' : 'no-op',
     message: lines.join('\n') || undefined,
-    rows: total(news.filter(({ status, action }) => DONE[`${status} ${action}`] && status !== 'dismissed')),
+    rows: total(
+      news.filter(({ status, action }) => DONE[`${status} ${action}`] && !['hold', 'confirm'].includes(action)),
+    ),
     failures: total(open) || undefined,
     warnings: news
       .filter(({ status, code }) => status === 'saved' && code !== null)
-      .map((tally) => describe(tally, 'saved with a complaint')),
+      .map((tally) => describe(tally, tally.code === REDATED ? 'redated' : 'saved with a complaint')),
   };
 }
 

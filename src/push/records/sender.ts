@@ -4,6 +4,7 @@ import type { PushedDocument } from '../../compile/compiled.js';
 import { TARGET_FOLDER } from '../../compile/manifest.js';
 import { messageOf } from '../../core/diagnostics.js';
 import { SqlError } from '../../core/session.js';
+import type { PushAmount } from '../../nodes/results.js';
 import type { Project } from '../../project/load.js';
 import type { ConnectionSettings } from '../../project/registry.js';
 import { readWarehouse } from '../../store/open.js';
@@ -15,6 +16,7 @@ import {
   pushesOfRun,
   savePushMarks,
 } from '../../store/state/pushes.js';
+import { amountsOf } from '../amounts.js';
 import { fingerprintOf } from '../gate.js';
 import { refersTo } from '../select.js';
 import type { PlannedPush, Push, PushRun, Sender, Sent } from '../sink.js';
@@ -67,17 +69,23 @@ export function recordSender<Settings extends ConnectionSettings>(target: Record
 
     recordUnsent: (master, run) => recordUnsent(target, master, run),
 
+    async unsentIn(close, { documents }, session, compiled): Promise<PushAmount[]> {
+      const rows = (await target.load()).unsentInSql(close, recordsOf(documents, session, compiled));
+      return amountsOf(session, rows, 'account');
+    },
+
     async reconcile({ connection, items }: Own, { compiled, signal }): Promise<Reconciliation> {
       const { project } = compiled;
       const client = await target.load();
       const endpoint = endpointOf(connection, project, signal);
       const file = path.join(project.dir, TARGET_FOLDER, 'reconcile', `${masterOf(items, compiled).domain}.jsonl`);
+      const account = target.accountOf(connection);
       const found = await readWarehouse(
         project.target,
-        (session) => client.reconcile({ ...recordsOf(items, session, compiled), ...endpoint }, file),
+        (session) => client.reconcile({ ...recordsOf(items, session, compiled), ...endpoint }, account.id, file),
         signal,
       );
-      return { target: target.accountOf(connection).label, ...found };
+      return { target: account.label, ...found };
     },
   };
 }

@@ -25,4 +25,10 @@ create table ledger.withdrawn (feed varchar, delivery_id bigint, typed json);
 -- An erasure is finished once no copy is left. Until then its values are kept, so that a killed run can go on.
 create table ledger.erasures (decision_id bigint, personal varchar, finished_at timestamp);
 create table ledger.erased_values (decision_id bigint, value varchar);
+
+-- Dates that silver cannot tell, as ISO text: the one that a held transaction has in its account, and for a redated one
+-- the source's and the one that it was posted on.
+create table ledger.push_dates (
+    account varchar, id_key varchar, last_read_date varchar, redated_from varchar, redated_to varchar
+);
 `;

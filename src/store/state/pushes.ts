@@ -16,6 +16,12 @@ export interface PushTally {
 /** A record waits for a parent that neither the project nor the account had. */
 export const PARENT_MISSING = 'PARENT_MISSING';
 
+/** A transaction is held because its period is closed, by a decision or in the account. */
+export const PERIOD_CLOSED = 'PERIOD_CLOSED';
+
+/** A new transaction of a closed period was saved under the first open day. */
+export const REDATED = 'REDATED';
+
 const OPEN = "('pending', 'deferred', 'failed', 'waiting', 'held')";
 
 function tallies(session: Session, table: string, where: string): Promise<PushTally[]> {
@@ -68,5 +74,5 @@ export async function markPushesUnconfirmed(session: Session): Promise<void> {
   await session.run(`
     delete from ledger.push_marks;
     delete from ledger.push_counts;
-    update ledger.push_records set hash = null, is_unsure = true where status = 'saved'`);
+    update ledger.push_records set hash = null, is_unsure = true where status = 'saved' or code = '${PERIOD_CLOSED}'`);
 }

@@ -102,3 +102,12 @@ export const COMPUTED_FIELDS: readonly string[] = `
   averageCost totalValue lastPurchasePrice quantityOnHand quantityAvailable`
   .trim()
   .split(/\s+/);
+
+/** The names, in any list, that have one of these marks. */
+export function fieldNames(marks: string): string[] {
+  const marked = new RegExp(`\\w+(?=[${marks}])`, 'g');
+  return [...new Set(Object.values(FIELD_LISTS).flatMap((list) => list.match(marked) ?? []))];
+}
+
+/** With a custom field's `number`. The schema has rates as text, since they may be percentages. */
+export const NUMBER_FIELDS: readonly string[] = [...new Set(['number', 'rate', 'discountRate', ...fieldNames('#+')])];

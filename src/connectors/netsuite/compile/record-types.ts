@@ -35,6 +35,10 @@ export const ID_GROUPS: Readonly<Record<IdKind, string>> = {
   PAY: 'transaction',
 };
 
+export const TRANSACTION_KINDS: readonly string[] = Object.entries(ID_GROUPS).flatMap(([kind, group]) =>
+  group === 'transaction' ? kind : [],
+);
+
 export function factsOf(type: RecordType): RecordTypeFacts {
   return RECORD_TYPES[type];
 }

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { parse, stringify } from 'lossless-json';
 import { TOKEN_SECONDS } from './authenticator.js';
 import { type Backend, orRejected, type SimulatedReply, type SimulatedRequest, save } from './exchange.js';
+import { PERIOD_CODES } from './periods.js';
 import { type RecordKey, Rejection } from './record.js';
 import { type Json, objectIn, readFields, restNameOf, writeFields } from './rest-records.js';
 import { remove, storedAs } from './rules.js';
@@ -27,8 +28,11 @@ export function answerRest(backend: Backend, request: SimulatedRequest): Simulat
   if (fault) return error(500, 'UNEXPECTED_ERROR', 'An unexpected error occurred.');
   return orRejected(
     () => (url.pathname === '/services/rest/query/v1/suiteql' ? query : answerRecord)(backend, request),
-    ({ code, message }) =>
-      code === 'RCRD_DSNT_EXIST' ? error(404, 'NONEXISTENT_ID', message) : error(400, code, message),
+    ({ code, message }) => {
+      if (code === 'RCRD_DSNT_EXIST') return error(404, 'NONEXISTENT_ID', message);
+      // REST is said to give one code for business rules, so that only the text tells.
+      return error(400, PERIOD_CODES.includes(code) ? 'USER_ERROR' : code, message);
+    },
   );
 }
 
@@ -66,7 +70,7 @@ function answerRecord(backend: Backend, request: SimulatedRequest): SimulatedRep
   const key = { type, externalId };
   if (method === 'PUT') return put(backend, key, request);
   if (method === 'DELETE') {
-    remove(backend.account, key);
+    remove(backend.account, key, backend.settings.closed_through);
     return { status: 204 };
   }
   const stored = storedAs(backend.account, key);

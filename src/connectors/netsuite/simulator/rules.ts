@@ -1,5 +1,6 @@
 import { sum } from '../../../core/collections.js';
 import { type Account, merged } from './account.js';
+import { expectOpenPeriod } from './periods.js';
 import {
   type Fields,
   fieldsIn,
@@ -32,7 +33,12 @@ function demand(condition: unknown, code: string, message: string): asserts cond
   if (!condition) throw new Rejection(code, message);
 }
 
-export function upsert(account: Account, sent: SentRecord, replaced: ReadonlySet<string>): StoredRecord {
+export function upsert(
+  account: Account,
+  sent: SentRecord,
+  replaced: ReadonlySet<string>,
+  closedThrough?: string,
+): StoredRecord {
   const { type, externalId } = sent;
   const stored = account.find(sent);
   demand(externalId.length <= LONGEST_ID, 'EXCEEDED_MAX_FIELD_LENGTH', 'The external id is too long.');
@@ -48,7 +54,10 @@ export function upsert(account: Account, sent: SentRecord, replaced: ReadonlySet
     ...(type === 'CustomerPayment' ? ['customer'] : ['entity', 'itemList']),
   ];
   for (const name of mandatory) demand(fields[name], 'USER_ERROR', `Please enter a value for ${name}.`);
-  if (groupOf(type) === 'transaction') checkTransaction(account, fields, sent.fields, stored);
+  if (groupOf(type) === 'transaction') {
+    expectOpenPeriod(closedThrough, stored, fields);
+    checkTransaction(account, fields, sent.fields, stored);
+  }
   return account.save(type, externalId, fields);
 }
 
@@ -58,8 +67,9 @@ export function storedAs(account: Account, key: RecordKey): StoredRecord {
   return stored;
 }
 
-export function remove(account: Account, key: RecordKey): StoredRecord {
+export function remove(account: Account, key: RecordKey, closedThrough?: string): StoredRecord {
   const stored = storedAs(account, key);
+  if (groupOf(key.type) === 'transaction') expectOpenPeriod(closedThrough, stored);
   const isFree = groupOf(key.type) === 'transaction' && account.applicationsTo(stored.internalId).length === 0;
   demand(isFree, 'USER_ERROR', 'This record cannot be deleted, because others refer to it.');
   account.delete(stored);

@@ -61,7 +61,8 @@ export function answerSoap(backend: Backend, request: SimulatedRequest): Simulat
 
   function answer(entry: Element, index: number): string {
     if (name === 'getList') return SUCCESS + recordElement(storedAs(backend.account, keyOf(entry)));
-    if (name === 'deleteList') return SUCCESS + baseRef(remove(backend.account, keyOf(entry)));
+    if (name === 'deleteList')
+      return SUCCESS + baseRef(remove(backend.account, keyOf(entry), backend.settings.closed_through));
     return upsert(backend, entry, records[index] ?? {});
   }
   const response = name === 'getList' ? 'platformMsgs:readResponse' : 'platformMsgs:writeResponse';

@@ -14,7 +14,7 @@ type Totals = PushSummary['totals'];
 const STATES = [
   { label: 'Sent', statuses: ['saved'], note: 'confirmed by NetSuite' },
   { label: 'Waiting', statuses: ['waiting', 'pending', 'unsent'], note: 'for a parent, or the next run' },
-  { label: 'Held', statuses: ['held'], note: 'gone from the source' },
+  { label: 'Held', statuses: ['held'], note: 'gone from the source, or in a closed period' },
   { label: 'Failed', statuses: ['failed', 'deferred'], note: 'refused, or to be tried again' },
 ] as const;
 
