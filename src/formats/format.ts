@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { BlankJob } from './blanking/job.js';
 import type { Reading, ReadRequest } from './reading.js';
 
 /** What `document.format` can name. */
@@ -18,4 +19,6 @@ export interface Format {
   readonly options?: { readonly schema: z.ZodType; readonly needs: string };
   /** Loads the reader's code when it is first called. */
   read(request: ReadRequest): Promise<Reading>;
+  /** Writes the unpacked file again without some values. The caller checks the result. */
+  blank?(job: BlankJob, target: string): Promise<void>;
 }

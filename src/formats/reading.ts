@@ -8,6 +8,15 @@ export type { ExpectedColumns };
 /** Gives the SQL of a macro. */
 export type Render = (macro: string, values: object) => string;
 
+/** Where a table lies in its file. A line is counted from 1, and in a workbook is the row of the sheet. */
+export interface TablePlaces {
+  /** The sheet that is read, from 0. */
+  sheet(index: number): void;
+  header(line: number): void;
+  /** The next row, with the position of each column in it. */
+  row(line: number, positions: readonly number[]): void;
+}
+
 export interface ReadRequest {
   /** The bytes to read. Never changed. */
   readonly path: string;
@@ -24,6 +33,8 @@ export interface ReadRequest {
   readonly isFromEarlierRelease?: boolean;
   /** Takes what deserves a look in a file that is read all the same. */
   readonly warn?: (message: string) => void;
+  /** Is told where a table's rows lie, by the readers that go through every row. */
+  readonly places?: TablePlaces;
   /** Takes no short cut: set after a provisional reading failed. */
   readonly thorough: boolean;
   /** It is a few seconds of a stream, so what happens to be in it says little about the source. */

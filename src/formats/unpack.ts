@@ -38,7 +38,7 @@ export async function unpack(request: PackedFile, members?: readonly string[]): 
   }
 }
 
-async function gunzip({ path, scratchDir, settings, signal }: PackedFile): Promise<string> {
+export async function gunzip({ path, scratchDir, settings, signal }: PackedFile): Promise<string> {
   const { size } = await stat(path);
   const target = await scratchPath(scratchDir, 'unpacked');
   async function* limited(pieces: AsyncIterable<Buffer>): AsyncIterable<Buffer> {

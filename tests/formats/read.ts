@@ -26,7 +26,8 @@ export const lines = (...all) => `${all.join('\n')}\n`;
 /** Reads a file as the engine does: provisionally first, then thoroughly if that did not stand. */
 export const read = (content, options = {}) => inFolder((folder) => readIn(folder, content, options));
 
-async function readIn(
+/** Saves a file in `folder`, and gives the request to read it, with the list that its warnings go to. */
+export function requestIn(
   folder,
   content,
   {
@@ -53,8 +54,14 @@ async function readIn(
     scratchDir: join(folder, 'scratch'),
     session,
     render: renderBuiltIn,
+    thorough,
   };
-  const reading = await readDelivery({ ...request, thorough });
+  return { request, warnings };
+}
+
+async function readIn(folder, content, options) {
+  const { request, warnings } = requestIn(folder, content, options);
+  const reading = await readDelivery(request);
   if (!reading.isProvisional) return result(reading, await session.text(reading.sql), false, warnings);
   const table = await session.text(reading.sql).catch((error) => {
     if (error.kind !== 'data') throw error;

@@ -22,13 +22,17 @@ export function lineEnd(text: string, from: number): number {
   return LINE_END.test(text) ? LINE_END.lastIndex - 1 : text.length;
 }
 
-/** Splits the record at `start`, following quotes over line ends as long as it has no more than `most` fields. */
-export function splitQuoted(text: string, start: number, dialect: Dialect, most: number): Fields {
+/**
+ * Splits the record at `start`, following quotes over line ends as long as it has no more than `most` fields.
+ * `starts` is given the place of each field.
+ */
+export function splitQuoted(text: string, start: number, dialect: Dialect, most: number, starts?: number[]): Fields {
   const { delimiter, quote } = dialect;
   const cells: string[] = [];
   const firstEnd = lineEnd(text, start);
   let end = firstEnd;
   for (let at = start; ; at += delimiter.length) {
+    starts?.push(at);
     const padded = skipSpaces(text, at, delimiter);
     const opening = dialect.unwraps && isWrapped(text, padded, end, delimiter) ? padded + 1 : padded;
     if (text[opening] === quote) {

@@ -14,6 +14,8 @@ const SEP_LINE = /^"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)/i;
 export interface Layout {
   readonly dialect: Dialect;
   readonly table: Table;
+  /** The same as `bodyStart` if there is no header. */
+  readonly headerStart: number;
   /** Where the text below the header starts. */
   readonly bodyStart: number;
   /** The first records below the header. */
@@ -64,6 +66,7 @@ export function findLayout(head: string, isWhole: boolean, request: ReadRequest)
       header,
       records.length === 0 ? { ...request, expected: { ...expected, required: [] } } : request,
     ),
+    headerStart: start + (line?.start ?? 0),
     bodyStart: start + (line ? line.start + line.raw.length : 0),
     sample: records.slice(header.index + 1),
     isCut: isWhole && !/[\r\n]$/.test(head),

@@ -27,7 +27,10 @@ export async function readStreamed(request: ReadRequest): Promise<Reading> {
   }
 }
 
-async function readHead(pieces: AsyncIterator<string>, skipped: number): Promise<{ head: string; isWhole: boolean }> {
+export async function readHead(
+  pieces: AsyncIterator<string>,
+  skipped: number,
+): Promise<{ head: string; isWhole: boolean }> {
   let head = '';
   let lines = 0;
   while (lines <= skipped + SAMPLE_ROWS && head.length <= MAX_RECORD) {

@@ -21,6 +21,7 @@ export async function readFixedWidth(request: ReadRequest): Promise<Reading> {
   // Titles lie above a header, if there is one. A header that starts the second page has records above it.
   const belowTitles = (lines: readonly Line[]): Line[] => {
     const at = lines.slice(0, MAX_TITLE_ROWS + 1).findIndex(isHeader);
+    if (lines[at]) request.places?.header(lines[at].number);
     const aligned = new Alignment(fields, lines.slice(at + 1, SAMPLE_ROWS));
     return lines.filter((line, index) => index > at || aligned.isRecord(line));
   };
@@ -29,7 +30,10 @@ export async function readFixedWidth(request: ReadRequest): Promise<Reading> {
   const write = (lines: readonly Line[], aligned: Alignment): void => {
     for (const line of lines) {
       const values = aligned.cellsOf(line);
-      if (isHeader(line) || (values.some(isFilled) && !writer.isRecord(values))) continue;
+      if (isHeader(line) || (values.some(isFilled) && !writer.isRecord(values))) {
+        request.places?.header(line.number);
+        continue;
+      }
       const malformed = aligned.problemOf(line, values);
       writer.add({
         values,

@@ -21,7 +21,9 @@ export async function readSheets(sheets: readonly Sheet[], request: ReadRequest)
     const sample = await sampleOf(sheet);
     candidates.push({ sheet, sample, header: findHeader(sample, request.expected, request.settings) });
   }
-  return readSheet(choose(candidates, request), request);
+  const chosen = choose(candidates, request);
+  request.places?.sheet(sheets.indexOf(chosen.sheet));
+  return readSheet(chosen, request);
 }
 
 function candidateSheets(sheets: readonly Sheet[], wanted?: string): readonly Sheet[] {
@@ -70,10 +72,14 @@ async function readSheet({ sheet, sample, header }: Candidate, request: ReadRequ
   for await (const batch of sheet.rows()) {
     for (const row of batch) {
       const { number, cells, faults } = row;
+      if (index === header.index) request.places?.header(number);
       // A heading that reaches down is no value.
       if (index++ <= header.index) continue;
       merged.fill(row);
-      if (!writer.isRecord(cells)) continue;
+      if (!writer.isRecord(cells)) {
+        request.places?.header(number);
+        continue;
+      }
       const [fault] = faults.flatMap(({ position, problem, isOfId }) => {
         const column = writer.positions.indexOf(position);
         const name = table.columns[column] ?? '';

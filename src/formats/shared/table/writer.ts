@@ -51,6 +51,7 @@ export class TableWriter {
   }
 
   add(row: TableRow): void {
+    this.request.places?.row(row.line, this.positions);
     if (this.request.settings.csv_options.totals_row === 'none') {
       this.#scratch.add(row);
       return;

@@ -36,6 +36,11 @@ export function isKnown(encoding: string): boolean {
   return iconv.encodingExists(encoding);
 }
 
+/** Files that are called Latin-1 are written as Windows-1252, which adds the euro sign and typographic quotes. */
+export function asWritten(encoding: string): string {
+  return /^(latin-?1|iso-?8859-?1)$/i.test(encoding) ? WESTERN : encoding;
+}
+
 /** A backslash stays one where it is not before an amount, as in a path. */
 export async function* withCurrencySign(encoding: string, pieces: AsyncIterable<string>): AsyncIterable<string> {
   const sign = CURRENCY_SIGNS.find(([names]) => names.test(encoding))?.[1];
@@ -57,8 +62,7 @@ export async function* decodeAs(
   if (!isKnown(encoding)) {
     throw new Refusal(`csv_options.encoding is "${encoding}", which is not known. Use a name such as windows-1250.`);
   }
-  // Files that are called Latin-1 are written as Windows-1252, which adds the euro sign and typographic quotes.
-  const decoder = iconv.getDecoder(/^(latin-?1|iso-?8859-?1)$/i.test(encoding) ? WESTERN : encoding);
+  const decoder = iconv.getDecoder(asWritten(encoding));
   let line = 1;
   const checked = (text: string): string => {
     if (!undecodable) return text;
