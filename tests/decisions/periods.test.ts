@@ -227,6 +227,30 @@ describe('a close', () => {
     expect(p.written()).toEqual([]);
   });
 
+  test("reads a SOAP date as the user's midnight in Pacific time", async () => {
+    const p = await posted();
+    await invoices(p, '6,2025-11-06,6.00').run();
+    const move = (id: string, tranDate: string) =>
+      p.netsuite.account.save('Invoice', id, { ...p.record(id).fields, tranDate });
+    // 1 November in Berlin, and 31 October in Los Angeles.
+    move('N1-INV-4', '2025-10-31T16:00:00.000-07:00');
+    move('N1-INV-6', '2025-10-31T00:00:00.000-07:00');
+    p.written();
+    await close(p);
+    await invoices(p, '4,2025-11-01,44.00', '6,2025-11-06,66.00').run();
+    expect(p.written()).toEqual(['N1-INV-4']);
+    expect(await messageOf(p, 'INV-6')).toMatch(/^it has changed, but is dated 2025-10-31 in NetSuite/);
+  });
+
+  test('warns when its entity has left the project, and other holds name their command too', async () => {
+    const p = (await posted()).pushWith({ ...SETTINGS, on_delete: 'hold' });
+    const stray = { kind: 'close', reason: 'month end', detail: { through: OCTOBER, entity: 'OLD' } } as const;
+    await appendDecisions(p.path('data'), [stray], { by: 'kim', after: 0 });
+    const { warnings } = await invoices(p, '3,2025-10-09,30.00,,true').run();
+    expect(warnings).toEqual([expect.stringMatching(/^decision 1 closes entity OLD, which no contract has now/)]);
+    expect(await messageOf(p, 'INV-3')).toContain('bluebill run push --dismiss-held');
+  });
+
   test('reaches only its entity, and names each close that is in the way', async () => {
     const p = await posted();
     p.feed('other', {
@@ -301,7 +325,9 @@ describe('on_closed: redate', () => {
     await close(p);
     invoices(p, '6,2025-10-06,6.00', '1,2025-10-02,101.00,first');
     await payments(p, '2,2025-10-20,6.00,6,6.00').run();
-    const report = await push(p.pushWith({ ...SETTINGS, on_closed: 'redate' }));
+    const { pushes } = await p.pushWith({ ...SETTINGS, on_closed: 'redate' }).run({ command: 'push --dry-run' });
+    expect(pushes?.[0]?.preview?.totals.rows).toContainEqual(['Invoice', 'redate', '1', 'EUR', '6.00']);
+    const report = await push(p);
     expect(messages(report)).toContain(
       '1 record redated: N1-INV-6 (REDATED: posted on 2025-11-01, since 2025-10-06 is in a closed period)',
     );
@@ -333,6 +359,18 @@ describe('on_closed: redate', () => {
     expect(transactions(p)).toEqual(expect.not.arrayContaining(['N1-INV-6', 'N1-PAY-2']));
     await invoices(p, '6,2025-10-07,6.50').run();
     expect(dateOf(p, 'INV-6')).toBe('2025-10-07');
+  });
+
+  test('gives no new date to a record whose own is not valid', async () => {
+    const p = (await posted()).pushWith({ ...SETTINGS, on_closed: 'redate' });
+    await close(p);
+    p.write(
+      'macros/netsuite_invoice.sql',
+      'select * replace (if(len(memo) > 9, memo, tranDate) as tranDate) from (select {{> netsuite_fields}} from {{> netsuite_rows}})',
+    );
+    await invoices(p, '6,2025-10-06,6.00,2025-09-31', '7,2025-10-07,7.00,2025-10-07 10:00:00').runFailing();
+    expect(await p.open()).toEqual([...held('INV-6'), 'N1-INV-7|failed|INVALID_RECORD']);
+    expect(p.written()).toEqual([]);
   });
 
   test('keeps the day of a posting whose reply was lost, and forgets that of one which was refused', async () => {

@@ -40,7 +40,8 @@ leaves as (
         regexp_extract(full_path, '\w+$') as name,
         nullif(trim(regexp_replace(tree.atom ->> '$', '[\x00-\x20\x{fffe}\x{ffff}]+', ' ', 'g')), '') as value
     from sides, json_tree(record) as tree
-    where tree.type not in ('OBJECT', 'ARRAY') and not regexp_matches(tree.fullkey, '^\$\."?(applyList|tranDate|externalId|autoApply)')
+    where tree.type not in ('OBJECT', 'ARRAY')
+        and not regexp_matches(tree.fullkey, '^\$\."?(applyList|tranDate|externalId|autoApply)')
 ),
 
 stored as (
@@ -148,7 +149,9 @@ with_figures as (
 
 select
     plan_id, internal_id, has_same_type,
-    if(internal_id is null, null, coalesce({{> netsuite_push_day text="given_date"}}, {{> netsuite_push_today}})) as tran_date,
+    case
+        when internal_id is not null then coalesce({{> netsuite_push_day text="given_date"}}, {{> netsuite_push_today}})
+    end as tran_date,
     coalesce(
         has_same_type and payload is not null
             and json_array_length(payload, '$.itemList') is not distinct from json_array_length(fields, '$.itemList')

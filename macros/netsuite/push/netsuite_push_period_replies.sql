@@ -8,7 +8,8 @@ with replies as (
                 reply.code in ('CLOSED_TRAN_PRD', 'TRAN_PERIOD_CLOSED', 'TRAN_PRD_CLOSED')
                 -- These two have other causes as well.
                 or reply.code in ('TRANS_EDIT_DISALLWD', 'USER_ERROR') and regexp_matches(
-                    reply.message, 'closed (accounting )?period|period (that )?(has been|is) closed|not within an open accounting period', 'i'
+                    reply.message,
+                    '(?i)closed (accounting )?period|period (that )?(has been|is) closed|not within an open accounting period'
                 )
             ),
             false
@@ -29,10 +30,12 @@ select * exclude (is_closed, is_redated, source_date, redated_to) replace (
     case when is_closed then {{literal period_closed}} when is_redated then {{literal redated}} else code end as code,
     case
         when is_closed then concat(
-            {{literal refused}}, ' (', code, ': ', message, '); once it is open there, run: bluebill run push --retry-failed',
+            {{literal refused}}, ' (', code, ': ', message, '); ',
+            'once it is open there, run: bluebill run push --retry-failed',
             if(
                 action = 'create',
-                '; to post it on the first open day, set push.on_closed: redate and run: bluebill close --through DATE --reason "…"',
+                '; to post it on the first open day, set push.on_closed: redate and run: '
+                    || 'bluebill close --through DATE --reason "…"',
                 null
             )
         )

@@ -18,6 +18,8 @@ redated as (
         *,
         case
             when action = 'delete' then null
+            -- A day that does not exist is a mistake, which a new date would hide.
+            when try_cast(source_day as date) is null and source_date is not null then null
             when is_new then if(
                 {{redates}} and source_day <= closed_through, strftime(cast(closed_through as date) + 1, '%Y-%m-%d'), null
             )
@@ -42,9 +44,10 @@ compared as (
     select
         *,
         coalesce(is_confirmed and {{confirmed_values}} = {{posted_values}}, false) as is_as_confirmed,
-        coalesce(
-            if(is_read, has_same_fields and coalesce(posting_date, source_date, netsuite_date) = netsuite_date, is_as_confirmed),
-            false
+        if(
+            is_read,
+            has_same_fields and coalesce(posting_date, source_date, netsuite_date) = netsuite_date,
+            is_as_confirmed
         ) as is_unchanged,
         -- What NetSuite has refused waits for a person, or it would slip in when the period is opened for something else.
         was_held and starts_with(old_message, {{literal refused}}) and (
@@ -77,7 +80,7 @@ judged as (
                 ', and the books are closed through ', closed_through,
                 '; to reopen them, run: bluebill undo ', decisions[1], ' --reason "…"',
                 ', and likewise for ' || nullif(array_to_string(decisions[2:], ', '), ''),
-                if(is_new, '; to post it on the first open day, set push.on_closed: redate', null),
+                if(is_new and not {{redates}}, '; to post it on the first open day, set push.on_closed: redate', null),
                 if(is_new and source_date is null, '; or on an open day, run: bluebill run push --retry-failed', null)
             )
         end as message
@@ -102,7 +105,8 @@ select
     case verdict
         -- One that had left the source may have been voided meanwhile.
         when 'saved' then {{resend}} or not (was_saved or was_held)
-        when 'held' then {{is_recheck}} or {{retry_failed}} or {{resend}} or not (is_confirmed or was_held and is_same_version)
+        when 'held' then {{is_recheck}} or {{retry_failed}} or {{resend}}
+            or not (is_confirmed or was_held and is_same_version)
         -- What goes is always read first, since a person may have moved it into a closed period.
         else true
     end as needs_reading

@@ -36,7 +36,9 @@ export function printSummary(report: JobReport): void {
   );
   printSection('Alerts', changeLines(report.alerts ?? []));
   printSection('Taken in', intake);
-  printHeld((report.open ?? []).flatMap(({ amounts = [] }) => amounts));
+  // A dry run shows what would be held instead.
+  if (!report.pushes?.some(({ preview }) => preview))
+    printHeld((report.open ?? []).flatMap(({ amounts = [] }) => amounts));
   for (const { target, preview } of report.pushes ?? []) if (preview) printPreview(target, preview);
   print();
   for (const warning of report.warnings) printRaw(paint('yellow', `warning: ${warning}`));

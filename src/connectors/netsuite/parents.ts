@@ -22,10 +22,11 @@ export async function listReferences(job: Comparison): Promise<void> {
 /** Works out `_links` for one type. The push state is asked first, and NetSuite only for what was never pushed. */
 export async function linkParents(job: PushJob, type: RecordType): Promise<void> {
   const wanted = `select distinct kind, external_id, id_key from _references where record_type = '${type}'`;
-  // A record that never reached NetSuite and has left the source has no claim to its id.
   // An invoice that NetSuite has can be paid while a change to it is held, since a payment does not alter its period.
+  const isPayable = `code = '${PERIOD_CLOSED}' and action = 'update' and internal_id is not null`;
+  // A record that never reached NetSuite and has left the source has no claim to its id.
   const known = `
-    select * replace (if(code = '${PERIOD_CLOSED}' and action = 'update' and internal_id is not null, 'saved', status) as status)
+    select * replace (if(${isPayable}, 'saved', status) as status)
     from ${pushStateSql(job)} where status <> 'absent'`;
   await lookUp(
     job,
