@@ -14,7 +14,7 @@ with successors as (
     join ledger.reads using (delivery_id)
     join ledger.deliveries on id = delivery_id
     left join ledger.delivery_ranks using (delivery_id)
-    where loads.feed = {{literal feed}}
+    where loads.feed = {{literal feed}} and retracted_by is null
 )
 
 update ledger.loads

@@ -75,7 +75,8 @@ trimmed as (
     from {{untrimmed}}
 ),
 
--- The decimal marks and date orders that each file was found to use.
+-- The decimal marks and date orders that each file was found to use. A file that was refused, or that is retracted in
+-- ops.decisions, has no rows_loaded, and so drops out here.
 spelling as (
     select
 {{#each spellings as |column|}}

@@ -51,7 +51,7 @@ match_rules as materialized (
 {{#each plan.within as |pair|}}
             {{> match_key column=pair.source}} as {{pair.key}},
 {{/each}}
-            nullif(trim({{plan.key}}::varchar), '') as _key,
+            nullif(trim({{plan.override_key}}::varchar), '') as _key,
             lower(trim(action)) as _action
         from {{plan.overrides}}
     ) as rules

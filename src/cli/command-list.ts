@@ -1,6 +1,7 @@
 import { CONNECTORS } from '../connectors/registry.js';
 import type { FlagDefinition } from '../core/command.js';
 import { FORMAT_NAMES } from '../formats/registry.js';
+import { DECISION_COMMANDS } from './decision-commands.js';
 import type { CommandDefinition } from './definition.js';
 
 const SELECTION_FLAGS: readonly FlagDefinition[] = [
@@ -181,6 +182,7 @@ export const COMMANDS: readonly CommandDefinition[] = [
     ],
     load: () => import('./commands/reconcile.js'),
   },
+  ...DECISION_COMMANDS,
   {
     name: 'watch',
     summary: 'Run the whole job when files arrive, and on the schedule of operations.yml',

@@ -7,6 +7,7 @@ import type { CommandDefinition, Invocation } from './definition.js';
 const GROUPS: Readonly<Record<string, string>> = {
   run: 'Run the whole job, or one stage of it',
   source: 'Check sources',
+  match: 'Pin or forbid a match',
   contract: 'Draft a contract',
   docs: 'Write the catalogue and lineage as a site that opens from a file',
 };

@@ -38,8 +38,8 @@ export interface PushedDocument extends Pushed {
   readonly sql: CompiledSql;
   /** The records that a delivery has deleted at some time. */
   readonly deletedSql: CompiledSql;
-  /** The delivered row behind each record of silver, and behind each version in standard. */
-  readonly originsSql: Readonly<Record<'silver' | 'standard', string>>;
+  /** The delivered row behind each record of silver, and behind each version in standard, and each id that a decision withdrew. */
+  readonly originsSql: Readonly<Record<'silver' | 'standard' | 'withdrawn', string>>;
   readonly entities: readonly string[];
   /** The kinds of record that it holds, and those that its records refer to. */
   readonly gives: readonly string[];

@@ -1,5 +1,6 @@
 import type { Column } from '../core/session.js';
 import type { Feed } from '../project/feeds.js';
+import type { Matching } from '../project/matching-schema.js';
 import type { ColumnProperties, Constraint, ContractUnitTest } from '../project/properties-schema.js';
 import type { ModelConfig, SeedConfig, TestConfig } from './config.js';
 import type { Graph } from './graph.js';
@@ -58,13 +59,27 @@ export interface PlainCheck {
   readonly isPlain: string;
 }
 
+/** The branches of standard's template that depend on the deliveries at hand, and on what was decided about them. */
+export interface Branches {
+  /** The columns whose values are all written plainly. */
+  readonly plain?: readonly string[];
+  /** The delivered columns that have a corrected cell. */
+  readonly corrected?: readonly string[];
+  /** The keys whose personal values were erased. */
+  readonly erased?: readonly (readonly string[])[];
+}
+
 export interface StandardNode extends BaseNode {
   readonly kind: 'standard';
   readonly feed: Feed;
   readonly bronze: string;
   readonly sql: CompiledSql;
-  /** Gives `sql`, or only its opening CTEs, with the template's plain branch for the columns named in `plain`. */
-  render(macro: 'standard' | 'standard_steps', plain: readonly string[]): string;
+  /** Gives `sql`, or only its opening CTEs, with some branches taken. */
+  render(macro: 'standard' | 'standard_steps', branches: Branches): string;
+  /** A from-item for the bronze rows that it starts from, with their corrections. */
+  recordsSql(branches: Branches): string;
+  /** `sql`, with the branches for all that has been decided so far. */
+  decidedSql(): string;
   /** The step that has the source columns as they were delivered or transformed. */
   readonly untrimmedStep: string;
   /** A bad row can take others with it, so `sql` reads the slot of the last reject step. */
@@ -89,6 +104,8 @@ export interface SilverNode extends BaseNode {
   /** With the entity, what a new delivery replaces as a whole: a document, or outside mode latest a delivery. */
   readonly key: readonly string[];
   readonly sql: CompiledSql;
+  /** For a header that looks up names. `reference` is a node's name. */
+  readonly matching?: { readonly settings: Matching; readonly reference: string };
   /** What its template was rendered with. */
   readonly template: object;
 }

@@ -49,5 +49,5 @@ export function pasteableSql(node: Node, graph: NodeGraph): string | undefined {
   if (!('sql' in node) || node.kind === 'source' || node.kind === 'unit_test') return undefined;
 
   const substitutes: Substitutes = node.kind === 'bronze' ? { [RECORDS]: node.rawRecordsSql() } : {};
-  return resolveSql(node.sql, node, graph, substitutes).text;
+  return resolveSql(node.kind === 'standard' ? { text: node.decidedSql() } : node.sql, node, graph, substitutes).text;
 }

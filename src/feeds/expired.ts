@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { BronzeNode } from '../compile/nodes.js';
 import type { Session } from '../core/session.js';
-import { identifier, subquery } from '../core/sql.js';
+import { identifier, pathLiteral, subquery } from '../core/sql.js';
 import { looseFold, nameColumns } from '../formats/columns.js';
-import { Refusal } from '../formats/reading.js';
+import { type ExpectedColumns, type Reading, type ReadRequest, Refusal } from '../formats/reading.js';
 import type { NodeContext } from '../nodes/context.js';
 import { NodeFailure } from '../nodes/results.js';
 import { isNumber } from '../project/column-type.js';
@@ -43,7 +43,7 @@ export async function readExpired(
   node: BronzeNode,
   delivery: Delivery,
   { store, session }: NodeContext,
-): Promise<{ delivery: Delivery; reading: { columns: string[]; sql: string }; fileDate?: string }> {
+): Promise<{ delivery: Delivery; reading: Reading; fileDate?: string }> {
   const fail = (cause: string): NodeFailure =>
     new NodeFailure(
       `keep_raw deleted ${delivery.file} from raw, and ${cause}\nNothing was dropped. To read it anew, restore ${path.join(store.dataDir, delivery.raw_path)} from a backup.`,
@@ -59,13 +59,30 @@ export async function readExpired(
   const date = setting && fileDate(delivery.file, setting);
   if (setting && !date) throw fail('file_date now finds no date in its name.');
   try {
-    const columns = nameColumns(read.columns, expectedColumns(node), adviceForMissing(node, read.columns));
-    const renamed = read.columns.map((name, index) => `${identifier(name)} as ${identifier(columns[index] ?? name)}`);
-    const sql = `select ${renamed.join(', ')}, _malformed, _raw_text from ${subquery(rows)} order by _source_row`;
-    return { delivery, reading: { columns, sql }, fileDate: date };
+    const stored = { columns: read.columns, from: `${subquery(rows)} order by _source_row` };
+    const reading = readStored(stored, expectedColumns(node), adviceForMissing(node, read.columns));
+    return { delivery, reading, fileDate: date };
   } catch (error) {
     throw error instanceof Refusal ? fail(`its copy in bronze does not fit the contract: ${error.message}`) : error;
   }
+}
+
+/** Reads the Parquet file that an erasure left in the place of one which it could not edit. */
+export async function readRecordsFile({ path: file, session, expected }: ReadRequest): Promise<Reading> {
+  const from = `read_parquet(${pathLiteral(file)}, hive_partitioning = false)`;
+  const columns = (await session.describe(`from ${from}`)).slice(0, -2).map(({ name }) => name);
+  return readStored({ columns, from }, expected);
+}
+
+/** Records that were read under an earlier contract, with the names that today's gives their columns. */
+function readStored(
+  stored: { columns: readonly string[]; from: string },
+  expected: ExpectedColumns,
+  advice?: string,
+): Reading {
+  const columns = nameColumns(stored.columns, expected, advice);
+  const renamed = stored.columns.map((name, index) => `${identifier(name)} as ${identifier(columns[index] ?? name)}`);
+  return { columns, sql: `select ${renamed.join(', ')}, _malformed, _raw_text from ${stored.from}` };
 }
 
 /** A default for an amount or its currency would make up money in every old row. */

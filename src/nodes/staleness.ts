@@ -3,9 +3,11 @@ import { isBuilt, type Node, type NodeGraph } from '../compile/nodes.js';
 import { checksum } from '../core/checksum.js';
 import { plural } from '../core/diagnostics.js';
 import type { Session } from '../core/session.js';
-import { latestDeliveries } from '../store/state/deliveries.js';
+import { type Decision, inForce } from '../store/decisions/decision.js';
+import { erasedFiles, latestDeliveries } from '../store/state/deliveries.js';
 import { loadNodeRecords, type NodeRecord } from '../store/state/nodes.js';
 import type { ChangeLog } from '../store/table-writer.js';
+import { changedParts, type Decided, DecidedParts } from './decided.js';
 
 interface Need {
   readonly reason: string;
@@ -26,10 +28,13 @@ export class Staleness {
     private readonly graph: NodeGraph,
     readonly records: Map<string, NodeRecord> = new Map(),
     private readonly latest: ReadonlyMap<string, number> = new Map(),
+    private readonly parts: DecidedParts = new DecidedParts(),
   ) {}
 
-  static async load(graph: NodeGraph, stateDb: Session): Promise<Staleness> {
-    return new Staleness(graph, await loadNodeRecords(stateDb), await latestDeliveries(stateDb));
+  static async load(graph: NodeGraph, stateDb: Session, decisions: readonly Decision[] = []): Promise<Staleness> {
+    const erased = inForce(decisions, 'erase').length > 0 ? await erasedFiles(stateDb) : [];
+    const parts = new DecidedParts(decisions, erased);
+    return new Staleness(graph, await loadNodeRecords(stateDb), await latestDeliveries(stateDb), parts);
   }
 
   /** Undefined when the node is up to date. */
@@ -47,10 +52,22 @@ export class Staleness {
     }
     const moved = Object.entries(this.stepsFollowed(node)).find(([name, step]) => step !== record.followed?.[name]);
     if (moved) return { reason: `${moved[0]} has changes`, rebuild: false };
+    if (this.lagsDecisions(node)) return { reason: 'there are new decisions', rebuild: false };
     const behind = Object.entries(this.available(node)).filter(([feed, id]) => id > (record.consumed?.[feed] ?? 0));
     return behind.length > 0
       ? { reason: `${plural(behind.length, 'feed has', 'feeds have')} new deliveries`, rebuild: false }
       : undefined;
+  }
+
+  /** For a generated layer: what has been decided about its parts, as far as the layer above has followed. */
+  decided(node: Node): Decided {
+    return this.parts.of(node, this.records);
+  }
+
+  /** Whether a generated table that was built has yet to follow a decision. */
+  lagsDecisions(node: Node): boolean {
+    const record = this.records.get(node.name);
+    return record !== undefined && changedParts(record.decided, this.decided(node)).length > 0;
   }
 
   /** For silver: whether a feed's standard table has rows that it has not taken in. */

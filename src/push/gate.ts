@@ -58,6 +58,7 @@ function obstacleTo(
     const record = context.staleness.records.get(node.name);
     if (!record) return `${node.name} was never built`;
     if (record.checksum !== node.checksum) return `${node.file} changed after ${node.name} was built`;
+    if (context.staleness.lagsDecisions(node)) return `${node.name} has yet to follow a decision`;
     return record.version === published.get(node.name)?.version
       ? undefined
       : `${node.name} has rows that are not published`;

@@ -7,7 +7,7 @@ import {
   resourceType,
   type TestNode,
 } from '../compile/nodes.js';
-import type { NodeRecord } from '../store/state/nodes.js';
+import type { Staleness } from '../nodes/staleness.js';
 
 /** A dry run is a command of its own, so that retrying one cannot send anything. */
 const PUSH_COMMANDS = ['push', 'push --dry-run'] as const;
@@ -41,18 +41,22 @@ export function workOf(command: Command, selected: readonly Node[]): Node[] {
 
 /**
  * Adds what the chosen nodes cannot do without: the other tables of a document, upstream that was never built, and
- * the layers of a feed whose contract changed. What is added brings its tests, when the command tests.
+ * the layers of a feed that has a changed contract or new decisions. What is added brings its tests, when the command
+ * tests.
  */
 export function withRequired(
   command: Command,
   chosen: readonly Node[],
   graph: NodeGraph,
-  records: ReadonlyMap<string, NodeRecord>,
+  staleness: Staleness,
 ): Node[] {
   const planned = new Set(chosen.map(({ name }) => name));
+  const awaitsDecisions = (feed: string): boolean =>
+    ['bronze', 'standard'].some((layer) => staleness.lagsDecisions(graph.get(`${layer}.${feed}`)));
   const isOutdated = (node: Node): boolean => {
-    const record = records.get(node.name);
-    if (!record) return true;
+    const record = staleness.records.get(node.name);
+    if (!record || staleness.lagsDecisions(node)) return true;
+    if (node.kind === 'silver' && node.feeds.some(({ name }) => awaitsDecisions(name))) return true;
     if (node.kind === 'standard' && isOutdated(graph.get(node.bronze))) return true;
     return node.kind !== 'model' && node.kind !== 'seed' && record.checksum !== node.checksum;
   };

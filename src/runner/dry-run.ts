@@ -5,6 +5,7 @@ import { Sandbox } from '../models/sandbox.js';
 import { Journal } from '../nodes/journal.js';
 import { errorOutcome, isFailure, type NodeResult, type Outcome } from '../nodes/results.js';
 import { Staleness } from '../nodes/staleness.js';
+import { readDecisions } from '../store/decisions/log.js';
 import { readStateDb } from '../store/open.js';
 import { withRequired } from './commands.js';
 import { reviewContracts, withReviewWarning } from './contract-review.js';
@@ -23,8 +24,10 @@ export async function dryRun(compiled: CompiledProject, options: RunOptions = {}
   const { command = 'models', fullRefresh = false } = options;
   const { nodes } = choose(compiled, { ...options, command });
   const staleness =
-    (await readStateDb(project.target, (stateDb) => Staleness.load(graph, stateDb))) ?? new Staleness(graph);
-  const plan = withRequired(command, nodes, graph, staleness.records);
+    (await readStateDb(project.target, (stateDb) =>
+      Staleness.load(graph, stateDb, readDecisions(project.target.dataDir)),
+    )) ?? new Staleness(graph);
+  const plan = withRequired(command, nodes, graph, staleness);
   await expectTranslatable(compiled, plan, options.signal);
   const review = await reviewContracts(plan, {
     compiled,

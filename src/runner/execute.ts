@@ -75,17 +75,13 @@ export class Executor {
       this.#deliveries = await ingestStage(stage.plan, compiled.project, store, journal, signal);
       return;
     }
-    if (stage.kind === 'decisions') {
-      const { decisions, warnings } = await takeInDecisions(store, compiled.project, options.repair);
-      this.#decisions = decisions;
-      return journal.warn(...warnings);
-    }
+    if (stage.kind === 'decisions') return this.#takeInDecisions();
     const context = await this.#loadContext();
     switch (stage.kind) {
       case 'prune':
         return pruneRemoved(context);
       case 'build': {
-        const nodes = withRequired(command, stage.nodes, compiled.graph, context.staleness.records);
+        const nodes = withRequired(command, stage.nodes, compiled.graph, context.staleness);
         journal.announce(journal.results.length + nodes.length + stage.pushes);
         await buildNodes(nodes, context, journal, { trustPasses: command !== 'test' });
         return signal?.throwIfAborted();
@@ -112,6 +108,19 @@ export class Executor {
     }
   }
 
+  async #takeInDecisions(): Promise<void> {
+    const { compiled, options, store, journal } = this.run;
+    const { decisions, warnings } = await takeInDecisions(store, compiled.project, options.repair);
+    this.#decisions = decisions;
+    journal.warn(...warnings);
+    if (!decisions.some(({ kind }) => kind === 'erase') || options.command === 'push --dry-run') return;
+    const erased = await (await import('../feeds/erase/erase.js')).eraseInRaw(await this.#loadContext());
+    journal.warn(...erased.warnings);
+    // Erasing changes what is stale, and may have changed a decision.
+    this.#context = undefined;
+    if (erased.files > 0) await this.#takeInDecisions();
+  }
+
   /** What is stale depends on the deliveries, so this is first asked for after they have landed. */
   async #loadContext(): Promise<RunContext> {
     const { compiled, store, options } = this.run;
@@ -122,7 +131,7 @@ export class Executor {
       decisions: this.#decisions,
       fullRefresh,
       signal,
-      staleness: await Staleness.load(compiled.graph, store.stateDb),
+      staleness: await Staleness.load(compiled.graph, store.stateDb, this.#decisions),
     };
     return this.#context;
   }

@@ -32,7 +32,10 @@ function notUpToDate(behind: readonly string[], { graph, outputs }: CompiledProj
     const issue = { kind: 'behind', subject, count: 1 } as const;
     if (graph.has(subject))
       return [
-        { ...issue, message: `it has not taken in all that is loaded; run: bluebill build --select ${subject}+` },
+        {
+          ...issue,
+          message: `it has not taken in all that is loaded or decided; run: bluebill build --select ${subject}+`,
+        },
       ];
     return outputs.some(({ isActive, name }) => isActive && name === subject)
       ? [{ ...issue, message: 'it has not been pushed since its model was built; run: bluebill run push' }]
@@ -116,7 +119,9 @@ export async function openRejects(stateDb: Session): Promise<OpenRejects | undef
 export async function behindNames(context: RunContext, notDue: readonly PushItem[]): Promise<string[]> {
   const { compiled, store, staleness } = context;
   const tables = compiled.graph.nodes.filter(
-    (node) => node.kind === 'silver' && node.part === 'header' && staleness.lagsStandard(node),
+    (node) =>
+      staleness.lagsDecisions(node) ||
+      (node.kind === 'silver' && node.part === 'header' && staleness.lagsStandard(node)),
   );
   // One that `watch` has put off is on schedule.
   const outputs = compiled.outputs.filter((output) => output.isActive && !notDue.includes(output));

@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { parseQueries } from '../../src/compile/lineage/parse.js';
 import { queryLineage } from '../../src/compile/lineage/query.js';
 import { copyOf, NOTHING } from '../../src/compile/lineage/relation.js';
 import type { Session } from '../../src/core/session.js';
 import { buildCatalogue } from '../../src/ops/catalogue/catalogue.js';
-import { parseQueries, publishedColumns } from '../../src/ops/catalogue/known-columns.js';
+import { publishedColumns } from '../../src/ops/catalogue/known-columns.js';
 import { Database } from '../../src/store/duckdb/session.js';
 import { invoice, lines, map, money, TestProject } from '../support/project.js';
 

@@ -13,8 +13,11 @@ versions as materialized (
     where record_hash in (select record_hash from {{origins}})
 ),
 
+-- A key that a person has corrected is a deletion and a new record.
 outdated_origins as (
-    from {{origins}} anti join versions using (document, entity_code, source_id, record_hash)
+    from {{origins}}
+    anti join versions using (document, entity_code, source_id, record_hash)
+    anti join _deleted using (document, entity_code, source_id)
 ),
 
 pairs as (

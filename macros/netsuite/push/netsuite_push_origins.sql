@@ -1,7 +1,10 @@
--- Gives each record of silver a delivered row as its origin, unless it has one from a whole file.
+-- Gives each record of silver a delivered row as its origin, unless it has one from a whole file that still brings it.
 delete from ledger.push_origins
 where account = {{literal account}}
-    and delivery_id in {{cut_off_deliveries}}
+    and (
+        delivery_id in {{cut_off_deliveries}}
+        or (document, entity_code, source_id, delivery_id) in (select (document, entity_code, source_id, delivery_id) from {{withdrawn}})
+    )
     and (document, entity_code, source_id) in (select (document, entity_code, source_id) from _current);
 
 insert into ledger.push_origins by name

@@ -14,6 +14,7 @@ files as (
         ) as is_latest
     from ops.files
     left join rejects using (delivery_id)
+    where status <> 'retracted'
 )
 
 select

@@ -13,11 +13,19 @@ outcomes as (
         rows_quarantined,
         rows_repeated,
         spelling,
-        superseded_by,
+        loads.superseded_by,
+        retracted_by,
+        settled.dismissed_by,
+        settled.superseded_by as brought_by,
         coalesce(reads.refusal, loads.refusal) as refusal
     from deliveries
     left join ledger.reads on reads.delivery_id = id
     left join ledger.loads on loads.delivery_id = id
+    left join (
+        select delivery_id, min(dismissed_by) as dismissed_by, min(superseded_by) as superseded_by
+        from ledger.settled_refusals
+        group by delivery_id
+    ) as settled on settled.delivery_id = id
 ),
 
 refused as (
@@ -53,10 +61,12 @@ select
     feed,
     file,
     case
+        when retracted_by is not null then 'retracted'
         when superseded_by is not null then 'superseded'
         when rows_loaded is not null then 'loaded'
         when refusal is null then 'pending'
-        when id in (select * from mended) then 'superseded'
+        when brought_by is not null or id in (select * from mended) then 'superseded'
+        when dismissed_by is not null then 'dismissed'
         else 'refused'
     end as status,
     rows_read,
@@ -71,7 +81,7 @@ select
     bytes,
     sha256,
     rows_repeated,
-    superseded_by,
+    coalesce(superseded_by, case when retracted_by is null and refusal is not null then brought_by end) as superseded_by,
     spelling,
     delivery_rank,
     ranked_by

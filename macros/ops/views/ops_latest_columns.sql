@@ -3,7 +3,7 @@ with latest_files as (
     select id, deliveries.feed, file, columns
     from ledger.reads
     join ledger.deliveries on id = delivery_id
-    where refusal is null and rows_read > 0
+    where refusal is null and rows_read > 0 and id not in (select delivery_id from ledger.loads where retracted_by is not null)
     qualify landed_at = arg_max(landed_at, id) over (partition by deliveries.feed)
 ),
 

@@ -15,6 +15,7 @@ import { maintenanceLines } from './maintain.js';
 const TRIGGERS: Readonly<Record<Trigger, string>> = {
   start: 'at start',
   arrival: 'on arrival',
+  decision: 'on a decision',
   stream: 'on events',
   schedule: 'on schedule',
   retry: 'retry',

@@ -34,17 +34,12 @@ export function silverLineage(node: SilverNode, names: readonly string[], contex
 }
 
 function matchedColumns(
-  { feeds, dependsOn }: SilverNode,
+  { matching: found }: SilverNode,
   own: (name: string) => Origin,
   context: LineageContext,
 ): ColumnLineage[] {
-  const matching = feeds.find(({ contract }) => contract.matching)?.contract.matching;
-  if (!matching) return [];
-  // The reference is written as a bare or full name, or as a call of ref or source.
-  const written = matching.reference.replace(/^\s*(ref|source)\s*\(|[\s'")]/g, '').replace(',', '.');
-  const reference = context.table(
-    dependsOn.find((name) => `.${name}`.toLowerCase().endsWith(`.${written.toLowerCase()}`)) ?? '',
-  );
+  if (!found) return [];
+  const [matching, reference] = [found.settings, context.table(found.reference)];
   const looked = (name: string): Origin =>
     (reference && (columnOf(reference, name) ?? reference.others?.(name))) ??
     unresolved(`${matching.reference} has no column "${name}"`);

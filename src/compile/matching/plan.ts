@@ -8,13 +8,20 @@ interface MatchInputs {
   readonly rows: string;
   readonly reference: string;
   readonly overrides?: string;
+  /** The column of the overrides that has the key, if that is not the reference's own. */
+  readonly overrideKey?: string;
+}
+
+/** The reference column that overrides name. */
+export function referenceKey({ key, output, name }: Matching): string {
+  return key ?? Object.values(output)[0] ?? name.reference;
 }
 
 /** The values that the macros under macros/matching read. Every name and text in it is ready to stand in SQL. */
 export function matchPlan(matching: Matching, inputs: MatchInputs): object {
   const { name, within, tiers, prefer } = matching;
   const outputs = Object.entries(matching.output);
-  const key = matching.key ?? outputs[0]?.[1] ?? name.reference;
+  const key = referenceKey(matching);
   const tieBreakers = [
     key,
     name.reference,
@@ -41,6 +48,7 @@ export function matchPlan(matching: Matching, inputs: MatchInputs): object {
       ...new Set(tieBreakers.map(identifier)),
     ],
     key: identifier(key),
+    override_key: identifier(inputs.overrideKey ?? key),
     outputs: outputs.map(([column, from]) => ({ name: identifier(column), from: identifier(from) })),
     tiers: steps.map((tier, index) => ({
       name: tier,

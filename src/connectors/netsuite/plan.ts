@@ -11,7 +11,7 @@ export async function readSource(job: Comparison): Promise<void> {
     inputs: { records: recordsSql(job.documents, 'sql') },
   });
   await fillTable(job, '_deleted', 'netsuite_push_deleted', {
-    inputs: { deleted: recordsSql(job.documents, 'deletedSql') },
+    inputs: { deleted: recordsSql(job.documents, 'deletedSql'), withdrawn: recordsSql(job.documents, 'withdrawnSql') },
   });
 }
 

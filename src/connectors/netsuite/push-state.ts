@@ -11,7 +11,10 @@ import { fillTable, IDENTITY, inDocuments, macroSql, ofAccount, pushStateSql, ro
 /** Enters the plan's records, and the origin of each record of silver. */
 export async function enterPlan(job: Comparison, hasPeriods: boolean): Promise<void> {
   const { session, documents } = job;
-  const inputs = { silver_origins: rowsSql(documents, 'silverOriginsSql') };
+  const inputs = {
+    silver_origins: rowsSql(documents, 'silverOriginsSql'),
+    withdrawn: rowsSql(documents, 'withdrawnSql'),
+  };
   await session.transaction(() => session.run(macroSql(job, 'netsuite_push_origins', { inputs })));
   // In one transaction, or a kill could leave a held change with the hash of the source and the status `saved`.
   await session.transaction(async () => {

@@ -76,7 +76,10 @@ export function sameRecord(left: string, right: string): string {
 }
 
 /** The rows of one query of each document. */
-export function recordsSql(documents: readonly DocumentQueries[], query: 'sql' | 'deletedSql'): string {
+export function recordsSql(
+  documents: readonly DocumentQueries[],
+  query: 'sql' | 'deletedSql' | 'withdrawnSql',
+): string {
   return `select *, ${ID_KEY} as id_key from (${rowsSql(documents, query)})`;
 }
 

@@ -48,7 +48,12 @@ export class AppendedFiles {
     private readonly context: LayerContext,
   ) {}
 
-  static async load(node: StandardNode, reads: readonly Read[], context: LayerContext): Promise<AppendedFiles> {
+  static async load(
+    node: StandardNode,
+    reads: readonly Read[],
+    reloaded: readonly number[],
+    context: LayerContext,
+  ): Promise<AppendedFiles> {
     const files = new AppendedFiles(node, context);
     if (context.rebuild || reads.length === 0) return files;
     const loaded = await context.session.rows<Earlier>(
@@ -59,7 +64,7 @@ export class AppendedFiles {
         hashes: reads.map(({ delivery }) => delivery.sha256),
       }),
     );
-    for (const earlier of loaded) files.#add(earlier);
+    for (const earlier of loaded.filter(({ id }) => !reloaded.includes(id))) files.#add(earlier);
     return files;
   }
 

@@ -7,6 +7,7 @@ import { groupBy, type NonEmpty, sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import { SqlError } from '../../core/session.js';
 import { literal, subquery } from '../../core/sql.js';
+import { changedDeliveries } from '../../nodes/decided.js';
 import type { Outcome } from '../../nodes/results.js';
 import { bronzeFolder, dayFolder } from '../../store/layout.js';
 import { type Delivery, deliveriesAfter, isMicroBatch, processingDate } from '../../store/state/deliveries.js';
@@ -19,6 +20,8 @@ import {
   recordReads,
 } from '../../store/state/outcomes.js';
 import { bronzeColumns } from '../compile/bronze.js';
+import { decidedFiles } from '../decided/feed-decisions.js';
+import { removeDeliveries } from '../decided/reload.js';
 import { isExpired, pinBronze } from '../expired.js';
 import { render } from '../macros.js';
 import { commitLayer, inHalves, type LayerContext, newRefusals, rowsInBatch } from './layer.js';
@@ -33,7 +36,15 @@ const LARGE_FILE_BYTES = 4 * 1024 * 1024;
 export async function buildBronze(node: BronzeNode, context: LayerContext): Promise<Outcome> {
   const { session, store, rebuild } = context;
   const feed = node.feed.name;
-  const deliveries = await deliveriesAfter(session, feed, context.consumed(feed));
+  const consumed = context.consumed(feed);
+  // An erasure has written these again in raw.
+  const erased = changedDeliveries(
+    'rows',
+    context.staleness.records.get(node.name)?.decided,
+    context.staleness.decided(node),
+  ).filter((id) => id <= consumed);
+  const removed = await removeDeliveries(erased, context);
+  const deliveries = await deliveriesAfter(session, feed, consumed, erased);
   const outcomes: (Read | Refused)[] = [];
   const lines = new PendingLines(store);
   for (let start = 0; start < deliveries.length; start += FILES_AT_ONCE) {
@@ -47,19 +58,23 @@ export async function buildBronze(node: BronzeNode, context: LayerContext): Prom
   }
 
   const reads = outcomes.filter((outcome): outcome is Read => !isRefused(outcome));
-  const refused = await newRefusals(feed, outcomes.filter(isRefused), context);
+  const refused = await newRefusals(node.feed, outcomes.filter(isRefused), context);
   const seen = reads.length > 0 ? await columnsSeen(session, feed) : new Set<string>();
   const rows = sum(reads.map((read) => read.rows));
   const known = rebuild ? [] : (context.staleness.records.get(node.name)?.columns ?? []).map(({ name }) => name);
   const isOnlyCopy = context.staleness.records.get(node.name)?.accumulates;
   const total = await commitLayer(node, context, {
     columns: bronzeColumns(node, [...known, ...reads.flatMap(({ columns }) => columns)]),
-    rowsAdded: rows,
+    rowsAdded: rows - removed,
     async record(stateDb) {
       if (rebuild) await forgetOutcomes(stateDb, feed, 'reads');
+      if (erased.length > 0) await stateDb.run(`delete from ledger.reads where delivery_id in (${erased})`);
       await recordReads(stateDb, outcomes);
-      // A file that retention deleted is read back from bronze, in the same order, so it keeps its lines.
-      const reread = rebuild ? deliveries.filter((delivery) => !isExpired(store.dataDir, delivery)) : [];
+      // A file whose records are all that is left of it is read back in the same order, so it keeps its lines.
+      const reread = deliveries.filter(
+        (delivery) =>
+          (rebuild || delivery.id <= consumed) && !delivery.erased?.is_records && !isExpired(store.dataDir, delivery),
+      );
       await lines.record(
         stateDb,
         reread.map(({ id }) => id),
@@ -67,6 +82,8 @@ export async function buildBronze(node: BronzeNode, context: LayerContext): Prom
     },
   });
   lines.close();
+  const retracted = decidedFiles(node.feed, context.decisions, 'retract');
+  const standing = reads.filter(({ delivery }) => !retracted.has(delivery.id));
   if (isOnlyCopy) await pinBronze(session, context.staleness.records, node.name);
   return {
     status: 'success',
@@ -74,9 +91,9 @@ export async function buildBronze(node: BronzeNode, context: LayerContext): Prom
     message: `${plural(rows, 'row')} from ${plural(reads.length, 'file')}`,
     refused,
     warnings: [
-      ...reads.flatMap(({ warnings = [] }) => warnings),
-      ...newColumnWarnings(node, reads, seen),
-      ...(total === 0 ? emptyWarning(reads) : []),
+      ...standing.flatMap(({ warnings = [] }) => warnings),
+      ...newColumnWarnings(node, standing, seen),
+      ...(total === 0 ? emptyWarning(standing) : []),
     ],
   };
 }

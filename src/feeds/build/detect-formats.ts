@@ -4,9 +4,11 @@ import type { Column, Session } from '../../core/session.js';
 import { identifier, subquery } from '../../core/sql.js';
 import { formatOf } from '../../formats/registry.js';
 import type { Read, Refused } from '../../store/state/outcomes.js';
+import type { CorrectedCell } from '../decided/corrections.js';
 import { render } from '../macros.js';
+import { formatsWithCorrections } from './corrected-formats.js';
 import type { ReadWithFormats, StandardContext, StandardSteps } from './standard-steps.js';
-import { type Decision, examineFormats, topicFor } from './value-formats.js';
+import { type Decision, type Examined, examineFormats, type FormatRequest, topicFor } from './value-formats.js';
 
 interface Detected {
   readonly judged: readonly (ReadWithFormats | Refused)[];
@@ -19,23 +21,18 @@ interface Detected {
 export async function detectFormats(
   node: StandardNode,
   reads: readonly Read[],
-  steps: StandardSteps,
+  stepsWith: (cells: readonly CorrectedCell[]) => StandardSteps,
   context: StandardContext,
 ): Promise<Detected> {
   const { session, earlier } = context;
+  const steps = stepsWith([]);
   const transformed = await steps.transformedColumns();
   if ('refusal' in transformed)
     return { judged: reads.map(({ delivery }) => ({ delivery, ...transformed })), plain: [], warnings: [] };
   const ids = reads.map(({ delivery }) => delivery.id);
-  const untrimmed = steps.step(node.untrimmedStep);
-  const plain = await plainColumns(node, untrimmed, context);
-  const request = {
-    sql: steps.step('trimmed'),
-    columns: node.formatted,
-    examined: await needsExamining(session, untrimmed, node.formatted, plain, earlier.formatsBefore(ids.at(-1) ?? 0)),
-    isMachineWritten: (column: FormattedColumn) => isMachineWritten(node, column, transformed),
-  };
-  const examined = await examineFormats(session, request, (macro, values) => render(context, macro, values));
+  const look = (own: StandardSteps, isThorough = false): Promise<Look> =>
+    lookAt(node, own, { transformed, isThorough, earlier: earlier.formatsBefore(ids.at(-1) ?? 0) }, context);
+  const { plain, request, examined } = await look(steps);
 
   // Plain numbers need no look to be read, but the feed must learn once that they have a decimal point.
   const known = earlier.formatsBefore(ids[0] ?? 0);
@@ -65,9 +62,55 @@ export async function detectFormats(
       );
     return { ...read, ...alone };
   });
+  const cells = context.decided.cellsOf(reads);
+  const corrected = cells.length > 0 ? await look(stepsWith(cells)) : undefined;
+  let rest: Promise<Look> | undefined;
+  for (const [index, read] of reads.entries()) {
+    if (!corrected || !cells.some(({ delivery }) => delivery === read.delivery.id)) continue;
+    const { id, ranked_by } = read.delivery;
+    const before = ranked_by ? earlier.formatsBefore(id) : [];
+    const decision = await formatsWithCorrections(id, node.formatted, before, {
+      delivered: examined.decide(id, before),
+      corrected: corrected.examined,
+      async rest() {
+        rest ??= look(stepsWith(cells.map((cell) => ({ ...cell, value: '' }))), true);
+        return (await rest).examined;
+      },
+    });
+    judged[index] = { ...read, ...decision };
+  }
   // In a file with decimal commas, 1.234 only looks plain.
   const hasCommas = (name: string): boolean => judged.some((read) => 'formats' in read && read.formats[name] === ',');
-  return { judged, plain: plain.filter((name) => !hasCommas(name)), warnings };
+  return { judged, plain: (corrected?.plain ?? plain).filter((name) => !hasCommas(name)), warnings };
+}
+
+interface Look {
+  readonly plain: readonly string[];
+  readonly request: FormatRequest & { readonly examined: readonly FormattedColumn[] };
+  readonly examined: Examined;
+}
+
+/** `isThorough` also counts the values that are written plainly. */
+async function lookAt(
+  node: StandardNode,
+  steps: StandardSteps,
+  { transformed, earlier, isThorough }: { transformed: readonly Column[]; earlier: string[]; isThorough: boolean },
+  context: StandardContext,
+): Promise<Look> {
+  const { session } = context;
+  const untrimmed = steps.step(node.untrimmedStep);
+  const plain = isThorough ? [] : await plainColumns(node, untrimmed, context);
+  const request = {
+    sql: steps.step('trimmed'),
+    columns: node.formatted,
+    examined: isThorough ? node.formatted : await needsExamining(session, untrimmed, node.formatted, plain, earlier),
+    isMachineWritten: (column: FormattedColumn) => isMachineWritten(node, column, transformed),
+  };
+  return {
+    plain,
+    request,
+    examined: await examineFormats(session, request, (name, values) => render(context, name, values)),
+  };
 }
 
 /** The columns whose values are all written plainly. */
@@ -132,7 +175,7 @@ async function firstWithPoint(
   return others.find((other) => found.some(({ id }) => id === other));
 }
 
-function isMachineWritten(
+export function isMachineWritten(
   { feed }: StandardNode,
   { sourceColumn }: FormattedColumn,
   transformed: readonly Column[],

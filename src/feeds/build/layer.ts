@@ -5,10 +5,12 @@ import type { Column, Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import type { NodeContext } from '../../nodes/context.js';
 import { NodeFailure, type RefusedFile, rebuildCommand } from '../../nodes/results.js';
+import type { Feed } from '../../project/feeds.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { saveNodeRecord } from '../../store/state/nodes.js';
 import { fileStatuses, type Refused } from '../../store/state/outcomes.js';
 import type { Batch, TableWriter } from '../../store/table-writer.js';
+import { decidedFiles } from '../decided/feed-decisions.js';
 
 /** What building one table of a generated layer works with. */
 export interface LayerContext extends NodeContext {
@@ -21,7 +23,9 @@ export interface LayerContext extends NodeContext {
 export interface LayerChange {
   readonly columns: readonly Column[];
   readonly rowsAdded: number;
-  readonly record?: (stateDb: Session) => Promise<void>;
+  /** Standard has loaded a delivery again. */
+  readonly isRevision?: boolean;
+  readonly record?: (stateDb: Session, step: number) => Promise<void>;
 }
 
 /** Commits the written rows together with the record of what they were made from. Gives the table's row count. */
@@ -33,16 +37,20 @@ export async function commitLayer(
   const { staleness, writer, rebuild } = context;
   const before = rebuild ? undefined : staleness.records.get(node.name);
   const rows = (before?.rows ?? 0) + change.rowsAdded;
+  const step = before ? (before.step ?? 0) + 1 : 0;
+  const decided = staleness.decided(node);
   const record = staleness.newRecord(node, {
     storage: 'files',
     generation: before?.generation ?? randomUUID(),
-    step: before ? (before.step ?? 0) + 1 : 0,
+    step,
+    revision: change.isRevision ? step : before?.revision,
+    decided: Object.keys(decided).length > 0 ? decided : undefined,
     consumed: staleness.available(node),
     columns: change.columns,
     rows,
   });
   await writer.commit({ columns: change.columns }, async (stateDb) => {
-    await change.record?.(stateDb);
+    await change.record?.(stateDb, step);
     await saveNodeRecord(stateDb, record);
   });
   staleness.records.set(node.name, record);
@@ -51,18 +59,25 @@ export async function commitLayer(
 
 /**
  * Gives the refusals that are news. A changed contract that refuses files that had loaded is most likely a slip,
- * and would take their rows out of silver, so that stops the node unless a full refresh was asked for.
+ * and would take their rows out of silver, so that stops the node unless a full refresh was asked for, or a decision
+ * has had them `reloaded`.
  */
 export async function newRefusals(
-  feed: string,
-  refused: readonly Refused[],
-  { session, fullRefresh }: LayerContext,
+  own: Feed,
+  all: readonly Refused[],
+  { session, fullRefresh, decisions }: LayerContext,
+  reloaded: readonly number[] = [],
 ): Promise<RefusedFile[]> {
+  const feed = own.name;
+  const [retracted, dismissed] = [decidedFiles(own, decisions, 'retract'), decidedFiles(own, decisions, 'dismiss')];
+  const refused = all.filter(({ delivery }) => !retracted.has(delivery.id));
   if (refused.length === 0) return [];
   const before = new Map(
     (await fileStatuses(session, `feed = ${literal(feed)}`)).map((file) => [file.delivery_id, file]),
   );
-  const lost = refused.filter(({ delivery }) => before.get(delivery.id)?.rows_loaded);
+  const lost = refused.filter(
+    ({ delivery }) => before.get(delivery.id)?.rows_loaded && !reloaded.includes(delivery.id),
+  );
   const [first] = lost;
   if (first && !fullRefresh) {
     throw new NodeFailure(
@@ -71,7 +86,7 @@ export async function newRefusals(
     );
   }
   return refused
-    .filter(({ delivery }) => !before.get(delivery.id)?.message)
+    .filter(({ delivery }) => !before.get(delivery.id)?.message && !dismissed.has(delivery.id))
     .map(({ delivery, refusal }) => ({ feed, file: delivery.file, message: refusal }));
 }
 

@@ -90,12 +90,11 @@ export function rejectedValues({ columns }: Feed, names: readonly string[]): { n
   });
 }
 
-/** Closes the rejects that `newRows` make good. `afterDelivery` is the last delivery of earlier runs. */
+/** Closes the rejects that the deliveries from `first` on make good. `afterDelivery` is the last of earlier runs. */
 export async function resolveRejects(
   stateDb: Session,
-  { feed }: StandardNode,
-  newRows: string,
-  afterDelivery: number,
+  { feed, name }: StandardNode,
+  { first, afterDelivery }: { first: number; afterDelivery: number },
   context: NodeContext,
 ): Promise<void> {
   const own = `where feed = ${literal(feed.name)}`;
@@ -103,6 +102,8 @@ export async function resolveRejects(
   const mayBeMended = hasEvents(feed) ? 'true' : `(select count(*) from ledger.loads ${own}) > 1`;
   const open = `select count(*) from ledger.rejects ${own} and resolved_by is null and ${mayBeMended}`;
   if ((await stateDb.count(open)) === 0) return;
+  const newRows = await context.store.tables.rowsOfDeliveries(stateDb, name, first, Number.MAX_SAFE_INTEGER);
+  if (!newRows) return;
 
   const { key, sequence_by } = feed.contract.cdc;
   const sequence = rejectedValues(feed, hasEvents(feed) ? ['_log_position'] : sequence_by);

@@ -15,10 +15,13 @@ export class Ranks {
     private readonly ranks?: ReadonlyMap<number, number>,
   ) {}
 
-  static async load({ feed }: StandardNode, { session, rebuild, consumed }: LayerContext): Promise<Ranks> {
+  static async load(node: StandardNode, context: LayerContext): Promise<Ranks> {
+    const { session, rebuild, consumed, staleness } = context;
+    const { feed } = node;
     const own = `ledger.deliveries where feed = ${literal(feed.name)}`;
     const mayMove =
       rebuild ||
+      staleness.lagsDecisions(node) ||
       (await session.count(`select count(*) from ${own} and id > ${consumed(feed.name)} and ranked_by = 'time'`)) > 0;
     if (!mayMove) return new Ranks(feed.name);
     const deliveries = await session.rows<Rankable>(`select id, file, modified_at, ranked_by from ${own} order by id`);
@@ -50,11 +53,12 @@ export class Ranks {
 export async function markSuperseded(
   stateDb: Session,
   { feed }: StandardNode,
-  loaded: readonly Loaded[],
+  loaded: readonly Loaded[] | 'any',
   context: LayerContext,
 ): Promise<void> {
   const values = { feed: feed.name, is_by_date: feed.contract.cdc.mode === 'latest_file' };
-  if (loaded.some(({ delivery }) => delivery.file.includes('/')))
+  if (loaded === 'any' || loaded.some(({ delivery }) => delivery.file.includes('/')))
     await stateDb.run(render(context, 'feed_standard_mended_archives', values));
-  if (loaded.some(({ replaces }) => replaces)) await stateDb.run(render(context, 'feed_standard_superseded', values));
+  if (loaded === 'any' || loaded.some(({ replaces }) => replaces))
+    await stateDb.run(render(context, 'feed_standard_superseded', values));
 }

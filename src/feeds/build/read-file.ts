@@ -4,19 +4,20 @@ import type { BronzeNode } from '../../compile/nodes.js';
 import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import { literal, subquery } from '../../core/sql.js';
 import { readDelivery } from '../../formats/read.js';
-import { type Reading, Refusal } from '../../formats/reading.js';
+import { type Reading, type ReadRequest, Refusal } from '../../formats/reading.js';
 import type { NodeContext } from '../../nodes/context.js';
 import { NodeFailure, rebuildCommand } from '../../nodes/results.js';
 import { readingSettings } from '../../project/document-schema.js';
 import type { Feed } from '../../project/feeds.js';
 import { isWrittenSince } from '../../store/checksums.js';
+import { inForce } from '../../store/decisions/decision.js';
 import { isMachineFault } from '../../store/faults.js';
 import { type Delivery, isMicroBatch, LOST } from '../../store/state/deliveries.js';
 import { fileStatuses, isRefused, type Refused } from '../../store/state/outcomes.js';
 import { expectedColumns } from '../compile/bronze.js';
 import { isExport } from '../compile/expected-columns.js';
 import { hasLinesInTable } from '../compile/whole-documents.js';
-import { isExpired, readExpired } from '../expired.js';
+import { isExpired, readExpired, readRecordsFile } from '../expired.js';
 import { fileDate } from '../ingest/file-date.js';
 import { contentOf, findInPlace, isInPlace } from '../ingest/in-place.js';
 import { lossMark } from '../ingest/origin.js';
@@ -39,6 +40,8 @@ export async function prepareFile(
   const { store } = context;
   const file = path.join(store.dataDir, delivery.raw_path);
   if (isExpired(store.dataDir, delivery)) return readExpired(node, delivery, context);
+  if (isRetracted(delivery, context) && !(await soundFileOf(node.feed, delivery, context)))
+    return { delivery, refusal: 'it is retracted, and its file is gone or has changed.' };
   if (isInPlace(delivery)) {
     return prepareInPlace(node.feed, delivery, context, (found, at) => prepareAt(at, node, found, options, context));
   }
@@ -54,9 +57,25 @@ export async function prepareFile(
   return prepareAt(file, node, delivery, options, context);
 }
 
+function isRetracted({ id }: Delivery, { decisions }: NodeContext): boolean {
+  return (
+    decisions.some((one) => one.kind === 'retract' && one.delivery_id === id) &&
+    inForce(decisions, 'retract').some(({ delivery_id }) => delivery_id === id)
+  );
+}
+
 async function isAsDelivered(file: string, delivery: Delivery, { store, signal }: NodeContext): Promise<boolean> {
-  if (fs.statSync(file, { throwIfNoEntry: false })?.size !== delivery.bytes) return false;
-  return isWrittenSince(file, store.openedAt) || (await contentOf(file, signal)).sha256 === delivery.sha256;
+  const { bytes, sha256 } = delivery.erased ?? delivery;
+  if (fs.statSync(file, { throwIfNoEntry: false })?.size !== bytes) return false;
+  return isWrittenSince(file, store.openedAt) || (await contentOf(file, signal)).sha256 === sha256;
+}
+
+/** Where a delivery's bytes are, unless they are gone or have changed. */
+export async function soundFileOf(feed: Feed, delivery: Delivery, context: NodeContext): Promise<string | undefined> {
+  const file = path.join(context.store.dataDir, delivery.raw_path);
+  if (!isInPlace(delivery)) return (await isAsDelivered(file, delivery, context)) ? file : undefined;
+  const found = fs.existsSync(file) ? await findInPlace(file, delivery, feed.inPlaceFolder, context.signal) : undefined;
+  return found?.state === 'intact' ? found.path : undefined;
 }
 
 async function prepareAt(
@@ -66,7 +85,7 @@ async function prepareAt(
   options: { thorough: boolean; scratchDir: string },
   context: NodeContext,
 ): Promise<Readable | Refused> {
-  const { store, session, signal } = context;
+  const { store, signal } = context;
   const { document } = node.feed.source;
   const date = document.file_date && fileDate(delivery.file, document.file_date);
   if (document.file_date && !date) {
@@ -77,24 +96,10 @@ async function prepareAt(
   }
   try {
     const warnings: string[] = [];
-    const settings = readingSettings(document);
-    const reading = await readDelivery({
-      path: file,
-      name: delivery.file,
-      settings,
-      expected: expectedColumns(node),
-      memberPattern: document.member_pattern,
-      hasLines: hasLinesInTable(node.feed),
-      isExtraction: !isExport(node.feed),
-      isFromEarlierRelease: !delivery.ranked_by,
+    const reading = await (delivery.erased?.is_records ? readRecordsFile : readDelivery)({
+      ...readRequest(node, delivery, { path: file, ...options }, context),
       warn: (message) => warnings.push(`${delivery.file}: ${message}`),
-      thorough: options.thorough,
-      isMicroBatch: isMicroBatch(delivery),
       isRemote: store.raw.canScan,
-      render: (macro, values) => render(context, macro, values),
-      scratchDir: options.scratchDir,
-      session,
-      signal,
     });
     const unknown = node.feed.contract.schema.on_new_column === 'fail' ? unknownColumns(node, reading.columns) : [];
     return unknown.length > 0
@@ -107,6 +112,29 @@ async function prepareAt(
     signal?.throwIfAborted();
     return unreadable(delivery, error);
   }
+}
+
+export function readRequest(
+  node: BronzeNode,
+  delivery: Delivery,
+  options: Pick<ReadRequest, 'path' | 'thorough' | 'scratchDir'>,
+  context: Pick<NodeContext, 'compiled' | 'session' | 'signal'>,
+): ReadRequest {
+  const { document } = node.feed.source;
+  return {
+    ...options,
+    name: delivery.file,
+    settings: readingSettings(document),
+    expected: expectedColumns(node),
+    memberPattern: document.member_pattern,
+    hasLines: hasLinesInTable(node.feed),
+    isExtraction: !isExport(node.feed),
+    isFromEarlierRelease: !delivery.ranked_by,
+    isMicroBatch: isMicroBatch(delivery),
+    render: (macro, values) => render(context, macro, values),
+    session: context.session,
+    signal: context.signal,
+  };
 }
 
 /** Refuses a delivery for whatever its reader threw, unless the machine is at fault. */

@@ -2,13 +2,15 @@ import type { SilverNode } from '../../compile/nodes.js';
 import { resolveSql, type Substitutes } from '../../compile/resolve.js';
 import { plural } from '../../core/diagnostics.js';
 import { TO_STORE } from '../../core/session.js';
-import { identifier, identifiers, literal, relation, sameValues, subquery } from '../../core/sql.js';
+import { identifier, identifiers, literal, literals, relation, sameValues, subquery } from '../../core/sql.js';
+import { partName } from '../../nodes/decided.js';
 import { NodeFailure, type Outcome } from '../../nodes/results.js';
 import { locatingErrors } from '../../nodes/sql-errors.js';
 import { type Feed, namePart } from '../../project/feeds.js';
 import { dayFolder, lakeFolder } from '../../store/layout.js';
 import type { PartitionValues, Placement } from '../../store/table-writer.js';
 import { hasEvents } from '../compile/change-events.js';
+import { sqlType } from '../compile/typing.js';
 import { sourceTypeOf } from '../ingest/source.js';
 import { commitLayer, type LayerContext } from './layer.js';
 
@@ -72,9 +74,23 @@ function newRowsOf({ name }: Feed, { store, session, consumed }: LayerContext): 
   return store.tables.rowsOfDeliveries(session, `standard.${name}`, consumed(name) + 1, Number.MAX_SAFE_INTEGER);
 }
 
+/** A from-item for the keys that decisions have changed in standard since this table followed it. */
+function revisedKeysOf(node: SilverNode, { name }: Feed, { staleness }: LayerContext): string | undefined {
+  const part = partName('revision', name);
+  const [followed = '0', latest = '0'] = [
+    staleness.records.get(node.name)?.decided?.[part],
+    staleness.decided(node)[part],
+  ];
+  return followed === latest
+    ? undefined
+    : `(from ledger.revised_keys where feed = ${literal(name)} and revision > ${followed})`;
+}
+
 /** A truncate bears on every key. */
-async function hasNewTruncate({ feeds }: SilverNode, context: LayerContext): Promise<boolean> {
-  for (const feed of feeds.filter(hasEvents)) {
+async function hasNewTruncate(node: SilverNode, context: LayerContext): Promise<boolean> {
+  for (const feed of node.feeds.filter(hasEvents)) {
+    const revised = revisedKeysOf(node, feed, context);
+    if (revised && (await context.session.count(`select count(*) from ${revised} where key[1] is null`))) return true;
     const rows = await newRowsOf(feed, context);
     if (rows && (await context.session.count(`select count(*) from ${subquery(rows)} where _op = 't'`))) return true;
   }
@@ -83,12 +99,18 @@ async function hasNewTruncate({ feeds }: SilverNode, context: LayerContext): Pro
 
 async function stageChangedKeys(node: SilverNode, context: LayerContext): Promise<string | undefined> {
   const { session, consumed } = context;
-  const selects: string[] = [];
+  const selects = overriddenKeys(node, context);
   for (const feed of node.feeds) {
     const { name, contract } = feed;
+    const entity = `cast(${literal(contract.entity_code)} as varchar) as _entity_code`;
+    const revised = revisedKeysOf(node, feed, context);
+    const typed = node.key.map(
+      (column, index) => `cast(key[${index + 1}] as ${typeOf(feed, column)}) as ${identifier(column)}`,
+    );
+    if (revised) selects.push(`select ${entity}, ${typed.join(', ')} from ${revised}`);
     if (contract.cdc.mode !== 'latest') {
       selects.push(`
-        select cast(${literal(contract.entity_code)} as varchar) as _entity_code, delivery_id as _delivery_id from ledger.loads
+        select ${entity}, delivery_id as _delivery_id from ledger.loads
         where feed = ${literal(name)} and rows_loaded > 0 and greatest(delivery_id, superseded_by) > ${consumed(name)}`);
       continue;
     }
@@ -98,6 +120,26 @@ async function stageChangedKeys(node: SilverNode, context: LayerContext): Promis
   return selects.length > 0
     ? session.stage(`select distinct * from (${selects.join(' union all ')})`, TO_STORE)
     : undefined;
+}
+
+/** After a new pin or forbid, or its undo, a query for the keys of the rows that have such a name. */
+function overriddenKeys(node: SilverNode, { staleness, decisions, compiled }: LayerContext): string[] {
+  const part = partName('overrides');
+  if (!node.matching || staleness.records.get(node.name)?.decided?.[part] === staleness.decided(node)[part]) return [];
+  const names = decisions.flatMap((one) =>
+    (one.kind === 'pin' || one.kind === 'forbid') && `silver.${one.detail.document}` === node.name
+      ? one.detail.name
+      : [],
+  );
+  const keyOf = (column: string): string => compiled.renderer.macro('match_key', { column }).text;
+  const named = `select ${keyOf('name')} from (select unnest([${literals(['', ...names])}]) as name)`;
+  const name = keyOf(identifier(node.matching.settings.name.source));
+  return [`select _entity_code, ${identifiers(node.key)} from ${relation(node.name)} where ${name} in (${named})`];
+}
+
+function typeOf({ columns }: Feed, name: string): string {
+  const column = columns.find(({ standardName }) => standardName === name);
+  return column ? sqlType(column.mapping.target_type) : 'bigint';
 }
 
 /** Each input, cut down to the changed keys. */

@@ -7,6 +7,7 @@ import { processingDate } from '../../store/state/deliveries.js';
 import { isRefused, type Loaded, type Read, type Refused } from '../../store/state/outcomes.js';
 import { withSourceLines } from '../../store/state/source-lines.js';
 import type { Batch } from '../../store/table-writer.js';
+import { type CorrectedCell, columnsOf } from '../decided/corrections.js';
 import { detectFormats } from './detect-formats.js';
 import { inHalves, rowsByDelivery, rowsInBatch } from './layer.js';
 import { LEFT_OUT, refusalsAmong, stageQuarantine } from './quarantine.js';
@@ -24,6 +25,10 @@ export interface StandardBatch {
   /** Of the quarantined rows, the notes and the totals that agree. */
   readonly setAside?: number;
   readonly warnings?: readonly string[];
+}
+
+export function loadedIn(batches: readonly StandardBatch[]): Loaded[] {
+  return batches.flatMap(({ outcomes }) => outcomes).filter((outcome): outcome is Loaded => !isRefused(outcome));
 }
 
 /** One pass of standard's SQL over some deliveries. */
@@ -55,15 +60,11 @@ export async function loadBatch(
         `${node.bronze} lacks rows that the state database names; run: ${rebuildCommand(node.bronze)}`,
       );
     }
-    const undetected = new StandardSteps(
-      node,
-      context,
-      bronzeRows,
-      reads.map((read) => ({ ...read, formats: {} })),
-    );
+    const undetected = (cells: readonly CorrectedCell[]): StandardSteps =>
+      new StandardSteps(node, context, { bronzeRows, reads: reads.map((read) => ({ ...read, formats: {} })), cells });
     const { judged, plain, warnings } = await detectFormats(node, reads, undetected, context);
     const stepsFor = (some: readonly ReadWithFormats[]): StandardSteps =>
-      new StandardSteps(node, context, bronzeRows, some, plain);
+      new StandardSteps(node, context, { bronzeRows, reads: some, cells: context.decided.cellsOf(some), plain });
     const readable = judged.filter((read): read is ReadWithFormats => !isRefused(read));
     return [{ outcomes: judged.filter(isRefused), warnings }, ...(await loadRows(node, readable, stepsFor, context))];
   } catch (error) {
@@ -104,7 +105,7 @@ async function loadRows(
       await steps.keepUnwritten(batch);
       rejected ??= await steps.stageRejected();
     }
-    const pass = { reads, batch, loaded, rejected, unwritten: steps.bronze };
+    const pass = { reads, batch, loaded, rejected, unwritten: steps.records };
     refused = rejected === undefined ? [] : await refusalsAmong(node, reads, rejected, context);
     if (!refused.some(({ delivery }) => loaded.has(delivery.id)))
       return [await finishBatch(node, pass, refused, context)];
@@ -160,7 +161,8 @@ async function finishBatch(
   if (rejected === undefined || ids.length === 0) return done;
 
   const records = `(from ${unwritten} where _delivery_id in (${ids}))`;
-  const quarantine = await stageQuarantine(node, { records, columns: accepted[0]?.columns ?? [], rejected }, context);
+  const columns = [...new Set([...(accepted[0]?.columns ?? []), ...columnsOf(context.decided.cellsOf(accepted))])];
+  const quarantine = await stageQuarantine(node, { records, columns, rejected }, context);
   const count = (where: string): Promise<number> => session.count(`select count(*) from ${quarantine} where ${where}`);
   return {
     ...done,

@@ -1,4 +1,4 @@
-import type { StandardNode } from '../../compile/nodes.js';
+import type { Branches, StandardNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
 import { DELIVERED } from '../../compile/slots.js';
 import { type Column, SqlError } from '../../core/session.js';
@@ -11,27 +11,38 @@ import { formatsSql, type Read } from '../../store/state/outcomes.js';
 import type { Batch } from '../../store/table-writer.js';
 import { sourceColumns } from '../compile/bronze.js';
 import { CARRIED_COLUMNS, carriedColumns } from '../compile/transform.js';
+import { type CorrectedCell, columnsOf, correctionsSql } from '../decided/corrections.js';
+import type { FeedDecisions } from '../decided/feed-decisions.js';
 import { render } from '../macros.js';
 import type { EarlierDeliveries } from './earlier-deliveries.js';
 import type { LayerContext } from './layer.js';
 
 export type ReadWithFormats = Read & { readonly formats: ColumnFormats };
 
-export type StandardContext = LayerContext & { readonly earlier: EarlierDeliveries };
+export type StandardContext = LayerContext & { readonly earlier: EarlierDeliveries; readonly decided: FeedDecisions };
+
+export interface StepsInput {
+  readonly bronzeRows: string;
+  readonly reads: readonly ReadWithFormats[];
+  readonly cells: readonly CorrectedCell[];
+  /** The columns that take the plain branch of the template. */
+  readonly plain?: readonly string[];
+}
 
 /** A feed's standard SQL, pointed at a few deliveries that have the same columns. */
 export class StandardSteps {
   readonly #substitutes: Record<string, string>;
+  readonly #reads: readonly ReadWithFormats[];
+  readonly #branches: Branches;
   #steps?: string;
 
   constructor(
     private readonly node: StandardNode,
     private readonly context: StandardContext,
-    bronzeRows: string,
-    private readonly reads: readonly ReadWithFormats[],
-    /** The columns that take the plain branch of the template. */
-    private readonly plain: readonly string[] = [],
+    { bronzeRows, reads, cells, plain }: StepsInput,
   ) {
+    this.#reads = reads;
+    this.#branches = { plain, corrected: columnsOf(cells), erased: context.decided.erased };
     const columns = identifiers([
       ...(reads[0]?.columns ?? []),
       ...CARRIED_COLUMNS,
@@ -50,6 +61,7 @@ export class StandardSteps {
     this.#substitutes = {
       [node.bronze]: `(select ${columns} from ${subquery(bronzeRows)} where _delivery_id in (${ids}))`,
       'ops.files': `(select *, ${literal(node.feed.name)} as feed, 0 as rows_loaded from (values ${files}) as files (delivery_id, spelling, rows_repeated, delivery_rank))`,
+      'ops.corrections': correctionsSql(node.feed.name, cells),
     };
   }
 
@@ -58,10 +70,15 @@ export class StandardSteps {
     return this.#substitutes[this.node.bronze] ?? '';
   }
 
+  /** The same, with their corrected values. */
+  get records(): string {
+    return this.#resolve(this.node.recordsSql(this.#branches));
+  }
+
   /** From now on the SQL sees only the records that are not in this batch. */
   async keepUnwritten({ sql }: Batch): Promise<void> {
     // A file that grew is a batch of its own.
-    const fresh = `(from ${this.bronze} where _source_row > ${this.reads[0]?.repeated ?? 0})`;
+    const fresh = `(from ${this.bronze} where _source_row > ${this.#reads[0]?.repeated ?? 0})`;
     const { session } = this.context;
     const position = '_delivery_id * 10000000000 + _source_row';
     const missing =
@@ -76,13 +93,13 @@ export class StandardSteps {
 
   /** A query for one of the model's CTEs. */
   step(name: string): string {
-    this.#steps ??= this.node.render('standard_steps', this.plain);
+    this.#steps ??= this.node.render('standard_steps', this.#branches);
     return this.#resolve(`${this.#steps}\nselect * from ${name}`);
   }
 
   /** Works out the rejected rows, once, and gives the table that holds them. */
   async stageRejected(): Promise<string> {
-    const { node, context, reads } = this;
+    const { node, context } = this;
     const { session, earlier } = context;
     // The engine that types the rows must be the one that judges them.
     let table = await session.stage(this.step('problems'), { toStore: node.rejectsFirst });
@@ -95,7 +112,7 @@ export class StandardSteps {
       if (hasProblems)
         earlier.addHeld(
           table,
-          reads.map(({ delivery }) => delivery.id),
+          this.#reads.map(({ delivery }) => delivery.id),
         );
       if (earlier.held.length > 0)
         this.#substitutes[name] = `(${earlier.held.map((held) => `from ${held}`).join(' union all ')})`;
@@ -104,7 +121,7 @@ export class StandardSteps {
   }
 
   goodRows(): string {
-    return this.#resolve(this.node.render('standard', this.plain));
+    return this.#resolve(this.node.render('standard', this.#branches));
   }
 
   /** Binds transform.sql. Gives the columns that it makes, or why it cannot run on these deliveries. */

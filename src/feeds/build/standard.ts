@@ -4,64 +4,49 @@ import { plural } from '../../core/diagnostics.js';
 import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import type { Outcome } from '../../nodes/results.js';
-import {
-  forgetOutcomes,
-  isRefused,
-  type Loaded,
-  type Read,
-  type Refused,
-  readsAfter,
-  recordLoads,
-} from '../../store/state/outcomes.js';
-import { hasEvents } from '../compile/change-events.js';
+import { isRefused, type Read, type Refused, readsAfter } from '../../store/state/outcomes.js';
+import { FeedDecisions } from '../decided/feed-decisions.js';
+import { deliveriesToReload, removeDeliveries } from '../decided/reload.js';
 import { AppendedFiles } from './appended-files.js';
 import { EarlierDeliveries } from './earlier-deliveries.js';
 import { commitLayer, type LayerContext, newRefusals } from './layer.js';
-import { resolveRejects } from './quarantine.js';
-import { markSuperseded, Ranks } from './ranks.js';
-import { loadBatch, type StandardBatch } from './standard-batch.js';
+import { Ranks } from './ranks.js';
+import { loadBatch, loadedIn, type StandardBatch } from './standard-batch.js';
+import { prepareRecord } from './standard-record.js';
 import type { StandardContext } from './standard-steps.js';
 import { deliveryWarnings } from './warnings.js';
 
 const DELIVERIES_AT_ONCE = 500;
 
 export async function buildStandard(node: StandardNode, context: LayerContext): Promise<Outcome> {
-  const { session, store, rebuild, staleness } = context;
+  const { session, rebuild, staleness } = context;
   const feed = node.feed.name;
   const consumed = context.consumed(feed);
   const seen = staleness.records.get(node.name)?.consumed?.[feed] ?? 0;
   if (await completesLoaded(session, feed, consumed)) return startOver(node, context);
   const ranks = await Ranks.load(node, context);
-  const reads = await readsAfter(session, feed, consumed);
+  const decided = new FeedDecisions(node, context);
+  const reloaded = await deliveriesToReload(node, { ranks, decided }, context);
+  const all = await readsAfter(session, feed, consumed, reloaded);
+  const reads = all.filter(({ delivery }) => !decided.retracted.has(delivery.id));
   const appended =
-    node.feed.contract.cdc.mode === 'append' ? await AppendedFiles.load(node, reads, context) : undefined;
+    node.feed.contract.cdc.mode === 'append' ? await AppendedFiles.load(node, reads, reloaded, context) : undefined;
   if (appended?.anyPrecedesItsCopy(reads, ranks)) return startOver(node, context);
-  const earlier = await EarlierDeliveries.load(node, ranks, context);
-  const batches = await loadDeliveries(node, reads, appended, { ...context, earlier });
+  await decided.locateCorrections(all);
+  const own = { ...context, decided, earlier: await EarlierDeliveries.load(node, ranks, reloaded, context) };
+  const removed = await removeDeliveries(reloaded, context);
+  const batches = await loadDeliveries(node, reads, appended, own);
 
   const outcomes = batches.flatMap((batch) => batch.outcomes);
   const ids = outcomes.map(({ delivery }) => delivery.id);
-  if (!rebuild && (await earlier.changeWhatIsLoaded(session, ids))) return startOver(node, context);
-  const refused = await newRefusals(feed, outcomes.filter(isRefused), context);
+  if (!rebuild && (await own.earlier.changeWhatIsLoaded(ids, context))) return startOver(node, context);
+  const refused = await newRefusals(node.feed, outcomes.filter(isRefused), context, reloaded);
   const rows = sum(batches.map(({ written }) => written?.rows ?? 0));
   await commitLayer(node, context, {
     columns: node.columns,
-    rowsAdded: rows,
-    async record(stateDb) {
-      if (rebuild) await forgetOutcomes(stateDb, feed, 'loads');
-      await recordLoads(stateDb, outcomes, earlier.formatsShown);
-      await ranks.record(stateDb);
-      await earlier.record(stateDb);
-      for (const { quarantine } of batches)
-        if (quarantine) await stateDb.run(`insert into ledger.rejects by name from ${quarantine}`);
-      await markSuperseded(stateDb, node, loadedIn(batches), context);
-      if (node.feed.contract.cdc.mode !== 'latest') return;
-      // A new reject may be outranked by a version that was loaded long ago.
-      const mayBeOld = ranks.anyMoved(ids) || (node.feed.contract.cdc.sequence_by.length > 0 && !hasEvents(node.feed));
-      const first = mayBeOld && loadedIn(batches).some(({ quarantined }) => quarantined > 0) ? 0 : consumed + 1;
-      const good = await store.tables.rowsOfDeliveries(stateDb, node.name, first, Number.MAX_SAFE_INTEGER);
-      if (good) await resolveRejects(stateDb, node, good, consumed, context);
-    },
+    rowsAdded: rows - removed,
+    isRevision: reloaded.length > 0,
+    record: await prepareRecord(node, { reads: all, reloaded, batches }, own),
   });
 
   const leftOut = sum(batches.map((batch) => batch.leftOut ?? 0));
@@ -71,25 +56,21 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
   const warnings = [
     ...(quarantined > 0 ? [`${plural(quarantined, 'row')} quarantined; ops.quarantine says why`] : []),
     ...batches.flatMap((batch) => batch.warnings ?? []),
-    ...(await deliveryWarnings(node, { ids, arrived, seen }, { ...context, earlier })),
+    ...(await deliveryWarnings(node, { ids, arrived, seen }, own)),
   ];
   const message = [
-    plural(rows, 'row'),
+    plural(rows, 'row') + (removed > 0 ? ` in place of ${removed.toLocaleString('en-US')}` : ''),
     ...(leftOut > 0 ? [`${leftOut} left out by transform.sql`] : []),
     ...(setAside > 0 ? [`${plural(setAside, 'total or note', 'totals or notes')} set aside`] : []),
   ].join(', and ');
   return { status: 'success', rows, message, refused, warnings };
 }
 
-/** A new delivery changes how loaded ones are read. What is refused now is then no slip in the contract. */
+/** A new delivery or decision changes how loaded ones are read. What is refused now is then no slip in the contract. */
 function startOver(node: StandardNode, context: LayerContext): Promise<Outcome> {
   context.writer.abandon();
   context.writer.startOver();
   return buildStandard(node, { ...context, rebuild: true, fullRefresh: true, consumed: () => 0 });
-}
-
-function loadedIn(batches: readonly StandardBatch[]): Loaded[] {
-  return batches.flatMap(({ outcomes }) => outcomes).filter((outcome): outcome is Loaded => !isRefused(outcome));
 }
 
 /** Whether the whole of a file has come whose half-written beginning standard has loaded. */

@@ -17,9 +17,11 @@ interface Evidence {
 
 export type Decision = { readonly formats: ColumnFormats } | { readonly refusal: string };
 
-interface Examined {
+export interface Examined {
   /** `earlier` has the formats that the feed's earlier files showed, which settle what this one does not show. */
-  decide(delivery: number, earlier?: readonly string[]): Decision;
+  decide(delivery: number, earlier?: readonly string[], only?: readonly FormattedColumn[]): Decision;
+  /** Whether any of a column's values would be read otherwise under another format. */
+  dependsOnFormat(delivery: number, column: string): boolean;
   /** The formats that a delivery shows, such as `number=,` and `date=dmy`. */
   formatsOf(delivery: number): string[];
 }
@@ -29,7 +31,7 @@ export function topicOf(format: string): string {
   return format.slice(0, format.lastIndexOf('='));
 }
 
-interface FormatRequest {
+export interface FormatRequest {
   /** A query with `_delivery_id`, `_malformed` and each column's text. */
   readonly sql: string;
   readonly columns: readonly FormattedColumn[];
@@ -58,14 +60,16 @@ export async function examineFormats(
       : [];
   const byDelivery = groupBy(evidence, ({ id }) => id);
   return {
-    decide(delivery, earlier = []): Decision {
+    decide(delivery, earlier = [], only = request.columns): Decision {
       try {
-        return { formats: decide(request, byDelivery.get(delivery) ?? [], earlier) };
+        return { formats: decide(request, byDelivery.get(delivery) ?? [], earlier, only) };
       } catch (error) {
         if (error instanceof Undecidable) return { refusal: error.message };
         throw error;
       }
     },
+    dependsOnFormat: (delivery, column) =>
+      (byDelivery.get(delivery) ?? []).some(({ name, shows }) => name === column && shows !== 'unclear, and plain'),
     formatsOf: (delivery) => formatsIn(request, byDelivery.get(delivery) ?? []),
   };
 }
@@ -88,8 +92,13 @@ function formatsIn(request: FormatRequest, evidence: readonly Evidence[]): strin
   return [...new Set(formats)].sort();
 }
 
-function decide(request: FormatRequest, evidence: readonly Evidence[], earlier: readonly string[]): ColumnFormats {
-  const choices = request.columns.map((column) => {
+function decide(
+  request: FormatRequest,
+  evidence: readonly Evidence[],
+  earlier: readonly string[],
+  only: readonly FormattedColumn[],
+): ColumnFormats {
+  const choices = only.map((column) => {
     const topic = topicFor(column, request);
     const isApart = topic !== column.kind;
     const peers = isApart ? [] : request.columns.filter((other) => topicFor(other, request) === topic);

@@ -1,5 +1,5 @@
-import type { FormattedColumn } from '../../compile/nodes.js';
-import { embedded, wordsIn } from '../../compile/sql-text.js';
+import type { Branches, FormattedColumn } from '../../compile/nodes.js';
+import { embedded } from '../../compile/sql-text.js';
 import { identifier, literal } from '../../core/sql.js';
 import { isNumber } from '../../project/column-type.js';
 import type { Contract } from '../../project/contract-schema.js';
@@ -7,6 +7,7 @@ import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
 import { hasEvents, keptColumns, readsUnsent } from './change-events.js';
 import { isExport, isIdColumn } from './expected-columns.js';
+import { columnsIn, erasedColumns, isErasedSql } from './personal.js';
 import { formatColumn, isParsed, textColumn } from './typing.js';
 import { LACKS_HEADER, LACKS_KEY, lacksHeaderSql, withFillDownAdvice } from './whole-documents.js';
 
@@ -30,17 +31,24 @@ export function breaksRule({ check }: Rule, feed: Feed): string {
   return `not (${embedded(check)})${isUnsent ? ` and (${isUnsent}) is not true` : ''}`;
 }
 
-/** In order: a row is rejected for the first that applies. */
-export function checksOf(feed: Feed, formatted: readonly FormattedColumn[]): Check[] {
+/** In order: a row is rejected for the first that applies. One whose key is `erased` need not have personal values. */
+export function checksOf(feed: Feed, formatted: readonly FormattedColumn[], erased: Branches['erased'] = []): Check[] {
   const { contract, columns } = feed;
+  const blanked = erased.length > 0 ? erasedColumns(feed) : [];
+  const unlessErased = (check: Check, read: readonly FeedColumn[]): Check =>
+    read.some((column) => blanked.includes(column))
+      ? { ...check, when: `${check.when} and not ${isErasedSql(contract.cdc.key.map(identifier), erased)}` }
+      : check;
   const rules = (onFail: Rule['on_fail']): Check[] =>
-    contract.rules.filter(({ on_fail }) => on_fail === onFail).map((rule) => ruleCheck(rule, feed));
+    contract.rules
+      .filter(({ on_fail }) => on_fail === onFail)
+      .map((rule) => unlessErased(ruleCheck(rule, feed), columnsIn(feed, rule.check)));
   const values = (some: readonly FeedColumn[]): Check[] =>
     some.flatMap((column) => [
       ...unsentChecks(column, feed),
       ...typeChecks(column, formatted),
       ...roundedIdChecks(column, feed),
-      ...presenceChecks(column, contract),
+      ...presenceChecks(column, contract).map((check) => unlessErased(check, [column])),
     ]);
   const malformed = { when: '_malformed is not null', column: 'null', value: 'null', reason: '_malformed' };
   const lacksHeader = lacksHeaderSql(feed);
@@ -120,8 +128,7 @@ function presenceChecks(column: FeedColumn, { cdc }: Contract): Check[] {
 }
 
 function ruleCheck(rule: Rule, feed: Feed): Check {
-  const words = wordsIn(rule.check).map((word) => word.toLowerCase());
-  const read = feed.columns.filter(({ standardName }) => words.includes(standardName));
+  const read = columnsIn(feed, rule.check);
   const values = read.map(({ standardName }) => identifier(standardName));
   return {
     when: breaksRule(rule, feed),

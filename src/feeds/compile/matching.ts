@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type CompileContext, type Inputs, inputsOf } from '../../compile/context.js';
-import { matchPlan } from '../../compile/matching/plan.js';
+import { matchPlan, referenceKey } from '../../compile/matching/plan.js';
 import { failAt } from '../../compile/properties.js';
 import { slot } from '../../compile/slots.js';
+import { indent } from '../../compile/sql-text.js';
 import type { Problems } from '../../core/diagnostics.js';
+import { identifier, literal, splitName } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { Feed } from '../../project/feeds.js';
 import { MATCH_COLUMNS, type Matching } from '../../project/matching-schema.js';
@@ -60,7 +62,7 @@ export function planDocumentMatch(
   { settings, locate }: DocumentMatching,
   { rows, self }: { rows: string; self: string },
   context: CompileContext,
-): Inputs & { readonly plan: object } {
+): Inputs & { readonly plan: object; readonly reference: string } {
   const { names, project } = context;
   const input = (key: string, written: string): string => {
     const name = names.resolveCall(written, locate(key)) ?? names.resolve(written, locate(key));
@@ -69,12 +71,25 @@ export function planDocumentMatch(
       self === `silver.${feed.document}` && [self, `standard.${feed.name}`].includes(name);
     if (project.feeds.some(isOwn))
       failAt(locate(key), 'a document cannot be matched against itself; use {{> match}} in a model that reads it');
-    return slot(name);
+    return name;
   };
   const reference = input('reference', settings.reference);
-  const overrides = settings.overrides && input('overrides', settings.overrides);
+  const seed = settings.overrides ? slot(input('overrides', settings.overrides)) : '';
+  const [key, read] = [referenceKey(settings), [settings.name, ...settings.within].map(({ source }) => source)];
+  const overrideKey = read.some((column) => column.toLowerCase() === key.toLowerCase()) ? '_override_key' : key;
+  const { text } = context.renderer.macro('match_decided', {
+    decided: slot('ops.match_overrides'),
+    document: literal(splitName(self)[1]),
+    name: identifier(settings.name.source),
+    within: settings.within.map(({ source }) => ({ name: identifier(source), text: literal(source) })),
+    key: identifier(overrideKey),
+    seed,
+    seed_key: identifier(key),
+  });
+  const overrides = `(\n${indent(text, 12)}\n        )`;
   return {
-    plan: matchPlan(settings, { rows, reference, overrides }),
-    ...inputsOf(self, [reference, overrides, settings.where, settings.prefer].join('\n'), context),
+    plan: matchPlan(settings, { rows, reference: slot(reference), overrides, overrideKey }),
+    reference,
+    ...inputsOf(self, [slot(reference), seed, settings.where, settings.prefer].join('\n'), context),
   };
 }

@@ -71,6 +71,7 @@ export function compileSilver(document: Document, context: CompileContext): (Sil
       feeds,
       key: isLatest ? key : ['_delivery_id'],
       sql: { text },
+      matching: matching && lookups && { settings: matching.settings, reference: lookups.reference },
       template: values,
       dependsOn: part === 'line' ? [...standard, document.name] : [...standard, ...(lookups?.dependsOn ?? [])],
       volatile: lookups?.volatile,

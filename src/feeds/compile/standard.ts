@@ -1,5 +1,5 @@
 import type { CompileContext } from '../../compile/context.js';
-import type { StandardNode } from '../../compile/nodes.js';
+import type { Branches, StandardNode } from '../../compile/nodes.js';
 import { hasOwnParseFunctions } from '../../compile/parse-functions.js';
 import { DELIVERED, fillSlots, slot, slotsIn } from '../../compile/slots.js';
 import { codeOnly, embedded, indent, wordsIn } from '../../compile/sql-text.js';
@@ -10,12 +10,15 @@ import { identifier, identifiers, literal } from '../../core/sql.js';
 import { EVENT_COLUMNS } from '../../formats/expected-columns.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
+import { readDecisions } from '../../store/decisions/log.js';
 import { engineOf } from '../../store/engine.js';
 import { overridesOf } from '../macros.js';
 import { feedConstants, sourceColumns, sqlBody } from './bronze.js';
 import { hasEvents, keptColumns, logPositionSql, UNSENT } from './change-events.js';
 import { checksOf } from './checks.js';
+import { correctedSql, decidedBranches, finalColumns } from './decided.js';
 import { commentText, generatedIdentity } from './generated.js';
+import { checkPersonal } from './personal.js';
 import { carriedColumns, compileTransform } from './transform.js';
 import {
   computedSql,
@@ -123,6 +126,7 @@ function lineRejectSteps(steps: string): string[] {
 export function compileStandard(feed: Feed, context: CompileContext, parseFunctions: string): StandardNode {
   const { cdc } = feed.contract;
   const bronze = `bronze.${feed.name}`;
+  checkPersonal(feed, context.problems);
   const transform = feed.transform && compileTransform(feed.transform, carriedColumns(feed), context);
   const formatted = formattedColumns(feed);
   const fillDown = feed.source.document.csv_options.fill_down ?? [];
@@ -134,7 +138,6 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
 
   const values = {
     contract: commentText(feed.inContract().file),
-    bronze: slot(bronze),
     files: slot('ops.files'),
     feed_name: literal(feed.name),
     ...feedConstants(feed),
@@ -156,12 +159,10 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     log_position: logPositionSql(feed),
     is_partial: kept.length > 0 ? `coalesce(${UNSENT} in (${identifiers(kept)}), false)` : 'false',
     is_deleted: isDeletedSql(feed),
-    checks: checksOf(feed, formatted),
     has_lines: hasLines(feed),
     is_append: cdc.mode === 'append',
     key: cdc.key.map(identifier),
     sequence: [...cdc.sequence_by, ...recordNumber(feed)].map(identifier),
-    columns: feed.columns.map(({ standardName }) => identifier(standardName)),
     problems: slot('problems'),
     spoiled: slot('spoiled'),
     held: slot('held'),
@@ -179,9 +180,16 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     version: versionSql(feed) ?? '',
     incomplete_reason: incompleteReasonSql(feed),
   };
-  const render: StandardNode['render'] = (macro, plain) =>
-    context.renderer.macro(macro, { ...values, ...typingValues(feed, plain) }).text;
-  const text = render('standard', []);
+  const recordsSql = (branches: Branches): string => correctedSql(feed, branches, context);
+  const render: StandardNode['render'] = (macro, branches) =>
+    context.renderer.macro(macro, {
+      ...values,
+      ...typingValues(feed, branches.plain ?? []),
+      bronze: recordsSql(branches),
+      columns: finalColumns(feed, transform?.reshaping ? [] : branches.erased),
+      checks: checksOf(feed, formatted, branches.erased),
+    }).text;
+  const text = render('standard', {});
   const lookups = slotsIn(transform?.sql.text ?? '').filter((name) => name !== DELIVERED);
   return {
     kind: 'standard',
@@ -190,9 +198,14 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     bronze,
     sql: { text },
     render,
+    recordsSql,
+    decidedSql(): string {
+      const branches = decidedBranches(feed, readDecisions(context.project.target.dataDir));
+      return branches ? render('standard', branches) : text;
+    },
     untrimmedStep,
     rejectsFirst,
-    rejectSteps: hasLines(feed) ? lineRejectSteps(render('standard_steps', [])) : ['problems'],
+    rejectSteps: hasLines(feed) ? lineRejectSteps(render('standard_steps', {})) : ['problems'],
     looksAcrossRows,
     formatted,
     // The cheaper SQL gives what the built-in functions give, and would skip a project's own.

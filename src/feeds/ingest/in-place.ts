@@ -46,8 +46,9 @@ export function writeNote(file: string, to: string, signal?: AbortSignal): Promi
   return contentOf(file, signal);
 }
 
-export function isInPlace({ raw_path }: Pick<Delivery, 'raw_path'>): boolean {
-  return raw_path.endsWith(NOTE_SUFFIX);
+/** An erasure puts a blanked copy in the place of the note. */
+export function isInPlace({ raw_path, erased }: Pick<Delivery, 'raw_path' | 'erased'>): boolean {
+  return raw_path.endsWith(NOTE_SUFFIX) && !erased;
 }
 
 export interface Whereabouts {

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { CompiledProject } from '../../compile/compiled.js';
 import { queriesOf } from '../../compile/lineage/nodes.js';
+import { parseQueries } from '../../compile/lineage/parse.js';
 import { isTest, materialization, type Node, type TestNode } from '../../compile/nodes.js';
 import { groupBy } from '../../core/collections.js';
 import { redact } from '../../core/secrets.js';
@@ -8,7 +9,7 @@ import { splitName } from '../../core/sql.js';
 import { withSandbox } from '../../store/open.js';
 import { catalogueColumns } from './columns.js';
 import { bareNode, exposureNode, facts, feedNode, feedNodeName, outputNodes, pushNodes } from './ends.js';
-import { type KnownColumns, parseQueries, withUnpublished } from './known-columns.js';
+import { type KnownColumns, withUnpublished } from './known-columns.js';
 import type { Catalogue, CatalogueNode } from './schema.js';
 
 /** Everything that a project is made of, from its feeds to its pushes, with the lineage of each column. */

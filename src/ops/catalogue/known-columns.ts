@@ -1,8 +1,6 @@
 import type { CompiledProject } from '../../compile/compiled.js';
-import type { Parsed } from '../../compile/lineage/syntax-tree.js';
 import { groupBy } from '../../core/collections.js';
 import type { Column, Session } from '../../core/session.js';
-import { literals } from '../../core/sql.js';
 import { seedSql } from '../../models/seeds/build.js';
 import type { Target } from '../../project/profiles.js';
 import { catalogueVersion } from '../../runner/republish.js';
@@ -40,24 +38,4 @@ export async function withUnpublished(
     if (columns) known.set(node.name, columns);
   }
   return known;
-}
-
-/** Asks the sandbox's own parser for each query's tree. Nothing is bound or run. */
-export async function parseQueries(sandbox: Session, queries: readonly string[]): Promise<Map<string, Parsed>> {
-  const distinct = [...new Set(queries)];
-  if (distinct.length === 0) return new Map();
-  const { rows } = await sandbox.text(
-    `select json_serialize_sql(sql) from unnest([${literals(distinct)}]) as queries (sql)`,
-  );
-  return new Map(distinct.map((sql, index) => [sql, treeOf(rows[index]?.[0] ?? '')]));
-}
-
-function treeOf(json: string): Parsed {
-  // A constant such as 1e999 is written as a bare Infinity, which is no JSON.
-  const { statements, error_message } = JSON.parse(json.replace(/"value":-?(Infinity|NaN)\b/g, '"value":null'));
-  if (statements?.length === 1) return statements[0].node;
-  const isPivot = /^Only SELECT/.test(error_message ?? '');
-  return {
-    error: isPivot ? 'the columns of a pivot depend on its data' : `its SQL cannot be parsed: ${error_message}`,
-  };
 }

@@ -120,7 +120,11 @@ export function stateOf(version: VersionRow, { versions, terms, published, cdcOf
   };
 }
 
-export function rejectCause({ column_name, value, reason }: TracedReject): string {
+export function rejectCause({
+  column_name,
+  value,
+  reason,
+}: Pick<TracedReject, 'column_name' | 'value' | 'reason'>): string {
   return [column_name, value === null ? null : `"${value}"`, reason].filter(Boolean).join(' ');
 }
 

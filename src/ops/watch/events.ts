@@ -3,7 +3,16 @@ import type { JobReport } from '../job.js';
 import type { MaintainReport } from '../maintain/maintain.js';
 
 export type Trigger =
-  'start' | 'arrival' | 'stream' | 'schedule' | 'retry' | 'push' | 'reconciliation' | 'connection' | 'project';
+  | 'start'
+  | 'arrival'
+  | 'decision'
+  | 'stream'
+  | 'schedule'
+  | 'retry'
+  | 'push'
+  | 'reconciliation'
+  | 'connection'
+  | 'project';
 
 export type WatchEvent =
   | {

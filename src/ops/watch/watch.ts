@@ -4,6 +4,7 @@ import { messageOf } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
 import type { OperationsSettings } from '../../project/operations-schema.js';
 import { isStoreInUse } from '../../runner/incident.js';
+import { logVersion } from '../../store/decisions/log.js';
 import { type AlertReport, checkAlerts } from '../health/check-alerts.js';
 import type { RunEnding } from '../health/run-rules.js';
 import { type JobReport, runJob } from '../job.js';
@@ -51,6 +52,8 @@ class Watcher {
   #checkAt = 0;
   /** By the clock: when an output that was put off is due. */
   #pushAt = Infinity;
+  /** The log of decisions, as it was when the last whole run began. */
+  #decided = 0;
   #isWaitingForLock = false;
   #hasFailed = false;
   /** After a run that threw, micro-batches wait for the retry. */
@@ -98,6 +101,10 @@ class Watcher {
     return this.#setup.batches.streams.feeds.length > 0;
   }
 
+  get #logVersion(): number {
+    return logVersion(this.#setup.compiled.project.target.dataDir);
+  }
+
   get #isBatchDue(): boolean {
     return !this.#isStalled && this.#setup.batches.isDue;
   }
@@ -116,6 +123,7 @@ class Watcher {
     if (this.#pendingTrigger) return this.#pendingTrigger;
     if (runs.isDue) return 'schedule';
     if (this.#settings.on_arrival && this.#arrivals.hasNews()) return 'arrival';
+    if (this.#logVersion !== this.#decided) return 'decision';
     if (poller.hasChangedState) return 'connection';
     if (performance.now() >= this.#retryAt) return 'retry';
     if (reconciliations.hasResults) return 'reconciliation';
@@ -164,6 +172,7 @@ class Watcher {
     if (asksSources) await this.#takeArrivals(trigger);
     if (!isBatch) {
       this.#pendingTrigger = undefined;
+      this.#decided = this.#logVersion;
       this.#pushAt = Infinity;
       reconciliations.hasResults = false;
     }

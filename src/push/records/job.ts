@@ -63,6 +63,7 @@ export interface DocumentQueries {
   readonly deletedSql: string;
   readonly silverOriginsSql: string;
   readonly standardOriginsSql: string;
+  readonly withdrawnSql: string;
   readonly entities: readonly string[];
 }
 
@@ -97,6 +98,7 @@ export function recordsOf(
     deletedSql: resolveSql(pushed.deletedSql, pushed, graph).text,
     silverOriginsSql: resolveSql({ text: pushed.originsSql.silver }, pushed, graph).text,
     standardOriginsSql: resolveSql({ text: pushed.originsSql.standard }, pushed, graph).text,
+    withdrawnSql: resolveSql({ text: pushed.originsSql.withdrawn }, pushed, graph).text,
     entities: pushed.entities,
   }));
   return { documents: queries, renderer, session };

@@ -65,7 +65,7 @@ export async function damagedDeliveries(
     (one) => !isInPlace(one) && !isExpired(dataDir, one) && !fs.existsSync(path.join(dataDir, lossMark(one))),
   )) {
     signal?.throwIfAborted();
-    const { raw_path, sha256 } = delivery;
+    const [{ raw_path }, { sha256 }] = [delivery, delivery.erased ?? delivery];
     const flaw = await flawOf(async () => (await contentOf(path.join(dataDir, raw_path))).sha256 === sha256);
     if (flaw) damaged.push({ path: raw_path, flaw, delivery });
   }
@@ -81,7 +81,9 @@ export function damagedOrigins(dataDir: string, { deliveries }: Inventory): Dama
   ];
   return deliveries.flatMap((delivery) => {
     const origin = readOrigin(dataDir, originFile(delivery));
-    if (origin && isDeepStrictEqual(facts(origin), facts(delivery))) return [];
+    // A record from a backup may be older than an erasure.
+    const isCurrent = !delivery.erased || origin?.erased;
+    if (origin && isCurrent && isDeepStrictEqual(facts(origin), facts(delivery))) return [];
     return { path: originFile(delivery), flaw: 'is missing or damaged', delivery };
   });
 }

@@ -1,8 +1,10 @@
 import type { CompiledProject } from '../../compile/compiled.js';
 import type { ModelNode, Node } from '../../compile/nodes.js';
 import { identifier, relation, splitName, subquery } from '../../core/sql.js';
+import { finishReplacing } from '../../feeds/erase/replace.js';
 import { adoptRawDeliveries } from '../../feeds/ingest/adopt.js';
 import { materializationOf } from '../../models/materializations/registry.js';
+import { logVersion } from '../../store/decisions/log.js';
 import { loadNodeRecords, outdateNodes, saveNodeRecord } from '../../store/state/nodes.js';
 import type { Store } from '../../store/store.js';
 import { awaitClock } from './clock.js';
@@ -22,6 +24,7 @@ export async function recoverStore(
   const warnings = await awaitClock(store.stateDb, repair, signal);
   if (!store.needsRecovery && !repair) return warnings;
   warnings.push(...(await adoptRawDeliveries(store, { acceptsLoss: repair })));
+  if (logVersion(store.dataDir) > 0) await finishReplacing(store);
   await rereadSkipped(store);
   warnings.push(...(await restoreHistories(store, compiled)));
   if (repair) warnings.push(...(await (await import('./repair.js')).discardDamaged(store, signal)));

@@ -28,6 +28,8 @@ export class DeltaTableWriter implements TableWriter {
 
   startOver(): void {
     this.#startsOver = true;
+    if (this.#table) this.#table.state = NO_ROWS;
+    [this.#came, this.#went] = [[], []];
   }
 
   async append(sql: string, { columns, deliveries }: Placement): Promise<Batch> {

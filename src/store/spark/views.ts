@@ -18,7 +18,7 @@ export async function publishViews(stateDb: Session, link: Link, names: readonly
   const { url, catalog, schemaPrefix } = link.cluster;
   const rows = await stateDb.rows<{ name: string; checksum: string }>('from ledger.cluster_views');
   const made = new Map(rows.map(({ name, checksum }) => [name, checksum]));
-  const wanted = await viewQueries(stateDb, link, [...LOAD_TABLES, ...names]);
+  const wanted = await viewQueries(stateDb, link, [...LOAD_TABLES, 'ops.match_overrides', ...names]);
   const schemas = new Set<string>();
   const warnings: string[] = [];
 

@@ -1,6 +1,6 @@
 import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
-import { insertRows, tuple } from './insert.js';
+import { type Expression, insertRows, tuple } from './insert.js';
 
 /** One file in raw. The same record lies beside it, so that raw alone can rebuild the state database. */
 export interface Delivery {
@@ -21,6 +21,19 @@ export interface Delivery {
   readonly ranked_by?: 'time' | 'arrival' | null;
   /** The delivery that was this file's beginning, read while its last record was half written. */
   readonly completes?: number | null;
+  /** What lies in raw, once personal values were erased from it. */
+  readonly erased?: ErasedContent | null;
+}
+
+export interface ErasedContent {
+  readonly bytes: number;
+  readonly sha256: string;
+  /** The file could not be edited in its own format, so raw holds its records as Parquet. */
+  readonly is_records: boolean;
+}
+
+export function erasedSql(erased: Delivery['erased']): Expression {
+  return { sql: erased ? tuple([erased.bytes, erased.sha256, erased.is_records]) : 'null' };
 }
 
 /** Whether a stream cut it. Its few events say nothing of the source's layout, as a whole file would. */
@@ -59,6 +72,7 @@ export async function addDeliveries(session: Session, deliveries: readonly Deliv
     d.cursor,
     d.ranked_by,
     d.completes,
+    erasedSql(d.erased),
   ]);
   await insertRows(session, 'ledger.deliveries', rows);
 }
@@ -74,8 +88,18 @@ export async function saveSeenFiles(session: Session, seenFiles: readonly SeenFi
   );
 }
 
-export function deliveriesAfter(session: Session, feed: string, id: number): Promise<Delivery[]> {
-  return session.rows(`from ledger.deliveries where feed = ${literal(feed)} and id > ${id} order by id`);
+/** `also` are earlier ones to take in again. */
+export function deliveriesAfter(
+  session: Session,
+  feed: string,
+  id: number,
+  also: readonly number[] = [],
+): Promise<Delivery[]> {
+  return session.rows(`from ledger.deliveries where feed = ${literal(feed)} and ${afterSql(id, also)} order by id`);
+}
+
+export function afterSql(id: number, also: readonly number[]): string {
+  return also.length > 0 ? `(id > ${id} or id in (${also}))` : `id > ${id}`;
 }
 
 /** The id of each feed's latest delivery. */
@@ -84,6 +108,21 @@ export async function latestDeliveries(session: Session): Promise<Map<string, nu
     'select feed, max(id) as id from ledger.deliveries group by feed',
   );
   return new Map(rows.map(({ feed, id }) => [feed, id]));
+}
+
+/** A delivery whose file in raw was written again, without personal values. */
+export interface ErasedFile {
+  readonly feed: string;
+  readonly id: number;
+  readonly sha256: string;
+}
+
+/** A store that is only read may have an earlier format, which lacks the column. */
+export function erasedFiles(session: Session): Promise<ErasedFile[]> {
+  return session.rows(`
+    select feed, id, erased.sha256
+    from (from ledger.deliveries union all by name select cast(null as struct(sha256 varchar)) as erased where false)
+    where erased is not null`);
 }
 
 interface KnownFile {

@@ -4,6 +4,8 @@ export const FORMAT_4 = `
 -- that it applies to now, which differ from the record's once a feed is renamed.
 create table ledger.decisions (decision_id bigint, log_file bigint, feed varchar, delivery_id bigint, record json);
 
+-- What lies in raw once personal values were erased from a file. bytes and sha256 remain those that were delivered.
+alter table ledger.deliveries add column erased struct(bytes bigint, sha256 varchar, is_records boolean);
 alter table ledger.loads add column retracted_by bigint;
 alter table ledger.rejects add column dismissed_by bigint;
 
@@ -19,12 +21,15 @@ create table ledger.corrections (
 -- The keys whose rows changed when standard loaded a delivery again, until silver has followed.
 create table ledger.revised_keys (feed varchar, revision bigint, key varchar[]);
 
--- The ids that a delivery would have brought but for a decision.
-create table ledger.withdrawn (feed varchar, delivery_id bigint, typed json);
+-- The keys that a delivery would have brought but for a decision.
+create table ledger.withdrawn (feed varchar, delivery_id bigint, key varchar[], external_id varchar);
+
+-- How far each feed's deliveries were searched for erased records. terms is a checksum of what was looked for.
+create table ledger.erasure_checks (feed varchar, terms varchar, last_delivery bigint);
 
 -- An erasure is finished once no copy is left. Until then its values are kept, so that a killed run can go on.
-create table ledger.erasures (decision_id bigint, personal varchar, finished_at timestamp);
-create table ledger.erased_values (decision_id bigint, value varchar);
+create table ledger.erasures (decision_id bigint, finished_at timestamp);
+create table ledger.erased_values (value varchar);
 
 -- Dates that silver cannot tell, as ISO text: the one that a held transaction has in its account, and for a redated one
 -- the source's and the one that it was posted on.

@@ -19,6 +19,10 @@ export interface NodeRecord {
   readonly followed?: Readonly<Record<string, number>>;
   /** For a generated layer: the last delivery taken in from each feed. */
   readonly consumed?: Readonly<Record<string, number>>;
+  /** For a generated layer: what had been decided about each of its parts. */
+  readonly decided?: Readonly<Record<string, string>>;
+  /** For standard: the last step in which it loaded a delivery again. */
+  readonly revision?: number;
   readonly rows?: number;
   readonly columns?: readonly Column[];
   /** A view's query. Absent when a reader could not run it, so that its rows are published instead. */

@@ -15,10 +15,13 @@ export interface Log {
   readonly changing?: string;
 }
 
-// What a reject says changes only when its standard table starts over.
+const STANDARD_VERSION = `
+  select md5(string_agg(concat(record ->> 'generation', record ->> 'revision') order by name))
+  from ledger.nodes where starts_with(name, 'standard.')`;
+
+// What a reject says changes only when its standard table starts over, or loads a delivery again.
 const REJECTS_VERSION = `
-  select count(*), count(resolved_by), sum(hash(delivery_id, source_row, resolved_by)),
-    (select md5(string_agg(record ->> 'generation' order by name)) from ledger.nodes where starts_with(name, 'standard.'))
+  select count(*), count(resolved_by), sum(hash(delivery_id, source_row, resolved_by, dismissed_by)), (${STANDARD_VERSION})
   from ledger.rejects`;
 
 // The views of streams change only when streams are checked, or when a run loads and publishes what they delivered.
@@ -32,13 +35,21 @@ export const OPS_VIEWS: Readonly<Record<string, OpsView>> = {
     log: {
       id: 'delivery_id',
       changing:
-        'delivery_id, delivery_rank, status, rows_read, rows_loaded, rows_repeated, message, file_date, superseded_by, spelling',
+        'delivery_id, delivery_rank, status, rows_read, rows_loaded, rows_quarantined, rows_repeated, message, file_date, superseded_by, spelling',
     },
   },
   'ops.quarantine': { rowsFrom: ['rejects'], versionSql: REJECTS_VERSION },
   'ops.quarantine_history': { rowsFrom: ['rejects'], versionSql: REJECTS_VERSION },
-  'ops.decisions': { rowsFrom: ['decisions'] },
+  'ops.decisions': {
+    rowsFrom: ['decisions'],
+    versionSql: 'select sum(hash(record, delivery_id)) from ledger.decisions',
+  },
+  'ops.match_overrides': { rowsFrom: ['decisions'] },
   'ops.corrections': { rowsFrom: ['corrections'] },
+  'ops.withdrawn': {
+    rowsFrom: ['withdrawn'],
+    versionSql: `select count(*), (${STANDARD_VERSION}) from ledger.withdrawn`,
+  },
   'ops.runs': { rowsFrom: ['runs'], log: { id: 'run_id', changing: 'run_id, status, finished_at' } },
   'ops.node_runs': { rowsFrom: ['node_runs'], log: { id: 'run_id' } },
   'ops.test_results': { rowsFrom: ['node_runs'], log: { id: 'run_id' } },

@@ -1,6 +1,6 @@
 import type { Session } from '../../core/session.js';
 import { literal, literals } from '../../core/sql.js';
-import type { Delivery } from './deliveries.js';
+import { afterSql, type Delivery } from './deliveries.js';
 import { type Expression, insertRows } from './insert.js';
 
 export interface Refused {
@@ -81,17 +81,39 @@ export async function recordLoads(
   await insertRows(session, 'ledger.loads', rows);
 }
 
+/** A retracted delivery has no outcome but this. */
+export async function recordRetractions(
+  session: Session,
+  feed: string,
+  retractions: readonly (readonly [delivery: number, decision: number])[],
+): Promise<void> {
+  await insertRows(
+    session,
+    'ledger.loads (feed, replaces, delivery_id, retracted_by)',
+    retractions.map((pair) => [feed, false, ...pair]),
+  );
+}
+
 export async function forgetOutcomes(session: Session, feed: string, stage: 'reads' | 'loads'): Promise<void> {
-  const tables = stage === 'reads' ? ['reads'] : ['loads', 'rejects', 'held_versions'];
+  const tables =
+    stage === 'reads'
+      ? ['reads']
+      : ['loads', 'rejects', 'held_versions', 'corrections', 'withdrawn', 'revised_keys', 'settled_refusals'];
   await session.run(tables.map((table) => `delete from ledger.${table} where feed = ${literal(feed)}`).join(';'));
 }
 
-export async function readsAfter(session: Session, feed: string, id: number): Promise<Read[]> {
+/** `also` are earlier ones to load again. */
+export async function readsAfter(
+  session: Session,
+  feed: string,
+  id: number,
+  also: readonly number[] = [],
+): Promise<Read[]> {
   const rows = await session.rows<Delivery & { rows_read: number; columns: string[]; whole: number | null }>(`
     select deliveries.*, rows_read, reads.columns, whole
     from ledger.reads join ledger.deliveries on id = delivery_id
     left join (select min(id) as whole, completes as part from ledger.deliveries group by part) on part = id
-    where reads.feed = ${literal(feed)} and id > ${id} and refusal is null
+    where reads.feed = ${literal(feed)} and ${afterSql(id, also)} and refusal is null
     order by id`);
   return rows.map(({ rows_read, columns, whole, ...delivery }) => ({
     delivery,
@@ -113,7 +135,7 @@ interface FileStatus {
   readonly feed: string;
   readonly file: string;
   readonly delivery_id: number;
-  readonly status: 'loaded' | 'refused' | 'superseded' | 'pending';
+  readonly status: 'loaded' | 'refused' | 'superseded' | 'pending' | 'retracted' | 'dismissed';
   readonly rows_loaded: number | null;
   readonly message: string | null;
 }

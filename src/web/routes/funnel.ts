@@ -30,7 +30,7 @@ export const funnelRoute = jsonRoute({
       const pushed = new Set(compiled.pushes.flatMap((push) => push.documents.map(({ document }) => document)));
       const feeds = await session.rows<Rows & { feed: string }>(`
         select feed, sum(rows_read) as delivered, sum(rows_quarantined) as quarantined, sum(rows_loaded) as loaded
-        from ops.files group by feed`);
+        from ops.files where status <> 'retracted' group by feed`);
       const counts = [
         ...documents.flatMap(({ name }) =>
           tables.has(name) ? `select 'published', ${literal(name)}, count(*) from ${relation(name)}` : [],

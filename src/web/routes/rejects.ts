@@ -59,7 +59,10 @@ export const rejectRoutes: readonly Route[] = [
   ...listRoutes({
     path: '/api/files',
     summary: 'Deliveries, newest first',
-    params: z.object({ feed: filter, status: z.enum(['loaded', 'refused', 'superseded', 'pending']).optional() }),
+    params: z.object({
+      feed: filter,
+      status: z.enum(['loaded', 'refused', 'superseded', 'pending', 'retracted', 'dismissed']).optional(),
+    }),
     row: fileSchema,
     listing: ({ params: { feed, status } }) => ({
       sql: `

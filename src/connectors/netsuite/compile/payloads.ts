@@ -97,8 +97,15 @@ export function compilePayloads(
           context.renderer.macro('netsuite_origins', { ...identity(pushed), rows: slot(table(pushed.feed)) }).text,
       )
       .join('\n\nunion all\n\n');
+  const withdrawn = feeds.map(
+    (pushed) => context.renderer.macro('netsuite_withdrawn', { ...identity(pushed), feed: pushed.feed.name }).text,
+  );
   return {
-    originsSql: { silver: origins(() => document.name), standard: origins(({ name }) => `standard.${name}`) },
+    originsSql: {
+      silver: origins(() => document.name),
+      standard: origins(({ name }) => `standard.${name}`),
+      withdrawn: withdrawn.join('\n\nunion\n\n'),
+    },
     entities: feeds.map(({ feed }) => feed.contract.entity_code ?? ''),
     sql: selects.join('\n\nunion all\n\n'),
     deletedSql: deleted.join('\n\nunion\n\n'),
