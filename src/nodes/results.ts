@@ -1,11 +1,10 @@
 import { messageOf } from '../core/diagnostics.js';
 import type { TextTable } from '../core/session.js';
+import type { Place } from './advice.js';
 
 export type Status = 'success' | 'no-op' | 'error' | 'skipped' | 'pass' | 'warn' | 'fail';
 
-export interface RefusedFile {
-  readonly feed: string;
-  readonly file: string;
+export interface RefusedFile extends Place {
   readonly message: string;
 }
 
@@ -48,6 +47,8 @@ export interface OpenRejects {
   readonly count: number;
   /** The newest few. */
   readonly sample: TextTable;
+  /** The one that advice is given for. */
+  readonly example?: Place & { readonly source_row: number; readonly column_name: string | null };
 }
 
 /** Something that is not where it should end up, and waits for a person or a run. */

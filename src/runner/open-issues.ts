@@ -4,6 +4,7 @@ import { plural } from '../core/diagnostics.js';
 import type { Session } from '../core/session.js';
 import { literal, literals } from '../core/sql.js';
 import { LEFT_OUT } from '../feeds/build/quarantine.js';
+import { refusalAdvice, SETTLE_REFUSALS, SETTLE_REJECTS } from '../nodes/advice.js';
 import type { RunContext } from '../nodes/context.js';
 import type { NodeResult, OpenIssue, OpenRejects } from '../nodes/results.js';
 import { amountsOf } from '../push/amounts.js';
@@ -44,10 +45,9 @@ function notUpToDate(behind: readonly string[], { graph, outputs }: CompiledProj
 }
 
 const IN_FEEDS = {
-  refused: (count: number): string => `${plural(count, 'file is', 'files are')} refused; ops.files says why`,
+  refused: (count: number): string => `${plural(count, 'file is', 'files are')} refused; ${SETTLE_REFUSALS}`,
   pending: (count: number): string => `${plural(count, 'file has', 'files have')} landed, but not loaded`,
-  quarantined: (count: number): string =>
-    `${plural(count, 'row is', 'rows are')} in quarantine; ops.quarantine says why`,
+  quarantined: (count: number): string => `${plural(count, 'row is', 'rows are')} in quarantine; ${SETTLE_REJECTS}`,
 };
 
 async function openInFeeds(session: Session, { project }: CompiledProject): Promise<OpenIssue[]> {
@@ -100,7 +100,9 @@ export async function earlierRefusals(stateDb: Session, results: readonly NodeRe
   );
   const more = files.length > SHOWN ? [`${plural(files.length - SHOWN, 'more refused file')}; see ops.files`] : [];
   return [
-    ...files.slice(-SHOWN).map(({ feed, file, message }) => `${file} (${feed}) is still refused: ${message}`),
+    ...files
+      .slice(-SHOWN)
+      .map((one) => `${one.file} (${one.feed}) is still refused: ${one.message} ${refusalAdvice(one)}`),
     ...more,
   ];
 }
@@ -112,7 +114,11 @@ export async function openRejects(stateDb: Session): Promise<OpenRejects | undef
   const sample = await stateDb.text(`
     select feed, file, source_row as row, source_line as line, column_name as "column", value, reason
     from ${open} order by delivery_id desc, source_row limit ${SHOWN}`);
-  return { count, sample };
+  // A line that another holds back has nothing to mend.
+  const [example] = await stateDb.rows<NonNullable<OpenRejects['example']>>(`
+    select feed, file, delivery_id, source_row, column_name
+    from ${open} order by reason like 'row %', delivery_id desc, source_row limit 1`);
+  return { count, sample, example };
 }
 
 /** The silver tables and outputs that have yet to get rows which the store has, as after a run of only some nodes. */

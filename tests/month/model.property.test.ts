@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { run } from '../../src/index.js';
+import { correct, dismiss, retract, run, undo } from '../../src/index.js';
 import { billing, CONTRACTS } from '../push/support.js';
 import { lines, map, messages, TestProject } from '../support/project.js';
 
@@ -94,7 +94,7 @@ function arrivals(files, letter) {
 function oracle(inbox, hasSequence) {
   const standing = new Map();
   const wanted = new Map();
-  for (const { rows } of [...inbox.values()].sort((a, b) => a.day - b.day || (a.name < b.name ? -1 : 1))) {
+  for (const { rows } of inbox.toSorted((a, b) => a.day - b.day || (a.name < b.name ? -1 : 1))) {
     const names = rows.map(({ id, seq }) => `${id} ${hasSequence && seq}`);
     for (const name of new Set(names)) {
       const own = rows.filter((_, at) => names[at] === name);
@@ -111,6 +111,57 @@ function oracle(inbox, hasSequence) {
     invoices: ids.filter((id) => !standing.get(id).gone).map((id) => `${id}|${standing.get(id).amounts}`),
     deleted: ids.filter((id) => standing.get(id).gone),
   };
+}
+
+/**
+ * Decides about the whole files that a run has loaded, and keeps track of what the oracle is to make of each. Every
+ * round takes a file back, mends lines, spoils one, changes a key and dismisses a reject. The second also undoes.
+ */
+class Decider {
+  #standing = [];
+
+  constructor(p, letter, random) {
+    Object.assign(this, { p, letter, random });
+  }
+
+  decided(file) {
+    const own = this.#standing.filter(({ name }) => name === file.name);
+    if (own.some(({ kind }) => kind === 'retract')) return { ...file, rows: [] };
+    const changes = (at) => Object.assign({}, ...own.filter(({ row }) => row === at + 1).map(({ change }) => change));
+    return { ...file, rows: file.rows.map((row, at) => ({ ...row, ...changes(at) })) };
+  }
+
+  async decide(inbox) {
+    const [compiled, feed, why] = [this.p.compile(), `billing_n1_invoice_${this.letter}`, { reason: 'a test' }];
+    const undone = this.#standing.filter(() => this.random(3) === 0);
+    if (undone.length > 0) await undo(compiled, undone, why);
+    const retracted = this.#standing.filter(({ kind }) => kind === 'retract').map(({ name }) => name);
+    this.#standing = this.#standing.filter((one) => !undone.includes(one));
+    const whole = inbox.filter(
+      ({ text, name }) => text.startsWith(HEADER) && text.endsWith('\n') && !retracted.includes(name),
+    );
+    if (whole.length === 0) return;
+
+    const [reject] = await this.p.rows(`select delivery_id, source_row from ops.quarantine where feed = '${feed}'`);
+    if (reject) await dismiss(compiled, { file: reject.split('|')[0], row: reject.split('|')[1] }, why);
+    const corrections = whole.flatMap(({ name, rows }) =>
+      rows.flatMap(({ amount, id }, at) => {
+        const fresh = { id: `${id}y${this.random(1000)}` };
+        const change =
+          amount === null ? [{ amount: 4 }][this.random(2)] : [{ amount: null }, { amount: 9 }, fresh][this.random(40)];
+        return change && at > 0 ? { name, row: at + 1, change } : [];
+      }),
+    );
+    const requests = corrections.map(({ name, row, change }) => {
+      const set = 'id' in change ? change : { amount: String(change.amount ?? 'TBD') };
+      return { file: name, feed, row, set };
+    });
+    const { decision_ids = [] } = requests.length > 0 ? await correct(compiled, requests, why) : {};
+    this.#standing.push(...corrections.map((one, at) => ({ ...one, decision_id: decision_ids[at] })));
+    const { name } = whole[this.random(whole.length)];
+    const { decision_id } = await retract(compiled, { file: name, feed }, why);
+    this.#standing.push({ kind: 'retract', name, decision_id });
+  }
 }
 
 function writeContract(p, edits, { letter, hasSequence, isDated }) {
@@ -146,14 +197,21 @@ async function rebuiltFromRaw(p) {
 const SEEDS = Array.from({ length: Number(process.env.RUNS ?? 1) }, (_, at) => Number(process.env.SEED ?? 3) + at);
 
 it.each(SEEDS)(
-  'silver and NetSuite equal an oracle and a rebuild from raw after every run (seed %i)',
+  'silver and NetSuite equal an oracle and a rebuild from raw after every run, whatever is decided (seed %i)',
   async (seed) => {
     const [months] = fc.sample(fc.tuple(...DOCUMENTS.map(month)), { seed, numRuns: 1, unbiased: true });
     const p = await billing({ customer: CONTRACTS.customer, item: CONTRACTS.item });
     p.pushWith({ on_delete: 'delete' }).send('customer', 'id,name', '1,Alder').send('item', 'id', '1');
     const steps = DOCUMENTS.map(({ letter }, at) => arrivals(months[at], letter));
+    const draws = fc.sample(fc.nat(), { seed, numRuns: 5000, unbiased: true });
+    const deciders = DOCUMENTS.map(({ letter }) => new Decider(p, letter, (below) => draws.pop() % below));
+    const inboxOf = (index, number) => [
+      ...new Map(steps[index].filter((file) => file.run <= number).map((file) => [file.name, file])).values(),
+    ];
     let before = [];
     for (let number = 0; number < RUNS_A_MONTH; number++) {
+      for (const [index, decider] of number > 0 ? deciders.entries() : [])
+        await decider.decide(inboxOf(index, number - 1));
       const expected = DOCUMENTS.map((document, index) => {
         const { letter, hasSequence, isDated } = document;
         const arrived = steps[index].filter((file) => file.run <= number);
@@ -161,7 +219,9 @@ it.each(SEEDS)(
         for (const { name, text, at, day } of arrived.filter((file) => file.run === number))
           p.deliver(`${letter}/${name}`, text, Date.UTC(2025, 1, isDated ? 1 + at : day) / 1000);
         writeContract(p, new Set(arrived.map(({ edit }) => edit)), document);
-        return { letter, ...oracle(new Map(arrived.map((file) => [file.name, file])), hasSequence) };
+        const inbox = inboxOf(index, number).map((file) => deciders[index].decided(file));
+        const brought = new Set(inbox.flatMap(({ rows }) => rows.map(({ id }) => id)));
+        return { letter, brought, ...oracle(inbox, hasSequence) };
       });
       const report = await run(p.compile());
       expect(
@@ -179,12 +239,12 @@ it.each(SEEDS)(
 
       const rebuilt = await rebuiltFromRaw(p);
       expect(await rebuilt.rows(BOOKKEEPING)).toEqual(await p.rows(BOOKKEEPING));
-      for (const { letter, invoices, deleted } of expected) {
+      for (const { letter, brought, invoices, deleted } of expected) {
         const story = `document ${letter} after run ${number + 1}`;
         expect(await p.rows(silverSql(letter)), story).toEqual(invoices);
         expect(await rebuilt.rows(silverSql(letter)), story).toEqual(invoices);
         expect(
-          open.filter((id) => deleted.includes(id)),
+          open.filter((id) => id.startsWith(letter) && (deleted.includes(id) || !brought.has(id))),
           story,
         ).toEqual([]);
         const posted = p.stored

@@ -20,7 +20,8 @@ select
     value,
     reason,
     record,
-    resolved_by
+    resolved_by,
+    dismissed_by
 from rejects
 left join ops.files using (delivery_id)
 where has_traced_key or (

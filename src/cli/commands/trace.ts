@@ -1,7 +1,15 @@
 import { rowPlace } from '../../formats/row-place.js';
+import { correctCommand, dismissCommand } from '../../nodes/advice.js';
 import { minute } from '../../ops/health/data-rules.js';
 import { rejectCause } from '../../ops/trace/explain.js';
-import type { Trace, TracedPush, TracedRecord, TracedReject, TracedVersion } from '../../ops/trace/schema.js';
+import type {
+  Trace,
+  TracedDecision,
+  TracedPush,
+  TracedRecord,
+  TracedReject,
+  TracedVersion,
+} from '../../ops/trace/schema.js';
 import { trace } from '../../ops/trace/trace.js';
 import { readWarehouse } from '../../store/open.js';
 import type { Invocation } from '../definition.js';
@@ -16,6 +24,7 @@ const COLORS: Readonly<Record<TracedRecord['state'], Color>> = {
   quarantined: 'red',
   unpublished: 'yellow',
   superseded: 'dim',
+  withdrawn: 'dim',
 };
 
 type Own = { document?: string; entity?: string; column?: string };
@@ -41,13 +50,14 @@ function printTrace({ id, records, mentions, notes }: Trace): void {
 }
 
 function printRecord(record: TracedRecord): void {
-  const { document, entity, key, state, summary, rule, versions, rejects, push } = record;
+  const { document, entity, key, state, summary, rule, versions, rejects, decisions, push } = record;
   const name = [document, entity, ...Object.values(key)].filter((part) => part !== null).join('  ');
   printRaw(`${paint('bold', name)}  ${paint(COLORS[state], state.toUpperCase())}`);
   printRaw(printable(summary));
   if (versions.length > 0)
     section('Versions', [paint('dim', rule), ...versions.map((version) => versionText(version, record))].join('\n\n'));
   if (rejects.length > 0) section('Quarantine', rejects.map(rejectLine).join('\n'));
+  if (decisions.length > 0) section('Decisions', decisions.map(decisionLine).join('\n'));
   if (push) section('NetSuite', push.map(pushLine).join('\n') || 'It has not been pushed.');
 }
 
@@ -72,8 +82,34 @@ function versionText(version: TracedVersion, { versions: [winner], line_columns 
 }
 
 function rejectLine(reject: TracedReject): string {
-  const fate = reject.resolved_by === null ? 'open' : `made good by delivery ${reject.resolved_by}`;
-  return printable(`${reject.file}, ${rowPlace(reject)}: ${rejectCause(reject)} (${fate})`);
+  const { resolved_by, dismissed_by, source_row, column_name, reason } = reject;
+  const fate = resolved_by
+    ? `made good by delivery ${resolved_by}`
+    : dismissed_by
+      ? `dismissed by decision ${dismissed_by}`
+      : 'open';
+  const line = printable(`${reject.file}, ${rowPlace(reject)}: ${rejectCause(reject)} (${fate})`);
+  if (fate !== 'open' || reason.startsWith('row ')) return line;
+  const advice = [
+    `Mend it: ${correctCommand(reject, source_row, column_name)}`,
+    `Or close it: ${dismissCommand(reject, source_row)}`,
+  ];
+  return `${line}\n${indented(prose(advice.join('\n')), 2)}`;
+}
+
+function decisionLine({
+  decision_id,
+  decided_at,
+  decided_by,
+  summary,
+  reason,
+  undone_by,
+  is_applied,
+}: TracedDecision): string {
+  const state = undone_by ? ` (undone by ${undone_by})` : is_applied ? '' : ' (waits for the next run)';
+  return printable(
+    `${minute(decided_at)}  decision ${decision_id}: ${decided_by} ${summary}${state}. Reason: ${JSON.stringify(reason)}`,
+  );
 }
 
 function pushLine({

@@ -1,4 +1,5 @@
 import { groupBy, sum } from '../../core/collections.js';
+import { refusalAdvice } from '../../nodes/advice.js';
 import { isFailure, type NodeResult, type Status } from '../../nodes/results.js';
 import { type Color, indented, paint, prose } from './print.js';
 import { formatTable } from './table.js';
@@ -31,7 +32,7 @@ export function formatResult(result: NodeResult, label: string = result.status):
     ...(isShort ? [] : [prose(message)]),
     ...(sample?.rows.length ? [formatTable(sample, 40)] : []),
     ...firstFew(
-      refused.map(({ file, message: cause }) => paint('red', `${file} refused: ${cause}`)),
+      refused.map((one) => `${paint('red', `${one.file} refused: ${one.message}`)}\n${prose(refusalAdvice(one))}`),
       SEE_REFUSED,
     ),
     ...firstFew(

@@ -2,6 +2,7 @@ import { groupBy, sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import { relation, splitName } from '../../core/sql.js';
 import { rowPlace } from '../../formats/row-place.js';
+import { correctCommand, dismissCommand } from '../../nodes/advice.js';
 import type { NodeResult, OpenIssue, OpenRejects, RunReport } from '../../nodes/results.js';
 import type { JobReport } from '../../ops/job.js';
 import { changeLines } from './alerts.js';
@@ -14,7 +15,7 @@ import { printSection, shortPath } from './section.js';
 
 const LAYERS = ['raw', 'bronze', 'standard', 'silver'];
 const LONGEST_VALUE = 40;
-const QUARANTINE_WARNING = /^[\d,]+ rows? quarantined; ops\.quarantine says why$/;
+const QUARANTINE_WARNING = /^[\d,]+ rows? quarantined; ops\.quarantine says why/;
 
 /** For a run too long to list, or to find a failure in its list. */
 export function printAttention({ results, quarantine }: Pick<RunReport, 'results' | 'quarantine'>): void {
@@ -45,7 +46,7 @@ export function printSummary(report: JobReport): void {
   printVerdict(report);
 }
 
-function printQuarantine({ count, sample }: OpenRejects): void {
+function printQuarantine({ count, sample, example }: OpenRejects): void {
   const lines = sample.rows.map(([feed, file, row, line, column, value, reason]) => {
     const place = rowPlace({ source_row: Number(row), source_line: Number(line) });
     const cause = [column, typeof value === 'string' && quoted(value), reason].filter(Boolean).join(' ');
@@ -53,6 +54,13 @@ function printQuarantine({ count, sample }: OpenRejects): void {
   });
   if (count > lines.length)
     lines.push(prose(`and ${plural(count - lines.length, 'older row')}. See: bluebill query "from ops.quarantine"`));
+  if (example) {
+    const { source_row, column_name } = example;
+    lines.push(
+      prose(`To mend one:  ${correctCommand(example, source_row, column_name)}`),
+      prose(`To close one: ${dismissCommand(example, source_row)}`),
+    );
+  }
   printSection(`In quarantine: ${plural(count, 'row')}`, lines);
 }
 

@@ -87,7 +87,7 @@ export async function newRefusals(
   }
   return refused
     .filter(({ delivery }) => !before.get(delivery.id)?.message && !dismissed.has(delivery.id))
-    .map(({ delivery, refusal }) => ({ feed, file: delivery.file, message: refusal }));
+    .map(({ delivery, refusal }) => ({ feed, file: delivery.file, delivery_id: delivery.id, message: refusal }));
 }
 
 /** Runs work on the two halves of a batch in which something failed, to find the one delivery at fault. */

@@ -5,8 +5,9 @@ import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import { literal, subquery } from '../../core/sql.js';
 import { readDelivery } from '../../formats/read.js';
 import { type Reading, type ReadRequest, Refusal } from '../../formats/reading.js';
+import { retractCommand } from '../../nodes/advice.js';
 import type { NodeContext } from '../../nodes/context.js';
-import { NodeFailure, rebuildCommand } from '../../nodes/results.js';
+import { NodeFailure } from '../../nodes/results.js';
 import { readingSettings } from '../../project/document-schema.js';
 import type { Feed } from '../../project/feeds.js';
 import { isWrittenSince } from '../../store/checksums.js';
@@ -191,7 +192,7 @@ async function prepareInPlace(
   if (before?.message) return { delivery, refusal: before.message };
   throw new NodeFailure(
     `${found.path} is read in place, and ${found.state === 'gone' ? 'is gone' : 'has changed'} since it was delivered, so the feed keeps the rows it had.\n` +
-      `Put the file back as it was. To discard its rows, remove ${noteOf(delivery)} and run: ${rebuildCommand(`bronze.${feed.name}`)}`,
+      `Put the file back as it was. To discard its rows, run: ${retractCommand(delivery.id)}`,
   );
 }
 

@@ -3,6 +3,7 @@ import { sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
+import { SETTLE_REJECTS } from '../../nodes/advice.js';
 import type { Outcome } from '../../nodes/results.js';
 import { isRefused, type Read, type Refused, readsAfter } from '../../store/state/outcomes.js';
 import { FeedDecisions } from '../decided/feed-decisions.js';
@@ -54,7 +55,7 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
   const quarantined = sum(loadedIn(batches).map((outcome) => outcome.quarantined)) - leftOut - setAside;
   const arrived = loadedIn(batches).filter(({ delivery }) => delivery.id > seen);
   const warnings = [
-    ...(quarantined > 0 ? [`${plural(quarantined, 'row')} quarantined; ops.quarantine says why`] : []),
+    ...(quarantined > 0 ? [`${plural(quarantined, 'row')} quarantined; ${SETTLE_REJECTS}`] : []),
     ...batches.flatMap((batch) => batch.warnings ?? []),
     ...(await deliveryWarnings(node, { ids, arrived, seen }, own)),
   ];

@@ -1,6 +1,7 @@
 import type { StandardNode } from '../../compile/nodes.js';
 import { plural } from '../../core/diagnostics.js';
 import { identifier, literal, subquery } from '../../core/sql.js';
+import { dismissCommand, retractCommand } from '../../nodes/advice.js';
 import type { NodeContext } from '../../nodes/context.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Loaded, Read } from '../../store/state/outcomes.js';
@@ -166,10 +167,11 @@ async function differingTotals(feed: Feed, { reads, quarantine }: Rejects, conte
   );
   const warnings: string[] = [];
   for (const { id, position, reason, count } of found) {
-    const file = reads.find(({ delivery }) => delivery.id === id)?.delivery.file;
+    const file = reads.find(({ delivery }) => delivery.id === id)?.delivery.file ?? '';
     const row = await describeRow(context.session, feed, id, position);
+    const dismiss = dismissCommand({ feed: feed.name, file, delivery_id: id }, position);
     const more = count > 1 ? `; ${plural(count - 1, 'more total differs', 'more totals differ')}` : '';
-    warnings.push(`${file}: ${row} ${reason}${more}. Rows may be missing`);
+    warnings.push(`${file}: ${row} ${reason}${more}. Rows may be missing. If none is, run: ${dismiss}`);
   }
   return warnings;
 }
@@ -278,10 +280,16 @@ async function lateFiles(feed: Feed, ids: readonly number[], context: StandardCo
 async function resentFiles(feed: Feed, ids: readonly number[], context: NodeContext): Promise<string[]> {
   if (feed.contract.cdc.sequence_by.length > 0 || hasEvents(feed)) return [];
   const values = { feed: feed.name, ids, most: MOST_NAMED };
-  const resent = await query<{ file: string; twin: string; other: string }>(context, 'feed_warning_resent', values);
-  const advice = feed.source.document.file_date ? '' : ', or rank files by document.file_date or cdc.sequence_by';
+  const resent = await query<{ id: number; file: string; twin: string; other: string }>(
+    context,
+    'feed_warning_resent',
+    values,
+  );
+  const advice = feed.source.document.file_date
+    ? ''
+    : '. To prevent this, rank files by document.file_date or cdc.sequence_by';
   return resent.map(
-    ({ file, twin, other }) =>
-      `${file} is a copy of ${twin}, but was modified later than ${other}, so it undoes any corrections that came between. If it was sent by mistake, deliver those again under new names${advice}`,
+    ({ id, file, twin, other }) =>
+      `${file} is a copy of ${twin}, but was modified later than ${other}, so it undoes any corrections that came between. If it was sent by mistake, run: ${retractCommand(id)}${advice}`,
   );
 }

@@ -34,7 +34,7 @@ export const proposeCorrect: Proposer<CorrectRequest> = async (requests, facts) 
     files.session,
     named.flatMap(({ own }) => own),
   );
-  const placed = named.flatMap(({ request, own }) => problems.attempt(() => place(request, own, files)) ?? []);
+  const placed = named.flatMap(({ request, own }) => problems.attempt(() => place(request, own, files, rejects)) ?? []);
 
   const drafts: (Correction & { reason: string })[] = [];
   const [effects, warnings] = [[] as string[], [] as string[]];
@@ -87,12 +87,23 @@ export const proposeCorrect: Proposer<CorrectRequest> = async (requests, facts) 
 };
 
 /** A file that grew brings its earlier rows again, and those count in the delivery that first had them. */
-function place(request: Reasoned<CorrectRequest>, named: NonEmpty<KnownFile>, files: KnownFiles): Placed {
+function place(
+  request: Reasoned<CorrectRequest>,
+  named: NonEmpty<KnownFile>,
+  files: KnownFiles,
+  rejects: OpenRejects,
+): Placed {
   const row = rowNumber(request);
   const file = named.find(({ rows_repeated, status }) => status !== 'retracted' && row > (rows_repeated ?? 0));
   const name = files.label(file ?? named[0]);
   if (!file && named[0].status === 'retracted') fail(request, `${name} is retracted, so none of its rows is read`);
   if (!file) fail(request, `row ${row} of ${name} only repeats an earlier file's; correct it there`);
+  const other = rejects.at(file, row) ? undefined : named.find((one) => rejects.at(one, row));
+  if (other)
+    fail(
+      request,
+      `row ${row} of ${files.label(other)} is in quarantine, and ${name} came later. Name the one that you mean by its delivery id`,
+    );
   if (file.rows_read !== null) return { request, file, row };
   return fail(
     request,

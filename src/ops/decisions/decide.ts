@@ -9,6 +9,7 @@ import { appendDecisions, readDecisions } from '../../store/decisions/log.js';
 import { rethrowWithAdvice } from '../../store/faults.js';
 import { readWarehouse } from '../../store/open.js';
 import { expectOwnStore } from '../../store/owner.js';
+import { lastTakenIn } from '../../store/state/decisions.js';
 
 export interface DecideOptions {
   /** For each request that has none of its own. */
@@ -112,11 +113,4 @@ function systemUser(): string | undefined {
     // A container may run as a number that has no name.
     return process.env.USER ?? process.env.USERNAME ?? `uid ${process.getuid?.()}`;
   }
-}
-
-/** The id of the last decision that readers see. A warehouse that an earlier release published has no such table. */
-export async function lastTakenIn(session: Session): Promise<number> {
-  const tables = "information_schema.tables where table_schema = 'ops' and table_name = 'decisions'";
-  if ((await session.count(`select count(*) from ${tables}`)) === 0) return 0;
-  return session.count('select max(decision_id) from ops.decisions');
 }

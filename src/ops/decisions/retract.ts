@@ -2,6 +2,7 @@ import { Problems, plural } from '../../core/diagnostics.js';
 import { identifiers, literal, relation } from '../../core/sql.js';
 import { decidedFiles } from '../../feeds/decided/feed-decisions.js';
 import { originalName } from '../../feeds/ingest/copy-name.js';
+import { retractCommand } from '../../nodes/advice.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import type { Facts, Proposer } from './decide.js';
 import { firstFew, ifKnown, staleModelWarnings } from './effects.js';
@@ -86,8 +87,7 @@ function warningsOn(file: KnownFile, all: readonly KnownFile[], files: KnownFile
   const others = files.all.filter(
     (other) => other.feed === file.feed && !all.includes(other) && !retracted.has(other.delivery_id),
   );
-  const advice = ({ delivery_id }: KnownFile): string =>
-    `To take that back too, run: bluebill retract ${delivery_id} --reason "…"`;
+  const advice = ({ delivery_id }: KnownFile): string => `To take that back too, run: ${retractCommand(delivery_id)}`;
   const copy = others.find(
     (other) =>
       other.sha256 === file.sha256 ||

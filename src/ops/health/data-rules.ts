@@ -5,6 +5,7 @@ import type { Session } from '../../core/session.js';
 import { literal, relation } from '../../core/sql.js';
 import { newColumnsMessage, unknownColumns } from '../../feeds/build/read-file.js';
 import { hasDownloadDate } from '../../feeds/compile/standard.js';
+import { refusalAdvice, SETTLE_REJECTS } from '../../nodes/advice.js';
 import type { OpenIssue } from '../../nodes/results.js';
 import { readRunState } from '../../runner/run-state.js';
 import type { Finding, RuleResult } from '../../store/state/alerts.js';
@@ -30,7 +31,11 @@ export async function evaluateDataRules(
   const refused = withRefusals.length > 0 ? await fileStatuses(session, "status = 'refused'") : [];
   const refusals = refused
     .filter(({ feed }) => withRefusals.includes(feed))
-    .map(({ feed, file, message }) => ({ subject: `${feed}/${file}`, message: `refused: ${message}`, cause: message }));
+    .map((one) => ({
+      subject: `${one.feed}/${one.file}`,
+      message: `refused: ${one.message} ${refusalAdvice(one)}`,
+      cause: one.message,
+    }));
   // A refusal raises one alert, so it counts as a schema change only when `file_refused` is off.
   const refusedForColumns = settings.file_refused.enabled
     ? []
@@ -50,7 +55,7 @@ export async function evaluateDataRules(
       rule: 'reject_rate',
       findings: rejecting.map(({ feed, latest_rows, latest_rejects }) => ({
         subject: feed,
-        message: `${share(latest_rejects, latest_rows)} of the latest delivery went to quarantine, which is over ${above}%; ops.quarantine says why`,
+        message: `${share(latest_rejects, latest_rows)} of the latest delivery went to quarantine, which is over ${above}%; ${SETTLE_REJECTS}`,
       })),
     },
     {

@@ -6,6 +6,7 @@ import { sqlType } from '../../feeds/compile/typing.js';
 import { EVENT_COLUMNS } from '../../formats/expected-columns.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
+import { decisionsOn, type Log, withdrawnRows } from './decisions.js';
 import {
   deliveredRows,
   type Keyed,
@@ -29,6 +30,7 @@ export interface Search {
   readonly id: readonly string[];
   /** The names in the catalogue. */
   readonly tables: ReadonlySet<string>;
+  readonly log: Log;
 }
 
 const identity = ({ entity, key }: Keyed): string => JSON.stringify([entity, key]);
@@ -59,8 +61,11 @@ export async function traceDocument(lookup: Lookup, search: Search): Promise<Omi
     allRejects.filter((reject) => reject.key.length > 0),
     identity,
   );
+  const withdrawnOf = groupBy(search.log.takenIn > 0 ? await withdrawnRows(session, lookup) : [], identity);
   // Where rows were left out, a key without any may still have loaded.
-  const found = [...new Set([...rowsOf.keys(), ...(allRows.length > MOST_ROWS ? [] : rejectsOf.keys())])];
+  const found = [
+    ...new Set([...rowsOf.keys(), ...(allRows.length > MOST_ROWS ? [] : [...rejectsOf.keys(), ...withdrawnOf.keys()])]),
+  ];
   const shown = found.slice(0, MOST_RECORDS);
   const rows = shown.flatMap((record) => rowsOf.get(record) ?? []);
 
@@ -76,6 +81,7 @@ export async function traceDocument(lookup: Lookup, search: Search): Promise<Omi
   // A record that was pushed, and that a changed contract now quarantines, has only its key.
   const sourceIds = (record: string): string[] => [
     ...(rowsOf.get(record) ?? []).flatMap(({ values }) => values.external_id ?? []),
+    ...(withdrawnOf.get(record) ?? []).flatMap(({ external_id }) => external_id ?? []),
     ...(rejectsOf.get(record) ?? []).flatMap(
       (reject) => reject.key[key.findIndex(({ name }) => name === 'external_id')] ?? [],
     ),
@@ -94,7 +100,9 @@ export async function traceDocument(lookup: Lookup, search: Search): Promise<Omi
 
   function recordOf(record: string): TracedRecord {
     const own = rowsOf.get(record) ?? [];
-    const [first] = (rowsOf.get(record) ?? rejectsOf.get(record)) as NonEmpty<Keyed & { feed: string }>;
+    const [first] = (rowsOf.get(record) ?? rejectsOf.get(record) ?? withdrawnOf.get(record)) as NonEmpty<
+      Keyed & { feed: string }
+    >;
     const groups = [...groupBy(own, versionOf).values()];
     const cdcOf = ({ feed }: { feed: string }): Feed['contract']['cdc'] => feedNamed(feed).contract.cdc;
     const context = { versions: groups.map(([head]) => head), terms: order.terms, published, cdcOf };
@@ -122,18 +130,23 @@ export async function traceDocument(lookup: Lookup, search: Search): Promise<Omi
         ({ entity_code, source_id }) => entity_code === (first.entity ?? '') && sourceIds(record).includes(source_id),
       )
       .map(({ entity_code: _entity, source_id: _id, ...entry }) => entry);
-    return {
-      document: node.name,
+    const story = {
       entity: first.entity,
       key: Object.fromEntries(key.map(({ name }, index) => [name, first.key[index] ?? null])),
-      mode: cdcOf(first).mode,
-      ...outcomeOf(versions, rejects),
-      rule: ruleOf(cdcOf(first), order.terms),
-      columns: [...typesOf(header), ...eventColumns.map(({ name, type }) => ({ name, type: type.toUpperCase() }))],
-      line_columns: typesOf(lines),
       versions,
       rejects,
       push: isPushed ? push : null,
+    };
+    const decisions = decisionsOn(node, story, withdrawnOf.get(record) ?? [], search.log);
+    return {
+      document: node.name,
+      ...story,
+      mode: cdcOf(first).mode,
+      ...outcomeOf(versions, rejects, decisions),
+      rule: ruleOf(cdcOf(first), order.terms),
+      columns: [...typesOf(header), ...eventColumns.map(({ name, type }) => ({ name, type: type.toUpperCase() }))],
+      line_columns: typesOf(lines),
+      decisions,
     };
   }
 

@@ -42,7 +42,7 @@ export interface VersionRow extends Keyed {
 
 const asText = (sql: string): string => `cast(${sql} as varchar)`;
 const named = ({ standardName }: FeedColumn): string => identifier(standardName);
-const textList = (values: readonly string[]): string => `cast([${values.map(asText).join(', ')}] as varchar[])`;
+export const textList = (values: readonly string[]): string => `cast([${values.map(asText).join(', ')}] as varchar[])`;
 
 function ownRows({ where, entity }: Lookup): string {
   return `${where(named)}${entity === undefined ? '' : ` and _entity_code = ${literal(entity)}`}`;

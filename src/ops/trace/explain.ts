@@ -5,7 +5,7 @@ import { rowPlace } from '../../formats/row-place.js';
 import type { Contract } from '../../project/contract-schema.js';
 import type { VersionRow } from './evidence.js';
 import type { Term } from './order.js';
-import type { TracedRecord, TracedReject, TracedVersion } from './schema.js';
+import type { TracedDecision, TracedRecord, TracedReject, TracedVersion } from './schema.js';
 
 type Cdc = Contract['cdc'];
 type VersionState = Pick<TracedVersion, 'state' | 'reason'>;
@@ -131,8 +131,9 @@ export function rejectCause({
 export function outcomeOf(
   versions: readonly TracedVersion[],
   rejects: readonly TracedReject[],
+  decisions: readonly TracedDecision[],
 ): Pick<TracedRecord, 'state' | 'summary'> {
-  const open = rejects.filter(({ resolved_by }) => resolved_by === null);
+  const open = rejects.filter(({ resolved_by, dismissed_by }) => resolved_by === null && dismissed_by === null);
   // A bad line takes its neighbours with it, and is the one to name.
   const cause = (open.length > 0 ? open : rejects).toSorted(
     (a, b) => Number(!a.column_name) - Number(!b.column_name),
@@ -140,6 +141,15 @@ export function outcomeOf(
   const quarantined = cause && `${rowPlace(cause)} of ${cause.file} was quarantined: ${rejectCause(cause)}`;
   const current = versions.filter(({ state }) => state === 'current');
   const deciding = current[0] ?? versions.find(({ state }) => state !== 'superseded') ?? versions[0];
+  if (!deciding && !cause) {
+    const last = decisions.findLast(
+      ({ kind, undone_by }) => ['retract', 'correct', 'undo'].includes(kind) && !undone_by,
+    );
+    return {
+      state: 'withdrawn',
+      summary: `It is not in silver, because ${last?.decided_by ?? 'someone'} ${last?.summary ?? 'withdrew it'}.`,
+    };
+  }
   if (!deciding) return { state: 'quarantined', summary: `It never loaded, because ${quarantined}.` };
 
   const place = `row ${deciding.rows[0]?.source_row} of ${deciding.file}`;

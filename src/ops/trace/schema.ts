@@ -21,6 +21,7 @@ const rejectSchema = z.object({
   reason: z.string(),
   record: z.string().nullable(),
   resolved_by: z.int().nullable().describe('The delivery that made it good'),
+  dismissed_by: z.int().nullable().describe('The decision that dismissed it'),
 });
 
 const pushSchema = z.object({
@@ -38,18 +39,30 @@ const pushSchema = z.object({
   currency: z.string().nullable(),
 });
 
+const decisionSchema = z.object({
+  decision_id: z.int(),
+  kind: z.string(),
+  summary: z.string(),
+  reason: z.string(),
+  decided_by: z.string(),
+  decided_at: z.string(),
+  undone_by: z.int().nullable(),
+  is_applied: z.boolean().describe('False until a run has taken it in'),
+});
+
 const recordSchema = z.object({
   document: z.string(),
   entity: z.string().nullable(),
   key: values,
   mode: z.string(),
-  state: z.enum(['current', 'deleted', 'superseded', 'quarantined', 'unpublished']),
+  state: z.enum(['current', 'deleted', 'superseded', 'quarantined', 'unpublished', 'withdrawn']),
   summary: z.string(),
   rule: z.string().describe('How this document chooses among versions'),
   columns,
   line_columns: columns,
   versions: z.array(versionSchema).describe('The winner first'),
   rejects: z.array(rejectSchema),
+  decisions: z.array(decisionSchema).describe('Oldest first'),
   push: z.array(pushSchema).nullable().describe('Newest first. Null for a document that is not pushed'),
 });
 
@@ -64,5 +77,6 @@ export type Trace = z.output<typeof traceSchema>;
 export type TracedRecord = z.output<typeof recordSchema>;
 export type TracedVersion = z.output<typeof versionSchema>;
 export type TracedReject = z.output<typeof rejectSchema>;
+export type TracedDecision = z.output<typeof decisionSchema>;
 export type TracedPush = z.output<typeof pushSchema>;
 export type Values = z.output<typeof values>;

@@ -4,6 +4,8 @@ import { ConfigError, plural } from '../../core/diagnostics.js';
 import { type Session, SqlError } from '../../core/session.js';
 import { literal, literals, splitName } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
+import { readDecisions } from '../../store/decisions/log.js';
+import { lastTakenIn } from '../../store/state/decisions.js';
 import { fileStatuses } from '../../store/state/outcomes.js';
 import { type Search, traceDocument } from './document.js';
 import { distinctColumns, lookupIn, type TraceQuery } from './lookup.js';
@@ -24,7 +26,8 @@ export async function trace(session: Session, compiled: CompiledProject, given: 
   const query = { ...given, id: given.id.map((part) => part.trim()) };
   if (query.id.length === 0 || query.id.includes('')) throw new ConfigError('give an id to trace');
   const documents = chosenDocuments(compiled, query);
-  const search = { session, compiled, id: query.id, tables: await publishedTables(session) };
+  const log = { decisions: readDecisions(compiled.project.target.dataDir), takenIn: await lastTakenIn(session) };
+  const search = { session, compiled, id: query.id, tables: await publishedTables(session), log };
   const found = await traceAll(documents, query, search);
   if (found.records.length > 0) return found;
 
@@ -96,7 +99,10 @@ async function pushedAs(
 async function unreadFiles(session: Session, documents: readonly SilverNode[]): Promise<string[]> {
   const feeds = documents.flatMap((document) => document.feeds.map(({ name }) => name));
   if (feeds.length === 0) return [];
-  const files = await fileStatuses(session, `status in ('refused', 'pending') and feed in (${literals(feeds)})`);
+  const files = await fileStatuses(
+    session,
+    `status in ('refused', 'dismissed', 'pending') and feed in (${literals(feeds)})`,
+  );
   if (files.length === 0) return [];
   const named = files.slice(-FILES_NAMED).map(({ file, status }) => `${file} (${status})`);
   const more = files.length > FILES_NAMED ? ` and ${files.length - FILES_NAMED} more` : '';

@@ -46,3 +46,10 @@ export async function saveCopies(session: Session, copies: readonly Copy[]): Pro
     );
   });
 }
+
+/** The id of the last decision that readers see. A warehouse that an earlier release published has no such table. */
+export async function lastTakenIn(session: Session): Promise<number> {
+  const tables = "information_schema.tables where table_schema = 'ops' and table_name = 'decisions'";
+  if ((await session.count(`select count(*) from ${tables}`)) === 0) return 0;
+  return session.count('select max(decision_id) from ops.decisions');
+}

@@ -16,7 +16,7 @@ export async function sourceLine(session: Session, delivery: number, row: number
   return found?.line;
 }
 
-/** A from-item for a published table of rejects. One that an earlier release published has no `source_line` yet. */
+/** A from-item for a published table of rejects. One that an earlier release published lacks the newer columns. */
 export function rejectsWithLines(table: 'ops.quarantine' | 'ops.quarantine_history'): string {
-  return `(from ${table} union all by name select cast(null as bigint) as source_line where false)`;
+  return `(from ${table} union all by name select cast(null as bigint) as source_line, cast(null as bigint) as dismissed_by where false)`;
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { type Fields, fieldsIn, isFields, listIn, type RecordKey, type StoredRecord, type Value } from './record.js';
 import { groupOf, type RecordType } from './schema.js';
 
-type Entry = StoredRecord & { readonly isDeleted?: boolean };
+type Entry = StoredRecord & { readonly isDeleted?: boolean; readonly deleted?: boolean };
 
 const FIRST_INTERNAL_ID = 1001;
 
@@ -58,7 +58,8 @@ export class Account {
   }
 
   delete(record: StoredRecord): void {
-    this.#record({ ...record, fields: {}, isDeleted: true });
+    // Readers of the log know the mark by either name.
+    this.#record({ ...record, fields: {}, isDeleted: true, deleted: true });
   }
 
   /** Call it before a reply is sent, so that a kill loses nothing that was confirmed. */

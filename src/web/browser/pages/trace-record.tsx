@@ -1,5 +1,11 @@
 import type { VNode } from 'preact';
-import type { TracedPush, TracedRecord, TracedReject, TracedVersion } from '../../../ops/trace/schema.js';
+import type {
+  TracedDecision,
+  TracedPush,
+  TracedRecord,
+  TracedReject,
+  TracedVersion,
+} from '../../../ops/trace/schema.js';
 import { counted, grouped, sentence, utc } from '../format.js';
 import { Badge, Card, Facts, NodeLink, toneOf } from '../parts/basics.js';
 import { type Field, fieldsOf, Table, Value } from '../parts/table.js';
@@ -8,7 +14,7 @@ import { REJECT_FIELDS } from './rejects.js';
 type Row = TracedVersion['rows'][number];
 
 export function RecordCard({ record }: { record: TracedRecord }): VNode {
-  const { document, entity, key, state, summary, rule, versions, rejects, push } = record;
+  const { document, entity, key, state, summary, rule, versions, rejects, decisions, push } = record;
   return (
     <Card
       title={Object.values(key).join(' | ')}
@@ -39,6 +45,8 @@ export function RecordCard({ record }: { record: TracedRecord }): VNode {
       )}
       {rejects.length > 0 && <h3>Quarantine</h3>}
       {rejects.length > 0 && <RejectTable rejects={rejects} />}
+      {decisions.length > 0 && <h3>Decisions</h3>}
+      {decisions.length > 0 && <DecisionTable decisions={decisions} />}
       {push && <h3>NetSuite</h3>}
       {push && (push.length > 0 ? <PushTable log={push} /> : <p class="none">It has not been pushed.</p>)}
     </Card>
@@ -98,8 +106,29 @@ export function RejectTable({ rejects }: { rejects: readonly TracedReject[] }): 
         ...REJECT_FIELDS,
         [
           'State',
-          ({ resolved_by }) =>
-            resolved_by === null ? <Badge status="warn">open</Badge> : `made good by delivery ${resolved_by}`,
+          ({ resolved_by, dismissed_by }) => {
+            if (resolved_by !== null) return `made good by delivery ${resolved_by}`;
+            return dismissed_by === null ? <Badge status="warn">open</Badge> : `dismissed by decision ${dismissed_by}`;
+          },
+        ],
+      ]}
+    />
+  );
+}
+
+function DecisionTable({ decisions }: { decisions: readonly TracedDecision[] }): VNode {
+  return (
+    <Table
+      rows={decisions}
+      fields={[
+        ['Decision', ({ decision_id }) => decision_id, 'number'],
+        ['When', ({ decided_at }) => utc(decided_at)],
+        ['Who', ({ decided_by }) => <bdi>{decided_by}</bdi>],
+        ['What', ({ summary }) => sentence(summary), 'text'],
+        ['Why', ({ reason }) => reason, 'text'],
+        [
+          'State',
+          ({ undone_by, is_applied }) => (undone_by ? `undone by ${undone_by}` : is_applied ? 'applied' : 'waiting'),
         ],
       ]}
     />
