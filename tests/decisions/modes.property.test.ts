@@ -65,6 +65,9 @@ async function decideAtRandom(p, random, standing) {
   );
   for (const feed of Object.keys(FEEDS)) {
     const own = files.filter(([, name]) => name === `billing_${feed}`);
+    const open = await p.rows(
+      `select distinct delivery_id from ops.quarantine where feed = 'billing_${feed}' order by 1`,
+    );
     for (let turn = 0; turn < 3; turn++) {
       const [file, , count] = own[random(own.length)];
       const row = 1 + random(Number(count) || 1);
@@ -73,7 +76,7 @@ async function decideAtRandom(p, random, standing) {
         () => retract(compiled, { file }, why),
         () => correct(compiled, { file, row, set }, why),
         () => correct(compiled, { file, row, set }, why),
-        () => dismiss(compiled, { file }, why),
+        () => dismiss(compiled, { file: open[random(open.length || 1)] ?? file }, why),
         () => undo(compiled, { decision_id: standing.splice(random(standing.length || 1), 1)[0] ?? 0 }, why),
       ];
       const kind = random(decisions.length);

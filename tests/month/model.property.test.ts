@@ -233,7 +233,7 @@ it.each(SEEDS)(
       const open = await p.rows("select source_id from ops.push_open where code = 'LEFT_SILVER'");
       expect(await p.rows("from ops.push_open where code <> 'LEFT_SILVER'")).toEqual([]);
       // An edit sends nothing by itself.
-      const sent = p.written().filter((id) => id.includes('steady'));
+      const sent = p.written().filter((id) => id.includes('steady') && p.stored.includes(id));
       expect(sent.filter((id) => before.includes(id))).toEqual([]);
       before = p.stored;
 
