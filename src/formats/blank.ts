@@ -79,9 +79,7 @@ async function tryJob(job: BlankJob, original: Staged): Promise<string | undefin
   const { request, scrubber } = job;
   const blank = async (plain: ReadRequest): Promise<string> => {
     const target = await scratchPath(request.scratchDir, 'blanked');
-    const format = formatOf(request.settings.format);
-    if (!format.blank) throw new Refusal(`${format.name} cannot be written.`);
-    await format.blank({ ...job, request: plain }, target);
+    await formatOf(request.settings.format).blank({ ...job, request: plain }, target);
     return target;
   };
   const path = await repack(request, blank, (other) => scrubAny(other, scrubber));
@@ -108,7 +106,7 @@ async function unlessRefused<Result>(work: Promise<Result>): Promise<Result | un
   try {
     return await work;
   } catch (error) {
-    if (error instanceof Refusal || (error instanceof SqlError && error.kind === 'data')) return undefined;
+    if (error instanceof Refusal || (error instanceof SqlError && error.kind !== 'system')) return undefined;
     throw error;
   }
 }

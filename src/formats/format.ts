@@ -20,5 +20,5 @@ export interface Format {
   /** Loads the reader's code when it is first called. */
   read(request: ReadRequest): Promise<Reading>;
   /** Writes the unpacked file again without some values. The caller checks the result. */
-  blank?(job: BlankJob, target: string): Promise<void>;
+  blank(job: BlankJob, target: string): Promise<unknown>;
 }

@@ -1,6 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { expect } from 'vitest';
+import yauzl from 'yauzl';
 import { blankFile, scrubFile } from '../../src/formats/blank.js';
 import { inFolder, read, requestIn } from './read.js';
 
@@ -41,4 +43,12 @@ export function scrub(content, values, options = {}) {
     expect(existsSync(target)).toBe(result === 'scrubbed');
     return result === 'scrubbed' ? readFileSync(target) : result;
   });
+}
+
+/** The text of each file in a zip archive, by its name. */
+export async function partsOf(bytes) {
+  const [zip, parts] = [await yauzl.fromBufferPromise(bytes), {}];
+  for await (const entry of zip.eachEntry())
+    parts[entry.fileName] = (await buffer(await zip.openReadStreamPromise(entry))).toString();
+  return parts;
 }

@@ -1,14 +1,6 @@
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { inFolder, read, session } from './read.js';
-
-const parquet = (query) =>
-  inFolder(async (folder) => {
-    const path = join(folder, 'written.parquet');
-    await session.run(`copy (${query}) to '${path}'`);
-    return readFile(path);
-  });
+import { parquet } from './parquet-file.js';
+import { read } from './read.js';
 
 test.each([
   ['1234567890123456789.10::decimal(38,2)', '1234567890123456789.10'],

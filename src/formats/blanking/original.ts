@@ -3,6 +3,7 @@ import { identifier } from '../../core/sql.js';
 import { namedRowsSql } from './compare.js';
 import type { BlankJob } from './job.js';
 import type { Staged } from './staged.js';
+import { valuesIn } from './values.js';
 
 export async function malformedRows(session: Session, { table }: Staged): Promise<Set<number>> {
   const numbers = new Set<number>();
@@ -19,16 +20,4 @@ export async function namedTexts(session: Session, { table }: Staged, cells: Bla
       for (const [text] of rows) if (text) texts.push(text);
   }
   return texts.flatMap(valuesIn);
-}
-
-/** A cell may hold a whole object, whose values stand apart elsewhere. */
-export function valuesIn(text: string): string[] {
-  if (!/^[[{]/.test(text)) return [text];
-  const strings: string[] = [];
-  try {
-    JSON.parse(text, (_, value: unknown) => (typeof value === 'string' ? strings.push(value) : value));
-    return strings;
-  } catch {
-    return [text];
-  }
 }

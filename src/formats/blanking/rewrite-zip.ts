@@ -1,3 +1,4 @@
+/// <reference path="./yazl.d.ts" />
 import { createWriteStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';

@@ -1,13 +1,14 @@
 import type { ReadingSettings } from '../settings.js';
-import { couldBeAmount } from './amounts.js';
 import { type Edit, edited, type Span } from './edits.js';
 import { decode, escapeRegExp, PLAIN, placesOf, type Syntax } from './syntax.js';
+import { formsOf, isLong, isSought } from './values.js';
 
 /** Stands in for a value where a gap would change how the file is read. */
 export const MASK = 'xxx';
 
-/** A value of this length or less may well be something else in another case, or in a formula. */
-const SHORT = 3;
+/** A regular expression has a limit, so many values take several, and a very long value is sought in parts. */
+const LONGEST_PATTERN = 10_000;
+const PART = /\S[\s\S]{0,1200}$|\S[\s\S]{0,1000}(?=\s)|\S{1,1000}/gu;
 /** Scripts that put no spaces between words. */
 const UNSPACED = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}ー]`;
 const IN_WORD = String.raw`(?:(?!${UNSPACED})[\p{L}\p{N}\p{M}])`;
@@ -29,8 +30,8 @@ export class Scrubber {
   ) {
     const sought = [...new Set(values.map((value) => value.trim()))].filter((value) => isSought(value, settings));
     this.#patterns = [
-      patternOf(sought.filter(isLong), 'giu'),
-      patternOf(
+      patternsOf(sought.filter(isLong), 'giu'),
+      patternsOf(
         sought.filter((value) => !isLong(value)),
         'gu',
       ),
@@ -60,13 +61,13 @@ export class Scrubber {
     return new Scrubber([...this.values, ...values], this.settings, this.filler);
   }
 
-  finds(text: string): boolean {
-    return this.#matches(text).length > 0;
+  finds(raw: string, syntax: Syntax = PLAIN): boolean {
+    return this.#matches(decode(raw, syntax)).length > 0;
   }
 
-  scrub(text: string): string {
-    const span = { start: 0, raw: text };
-    return edited(span, this.edits(span));
+  scrub(raw: string, syntax: Syntax = PLAIN): string {
+    const span = { start: 0, raw };
+    return edited(span, this.edits(span, syntax));
   }
 
   edits({ start, raw }: Span, syntax: Syntax = PLAIN): Edit[] {
@@ -96,7 +97,7 @@ export class Scrubber {
         const [start, end] = [match.index, pattern.lastIndex];
         // Looking behind at every place of the text would cost far more than looking here.
         WORD_EDGE.lastIndex = start;
-        if (WORD_EDGE.test(text) && !isPartOfNumber(text, start, end)) found.push([start, end]);
+        if (WORD_EDGE.test(text) && !isPartOfOther(text, start, end)) found.push([start, end]);
         else pattern.lastIndex = start + String.fromCodePoint(text.codePointAt(start) ?? 0).length;
       }
     }
@@ -104,32 +105,29 @@ export class Scrubber {
   }
 }
 
-function isLong(value: string): boolean {
-  return value.trim().length > SHORT;
+/** Digits on one side of a decimal point, or a few letters in the middle of base64. */
+function isPartOfOther(text: string, start: number, end: number): boolean {
+  const [before, found, after] = [
+    text.slice(Math.max(0, start - 30), start),
+    text.slice(start, end),
+    text.slice(end, end + 30),
+  ];
+  if (/^\d+$/.test(found)) return /\d\.$/.test(before) || /^\.\d/.test(after);
+  return !isLong(found) && [before, after].some((side) => /^[\w+/]{30}$/.test(side));
 }
 
-function isSought(value: string, { format, null_values }: ReadingSettings): boolean {
-  if (!/[\p{L}\p{N}]/u.test(value) || /^(true|false|null)$/i.test(value) || null_values.includes(value)) return false;
-  return !couldBeAmount(value, format === 'fixed_width');
-}
-
-function isPartOfNumber(text: string, start: number, end: number): boolean {
-  if (!/^\d+$/.test(text.slice(start, end))) return false;
-  return /\d\.$/.test(text.slice(Math.max(0, start - 2), start)) || /^\.\d/.test(text.slice(end, end + 2));
-}
-
-function patternOf(values: readonly string[], flags: string): RegExp[] {
-  if (values.length === 0) return [];
-  const forms = [...new Set(values.flatMap(formsOf))].sort((one, other) => other.length - one.length);
-  const choices = forms.map((form) => escapeRegExp(form).replace(/\s+/g, '\\s+'));
-  return [new RegExp(`(?:${choices.join('|')})${NOT_INSIDE_WORD}`, flags)];
-}
-
-/** With accents joined or apart, in capitals (ß has none of its own), in a link, and a date as a time. */
-function formsOf(value: string): string[] {
-  const whole = Buffer.from(value).toString();
-  const forms = [whole, whole.normalize('NFC'), whole.normalize('NFD'), encodeURI(whole), encodeURIComponent(whole)];
-  if (isLong(whole)) forms.push(whole.toUpperCase());
-  if (/^\d{4}-\d\d-\d\d$/.test(whole)) forms.push(`${whole}T00:00:00`);
-  return forms;
+/** The longest values come first, so that each goes whole. */
+function patternsOf(values: readonly string[], flags: string): RegExp[] {
+  const forms = [...new Set(values.flatMap(formsOf).flatMap((form) => form.match(PART) ?? []))];
+  const groups: string[][] = [];
+  let size = LONGEST_PATTERN;
+  for (const form of forms.sort((one, other) => other.length - one.length)) {
+    if (size >= LONGEST_PATTERN) {
+      groups.push([]);
+      size = 0;
+    }
+    groups.at(-1)?.push(escapeRegExp(form.trim()).replace(/\s+/g, '\\s+'));
+    size += form.length;
+  }
+  return groups.map((choices) => new RegExp(`(?:${choices.join('|')})${NOT_INSIDE_WORD}`, flags));
 }

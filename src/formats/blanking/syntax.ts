@@ -35,17 +35,15 @@ export function placesOf(raw: string, syntax: Syntax): Places {
     }
   };
   let at = 0;
-  for (const match of syntax.escapes ? raw.matchAll(syntax.escapes) : []) {
+  for (const match of syntax.escapes ? raw.matchAll(new RegExp(syntax.escapes, `${syntax.escapes.flags}d`)) : []) {
     addPlain(at, match.index);
     at = match.index + match[0].length;
-    const { length } = meaningOf(match, syntax);
-    const literal = match.groups?.literal;
-    if (literal !== undefined) {
-      const from = match.index + match[0].lastIndexOf(literal, match[0].length - length - 1);
-      addPlain(from, from + length);
+    const literal = match.indices?.groups?.literal;
+    if (literal) {
+      addPlain(...literal);
       continue;
     }
-    for (let count = 0; count < length; count++) {
+    for (let count = meaningOf(match, syntax).length; count > 0; count--) {
       starts.push(match.index);
       ends.push(at);
     }

@@ -93,7 +93,7 @@ export async function copyClean(request: ReadRequest): Promise<Surveyed> {
   return { file: { path, size, isSampled: false }, survey, lines: await recorder.finish() };
 }
 
-function judge(line: string, survey: Survey): Verdict {
+export function judge(line: string, survey: Survey): Verdict {
   try {
     // Half of a character is valid to JavaScript, but not to DuckDB.
     if (/\\ud[89a-f]/i.test(line))
@@ -106,7 +106,7 @@ function judge(line: string, survey: Survey): Verdict {
 }
 
 /** Kafka's console consumer can put the key and a tab before each value, and a list made into lines leaves commas. */
-function withoutKey(text: string): string {
+export function withoutKey(text: string): string {
   return text.replace(/^[^\t\n]*[^\s,:{[]\t(?=\{|null$)/, '').replace(/(?<=\}),$/, '');
 }
 

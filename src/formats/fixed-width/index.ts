@@ -15,6 +15,7 @@ declare module '../settings.js' {
 }
 
 const read: Format['read'] = async (request) => (await import('./read.js')).readFixedWidth(request);
+const blank: Format['blank'] = async (job, target) => (await import('./blank.js')).blankFixedWidth(job, target);
 
 export const fixedWidth: Format = {
   name: 'fixed_width',
@@ -23,4 +24,5 @@ export const fixedWidth: Format = {
   isAllText: true,
   options: { schema: options, needs: 'columns' },
   read,
+  blank,
 };

@@ -1,6 +1,7 @@
 import type { Format } from '../format.js';
 
 const read: Format['read'] = async (request) => (await import('./read.js')).readHtml(request);
+const blank: Format['blank'] = async (job, target) => (await import('./blank.js')).blankHtml(job, target);
 
 export const html: Format = {
   name: 'html',
@@ -9,4 +10,5 @@ export const html: Format = {
   isAllText: true,
   kindOf: 'xml',
   read,
+  blank,
 };

@@ -24,9 +24,11 @@ export class DocumentSplitter implements JsonSplitter {
   readonly #levels: Level[] = [];
   #held = '';
   #line = 1;
+  /** How many characters lie before the token at hand. */
+  #offset = 0;
   #inString = false;
   #key?: string;
-  #record?: { text: string; line: number; depth: number };
+  #record?: { text: string; line: number; start: number; depth: number };
   #found = false;
 
   constructor(private readonly path?: string) {
@@ -49,6 +51,7 @@ export class DocumentSplitter implements JsonSplitter {
       if (!isLast && at === text.length && '\\\r'.includes(token)) this.#held = token;
       else if (this.#inString) this.#takeString(token);
       else this.#take(token, records);
+      this.#offset += token.length - this.#held.length;
     }
     if (this.#record)
       checkRecordSize(this.#record.text.length, `the record at line ${this.#record.line}`, WRAPPER_ADVICE);
@@ -103,7 +106,7 @@ export class DocumentSplitter implements JsonSplitter {
     const isAtPath = this.#stepsTo(level) === this.#steps.length;
     this.#found ||= isAtPath && (isContainer || /^[\s:]*null\s*$/.test(token));
     if (isElement || (isAtPath && token === '{'))
-      this.#record = { text: '', line: this.#line, depth: this.#levels.length };
+      this.#record = { text: '', line: this.#line, start: this.#offset, depth: this.#levels.length };
   }
 
   /** For a value that starts in `level`. A list on the way, such as a list of pages, is passed through. */

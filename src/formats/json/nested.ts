@@ -42,7 +42,7 @@ function adviceForMissing({ columns, wrapped }: Flattener, { expected, settings 
   return isWrapper ? `If the records are in "${wrapped}", set json_options.records_path to that.` : '';
 }
 
-function* rowsOf({ record, malformed, line, raw }: NestedRecord, flattener: Flattener): Iterable<Row> {
+export function* rowsOf({ record, malformed, line, raw }: NestedRecord, flattener: Flattener): Iterable<Row> {
   if (!record) return yield { values: [], malformed, raw: raw(), line };
   try {
     for (const values of flattener.rows(record)) {

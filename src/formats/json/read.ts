@@ -10,7 +10,7 @@ export function readJson(request: ReadRequest): Promise<Reading> {
   return readNested(request, recordBatches(request), parsed);
 }
 
-function parsed({ text, line, problem }: JsonRecord): NestedRecord {
+export function parsed({ text, line, problem }: JsonRecord): NestedRecord {
   const origin = { line, raw: (): string => text };
   if (problem) return { ...origin, malformed: problem };
   try {

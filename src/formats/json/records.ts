@@ -7,7 +7,10 @@ import type { JsonRecord, JsonSplitter } from './source.js';
 /** A list, or an object that goes on below, where one record a line was expected. */
 const WHOLE_DOCUMENT = /^\s*(?:\[|\{[ \t]*[\r\n])/;
 
-export async function* recordBatches(request: ReadRequest): AsyncIterable<JsonRecord[]> {
+export async function* recordBatches(
+  request: ReadRequest,
+  pieces: AsyncIterable<string> = textPieces(request),
+): AsyncIterable<JsonRecord[]> {
   const { format, json_options } = request.settings;
   const splitterFor = (start: string): JsonSplitter =>
     request.isMicroBatch ||
@@ -15,7 +18,7 @@ export async function* recordBatches(request: ReadRequest): AsyncIterable<JsonRe
       ? new LineSplitter(request.isMicroBatch)
       : new DocumentSplitter(json_options.records_path);
   let splitter: JsonSplitter | undefined;
-  for await (const piece of textPieces(request)) {
+  for await (const piece of pieces) {
     splitter ??= splitterFor(piece);
     yield splitter.split(piece, false);
   }

@@ -2,6 +2,8 @@
 export interface JsonRecord {
   readonly text: string;
   readonly line: number;
+  /** In characters from the start of the text. Absent for a record that has a line to itself. */
+  readonly start?: number;
   /** It is past a limit, and `text` is only its start. */
   readonly problem?: string;
 }

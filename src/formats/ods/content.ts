@@ -6,7 +6,7 @@ import { SheetRow } from '../shared/sheet/row.js';
 import type { Tab } from '../shared/sheet/single-stream.js';
 
 /** Comments and drawings, whose text and tables are not the cell's. */
-const ASIDES = new Set([
+export const ASIDES = new Set([
   'annotation',
   'frame',
   'custom-shape',
@@ -16,7 +16,7 @@ const ASIDES = new Set([
   'dde-links',
   'tracked-changes',
 ]);
-const CELLS = new Set(['table-cell', 'covered-table-cell']);
+export const CELLS = new Set(['table-cell', 'covered-table-cell']);
 const MARKS: Readonly<Record<string, string>> = { s: ' ', tab: '\t', 'line-break': '\n' };
 
 interface Cell {
@@ -136,6 +136,6 @@ function clockText(duration: string): string | undefined {
   return parts.length > 0 ? sign + padded.join(':') : undefined;
 }
 
-function count(attributes: Attributes, name: string): number {
+export function count(attributes: Attributes, name: string): number {
   return Math.max(1, Number.parseInt(attribute(attributes, name) ?? '', 10) || 1);
 }

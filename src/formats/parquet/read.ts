@@ -7,8 +7,11 @@ import { NestedPaths } from '../paths.js';
 import { type Reading, type ReadRequest, Refusal, type RemoteScan } from '../reading.js';
 
 /** A value in the file: its path, its type, and the SQL that reaches it. */
-interface Field extends Column {
+export interface Field extends Column {
   readonly sql: string;
+  /** The struct or list that it lies in, and its name in a struct. */
+  readonly parent?: Field;
+  readonly key?: string;
 }
 
 const NESTED = /^(STRUCT|MAP|UNION)\(|\]$|^VARIANT$/;
@@ -27,14 +30,30 @@ export async function readParquet(request: ReadRequest): Promise<Reading> {
   }
 }
 
+/** The value that each column of the reading is made from. */
+export async function fieldsOf(request: ReadRequest): Promise<readonly Field[]> {
+  const file = new ParquetFile(request);
+  await file.read();
+  return file.leaves;
+}
+
+export function parquetSql(path: string): string {
+  return `read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
+}
+
+/** An empty list still gives its document a row. */
+export function elementsSql(list: Field): string {
+  return `case when len(${list.sql}) > 0 then ${list.sql} else [null] end`;
+}
+
 class ParquetFile {
+  readonly leaves: Field[] = [];
   readonly #paths: NestedPaths;
-  readonly #leaves: Field[] = [];
   #source: string;
 
   constructor(private readonly request: ReadRequest) {
     this.#paths = new NestedPaths(request.expected);
-    this.#source = `read_parquet(${pathLiteral(request.path)}, hive_partitioning = false)`;
+    this.#source = parquetSql(request.path);
   }
 
   async read(): Promise<Reading> {
@@ -42,13 +61,13 @@ class ParquetFile {
       this.#source = `(select *, file_row_number + 1 as ${RECORD_NUMBER} from ${this.#source})`;
     const stored = await this.#describe('*');
     for (const column of stored) await this.#visit({ ...column, sql: identifier(column.name) }, 1);
-    const names = this.#leaves.map((leaf) => leaf.name);
+    const names = this.leaves.map((leaf) => leaf.name);
     const columns = nameColumns(names, this.request.expected);
-    const values = this.#leaves.map((leaf, at) => `${this.#asText(leaf)} as ${identifier(columns[at] ?? leaf.name)}`);
+    const values = this.leaves.map((leaf, at) => `${this.#asText(leaf)} as ${identifier(columns[at] ?? leaf.name)}`);
     const select = (from: string, carried = ''): string =>
       `select ${values.join(', ')}, null::varchar as _malformed, null::varchar as _raw_text${carried}
 from ${from} as delivered
-where ${this.#leaves.map((leaf) => `delivered.${leaf.sql} is not null`).join(' or ')}`;
+where ${this.leaves.map((leaf) => `delivered.${leaf.sql} is not null`).join(' or ')}`;
     const reading = { columns, sql: select(this.#source) };
 
     const { path, thorough, isRemote, session } = this.request;
@@ -65,20 +84,19 @@ where ${this.#leaves.map((leaf) => `delivered.${leaf.sql} is not null`).join(' o
 
   async #visit(field: Field, depth: number): Promise<void> {
     checkDepth(depth, `column "${field.name}"`);
-    checkColumnCount(this.#leaves.length);
+    checkColumnCount(this.leaves.length);
     const folded = fold(field.name);
     const isList = field.type.endsWith(']') && this.#paths.isList(folded);
     const isOpened = /^STRUCT\(.*\)$/s.test(field.type) && this.#paths.opens(folded);
-    if (!(isList || isOpened) || this.#paths.isKnown(folded)) this.#leaves.push(field);
+    if (!(isList || isOpened) || this.#paths.isKnown(folded)) this.leaves.push(field);
     if (isList) {
-      // An empty list still gives its document a row.
-      const elements = `case when len(${field.sql}) > 0 then ${field.sql} else [null] end`;
-      this.#source = `(select *, unnest(${elements}) as _list_element from ${this.#source})`;
+      this.#source = `(select *, unnest(${elementsSql(field)}) as _list_element from ${this.#source})`;
       const type = field.type.slice(0, field.type.lastIndexOf('['));
-      await this.#visit({ name: `${field.name}[]`, type, sql: '_list_element' }, depth + 1);
+      await this.#visit({ name: `${field.name}[]`, type, sql: '_list_element', parent: field }, depth + 1);
     } else if (isOpened) {
       for (const { name, type } of await this.#describe(`unnest(${field.sql})`)) {
-        await this.#visit({ name: `${field.name}.${name}`, type, sql: `${field.sql}.${identifier(name)}` }, depth + 1);
+        const sql = `${field.sql}.${identifier(name)}`;
+        await this.#visit({ name: `${field.name}.${name}`, type, sql, parent: field, key: name }, depth + 1);
       }
     }
   }

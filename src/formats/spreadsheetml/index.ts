@@ -1,6 +1,7 @@
 import type { Format } from '../format.js';
 
 const read: Format['read'] = async (request) => (await import('./read.js')).readSpreadsheetMl(request);
+const blank: Format['blank'] = async (job, target) => (await import('./blank.js')).blankSpreadsheetMl(job, target);
 
 export const spreadsheetMl: Format = {
   name: 'spreadsheetml',
@@ -8,4 +9,5 @@ export const spreadsheetMl: Format = {
   isTable: true,
   kindOf: 'xml',
   read,
+  blank,
 };

@@ -19,6 +19,7 @@ export interface Workbook {
   /** Dates count from 1904, as in old Mac workbooks. */
   readonly from1904: boolean;
   readonly strings: readonly string[];
+  readonly stringsPart?: string;
   /** By style number. */
   readonly formats: readonly NumberFormat[];
 }
@@ -50,6 +51,7 @@ export async function readWorkbook(archive: Archive): Promise<Workbook> {
   return {
     sheets,
     from1904,
+    stringsPart: strings,
     strings: strings && archive.sizeOf(strings) ? await readStrings(archive, held(archive, strings)) : [],
     formats: styles ? await readFormats(archive, held(archive, styles)) : [],
   };

@@ -13,6 +13,7 @@ declare module '../settings.js' {
 }
 
 const read: Format['read'] = async (request) => (await import('./read.js')).readXml(request);
+const blank: Format['blank'] = async (job, target) => (await import('./blank.js')).blankXml(job, target);
 
 export const xml: Format = {
   name: 'xml',
@@ -20,4 +21,5 @@ export const xml: Format = {
   isNested: true,
   options: { schema: options, needs: 'records_path' },
   read,
+  blank,
 };

@@ -24,7 +24,7 @@ export async function readXml(request: ReadRequest): Promise<Reading> {
   return { ...reading, whyEmpty };
 }
 
-class Converter {
+export class Converter {
   #malformed?: string;
 
   constructor(
