@@ -1,9 +1,10 @@
--- A cell that someone corrected has its new value. ops.decisions says who, and why.
+-- A cell that someone corrected has its new value, and its record another hash. ops.decisions says who, and why.
 select
     records.* replace (
 {{#each corrected as |column|}}
         case when corrections._value_{{@index}} is null then records.{{column.name}} else nullif(corrections._value_{{@index}}, '') end as {{column.name}},
 {{/each}}
+        coalesce(md5(records._raw_record_hash || corrections._decision_id), records._raw_record_hash) as _raw_record_hash,
         case when corrections._is_whole is not true then records._malformed end as _malformed,
         case when corrections._is_whole is not true then records._raw_text end as _raw_text
     )
@@ -19,6 +20,7 @@ left join (
 {{#each corrected as |column|}}
         max(case when column_name = {{column.text}} then value end) as _value_{{@index}},
 {{/each}}
+        cast(max(decision_id) as varchar) as _decision_id,
         bool_or(is_whole) as _is_whole
     from {{corrections}}
     where feed = {{feed_name}}

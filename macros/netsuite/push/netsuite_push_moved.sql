@@ -13,7 +13,7 @@ versions as materialized (
     where record_hash in (select record_hash from {{origins}})
 ),
 
--- A key that a person has corrected is a deletion and a new record.
+-- A file that was retracted from one entity may have been loaded into another, and that moves nothing.
 outdated_origins as (
     from {{origins}}
     anti join versions using (document, entity_code, source_id, record_hash)

@@ -1,12 +1,13 @@
 import { groupBy, type NonEmpty } from '../../core/collections.js';
 import { ConfigError, Problems, plural } from '../../core/diagnostics.js';
 import { didYouMean } from '../../core/suggest.js';
+import { identityColumns, sourcesOf } from '../../feeds/compile/personal.js';
 import { bronzeName } from '../../feeds/decided/rows.js';
 import { type Cells, type Correction, inForce } from '../../store/decisions/decision.js';
 import { tryCorrections } from './correct-trial.js';
 import type { Proposer, Reasoned } from './decide.js';
 import { type DeliveredRows, deliveredRows, identifyingCells, rowNumber } from './delivered-rows.js';
-import { firstFew, staleModelWarnings } from './effects.js';
+import { cellsText, firstFew, staleModelWarnings } from './effects.js';
 import { type FileRequest, fail, type KnownFile, KnownFiles, subjectOf } from './files.js';
 import { type DownloadedReject, mendedCells } from './mended-reject.js';
 import { OpenRejects } from './rejects.js';
@@ -50,18 +51,11 @@ export const proposeCorrect: Proposer<CorrectRequest> = async (requests, facts) 
     const trial = await tryCorrections({ file, earlier, corrections, delivered }, files, facts);
     if (trial.refusal) problems.add(own[0].request.at, trial.refusal);
     for (const correction of corrections) {
-      const { source_row: row, detail } = correction;
-      const was = delivered.rows.get(row)?.cells ?? {};
-      const changes = Object.entries(detail.set)
-        .filter(([, value]) => !detail.is_whole || value !== '')
-        .map(
-          ([column, value]) => `${column} ${JSON.stringify(value)} in place of ${JSON.stringify(was[column] ?? '')}`,
-        );
-      const problem = trial.problems?.get(row);
-      const held = rejects.heldBy(file, row).length;
-      const passes = `. It passes${held > 0 ? `, and no longer holds back ${plural(held, 'other line')}` : ''}`;
+      const { source_row: row } = correction;
+      const [problem, held] = [trial.problems?.get(row), rejects.heldBy(file, row).length];
+      const passes = ` It passes${held > 0 ? `, and no longer holds back ${plural(held, 'other line')}` : ''}.`;
       effects.push(
-        `Row ${row} of ${files.label(file)} is read with ${changes.join(', ')}${trial.problems && !problem ? passes : ''}.`,
+        `Row ${row} of ${files.label(file)}${changeText(correction, delivered)}${trial.problems && !problem ? passes : ''}`,
       );
       if (problem) warnings.push(`row ${row} of ${files.label(file)} goes to quarantine with these values: ${problem}`);
       drafts.push(correction);
@@ -85,6 +79,18 @@ export const proposeCorrect: Proposer<CorrectRequest> = async (requests, facts) 
     ],
   };
 };
+
+/** The key is named, since people take a file's line for its row. */
+function changeText({ source_row, detail }: Correction, { bronze: { feed }, rows }: DeliveredRows): string {
+  const was = rows.get(source_row)?.cells ?? {};
+  const sources = sourcesOf(feed, identityColumns(feed));
+  const key = Object.entries(was).filter(([column, value]) => sources.has(column.toLowerCase()) && value !== '');
+  const changes = Object.entries(detail.set)
+    .filter(([column, value]) => value !== (was[column] ?? ''))
+    .map(([column, value]) => `${column} ${JSON.stringify(value)} in place of ${JSON.stringify(was[column] ?? '')}`);
+  const which = key.length > 0 ? ` (${cellsText(Object.fromEntries(key))})` : '';
+  return `${which} is read ${changes.length > 0 ? `with ${changes.join(', ')}` : 'with its delivered values'}.`;
+}
 
 /** A file that grew brings its earlier rows again, and those count in the delivery that first had them. */
 function place(
