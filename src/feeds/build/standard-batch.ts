@@ -163,12 +163,17 @@ async function finishBatch(
   const records = `(from ${unwritten} where _delivery_id in (${ids}))`;
   const columns = [...new Set([...(accepted[0]?.columns ?? []), ...columnsOf(context.decided.cellsOf(accepted))])];
   const quarantine = await stageQuarantine(node, { records, columns, rejected }, context);
+  const dismissed = new Set((await context.decided.dismissedRows(accepted)).map(([id, row]) => `${id} ${row}`));
+  const isDismissed = (id: number, row: number): boolean => dismissed.has(`${id} ${row}`);
   const count = (where: string): Promise<number> => session.count(`select count(*) from ${quarantine} where ${where}`);
   return {
     ...done,
     quarantine: withSourceLines(quarantine, ids),
     leftOut: node.transform ? await count(`reason = ${literal(LEFT_OUT)}`) : 0,
     setAside: await count('resolved_by is not null'),
-    warnings: [...(await rejectWarnings(node.feed, { reads: accepted, rejected, quarantine }, context)), ...warnings],
+    warnings: [
+      ...(await rejectWarnings(node.feed, { reads: accepted, rejected, quarantine, isDismissed }, context)),
+      ...warnings,
+    ],
   };
 }

@@ -52,7 +52,11 @@ export async function buildStandard(node: StandardNode, context: LayerContext): 
 
   const leftOut = sum(batches.map((batch) => batch.leftOut ?? 0));
   const setAside = sum(batches.map((batch) => batch.setAside ?? 0));
-  const quarantined = sum(loadedIn(batches).map((outcome) => outcome.quarantined)) - leftOut - setAside;
+  const quarantined =
+    sum(loadedIn(batches).map((outcome) => outcome.quarantined)) -
+    leftOut -
+    setAside -
+    (await dismissedIn(ids, context));
   const arrived = loadedIn(batches).filter(({ delivery }) => delivery.id > seen);
   const warnings = [
     ...(quarantined > 0 ? [`${plural(quarantined, 'row')} quarantined; ${SETTLE_REJECTS}`] : []),
@@ -72,6 +76,11 @@ function startOver(node: StandardNode, context: LayerContext): Promise<Outcome> 
   context.writer.abandon();
   context.writer.startOver();
   return buildStandard(node, { ...context, rebuild: true, fullRefresh: true, consumed: () => 0 });
+}
+
+async function dismissedIn(ids: readonly number[], { session, decisions }: LayerContext): Promise<number> {
+  if (ids.length === 0 || !decisions.some(({ kind }) => kind === 'dismiss')) return 0;
+  return session.count(`select count(dismissed_by) from ledger.rejects where delivery_id in (${ids})`);
 }
 
 /** Whether the whole of a file has come whose half-written beginning standard has loaded. */

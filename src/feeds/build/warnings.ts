@@ -40,6 +40,7 @@ interface Rejects {
   readonly reads: readonly Read[];
   readonly rejected: string;
   readonly quarantine: string;
+  isDismissed(delivery: number, row: number): boolean;
 }
 
 export async function rejectWarnings(feed: Feed, rejects: Rejects, context: NodeContext): Promise<string[]> {
@@ -159,14 +160,18 @@ async function neverSent(feed: Feed, rows: string, { session }: NodeContext): Pr
 }
 
 /** Names the first in each file, with both figures. */
-async function differingTotals(feed: Feed, { reads, quarantine }: Rejects, context: NodeContext): Promise<string[]> {
+async function differingTotals(
+  feed: Feed,
+  { reads, quarantine, isDismissed }: Rejects,
+  context: NodeContext,
+): Promise<string[]> {
   const found = await query<{ id: number; position: number; reason: string; count: number }>(
     context,
     'feed_warning_differing_totals',
     { quarantine, is_no_record: isNoRecord('reason') },
   );
   const warnings: string[] = [];
-  for (const { id, position, reason, count } of found) {
+  for (const { id, position, reason, count } of found.filter((row) => !isDismissed(row.id, row.position))) {
     const file = reads.find(({ delivery }) => delivery.id === id)?.delivery.file ?? '';
     const row = await describeRow(context.session, feed, id, position);
     const dismiss = dismissCommand({ feed: feed.name, file, delivery_id: id }, position);
@@ -177,7 +182,11 @@ async function differingTotals(feed: Feed, { reads, quarantine }: Rejects, conte
 }
 
 /** These reasons end in what to do, which a list of rejects would cut short. Each is told once. */
-async function heldLines(feed: Feed, { reads, rejected }: Rejects, context: NodeContext): Promise<string[]> {
+async function heldLines(
+  feed: Feed,
+  { reads, rejected, isDismissed }: Rejects,
+  context: NodeContext,
+): Promise<string[]> {
   if (!hasLines(feed)) return [];
   const found = await query<{ id: number; position: number; reason: string }>(context, 'feed_warning_held_lines', {
     rejected,
@@ -185,7 +194,7 @@ async function heldLines(feed: Feed, { reads, rejected }: Rejects, context: Node
     kinds: [LACKS_HEADER, LACKS_KEY, INCOMPLETE, 'could be a total'],
   });
   const warnings: string[] = [];
-  for (const { id, position, reason } of found) {
+  for (const { id, position, reason } of found.filter((row) => !isDismissed(row.id, row.position))) {
     const file = reads.find(({ delivery }) => delivery.id === id)?.delivery.file;
     const told = reason === LACKS_KEY ? withFillDownAdvice('is a line without its key', feed) : reason;
     warnings.push(`${file}: ${await describeRow(context.session, feed, id, position)} ${told}`);

@@ -55,7 +55,11 @@ export class FeedDecisions {
     this.erased = erasedKeys(feed, decisions);
     this.#corrections = byDelivery(decisions.filter((one) => one.kind === 'correct'));
     this.#standing = new Set(inForce(decisions, 'correct'));
-    this.#dismissals = byDelivery(inForce(decisions, 'dismiss').filter(isAboutRow));
+    // A row that is corrected after its dismissal is judged anew.
+    const place = ({ delivery_id, source_row }: DecidedRow): string => `${delivery_id} ${source_row}`;
+    const lastCorrected = new Map(inForce(decisions, 'correct').map((one) => [place(one), one.id]));
+    const dismissals = inForce(decisions, 'dismiss').filter(isAboutRow);
+    this.#dismissals = byDelivery(dismissals.filter((one) => one.id > (lastCorrected.get(place(one)) ?? 0)));
   }
 
   /** Finds the corrected rows of deliveries that are about to load. */

@@ -96,7 +96,8 @@ export async function decide<Own extends Request>(
 
 function withReason<Own extends Request>(request: Own, options: DecideOptions): Reasoned<Own> {
   const reason = request.reason?.trim() || options.reason?.trim();
-  if (reason) return { ...request, reason: redact(reason) };
+  // Advice is printed with this in the reason's place.
+  if (reason && reason !== '…') return { ...request, reason: redact(reason) };
   throw new ConfigError([{ at: request.at, message: 'a decision needs a reason; say why with --reason "…"' }]);
 }
 
