@@ -1,7 +1,7 @@
 {{!--
 The rows of one delivery that belong to an erased record, with their delivered cells and their typed personal values.
-Values: records (as text), typed (the same, by the feed's SQL), columns, personal, the condition is_erased, first_key
-(the key's first column) and first_parts (its erased values).
+Values: records (as text), typed (the same, by the feed's SQL), columns, personal, the conditions is_erased and
+is_no_record, first_key (the key's first column) and first_parts (its erased values).
 --}}
 with erased as (
     select
@@ -16,7 +16,8 @@ with erased as (
 
 select
     _source_row as row,
-    case when _malformed is not null then coalesce(_raw_text, '') end as raw,
+    case when _malformed is not null and not {{is_no_record}} then coalesce(_raw_text, '') end as raw,
+    {{is_no_record}} as is_no_record,
     cast([{{columns}}] as varchar[]) as cells,
     _typed as typed
 from {{records}}

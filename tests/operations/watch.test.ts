@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { retract } from '../../src/index.js';
 import { ProjectFiles } from '../../src/ops/watch/project-files.js';
 import { watch } from '../../src/ops/watch/watch.js';
 import { openStore } from '../../src/store/open.js';
@@ -193,4 +194,13 @@ it('stops on SIGTERM in the middle of a run, and exits 0', async () => {
   await project.run();
   expect(await silver(project)).toEqual(['1|1.00']);
   expect(await project.rows('select count(*) from ops.alerts')).toEqual(['0']);
+});
+
+it('runs when someone decides', async () => {
+  const project = invoiceProject().deliver('a/1.csv', invoices('A,1.00'));
+  const { reaches } = watching(project);
+  await reaches('start ok');
+  await retract(project.compile(), { file: '1.csv' }, { reason: 'a test' });
+  await reaches('decision ok');
+  expect(await silver(project)).toEqual([]);
 });

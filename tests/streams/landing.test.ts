@@ -9,7 +9,7 @@ import { hashInWorker } from '../../src/feeds/streams/hash.js';
 import type { EventSink } from '../../src/feeds/streams/reader.js';
 import { Spool } from '../../src/feeds/streams/spool.js';
 import { Streams } from '../../src/feeds/streams/streams.js';
-import { status } from '../../src/index.js';
+import { correct, retract, status } from '../../src/index.js';
 import { checkAlerts } from '../../src/ops/health/check-alerts.js';
 import { maintain } from '../../src/ops/maintain/maintain.js';
 import { runProject } from '../../src/runner/run.js';
@@ -231,4 +231,18 @@ it('a watch pushes an output that it put off once that is due, without asking th
   await eventually(() => namesOf('push')).toBeDefined();
   expect(namesOf('push').filter((name) => name.startsWith('raw.'))).toEqual([]);
   expect(await readLake(project.path('lake/paid'), 'external_id')).toEqual(['1', '2']);
+});
+
+it("takes a stream's batch back and corrects another, and reads on from where it was", async () => {
+  const project = plainProject();
+  const { log, compiled, run } = onLog(project, { staysOpen: false });
+  for (const length of [10, 20]) {
+    log.length = length;
+    await run();
+  }
+  await retract(compiled, { file: 2 }, { reason: 'a replay' });
+  await correct(compiled, { file: 1, row: 10, set: { amount: '5' } }, { reason: 'a typo' });
+  log.length = 22;
+  expect((await run()).open).toEqual([]);
+  expect(await project.rows('select count(*), sum(amount), max(id) from silver.s_e')).toEqual(['12|16.00|21']);
 });

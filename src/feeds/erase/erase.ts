@@ -88,7 +88,7 @@ async function eraseInFeed(feed: Feed, context: NodeContext): Promise<Omit<Erase
     hasCopies: [...findings].some(([{ id }, one]) => id <= read && one && one.values.length + one.fragments.length > 0),
   });
 
-  let files = Number(await eraseFromLog(erasing, { about: found.flatMap((one) => one.decisions), values }, context));
+  let files = Number(await eraseFromLog(erasing, { found, values }, context));
   for (const [delivery, own] of findings) {
     if (own && own.cells.size === 0 && !own.hasMalformed) continue;
     const isRewritten = await withRecords(erasing, delivery, context, (records, inner, scratchDir) =>
@@ -130,10 +130,15 @@ async function worthReading(
   const isCurrent = record?.checksum === bronze.checksum && !node.looksAcrossRows;
   if (!isCurrent || !record.rows || deliveries.every(({ id }) => id > consumed)) return [...deliveries];
   const rows = `from ${relation(bronze.name)}`;
-  const found = await session.rows<{ id: number }>(`
+  const sql = `
     select _delivery_id as id from ${subquery(typedRowsSql(erasing, rows, [], context))}
     where ${isErasedRowSql(erasing)} or _malformed is not null
-    union select delivery_id from ledger.reads where feed = ${literal(node.feed.name)} and refusal is not null`);
+    union select delivery_id from ledger.reads where feed = ${literal(node.feed.name)} and refusal is not null`;
+  const found = await session.rows<{ id: number }>(sql).catch((error) => {
+    // Some file fails the feed's SQL, and has to be found by itself.
+    if (error instanceof SqlError && error.kind !== 'system') return deliveries;
+    throw error;
+  });
   const corrected = decisions.flatMap((one) => (one.kind === 'correct' ? one.delivery_id : []));
   const wanted = new Set([...found.map(({ id }) => id), ...corrected]);
   return deliveries.filter(({ id }) => id > consumed || wanted.has(id));

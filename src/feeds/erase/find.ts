@@ -1,13 +1,15 @@
 import type { BronzeNode, StandardNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
+import { SqlError } from '../../core/session.js';
 import { identifier, literal, subquery } from '../../core/sql.js';
 import type { NodeContext } from '../../nodes/context.js';
 import { type Decision, inForce } from '../../store/decisions/decision.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { formatsSql } from '../../store/state/outcomes.js';
-import { sourceColumns } from '../compile/bronze.js';
+import { absentColumnOf } from '../build/standard-steps.js';
 import { erasedColumns, isErasedSql } from '../compile/personal.js';
 import { CARRIED_COLUMNS } from '../compile/transform.js';
+import { isNoRecord } from '../compile/whole-documents.js';
 import { type CorrectedCell, columnsOf, correctedCells, correctionsSql } from '../decided/corrections.js';
 import { type BronzeFile, locateRows } from '../decided/rows.js';
 import { render } from '../macros.js';
@@ -36,7 +38,10 @@ export interface Found {
 
 interface ErasedRow {
   readonly row: number;
+  /** Of a malformed record. */
   readonly raw: string | null;
+  /** A section line or a total, whose cells cannot be emptied by name. */
+  readonly is_no_record: boolean;
   readonly cells: readonly (string | null)[];
   readonly typed: readonly (string | null)[];
 }
@@ -69,13 +74,13 @@ export function isErasedRowSql({ node, keys }: Erasing): string {
   return isErasedSql(node.feed.contract.cdc.key.map(identifier), keys);
 }
 
-/** `file` has the delivered columns, `_malformed`, `_raw_text` and `_source_row`. */
+/** `file` has the delivered columns, `_malformed`, `_raw_text` and `_source_row`. Undefined when the feed's SQL fails on it. */
 export async function findErased(
   erasing: Erasing,
   delivery: Delivery,
   file: BronzeFile,
   context: NodeContext,
-): Promise<Found> {
+): Promise<Found | undefined> {
   const { session } = context;
   const { feed } = erasing.node;
   const decided = context.decisions
@@ -86,18 +91,8 @@ export async function findErased(
     const place = located.get(one);
     return place ? [[one, place] as const] : [];
   });
-  const typed = typedRowsSql(erasing, asBronze(erasing, delivery, file), correctedCells(file, standing), context);
-  const rows = await session.rows<ErasedRow>(
-    render(context, 'feed_erase_rows', {
-      records: subquery(file.sql),
-      typed: subquery(typed),
-      columns: file.columns.map(identifier),
-      personal: erasedColumns(feed).map(({ standardName }) => identifier(standardName)),
-      is_erased: isErasedRowSql(erasing),
-      first_key: identifier(feed.contract.cdc.key[0] ?? ''),
-      first_parts: erasing.keys.map(([first]) => first),
-    }),
-  );
+  const rows = await erasedRows(erasing, { delivery, file, cells: correctedCells(file, standing) }, context);
+  if (!rows) return undefined;
 
   const numbers = new Set(rows.map(({ row }) => row));
   const decisions = decided.filter((one) => numbers.has(located.get(one)?.row ?? 0));
@@ -118,11 +113,14 @@ export async function findErased(
       own.some((other) => other.length >= SHORTEST_REPEATED && value.includes(other));
     const blanked = filled.filter(({ name, value }) => isPersonal(name) || (!known.includes(name) && repeats(value)));
     if (blanked.length === 0) continue;
-    cells.set(
-      row.row,
-      blanked.map(({ name }) => name),
-    );
-    for (const value of [...own, ...row.typed]) if (value && !defaults.includes(value)) values.add(value);
+    if (!row.is_no_record)
+      cells.set(
+        row.row,
+        blanked.map(({ name }) => name),
+      );
+    // Under fill_down, a typed value may be that of the person above.
+    const typed = feed.source.document.csv_options.fill_down?.length ? [] : row.typed;
+    for (const value of [...own, ...typed]) if (value && !defaults.includes(value)) values.add(value);
   }
   const kept = [...erasing.keys.flat(), ...file.columns, ...erasing.bronze.knownColumns];
   return {
@@ -132,6 +130,45 @@ export async function findErased(
     decisions,
     hasMalformed: (await session.count(`select count(_malformed) from ${subquery(file.sql)}`)) > 0,
   };
+}
+
+interface Searched {
+  readonly delivery: Delivery;
+  readonly file: BronzeFile;
+  readonly cells: readonly CorrectedCell[];
+}
+
+/** A refused file may lack columns that the SQL reads. They are taken as empty, one by one as it asks for them. */
+async function erasedRows(
+  erasing: Erasing,
+  searched: Searched,
+  context: NodeContext,
+): Promise<ErasedRow[] | undefined> {
+  const { feed } = erasing.node;
+  const { file, cells } = searched;
+  const lacking: string[] = [];
+  for (;;) {
+    const typed = typedRowsSql(erasing, asBronze(erasing, searched, lacking), cells, context);
+    const sql = render(context, 'feed_erase_rows', {
+      records: subquery(file.sql),
+      typed: subquery(typed),
+      columns: file.columns.map(identifier),
+      personal: erasedColumns(feed).map(({ standardName }) => identifier(standardName)),
+      is_erased: isErasedRowSql(erasing),
+      is_no_record: isNoRecord('_malformed'),
+      first_key: identifier(feed.contract.cdc.key[0] ?? ''),
+      first_parts: erasing.keys.map(([first]) => first),
+    });
+    try {
+      return await context.session.rows<ErasedRow>(sql);
+    } catch (error) {
+      if (error instanceof SqlError && error.kind === 'data') return undefined;
+      const column = absentColumnOf(error);
+      if (column === undefined) throw error;
+      if (lacking.includes(column)) return undefined;
+      lacking.push(column);
+    }
+  }
 }
 
 const SHORTEST_REPEATED = 4;
@@ -146,12 +183,9 @@ function fragmentsOf(raw: string, kept: readonly string[]): string[] {
     .filter((part) => /[\p{L}\p{N}]/u.test(part) && !FIGURE.test(part) && !names.has(part.toLowerCase()));
 }
 
-/** Adds what standard's SQL reads beside the file's own columns. A refused file may lack some of those too. */
-function asBronze({ node: { feed } }: Erasing, delivery: Delivery, { columns, sql }: BronzeFile): string {
-  const present = new Set(columns.map((name) => name.toLowerCase()));
-  const lacking = (feed.transform ? [] : sourceColumns(feed, { optional: false })).filter(
-    (name) => !present.has(name.toLowerCase()),
-  );
+/** Adds what standard's SQL reads beside the file's own columns. */
+function asBronze({ node: { feed } }: Erasing, { delivery, file }: Searched, lacking: readonly string[]): string {
+  const { columns, sql } = file;
   const added: Readonly<Record<string, string>> = {
     _delivery_id: `cast(${delivery.id} as bigint)`,
     _source_file: literal(delivery.file),

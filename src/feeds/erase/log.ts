@@ -3,7 +3,7 @@ import type { NodeContext } from '../../nodes/context.js';
 import type { Cells, Decision } from '../../store/decisions/decision.js';
 import { readLogFiles, rewriteLogFile } from '../../store/decisions/log.js';
 import { saveCopies } from '../../store/state/decisions.js';
-import type { Erasing } from './find.js';
+import type { Erasing, Found } from './find.js';
 import { patternOf } from './rewrite.js';
 
 const SHORTEST_IN_TEXT = 4;
@@ -11,10 +11,12 @@ const SHORTEST_IN_TEXT = 4;
 /** The one change that is ever made to a decision: personal values leave its cells, its name and its reason. */
 export async function eraseFromLog(
   { sources }: Erasing,
-  { about, values }: { about: readonly Decision[]; values: readonly string[] },
+  { found, values }: { found: readonly Found[]; values: readonly string[] },
   { store, decisions: applied }: Pick<NodeContext, 'store' | 'decisions'>,
 ): Promise<boolean> {
-  const ids = new Set(about.map(({ id }) => id));
+  const ids = new Set(found.flatMap(({ decisions }) => decisions.map(({ id }) => id)));
+  // In a malformed row a personal value may stand in any column.
+  const slid = new Set(found.flatMap(({ fragments }) => fragments));
   const pattern = patternOf(values.filter(({ length }) => length >= SHORTEST_IN_TEXT));
   const mention = new RegExp(pattern, 'giu');
   const scrubbed = (text: string): string => (pattern ? text.replace(mention, '$1[erased]$2') : text);
@@ -28,7 +30,9 @@ export async function eraseFromLog(
     if (own.kind === 'pin' || own.kind === 'forbid')
       return scrubbed(own.detail.name) === '[erased]' ? { ...own, detail: { ...own.detail, name: '[erased]' } } : own;
     if (!ids.has(own.id) || !('delivered' in own)) return own;
-    const delivered = Object.fromEntries(Object.entries(own.delivered).filter((cell) => !isPersonal(cell)));
+    const delivered = Object.fromEntries(
+      Object.entries(own.delivered).filter((cell) => !isPersonal(cell) && !slid.has(cell[1].trim())),
+    );
     return own.kind === 'correct'
       ? { ...own, delivered, detail: { ...own.detail, set: emptied(own.detail.set) } }
       : { ...own, delivered };
