@@ -8,6 +8,7 @@ import type { LoadOptions, Project } from './project/load.js';
 import { compileProject } from './runner/compile.js';
 import { loadProject } from './runner/load.js';
 import type { RunOptions } from './runner/options.js';
+import { readDecisions } from './store/decisions/log.js';
 
 export type { Manifest, ManifestNode } from './compile/manifest.js';
 export { ConfigError, type Diagnostic, type Position } from './core/diagnostics.js';
@@ -41,8 +42,8 @@ export function manifest(compiled: CompiledProject): Manifest {
 }
 
 /** A model's or test's SQL, as in `target/compiled`. A seed has none. */
-export function compiledSql({ graph }: CompiledProject, name: string): string | undefined {
-  return pasteableSql(graph.get(name), graph);
+export function compiledSql({ graph, project }: CompiledProject, name: string): string | undefined {
+  return pasteableSql(graph.get(name), graph, readDecisions(project.target.dataDir));
 }
 
 /** Runs a command, by default the whole job. A failed model, test or file is in the report, and does not throw. */

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { splitName } from '../core/sql.js';
+import { readDecisions } from '../store/decisions/log.js';
 import type { CompiledProject } from './compiled.js';
 import { MANIFEST_FILE, TARGET_FOLDER, toManifest } from './manifest.js';
 import type { Node } from './nodes.js';
@@ -26,8 +27,9 @@ export function writeArtifacts(compiled: CompiledProject, nodes: readonly Node[]
     if (entry.endsWith('.sql') && !current.has(path.join(folder, entry)))
       fs.rmSync(path.join(folder, entry), { force: true });
   }
+  const decisions = readDecisions(project.target.dataDir);
   return nodes.flatMap((node) => {
-    const sql = pasteableSql(node, graph);
+    const sql = pasteableSql(node, graph, decisions);
     if (sql !== undefined) writeTargetFile(project.dir, sqlPath(node.name), `${sql}\n`);
     return sql === undefined ? [] : [sqlPath(node.name)];
   });

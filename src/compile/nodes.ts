@@ -2,6 +2,7 @@ import type { Column } from '../core/session.js';
 import type { Feed } from '../project/feeds.js';
 import type { Matching } from '../project/matching-schema.js';
 import type { ColumnProperties, Constraint, ContractUnitTest } from '../project/properties-schema.js';
+import type { Decision } from '../store/decisions/decision.js';
 import type { ModelConfig, SeedConfig, TestConfig } from './config.js';
 import type { Graph } from './graph.js';
 
@@ -78,8 +79,8 @@ export interface StandardNode extends BaseNode {
   render(macro: 'standard' | 'standard_steps', branches: Branches): string;
   /** A from-item for the bronze rows that it starts from, with their corrections. */
   recordsSql(branches: Branches): string;
-  /** `sql`, with the branches for all that has been decided so far. */
-  decidedSql(): string;
+  /** `sql`, with the branches for what has been decided. */
+  decidedSql(decisions: readonly Decision[]): string;
   /** The step that has the source columns as they were delivered or transformed. */
   readonly untrimmedStep: string;
   /** A bad row can take others with it, so `sql` reads the slot of the last reject step. */

@@ -1,4 +1,5 @@
 import { identifier, relation, splitName } from '../core/sql.js';
+import type { Decision } from '../store/decisions/decision.js';
 import { type CompiledSql, isEphemeral, type Node, type NodeGraph } from './nodes.js';
 import { changedTable, fillSlots, RECORDS, SELF } from './slots.js';
 
@@ -45,9 +46,14 @@ export function resolveSql(
 }
 
 /** A node's SQL as an analyst can paste it into a shell on the warehouse. */
-export function pasteableSql(node: Node, graph: NodeGraph): string | undefined {
+export function pasteableSql(node: Node, graph: NodeGraph, decisions: readonly Decision[] = []): string | undefined {
   if (!('sql' in node) || node.kind === 'source' || node.kind === 'unit_test') return undefined;
 
   const substitutes: Substitutes = node.kind === 'bronze' ? { [RECORDS]: node.rawRecordsSql() } : {};
-  return resolveSql(node.kind === 'standard' ? { text: node.decidedSql() } : node.sql, node, graph, substitutes).text;
+  return resolveSql(
+    node.kind === 'standard' ? { text: node.decidedSql(decisions) } : node.sql,
+    node,
+    graph,
+    substitutes,
+  ).text;
 }

@@ -26,48 +26,56 @@ export function changedParts(before: Decided = {}, now: Decided): string[] {
 
 /** Knows what has been decided about each generated table. */
 export class DecidedParts {
-  readonly #byFeed: ReadonlyMap<string, readonly (Decision & DecidedFile)[]>;
-  readonly #standing: ReadonlySet<Decision>;
+  /** By feed, the parts that its files' decisions bear on. */
+  readonly #ofFiles: ReadonlyMap<string, readonly Fact[]>;
 
   constructor(
     private readonly decisions: readonly Decision[] = [],
     private readonly erased: readonly ErasedFile[] = [],
   ) {
-    this.#byFeed = groupBy(decisions.filter(isAboutFile), ({ feed }) => feed);
-    this.#standing = new Set(inForce(decisions, 'retract', 'correct', 'dismiss', 'pin', 'forbid'));
-  }
-
-  of(node: Node, records: ReadonlyMap<string, NodeRecord>): Decided {
-    const parts: (readonly [name: string, fact: unknown])[] = [];
-    if (node.kind === 'bronze') {
-      for (const { id, sha256 } of this.erased.filter(({ feed }) => feed === node.feed.name))
-        parts.push([partName('rows', id), sha256]);
-    } else if (node.kind === 'standard') {
-      parts.push(...Object.entries(records.get(node.bronze)?.decided ?? {}));
-      for (const one of this.#byFeed.get(node.feed.name) ?? []) {
-        const part = one.kind === 'dismiss' ? 'dismissals' : 'rows';
-        // A correction that was undone may have given a key that has to be withdrawn.
-        if (this.#standing.has(one) || one.kind === 'correct')
-          parts.push([
-            partName(part, one.delivery_id),
-            [one.id, this.#standing.has(one), 'detail' in one && one.detail],
-          ]);
-      }
-      for (const { id, detail } of inForce(this.decisions, 'erase'))
-        if (detail.document === node.feed.document) parts.push([partName('erasures'), id]);
-    } else if (node.kind === 'silver') {
-      for (const { name } of node.feeds) {
-        const revision = records.get(`standard.${name}`)?.revision;
-        if (revision) parts.push([partName('revision', name), revision]);
-      }
-      for (const { id, detail } of node.part === 'header' ? inForce(this.decisions, 'pin', 'forbid') : [])
-        if (`silver.${detail.document}` === node.document) parts.push([partName('overrides'), id]);
-    }
-    return Object.fromEntries(
+    const standing = new Set<Decision>(inForce(decisions, 'retract', 'correct', 'dismiss'));
+    // A correction that was undone may have given a key that has to be withdrawn.
+    const telling = decisions.filter(isAboutFile).filter((one) => standing.has(one) || one.kind === 'correct');
+    const factOf = (one: Decision & DecidedFile): Fact => [
+      partName(one.kind === 'dismiss' ? 'dismissals' : 'rows', one.delivery_id),
+      [one.id, standing.has(one), one.kind === 'correct' && one.detail],
+    ];
+    this.#ofFiles = new Map(
       Array.from(
-        groupBy(parts, ([name]) => name),
-        ([name, facts]) => [name, name.startsWith('revision') ? String(facts[0][1]) : checksum(facts).slice(0, 12)],
+        groupBy(telling, ({ feed }) => feed),
+        ([feed, own]) => [feed, Object.entries(digests(own.map(factOf)))],
       ),
     );
   }
+
+  of(node: Node, records: ReadonlyMap<string, NodeRecord>): Decided {
+    if (node.kind === 'bronze') {
+      const own = this.erased.filter(({ feed }) => feed === node.feed.name);
+      return digests(own.map(({ id, sha256 }) => [partName('rows', id), sha256]));
+    }
+    if (node.kind === 'standard') {
+      const erasures = inForce(this.decisions, 'erase').filter(({ detail }) => detail.document === node.feed.document);
+      return digests([
+        ...Object.entries(records.get(node.bronze)?.decided ?? {}),
+        ...(this.#ofFiles.get(node.feed.name) ?? []),
+        ...erasures.map(({ id }): Fact => [partName('erasures'), id]),
+      ]);
+    }
+    if (node.kind !== 'silver') return {};
+    const revisions = node.feeds.flatMap(({ name }) => {
+      const revision = records.get(`standard.${name}`)?.revision;
+      return revision ? [[partName('revision', name), String(revision)]] : [];
+    });
+    const overrides = inForce(this.decisions, 'pin', 'forbid').filter(
+      ({ detail }) => node.matching && `silver.${detail.document}` === node.name,
+    );
+    return { ...Object.fromEntries(revisions), ...digests(overrides.map(({ id }) => [partName('overrides'), id])) };
+  }
+}
+
+type Fact = readonly [part: string, fact: unknown];
+
+function digests(facts: readonly Fact[]): Decided {
+  const byPart = groupBy(facts, ([part]) => part);
+  return Object.fromEntries(Array.from(byPart, ([part, own]) => [part, checksum(own).slice(0, 12)]));
 }

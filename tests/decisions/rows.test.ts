@@ -154,15 +154,15 @@ describe('a corrected value', () => {
 it('a dismissal closes a document with its other lines, a total that differs and a refusal, and loads nothing', async () => {
   const p = new TestProject().feed('a', withLines());
   p.deliver('a/1.csv', lines('id,amount', 'A,1.00', 'A,TBD', 'B,3.00'));
-  p.feed('b', withLines({ entity_code: 'N2' }), { csv_options: { totals_row: 'last' } });
-  p.deliver('b/2.csv', lines('id,amount', 'C,1.00', 'D,2.00', 'Total,4.00'));
+  p.feed('b', { document_type: 'fee', mappings: [map('id', 'external_id'), map('note'), money()] });
+  p.deliver('b/2.csv', lines('id,note,amount', 'C,x,1.00', 'D,x,2.00', ',Total,4.00'));
   const first = messages(await p.deliver('a/junk.csv', lines('x,y', '1,2')).runFailing());
-  expect(first).toContain('bluebill dismiss 2.csv --feed billing_north_n2_invoice --row 3');
+  expect(first).toContain('bluebill dismiss 2.csv --feed billing_fee --row 3');
   const requests = [{ file: '1.csv', row: 2 }, { file: '2.csv' }, { file: 'junk.csv' }];
   const { decision_ids } = await dismiss(p.compile(), requests, WHY);
   const report = await p.run({ fullRefresh: true });
   expect([report.open, messages(report).match(/quarantined|refused|missing/)]).toEqual([[], null]);
-  expect(await p.rows(TOTALS)).toEqual(['B|3.00', 'C|1.00', 'D|2.00']);
+  expect(await p.rows(TOTALS)).toEqual(['B|3.00']);
   expect(await p.rows('select file, status, rows_quarantined from ops.files')).toEqual([
     '1.csv|loaded|2',
     '2.csv|loaded|1',

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { describe, expect, it } from 'vitest';
+import { retract } from '../../src/index.js';
 import { map, messages, money, TestProject } from '../support/project.js';
 
 const contract = (cdc = {}, more: object[] = []) => ({
@@ -57,8 +58,7 @@ describe('Parquet read in place', () => {
     expect(told).toMatch(/1.parquet is read in place, and is gone/);
     expect(await project.rows(sales)).toEqual(['A|1.10', 'B|2.20']);
 
-    fs.rmSync(/remove (.*) and run/.exec(told)?.[1] ?? '');
-    await project.runFailing({ fullRefresh: true });
+    await retract(project.compile(), { file: /bluebill retract (\d+)/.exec(told)[1] }, { reason: 'it is gone' });
     await project.run({ fullRefresh: true });
     expect(await project.rows(sales)).toEqual(['B|2.20']);
   });

@@ -61,7 +61,9 @@ describe('status', () => {
     await p.run();
     p.deliver('a/2.csv', invoices('3,1.00'));
     expect((await p.cli(0, 'run', 'all')).text).toContain('Still open: 1 row in quarantine');
-    expect(await status(p)).toBe(`warning\n${FEED}: 1 row is in quarantine; ops.quarantine says why`);
+    expect(await status(p)).toBe(
+      `warning\n${FEED}: 1 row is in quarantine; ops.quarantine says why. Settle each with "bluebill correct" or "bluebill dismiss"`,
+    );
     await p.deliver('a/3.csv', invoices('2,2.00')).run({ command: 'ingest' });
     expect(await status(p)).toContain('1 file has landed, but not loaded');
     await p.run();

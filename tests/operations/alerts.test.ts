@@ -49,7 +49,7 @@ describe('built-in rules', () => {
 
     await project.deliver('a/2.csv', invoices('2,x', '3,1.00')).run();
     expect(await project.rows('select rule, status, message from ops.alerts')).toEqual([
-      'reject_rate|firing|1 of 2 rows (50.0%) of the latest delivery went to quarantine, which is over 5%; ops.quarantine says why',
+      'reject_rate|firing|1 of 2 rows (50.0%) of the latest delivery went to quarantine, which is over 5%; ops.quarantine says why. Settle each with "bluebill correct" or "bluebill dismiss"',
     ]);
     const catalogues = project.files('data/state/catalogues').length;
     await project.run();

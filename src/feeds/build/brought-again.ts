@@ -11,6 +11,7 @@ import { sourcesOf } from '../compile/personal.js';
 import { isSetAside } from '../compile/whole-documents.js';
 import { fileDate } from '../ingest/file-date.js';
 import { render } from '../macros.js';
+import type { Ranks } from './ranks.js';
 import { stageRecords } from './stage-records.js';
 import type { StandardContext } from './standard-steps.js';
 
@@ -43,10 +44,11 @@ export async function prepareSettlements(
     const isNew = isFresh(refused.id) || isFresh(refused.brought_by);
     if (!isNew && refused.brought_by !== null) continue;
     looked.push(refused.id);
-    const later = loaded.filter(({ id }) => ranks.of(id) > ranks.of(refused.id));
     // ops.files settles those by itself.
-    if (later.some(({ file }) => file === refused.file)) continue;
-    const candidates = later.filter((other) => (isNew || isFresh(other.id)) && mayStandFor(feed, refused, other));
+    if (loaded.some(({ file, id }) => file === refused.file && id > refused.id)) continue;
+    const candidates = loaded.filter(
+      (other) => (isNew || isFresh(other.id)) && mayStandFor(feed, refused, other, ranks),
+    );
     const found = candidates.length > 0 ? await bringing(node, refused, candidates, context) : [];
     const first = candidates.find(({ id }) => found.includes(id));
     if (first) settled.push([feed.name, refused.id, first.id]);
@@ -91,11 +93,14 @@ async function deliveriesOf(
     });
 }
 
-/** Outside mode latest, the same rows for another day are that day's rows. */
-function mayStandFor({ contract, source }: Feed, refused: Known, later: Known): boolean {
+/** It must be the later one. Outside mode latest, the same rows for another day are that day's rows. */
+function mayStandFor({ contract, source }: Feed, refused: Known, other: Known, ranks: Ranks): boolean {
   const setting = source.document.file_date;
-  const [own, other] = [refused, later].map(({ file }) => setting && fileDate(file, setting));
-  return contract.cdc.mode === 'latest' || !own || own === other;
+  const [own, its] = [refused, other].map(({ file }) => setting && fileDate(file, setting));
+  const isLatest = contract.cdc.mode === 'latest';
+  // A name without a date has no true rank, and is mended by renaming the file.
+  if (setting && !own) return other.modified_at >= refused.modified_at && (isLatest || other.sha256 === refused.sha256);
+  return ranks.of(other.id) > ranks.of(refused.id) && (isLatest || own === its);
 }
 
 /** The candidates that have every record of the refused file. */

@@ -59,10 +59,7 @@ export async function prepareFile(
 }
 
 function isRetracted({ id }: Delivery, { decisions }: NodeContext): boolean {
-  return (
-    decisions.some((one) => one.kind === 'retract' && one.delivery_id === id) &&
-    inForce(decisions, 'retract').some(({ delivery_id }) => delivery_id === id)
-  );
+  return inForce(decisions, 'retract').some(({ delivery_id }) => delivery_id === id);
 }
 
 async function isAsDelivered(file: string, delivery: Delivery, { store, signal }: NodeContext): Promise<boolean> {

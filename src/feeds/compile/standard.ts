@@ -10,7 +10,6 @@ import { identifier, identifiers, literal } from '../../core/sql.js';
 import { EVENT_COLUMNS } from '../../formats/expected-columns.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { Feed } from '../../project/feeds.js';
-import { readDecisions } from '../../store/decisions/log.js';
 import { engineOf } from '../../store/engine.js';
 import { overridesOf } from '../macros.js';
 import { feedConstants, sourceColumns, sqlBody } from './bronze.js';
@@ -199,8 +198,8 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     sql: { text },
     render,
     recordsSql,
-    decidedSql(): string {
-      const branches = decidedBranches(feed, readDecisions(context.project.target.dataDir));
+    decidedSql(decisions): string {
+      const branches = decidedBranches(feed, decisions);
       return branches ? render('standard', branches) : text;
     },
     untrimmedStep,

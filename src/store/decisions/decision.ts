@@ -62,13 +62,24 @@ export type Decision = Draft & {
 
 export type DecisionOf<Kind extends Decision['kind']> = Decision & { readonly kind: Kind };
 
+/** A run asks for each node and file, and the log may be long. */
+const answers = new WeakMap<readonly Decision[], Map<string, readonly Decision[]>>();
+
 /** The decisions of some kinds that nobody has undone, oldest first. */
 export function inForce<Kind extends Decision['kind']>(
   decisions: readonly Decision[],
   ...kinds: readonly Kind[]
-): DecisionOf<Kind>[] {
-  const undone = new Set(decisions.flatMap((one) => (one.kind === 'undo' ? one.detail.decision_id : [])));
-  return decisions.filter((one): one is DecisionOf<Kind> => kinds.includes(one.kind as Kind) && !undone.has(one.id));
+): readonly DecisionOf<Kind>[] {
+  const known = answers.get(decisions) ?? new Map<string, readonly Decision[]>();
+  answers.set(decisions, known);
+  if (!known.has(kinds.join())) {
+    const undone = new Set(decisions.flatMap((one) => (one.kind === 'undo' ? one.detail.decision_id : [])));
+    known.set(
+      kinds.join(),
+      decisions.filter((one) => kinds.includes(one.kind as Kind) && !undone.has(one.id)),
+    );
+  }
+  return known.get(kinds.join()) as readonly DecisionOf<Kind>[];
 }
 
 export function isAboutFile<Own extends Draft>(decision: Own): decision is Own & DecidedFile {
