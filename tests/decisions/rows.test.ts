@@ -144,7 +144,7 @@ describe('a corrected value', () => {
       'macros/standard_steps.sql',
       fs.readFileSync('macros/layers/standard_steps.sql', 'utf8').replace(/^-- .*\n/gm, ''),
     );
-    await p.deliver('a/1.csv', lines('id,cents', 'A,100', 'B,200')).run();
+    await p.deliver('a/1.csv', lines('id,cents', 'A,100', 'B,TBD')).runFailing();
     await correct(p.compile(), { file: '1.csv', row: 2, set: { cents: '250' } }, WHY);
     await p.run({ command: 'models', select: ['silver'] });
     expect(await p.rows(CURRENT)).toEqual(['A|1.00', 'B|2.50']);
@@ -154,8 +154,8 @@ describe('a corrected value', () => {
 it('a dismissal closes a document with its other lines, a total that differs and a refusal, and loads nothing', async () => {
   const p = new TestProject().feed('a', withLines());
   p.deliver('a/1.csv', lines('id,amount', 'A,1.00', 'A,TBD', 'B,3.00'));
-  p.feed('b', { document_type: 'fee', mappings: [map('id', 'external_id'), map('note'), money()] });
-  p.deliver('b/2.csv', lines('id,note,amount', 'C,x,1.00', 'D,x,2.00', ',Total,4.00'));
+  p.feed('b', { document_type: 'fee', mappings: [map('id', 'external_id'), map('day', 'day', 'date'), money()] });
+  p.deliver('b/2.csv', lines('id,day,amount', 'C,2025-01-01,1.00', 'D,2025-01-02,2.00', 'Total,,4.00'));
   const first = messages(await p.deliver('a/junk.csv', lines('x,y', '1,2')).runFailing());
   expect(first).toContain('bluebill dismiss 2.csv --feed billing_fee --row 3');
   const requests = [{ file: '1.csv', row: 2 }, { file: '2.csv' }, { file: 'junk.csv' }];

@@ -4,28 +4,29 @@ import type { Column, Session } from '../../core/session.js';
 import { identifier, subquery } from '../../core/sql.js';
 import { formatOf } from '../../formats/registry.js';
 import type { Read, Refused } from '../../store/state/outcomes.js';
-import type { CorrectedCell } from '../decided/corrections.js';
 import { render } from '../macros.js';
-import { formatsWithCorrections } from './corrected-formats.js';
 import type { ReadWithFormats, StandardContext, StandardSteps } from './standard-steps.js';
 import { type Decision, type Examined, examineFormats, type FormatRequest, topicFor } from './value-formats.js';
 
-interface Detected {
+export interface Detected {
   readonly judged: readonly (ReadWithFormats | Refused)[];
   /** The columns that are written plainly in all of them. */
   readonly plain: readonly string[];
   readonly warnings: readonly string[];
+  /** Absent when a transform cannot run on them. */
+  readonly examined?: Examined;
+  /** Looks at the same deliveries as other steps read them. */
+  look?(steps: StandardSteps, isThorough?: boolean): Promise<Look>;
 }
 
 /** Finds the decimal marks and date orders of deliveries that are given in rank order. */
 export async function detectFormats(
   node: StandardNode,
   reads: readonly Read[],
-  stepsWith: (cells: readonly CorrectedCell[]) => StandardSteps,
+  steps: StandardSteps,
   context: StandardContext,
 ): Promise<Detected> {
   const { session, earlier } = context;
-  const steps = stepsWith([]);
   const transformed = await steps.transformedColumns();
   if ('refusal' in transformed)
     return { judged: reads.map(({ delivery }) => ({ delivery, ...transformed })), plain: [], warnings: [] };
@@ -62,29 +63,15 @@ export async function detectFormats(
       );
     return { ...read, ...alone };
   });
-  const cells = context.decided.cellsOf(reads);
-  const corrected = cells.length > 0 ? await look(stepsWith(cells)) : undefined;
-  let rest: Promise<Look> | undefined;
-  for (const [index, read] of reads.entries()) {
-    if (!corrected || !cells.some(({ delivery }) => delivery === read.delivery.id)) continue;
-    const { id, ranked_by } = read.delivery;
-    const before = ranked_by ? earlier.formatsBefore(id) : [];
-    const decision = await formatsWithCorrections(id, node.formatted, before, {
-      delivered: examined.decide(id, before),
-      corrected: corrected.examined,
-      async rest() {
-        rest ??= look(stepsWith(cells.map((cell) => ({ ...cell, value: '' }))), true);
-        return (await rest).examined;
-      },
-    });
-    judged[index] = { ...read, ...decision };
-  }
-  // In a file with decimal commas, 1.234 only looks plain.
-  const hasCommas = (name: string): boolean => judged.some((read) => 'formats' in read && read.formats[name] === ',');
-  return { judged, plain: (corrected?.plain ?? plain).filter((name) => !hasCommas(name)), warnings };
+  return { judged, plain: stillPlain(plain, judged), warnings, examined, look };
 }
 
-interface Look {
+/** In a file with decimal commas, 1.234 only looks plain. */
+export function stillPlain(plain: readonly string[], judged: Detected['judged']): string[] {
+  return plain.filter((name) => !judged.some((read) => 'formats' in read && read.formats[name] === ','));
+}
+
+export interface Look {
   readonly plain: readonly string[];
   readonly request: FormatRequest & { readonly examined: readonly FormattedColumn[] };
   readonly examined: Examined;

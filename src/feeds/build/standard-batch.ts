@@ -7,8 +7,8 @@ import { processingDate } from '../../store/state/deliveries.js';
 import { isRefused, type Loaded, type Read, type Refused } from '../../store/state/outcomes.js';
 import { withSourceLines } from '../../store/state/source-lines.js';
 import type { Batch } from '../../store/table-writer.js';
-import { type CorrectedCell, columnsOf } from '../decided/corrections.js';
-import { detectFormats } from './detect-formats.js';
+import type { Corrections } from '../decided/corrections.js';
+import { detectWithCorrections } from './corrected-formats.js';
 import { inHalves, rowsByDelivery, rowsInBatch } from './layer.js';
 import { LEFT_OUT, refusalsAmong, stageQuarantine } from './quarantine.js';
 import { type ReadWithFormats, type StandardContext, StandardSteps } from './standard-steps.js';
@@ -60,11 +60,20 @@ export async function loadBatch(
         `${node.bronze} lacks rows that the state database names; run: ${rebuildCommand(node.bronze)}`,
       );
     }
-    const undetected = (cells: readonly CorrectedCell[]): StandardSteps =>
-      new StandardSteps(node, context, { bronzeRows, reads: reads.map((read) => ({ ...read, formats: {} })), cells });
-    const { judged, plain, warnings } = await detectFormats(node, reads, undetected, context);
+    const undetected = (corrections: Corrections): StandardSteps =>
+      new StandardSteps(node, context, {
+        bronzeRows,
+        reads: reads.map((read) => ({ ...read, formats: {} })),
+        corrections,
+      });
+    const { judged, plain, warnings } = await detectWithCorrections(node, reads, undetected, context);
     const stepsFor = (some: readonly ReadWithFormats[]): StandardSteps =>
-      new StandardSteps(node, context, { bronzeRows, reads: some, cells: context.decided.cellsOf(some), plain });
+      new StandardSteps(node, context, {
+        bronzeRows,
+        reads: some,
+        corrections: context.decided.correctionsOf(some),
+        plain,
+      });
     const readable = judged.filter((read): read is ReadWithFormats => !isRefused(read));
     return [{ outcomes: judged.filter(isRefused), warnings }, ...(await loadRows(node, readable, stepsFor, context))];
   } catch (error) {
@@ -161,7 +170,7 @@ async function finishBatch(
   if (rejected === undefined || ids.length === 0) return done;
 
   const records = `(from ${unwritten} where _delivery_id in (${ids}))`;
-  const columns = [...new Set([...(accepted[0]?.columns ?? []), ...columnsOf(context.decided.cellsOf(accepted))])];
+  const columns = [...new Set([...(accepted[0]?.columns ?? []), ...context.decided.correctionsOf(accepted).columns])];
   const quarantine = await stageQuarantine(node, { records, columns, rejected }, context);
   const dismissed = new Set((await context.decided.dismissedRows(accepted)).map(([id, row]) => `${id} ${row}`));
   const isDismissed = (id: number, row: number): boolean => dismissed.has(`${id} ${row}`);

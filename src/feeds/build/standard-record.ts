@@ -3,7 +3,6 @@ import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import { forgetOutcomes, type Read, recordLoads, recordRetractions } from '../../store/state/outcomes.js';
 import { hasEvents } from '../compile/change-events.js';
-import { correctionsSql } from '../decided/corrections.js';
 import { prepareDismissals } from '../decided/dismissals.js';
 import { forgetLoads, reviseDeliveries, stageRevisedKeys } from '../decided/reload.js';
 import { stageWithdrawn } from '../decided/withdrawn.js';
@@ -40,7 +39,7 @@ export async function prepareRecord(
   const recordSettlements = await prepareSettlements(node, outcomes, reloaded, context);
   const [consumed, upTo = 0] = [context.consumed(feed), staleness.available(node)[feed]];
   const retractions = [...decided.retracted].filter(([id]) => id <= upTo && (id > consumed || reloaded.includes(id)));
-  const cells = decided.cellsOf(outcomes);
+  const corrections = decided.correctionsOf(reads);
 
   return async (stateDb, step) => {
     if (rebuild) await forgetOutcomes(stateDb, feed, 'loads');
@@ -59,8 +58,10 @@ export async function prepareRecord(
     for (const { quarantine } of batches)
       if (quarantine) await stateDb.run(`insert into ledger.rejects by name from ${quarantine}`);
     for (const rows of withdrawn) await stateDb.run(`insert into ledger.withdrawn by name from ${rows}`);
-    if (cells.length > 0)
-      await stateDb.run(`insert into ledger.corrections by name from ${correctionsSql(feed, cells)}`);
+    if (corrections.columns.length > 0) {
+      const loaded = `delivery_id not in (${[0, ...decided.retracted.keys()]})`;
+      await stateDb.run(`insert into ledger.corrections by name from ${corrections.table} where ${loaded}`);
+    }
     await markSuperseded(stateDb, node, reloaded.length > 0 ? 'any' : loadedIn(batches), context);
     if (reloaded.length > 0) await reviseDeliveries(stateDb, node, reloaded, step);
     if (revised)

@@ -11,7 +11,7 @@ import { formatsSql, type Read } from '../../store/state/outcomes.js';
 import type { Batch } from '../../store/table-writer.js';
 import { sourceColumns } from '../compile/bronze.js';
 import { CARRIED_COLUMNS, carriedColumns } from '../compile/transform.js';
-import { type CorrectedCell, columnsOf, correctionsSql } from '../decided/corrections.js';
+import type { Corrections } from '../decided/corrections.js';
 import type { FeedDecisions } from '../decided/feed-decisions.js';
 import { render } from '../macros.js';
 import type { EarlierDeliveries } from './earlier-deliveries.js';
@@ -24,7 +24,7 @@ export type StandardContext = LayerContext & { readonly earlier: EarlierDeliveri
 export interface StepsInput {
   readonly bronzeRows: string;
   readonly reads: readonly ReadWithFormats[];
-  readonly cells: readonly CorrectedCell[];
+  readonly corrections: Corrections;
   /** The columns that take the plain branch of the template. */
   readonly plain?: readonly string[];
 }
@@ -39,10 +39,10 @@ export class StandardSteps {
   constructor(
     private readonly node: StandardNode,
     private readonly context: StandardContext,
-    { bronzeRows, reads, cells, plain }: StepsInput,
+    { bronzeRows, reads, corrections, plain }: StepsInput,
   ) {
     this.#reads = reads;
-    this.#branches = { plain, corrected: columnsOf(cells), erased: context.decided.erased };
+    this.#branches = { plain, corrected: corrections.columns, erased: context.decided.erased };
     const columns = identifiers([
       ...(reads[0]?.columns ?? []),
       ...CARRIED_COLUMNS,
@@ -61,7 +61,7 @@ export class StandardSteps {
     this.#substitutes = {
       [node.bronze]: `(select ${columns} from ${subquery(bronzeRows)} where _delivery_id in (${ids}))`,
       'ops.files': `(select *, ${literal(node.feed.name)} as feed, 0 as rows_loaded from (values ${files}) as files (delivery_id, spelling, rows_repeated, delivery_rank))`,
-      'ops.corrections': correctionsSql(node.feed.name, cells),
+      'ops.corrections': corrections.table,
     };
   }
 

@@ -1,6 +1,6 @@
+import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import type { DecisionOf } from '../../store/decisions/decision.js';
-import { tuple } from '../../store/state/insert.js';
 import { type BronzeFile, bronzeName, type Located } from './rows.js';
 
 /** A row of `ops.corrections`. */
@@ -36,14 +36,36 @@ export function correctedCells(
   return [...cells.values()];
 }
 
-/** The cells as a from-item with the columns of `ops.corrections`. */
-export function correctionsSql(feed: string, cells: readonly CorrectedCell[]): string {
-  const rows = cells.map(({ delivery, row, column, value, isWhole, decision }) =>
-    tuple([delivery, row, column, value, isWhole, decision]),
-  );
-  return `(
-    select ${literal(feed)} as feed, *
-    from (values ${rows.join(', ')}) as cells (delivery_id, source_row, column_name, value, is_whole, decision_id))`;
+/** Corrected cells, ready for standard's SQL. */
+export interface Corrections {
+  /** A from-item with the columns of `ops.corrections`. */
+  readonly table: string;
+  readonly columns: readonly string[];
+}
+
+export const NO_CORRECTIONS: Corrections = { table: 'ops.corrections', columns: [] };
+
+const CELL =
+  '{"delivery": "bigint", "row": "bigint", "column": "varchar", "value": "varchar", "isWhole": "boolean", "decision": "bigint"}';
+
+export async function stageCorrections(
+  session: Session,
+  feed: string,
+  cells: readonly CorrectedCell[],
+): Promise<Corrections> {
+  if (cells.length === 0) return NO_CORRECTIONS;
+  // One text is parsed many times faster than as many constants.
+  const table = await session.stage(`
+    select
+      ${literal(feed)} as feed, cell.delivery as delivery_id, cell."row" as source_row, cell."column" as column_name,
+      cell.value, cell.isWhole as is_whole, cell.decision as decision_id
+    from (select unnest(from_json(${literal(JSON.stringify(cells))}, '[${CELL}]')) as cell)`);
+  return { table, columns: columnsOf(cells) };
+}
+
+/** The same cells, each of them empty. */
+export function emptied({ table, columns }: Corrections): Corrections {
+  return { table: `(select * replace ('' as value) from ${table})`, columns };
 }
 
 export function columnsOf(cells: readonly CorrectedCell[]): string[] {

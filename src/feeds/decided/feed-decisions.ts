@@ -12,7 +12,14 @@ import {
 } from '../../store/decisions/decision.js';
 import type { Read } from '../../store/state/outcomes.js';
 import { erasedKeys } from '../compile/personal.js';
-import { type CorrectedCell, correctedCells } from './corrections.js';
+import {
+  type CorrectedCell,
+  type Corrections,
+  columnsOf,
+  correctedCells,
+  NO_CORRECTIONS,
+  stageCorrections,
+} from './corrections.js';
 import { type BronzeFile, type Located, locateRows } from './rows.js';
 
 /** By delivery, the first decision of a kind that is about the whole file. */
@@ -38,6 +45,7 @@ export class FeedDecisions {
   readonly #dismissals: ByDelivery<DecisionOf<'dismiss'> & DecidedRow>;
   readonly #cells = new Map<number, readonly CorrectedCell[]>();
   readonly #attempts = new Map<number, readonly (readonly CorrectedCell[])[]>();
+  #staged = NO_CORRECTIONS;
 
   constructor(
     private readonly node: StandardNode,
@@ -90,10 +98,12 @@ export class FeedDecisions {
         Array.from({ length: most + 1 }, (_, count) => firstOfEach(count)),
       );
     }
+    this.#staged = await stageCorrections(this.context.session, this.node.feed.name, [...this.#cells.values()].flat());
   }
 
-  cellsOf(reads: readonly Pick<Read, 'delivery'>[]): CorrectedCell[] {
-    return reads.flatMap(({ delivery }) => this.#cells.get(delivery.id) ?? []);
+  /** Those of the located deliveries that are among these. */
+  correctionsOf(reads: readonly Pick<Read, 'delivery'>[]): Corrections {
+    return { ...this.#staged, columns: columnsOf(reads.flatMap(({ delivery }) => this.#cells.get(delivery.id) ?? [])) };
   }
 
   /** How a delivery's rows have been read over time: as delivered, with each row's first correction, and so on. */

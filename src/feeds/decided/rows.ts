@@ -86,7 +86,9 @@ export async function locateRows<Own extends DecidedRow>(
 /** A condition that skips row groups, however many the rows are. */
 export function numbered(rows: readonly number[]): string {
   const sorted = [...new Set(rows)].sort((a, b) => a - b);
-  return `_source_row between ${sorted[0]} and ${sorted.at(-1)} and _source_row in (select unnest([${sorted}]))`;
+  // Thousands of constants are slow to parse.
+  const list = sorted.length > 100 ? `cast(string_split('${sorted}', ',') as bigint[])` : `[${sorted}]`;
+  return `_source_row between ${sorted[0]} and ${sorted.at(-1)} and _source_row in (select unnest(${list}))`;
 }
 
 function cellSql(name: string): string {

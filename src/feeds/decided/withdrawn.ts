@@ -2,11 +2,11 @@ import type { StandardNode } from '../../compile/nodes.js';
 import { SqlError } from '../../core/session.js';
 import { identifier, subquery } from '../../core/sql.js';
 import { isRefused, type Read } from '../../store/state/outcomes.js';
-import { detectFormats } from '../build/detect-formats.js';
+import { detectWithCorrections } from '../build/corrected-formats.js';
 import { type ReadWithFormats, type StandardContext, StandardSteps } from '../build/standard-steps.js';
 import { identityColumns, sourcesOf } from '../compile/personal.js';
 import { render } from '../macros.js';
-import { type CorrectedCell, columnsOf } from './corrections.js';
+import { type CorrectedCell, type Corrections, columnsOf, stageCorrections } from './corrections.js';
 import { numbered } from './rows.js';
 
 /**
@@ -50,21 +50,24 @@ async function stageKeys(
   const { store, session, decided } = context;
   const rows = await store.tables.rowsOfDeliveries(session, node.bronze, id, id);
   if (!rows) return [];
-  const stepsFor = (cells: readonly CorrectedCell[], own: ReadWithFormats = { ...read, formats: {} }): StandardSteps =>
-    new StandardSteps(node, context, { bronzeRows: rows, reads: [own], cells });
+  const stepsFor = (corrections: Corrections, own: ReadWithFormats = { ...read, formats: {} }): StandardSteps =>
+    new StandardSteps(node, context, { bronzeRows: rows, reads: [own], corrections });
   const {
     judged: [judged],
-  } = await detectFormats(node, [read], stepsFor, context);
+  } = await detectWithCorrections(node, [read], stepsFor, context);
   if (!judged || isRefused(judged)) return [];
   const corrected = history.length > 0 ? numbered(history.flat().map(({ row }) => row)) : 'false';
-  const current = subquery(stepsFor(decided.cellsOf([read]), judged).step('computed'));
+  const current = subquery(stepsFor(decided.correctionsOf([read]), judged).step('computed'));
+  const earlier: string[] = [];
+  for (const cells of history)
+    earlier.push(subquery(stepsFor(await stageCorrections(session, feed.name, cells), judged).step('computed')));
   const values = {
     feed: feed.name,
     key: feed.contract.cdc.key.map(identifier),
     has_external_id: identityColumns(feed).some(({ standardName }) => standardName === 'external_id'),
     is_retracted: decided.retracted.has(id),
     current,
-    earlier: history.map((cells) => subquery(stepsFor(cells, judged).step('computed'))),
+    earlier,
     corrected,
   };
   return [await session.stage(render(context, 'feed_standard_withdrawn', values))];

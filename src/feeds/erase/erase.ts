@@ -10,6 +10,7 @@ import { inForce } from '../../store/decisions/decision.js';
 import { type Delivery, deliveriesAfter } from '../../store/state/deliveries.js';
 import { checkedForErasures, noteErasedValues, saveChecked } from '../../store/state/erasures.js';
 import { erasedKeys, personalColumns } from '../compile/personal.js';
+import { NO_CORRECTIONS } from '../decided/corrections.js';
 import { type Erasing, type Found, findErased, isErasedRowSql, typedRowsSql } from './find.js';
 import { eraseFromLog } from './log.js';
 import { levelWithOrigins } from './replace.js';
@@ -131,7 +132,7 @@ async function worthReading(
   if (!isCurrent || !record.rows || deliveries.every(({ id }) => id > consumed)) return [...deliveries];
   const rows = `from ${relation(bronze.name)}`;
   const sql = `
-    select _delivery_id as id from ${subquery(typedRowsSql(erasing, rows, [], context))}
+    select _delivery_id as id from ${subquery(typedRowsSql(erasing, rows, NO_CORRECTIONS, context))}
     where ${isErasedRowSql(erasing)} or _malformed is not null
     union select delivery_id from ledger.reads where feed = ${literal(node.feed.name)} and refusal is not null`;
   const found = await session.rows<{ id: number }>(sql).catch((error) => {

@@ -10,7 +10,7 @@ import { absentColumnOf } from '../build/standard-steps.js';
 import { erasedColumns, isErasedSql } from '../compile/personal.js';
 import { CARRIED_COLUMNS } from '../compile/transform.js';
 import { isNoRecord } from '../compile/whole-documents.js';
-import { type CorrectedCell, columnsOf, correctedCells, correctionsSql } from '../decided/corrections.js';
+import { type Corrections, correctedCells, stageCorrections } from '../decided/corrections.js';
 import { type BronzeFile, locateRows } from '../decided/rows.js';
 import { render } from '../macros.js';
 
@@ -50,19 +50,18 @@ interface ErasedRow {
 export function typedRowsSql(
   { node }: Erasing,
   rows: string,
-  cells: readonly CorrectedCell[],
+  corrections: Corrections,
   { compiled }: NodeContext,
 ): string {
-  const { feed } = node;
   const usual = formatsSql(
     Object.fromEntries(
       node.formatted.map(({ name, kind, declared }) => [name, declared ?? (kind === 'date' ? 'dmy' : '.')]),
     ),
   );
-  const text = `${node.render('standard_steps', { corrected: columnsOf(cells) })}\nselect * from computed`;
+  const text = `${node.render('standard_steps', { corrected: corrections.columns })}\nselect * from computed`;
   return resolveSql({ text }, node, compiled.graph, {
     [node.bronze]: subquery(rows),
-    'ops.corrections': correctionsSql(feed.name, cells),
+    'ops.corrections': corrections.table,
     'ops.files': `(
       select deliveries.feed, id as delivery_id, id as delivery_rank, 0 as rows_repeated, 0 as rows_loaded,
         map_concat(${usual.sql}, coalesce(spelling, ${usual.sql})) as spelling
@@ -91,7 +90,8 @@ export async function findErased(
     const place = located.get(one);
     return place ? [[one, place] as const] : [];
   });
-  const rows = await erasedRows(erasing, { delivery, file, cells: correctedCells(file, standing) }, context);
+  const corrections = await stageCorrections(session, feed.name, correctedCells(file, standing));
+  const rows = await erasedRows(erasing, { delivery, file, corrections }, context);
   if (!rows) return undefined;
 
   const numbers = new Set(rows.map(({ row }) => row));
@@ -135,7 +135,7 @@ export async function findErased(
 interface Searched {
   readonly delivery: Delivery;
   readonly file: BronzeFile;
-  readonly cells: readonly CorrectedCell[];
+  readonly corrections: Corrections;
 }
 
 /** A refused file may lack columns that the SQL reads. They are taken as empty, one by one as it asks for them. */
@@ -145,10 +145,10 @@ async function erasedRows(
   context: NodeContext,
 ): Promise<ErasedRow[] | undefined> {
   const { feed } = erasing.node;
-  const { file, cells } = searched;
+  const { file, corrections } = searched;
   const lacking: string[] = [];
   for (;;) {
-    const typed = typedRowsSql(erasing, asBronze(erasing, searched, lacking), cells, context);
+    const typed = typedRowsSql(erasing, asBronze(erasing, searched, lacking), corrections, context);
     const sql = render(context, 'feed_erase_rows', {
       records: subquery(file.sql),
       typed: subquery(typed),

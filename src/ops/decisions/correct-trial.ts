@@ -8,7 +8,7 @@ import { isMachineWritten } from '../../feeds/build/detect-formats.js';
 import { examineFormats, type Decision as Formats } from '../../feeds/build/value-formats.js';
 import { ruleReason } from '../../feeds/compile/checks.js';
 import { erasedKeys } from '../../feeds/compile/personal.js';
-import { type CorrectedCell, columnsOf, correctedCells, correctionsSql } from '../../feeds/decided/corrections.js';
+import { type Corrections, correctedCells, emptied, stageCorrections } from '../../feeds/decided/corrections.js';
 import { numbered } from '../../feeds/decided/rows.js';
 import type { Correction, DecisionOf } from '../../store/decisions/decision.js';
 import { type ColumnFormats, formatsSql } from '../../store/state/outcomes.js';
@@ -62,26 +62,27 @@ async function judge(
   const { file, earlier, corrections, delivered } = trying;
   const { feed } = node;
   const all = [...earlier, ...corrections.map((one, index) => ({ ...one, id: 1e15 + index }) as DecisionOf<'correct'>)];
-  const cells = correctedCells(
+  const set = correctedCells(
     { node: delivered.bronze, columns: delivered.columns },
     all.map((one) => [one, { row: one.source_row, recordRows: [one.source_row] }]),
   );
+  const cells = await stageCorrections(session, feed.name, set);
   const own = numbered(corrections.map(({ source_row }) => source_row));
-  const step = (name: string, some: readonly CorrectedCell[], formats: ColumnFormats, where: string): string => {
+  const step = (name: string, some: Corrections, formats: ColumnFormats, where: string): string => {
     const steps = node.render('standard_steps', {
-      corrected: columnsOf(some),
+      corrected: some.columns,
       erased: erasedKeys(feed, facts.decisions),
     });
     return resolveSql({ text: `${steps}\nselect * from ${name}` }, node, facts.compiled.graph, {
       [node.bronze]: `(from ${relation(node.bronze)} where _delivery_id = ${file.delivery_id} and ${where})`,
-      'ops.corrections': correctionsSql(feed.name, some),
+      'ops.corrections': some.table,
       'ops.files': `(select ${literal(feed.name)} as feed, ${file.delivery_id} as delivery_id, ${formatsSql(formats).sql} as spelling,
         0 as rows_repeated, 0 as rows_loaded, 0 as delivery_rank)`,
     }).text;
   };
 
   const isSmall = (file.rows_read ?? 0) <= MOST_ROWS_EXAMINED;
-  const examine = (some: readonly CorrectedCell[]): ReturnType<typeof examineFormats> =>
+  const examine = (some: Corrections): ReturnType<typeof examineFormats> =>
     examineFormats(session, {
       sql: step('trimmed', some, {}, 'true'),
       columns: node.formatted,
@@ -92,7 +93,7 @@ async function judge(
     ? await formatsWithCorrections(file.delivery_id, node.formatted, [], {
         delivered: stored,
         corrected: await examine(cells),
-        rest: () => examine(cells.map((cell) => ({ ...cell, value: '' }))),
+        rest: () => examine(emptied(cells)),
       })
     : stored;
   const wouldBeRefused = (cause: string): Omit<Trial, 'warnings'> =>
