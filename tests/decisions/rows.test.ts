@@ -173,7 +173,11 @@ it('a dismissal closes a document with its other lines, a total that differs and
     decision_ids.map((decision_id) => ({ decision_id })),
     WHY,
   );
-  expect((await p.run()).open.map(({ kind, count }) => `${count} ${kind}`)).toEqual(['3 quarantined', '1 refused']);
+  expect((await p.run()).open.map(({ kind, count }) => `${count} ${kind}`)).toEqual([
+    '1 quarantined',
+    '2 quarantined',
+    '1 refused',
+  ]);
 });
 
 it('a refused file is settled by one later file with all its records, until that is retracted', async () => {
