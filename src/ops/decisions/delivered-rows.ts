@@ -31,7 +31,7 @@ const NOT_DELIVERED = [...ADDED_COLUMNS, RECORD_NUMBER, ...EVENT_COLUMNS.map(({ 
 export function rowNumber(request: FileRequest & { readonly row?: number | string }): number {
   const written = String(request.row ?? '').trim();
   if (written === '') fail(request, 'say which row with --row N, its source_row in ops.quarantine');
-  return /^[1-9]\d{0,11}$/.test(written)
+  return /^[1-9]\d{0,11}(\.0+)?$/.test(written)
     ? Number(written)
     : fail(request, `"${written}" is no row number; rows count from 1`);
 }

@@ -65,18 +65,26 @@ async function effectsOn(
   const sql = opsSql('decisions/ops_retracted_records', {
     silver: relation(silver),
     standard: siblings.map(({ name }) => relation(`standard.${name}`)),
+    own_standard: relation(`standard.${feed.name}`),
     key: identifiers(feed.contract.cdc.key),
     entity: literal(feed.contract.entity_code),
     delivery_id: file.delivery_id,
     retracted: [...retracted, ...all.map(({ delivery_id }) => delivery_id)],
   });
-  const groups = await ifKnown(files.session.rows<{ has_other: boolean; records: number; example: string }>(sql));
+  const groups = await ifKnown(
+    files.session.rows<{ fate: 'goes' | 'returns' | 'reverts'; records: number; example: string }>(sql),
+  );
   const onDelete = pushes.find(({ documents }) => documents.some(({ document }) => document === silver))?.settings
     .on_delete;
   const pushed = onDelete ? `, and to the push that is a deletion (on_delete: ${onDelete})` : '';
-  for (const { has_other, records, example } of groups ?? []) {
+  const fates = {
+    goes: `will go${pushed}`,
+    returns: 'that it had deleted will come back',
+    reverts: 'will go back to an earlier version',
+  };
+  for (const { fate, records, example } of groups ?? []) {
     const which = `${plural(records, 'record')} of ${silver} (${records > 1 ? 'such as ' : ''}${example})`;
-    effects.push(has_other ? `${which} will go back to an earlier version.` : `${which} will go${pushed}.`);
+    effects.push(`${which} ${fates[fate]}.`);
   }
   return groups?.length === 0 ? [...effects, `No record of ${silver} comes from it now.`] : effects;
 }
