@@ -53,8 +53,8 @@ export interface OpenRejects {
 
 /** Something that is not where it should end up, and waits for a person or a run. */
 export interface OpenIssue {
-  readonly kind: 'refused' | 'pending' | 'quarantined' | 'failed' | 'unsettled' | 'behind';
-  /** A feed, a silver table, an output or a document's push. */
+  readonly kind: 'refused' | 'pending' | 'quarantined' | 'failed' | 'unsettled' | 'behind' | 'unapplied' | 'erasing';
+  /** A feed, a silver table, an output, a document's push, or some decisions. */
   readonly subject: string;
   readonly count: number;
   readonly message: string;

@@ -38,7 +38,7 @@ export class Staleness {
   }
 
   /** Undefined when the node is up to date. */
-  need(node: Node, fullRefresh: boolean): Need | undefined {
+  need(node: Node, fullRefresh: boolean, { ignoresClock = false } = {}): Need | undefined {
     const record = this.records.get(node.name);
     const rebuild = (reason: string): Need => ({ reason, rebuild: true });
     if (!record) return rebuild('it was never built');
@@ -47,7 +47,7 @@ export class Staleness {
     const inputs = this.#inputs(node);
     const changed = Object.keys(inputs).find((name) => inputs[name] !== record.inputs[name]);
     if (changed) return rebuild(`${changed} changed`);
-    if (node.volatile || node.dependsOn.some((name) => this.#stateOf(name).volatile)) {
+    if (!ignoresClock && (node.volatile || node.dependsOn.some((name) => this.#stateOf(name).volatile))) {
       return rebuild('it reads the clock, random numbers or something outside the project');
     }
     const moved = Object.entries(this.stepsFollowed(node)).find(([name, step]) => step !== record.followed?.[name]);
@@ -57,6 +57,11 @@ export class Staleness {
     return behind.length > 0
       ? { reason: `${plural(behind.length, 'feed has', 'feeds have')} new deliveries`, rebuild: false }
       : undefined;
+  }
+
+  /** Whether something that it stands on has changed since it was built. The clock does not count. */
+  isBehind(node: Node): boolean {
+    return this.need(node, false, { ignoresClock: true }) !== undefined;
   }
 
   /** For a generated layer: what has been decided about its parts, as far as the layer above has followed. */

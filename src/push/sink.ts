@@ -12,6 +12,7 @@ import type { Granularity, OutputSettings } from '../project/outputs-schema.js';
 import type { ConnectionSettings, ConnectorType } from '../project/registry.js';
 import type { Published } from '../store/publisher.js';
 import type { Close } from './closes.js';
+import type { Cleared, ClearRequest } from './erased.js';
 import type { Preview, PushOptions, Reason, Reconciliation } from './target.js';
 
 /** A connector's role as a receiver of pushes. It takes either a master file's documents or outputs. */
@@ -69,6 +70,10 @@ export interface Sender {
   check(push: Push, project: Project): Promise<string>;
   /** Lists in the push state what a master file has yet to send. Makes no request. */
   recordUnsent?(master: CompiledPush, run: PushRun): Promise<void>;
+  /** Clears the personal fields that the target still has of a document's erased records. Throws if it cannot ask. */
+  erase?(push: Push, request: ClearRequest, context: RunContext): Promise<Cleared>;
+  /** Whether a document was last pushed in full as it stands now. */
+  isPushed?(push: Push, document: PushedDocument, context: RunContext): Promise<boolean>;
   /** The published transactions that a close would catch before their target has confirmed them. */
   unsentIn?(close: Close, master: CompiledPush, session: Session, compiled: CompiledProject): Promise<PushAmount[]>;
   /** Compares the published rows with what the target holds. */

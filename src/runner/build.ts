@@ -14,12 +14,18 @@ import { runSchedule } from './schedule.js';
 // Each node occupies one of Node's four worker threads while its SQL runs.
 const DEFAULT_CONCURRENCY = 4;
 
+interface BuildOptions {
+  readonly trustPasses: boolean;
+  /** Comes once a table's parents are done. If it throws, the table fails. */
+  readonly beforeBuild?: (node: Node) => Promise<void>;
+}
+
 /** Builds and tests the planned nodes, and writes what came of each in the journal. */
 export async function buildNodes(
   plan: readonly Node[],
   context: RunContext,
   journal: Journal,
-  { trustPasses }: { trustPasses: boolean },
+  { trustPasses, beforeBuild }: BuildOptions,
 ): Promise<void> {
   const { compiled, signal } = context;
   const { graph, project } = compiled;
@@ -30,7 +36,9 @@ export async function buildNodes(
   async function attempt(node: Node): Promise<Outcome> {
     try {
       if (isTest(node)) return await runTest(node, context, trustPasses);
-      return isBuilt(node) ? await buildTable(node, context) : { status: 'no-op' };
+      if (!isBuilt(node)) return { status: 'no-op' };
+      await beforeBuild?.(node);
+      return await buildTable(node, context);
     } catch (error) {
       return signal?.aborted ? { status: 'skipped', message: 'interrupted' } : errorOutcome(error);
     }

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { CompiledProject } from '../compile/compiled.js';
+import type { Node } from '../compile/nodes.js';
 import { messageOf } from '../core/diagnostics.js';
 import { redact } from '../core/secrets.js';
 import type { RunContext } from '../nodes/context.js';
@@ -15,6 +16,8 @@ import type { Store } from '../store/store.js';
 import { buildNodes } from './build.js';
 import { withRequired } from './commands.js';
 import { takeInDecisions } from './decisions.js';
+import type { Eraser } from './erase/eraser.js';
+import { unfinishedErasures } from './erase/progress.js';
 import { ingestStage } from './ingest.js';
 import { behindNames, earlierRefusals, openIssues, openRejects } from './open-issues.js';
 import type { RunOptions } from './options.js';
@@ -44,6 +47,8 @@ export class Executor {
   #held: readonly Held[] = [];
   #published: readonly string[] = [];
   #pushed: PushEnding = { notDue: [] };
+  /** Only while an erasure is unfinished. */
+  #eraser?: Eraser;
 
   constructor(private readonly run: Run) {}
 
@@ -54,15 +59,19 @@ export class Executor {
     try {
       for (const stage of stages) await this.#executeStage(stage);
       const { notDue, ...pushed } = this.#pushed;
-      return {
+      const behind = await behindNames(await this.#loadContext(), notDue);
+      const ending = {
         ok: this.#isOk(),
         interrupted: false,
         published: this.#published,
         ...pushed,
         held: this.#held,
         quarantine: await openRejects(store.stateDb),
-        open: await openIssues(store.stateDb, compiled, await behindNames(await this.#loadContext(), notDue)),
+        open: await openIssues(store.stateDb, compiled, behind, this.#decisions),
       };
+      if (!this.#eraser) return ending;
+      const erasures = await this.#eraser.conclude(notDue, ending.ok);
+      return { ...ending, open: [...ending.open.filter(({ kind }) => kind !== 'erasing'), ...erasures] };
     } catch (error) {
       return this.#endEarly(error);
     }
@@ -75,7 +84,7 @@ export class Executor {
       this.#deliveries = await ingestStage(stage.plan, compiled.project, store, journal, signal);
       return;
     }
-    if (stage.kind === 'decisions') return this.#takeInDecisions();
+    if (stage.kind === 'decisions') return this.#resumeErasures(await this.#takeInDecisions());
     const context = await this.#loadContext();
     switch (stage.kind) {
       case 'prune':
@@ -83,8 +92,11 @@ export class Executor {
       case 'build': {
         const nodes = withRequired(command, stage.nodes, compiled.graph, context.staleness);
         journal.announce(journal.results.length + nodes.length + stage.pushes);
-        await buildNodes(nodes, context, journal, { trustPasses: command !== 'test' });
-        return signal?.throwIfAborted();
+        const eraser = this.#eraser;
+        const beforeBuild = eraser && ((node: Node): Promise<void> => eraser.tables.beforeBuild(node));
+        await buildNodes(nodes, context, journal, { trustPasses: command !== 'test', beforeBuild });
+        signal?.throwIfAborted();
+        return eraser?.tables.afterBuild(journal.results);
       }
       case 'release': {
         const { held, ...release } = await prepareRelease(context, journal, options);
@@ -97,28 +109,42 @@ export class Executor {
           await this.#publish();
           store.publisher.prepare();
         };
+        // An output may copy a log, and must get it without the erased values.
+        if (this.#eraser && compiled.outputs.length > 0) await publish();
         this.#pushed = await runPushStage(stage, { id, context, journal, options, release: this.#release, publish });
-        return;
+        return this.#eraser?.clearInSinks(stage.pushes);
       }
       case 'publish':
         journal.warn(...(await earlierRefusals(store.stateDb, journal.results)));
         // The run is recorded first, so that the release shows it.
         await this.#record(this.#isOk() ? 'success' : 'error');
-        return this.#publish();
+        await this.#eraser?.beforePublish();
+        await this.#publish();
+        if (await this.#eraser?.tables.blankHeldBack(journal.results)) await this.#publish();
     }
   }
 
-  async #takeInDecisions(): Promise<void> {
+  /** Gives the feeds whose deliveries could not be searched for erased records. */
+  async #takeInDecisions(): Promise<readonly string[]> {
     const { compiled, options, store, journal } = this.run;
     const { decisions, warnings } = await takeInDecisions(store, compiled.project, options.repair);
     this.#decisions = decisions;
     journal.warn(...warnings);
-    if (!decisions.some(({ kind }) => kind === 'erase') || options.command === 'push --dry-run') return;
+    if (!decisions.some(({ kind }) => kind === 'erase') || options.command === 'push --dry-run') return [];
     const erased = await (await import('../feeds/erase/erase.js')).eraseInRaw(await this.#loadContext());
     journal.warn(...erased.warnings);
     // Erasing changes what is stale, and may have changed a decision.
     this.#context = undefined;
-    if (erased.files > 0) await this.#takeInDecisions();
+    return erased.files > 0 ? this.#takeInDecisions() : erased.unsearched;
+  }
+
+  async #resumeErasures(unsearched: readonly string[]): Promise<void> {
+    const { id, options, store, journal } = this.run;
+    if (options.command === 'push --dry-run') return;
+    const erasures = await unfinishedErasures(store, this.#decisions);
+    if (erasures.length === 0) return;
+    const { Eraser } = await import('./erase/eraser.js');
+    this.#eraser = await Eraser.start({ id, context: await this.#loadContext(), journal, erasures, unsearched });
   }
 
   /** What is stale depends on the deliveries, so this is first asked for after they have landed. */

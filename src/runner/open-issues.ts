@@ -9,9 +9,13 @@ import type { RunContext } from '../nodes/context.js';
 import type { NodeResult, OpenIssue, OpenRejects } from '../nodes/results.js';
 import { amountsOf } from '../push/amounts.js';
 import { fingerprintOf } from '../push/gate.js';
+import type { Decision } from '../store/decisions/decision.js';
+import { logVersion, readDecisions } from '../store/decisions/log.js';
+import { lastTakenIn } from '../store/state/decisions.js';
 import { opsSql } from '../store/state/ops-sql.js';
 import { fileStatuses } from '../store/state/outcomes.js';
 import { loadOutputStates } from '../store/state/outputs.js';
+import { decisionsNamed, openErasures } from './erase/progress.js';
 
 const SHOWN = 10;
 
@@ -20,12 +24,30 @@ export async function openIssues(
   session: Session,
   compiled: CompiledProject,
   behind: readonly string[] = [],
+  takenIn?: readonly Decision[],
 ): Promise<OpenIssue[]> {
   return [
     ...(await openInFeeds(session, compiled)),
     ...notUpToDate(behind, compiled),
     ...(await openInPushes(session, compiled)),
+    ...(await openDecisions(session, compiled.project.target.dataDir, takenIn)),
   ];
+}
+
+/** A run gives the decisions that it took in, which spares reading the log again. */
+async function openDecisions(session: Session, dataDir: string, takenIn?: readonly Decision[]): Promise<OpenIssue[]> {
+  const version = logVersion(dataDir);
+  if (version === 0) return [];
+  const last = takenIn ? (takenIn.at(-1)?.id ?? 0) : await lastTakenIn(session);
+  const decisions = takenIn && version <= last ? takenIn : readDecisions(dataDir);
+  const waiting = decisions.filter(({ id }) => id > last).map(({ id }) => id);
+  const erasures = openErasures(
+    dataDir,
+    decisions.filter(({ id }) => id <= last),
+  );
+  if (waiting.length === 0) return erasures;
+  const message = `no run has applied ${waiting.length > 1 ? 'them' : 'it'} yet; run: bluebill run all`;
+  return [{ kind: 'unapplied', subject: decisionsNamed(waiting), count: waiting.length, message }, ...erasures];
 }
 
 function notUpToDate(behind: readonly string[], { graph, outputs }: CompiledProject): OpenIssue[] {

@@ -28,6 +28,10 @@ export interface Publisher {
   publishedParts(session: Session, name: string): Promise<Part[]>;
   /** Forgets what was published under these names, so that the next release publishes it anew or leaves it out. */
   withdraw(session: Session, names: readonly string[]): Promise<void>;
+  /** Has the next release export the `ops` views anew, after a change that their versions do not show. */
+  outdateLogs(session: Session): Promise<void>;
+  /** Has the next release show the rows of a query under a published name, until its node is published again. */
+  revise(session: Session, name: string, sql: string): Promise<void>;
   /** Starts in the background whatever the next `publish` can do before it has its release. */
   prepare(): void;
   /** Shows a release to readers, all at once. Gives warnings. */

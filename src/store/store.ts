@@ -39,6 +39,17 @@ export interface RawReader {
   mayBlameFile(error: SqlError): boolean;
 }
 
+/** Removes the bytes of what was deleted, for an erasure. */
+export interface Purger {
+  /** Deletes replaced files at once, with whatever else remembers their rows. Call it right after publishing. */
+  files(): Promise<void>;
+  /**
+   * Writes the state database anew, and lets `change` work on the new one before it counts. The store can then only be
+   * closed, whether this worked or not. `clean` is as for `close`.
+   */
+  state(change: (stateDb: Session) => Promise<void>, clean: boolean): Promise<void>;
+}
+
 /**
  * A data folder, open for its one writer. Each role deals in SQL and table names, so callers know nothing of Parquet
  * files or of the engine behind it.
@@ -55,6 +66,7 @@ export interface Store {
   readonly tables: Tables;
   readonly publisher: Publisher;
   readonly raw: RawReader;
+  readonly purge: Purger;
   /** A new, empty folder that lasts until the store closes. */
   scratchDir(): string;
   /** `clean` says that nothing half-done is left for the next run to look for. */

@@ -105,8 +105,11 @@ function pairs(flag: string, given: readonly string[] = []): Record<string, stri
   return Object.fromEntries(entries);
 }
 
-function printReport({ decision_ids: ids, dry_run, effects, warnings }: DecisionReport, canBeUndone: boolean): void {
+function printReport(report: DecisionReport, canBeUndone: boolean): void {
+  const { decision_ids: ids, dry_run, effects, warnings, cannot_reach = [] } = report;
   for (const effect of effects) print(effect);
+  if (cannot_reach.length > 0) print('\nIt cannot reach:');
+  for (const place of cannot_reach) print(`  - ${place}`);
   for (const warning of warnings) printRaw(paint('yellow', `warning: ${warning}`));
   if (dry_run) print('\nNothing was recorded.');
   else {

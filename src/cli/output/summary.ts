@@ -95,6 +95,8 @@ const OPEN_WORDS: Readonly<Record<OpenIssue['kind'], readonly [noun: string, sta
   failed: ['record', 'that NetSuite did not take'],
   unsettled: ['record', 'unsent, waiting or held'],
   behind: ['table', 'not up to date'],
+  unapplied: ['decision', 'not applied'],
+  erasing: ['erasure', 'not finished'],
 };
 
 function openLine(open: readonly OpenIssue[]): string {

@@ -1,5 +1,6 @@
 import type { FeedColumn } from '../../project/feed-columns.js';
 import type { NamedOrigin, Relation } from './relation.js';
+import type { RowTracker } from './scope.js';
 import type { Parsed } from './syntax-tree.js';
 
 export interface ColumnLineage extends NamedOrigin {
@@ -20,6 +21,7 @@ export interface LineageContext {
   tree(sql: string): Parsed;
   /** A node or `ops` table, each of whose columns is a copy of itself. */
   table(name: string): Relation | undefined;
+  readonly tracker?: RowTracker;
 }
 
 export const ADDED = 'added by Bluebill';

@@ -50,8 +50,8 @@ export function nodeLineage(node: Node, context: LineageContext): NodeLineage | 
   return { columns: columns.map((column) => ({ ...column, line: lineAt(column.offset) })), others };
 }
 
-function resolve(sql: string, { tree, table }: LineageContext): Relation {
-  return queryLineage(tree(sql), (schema, name) => table(`${schema}.${name}`));
+function resolve(sql: string, { tree, table, tracker }: LineageContext): Relation {
+  return queryLineage(tree(sql), (schema, name) => table(`${schema}.${name}`), tracker);
 }
 
 function standardLineage(node: StandardNode, context: LineageContext): NodeLineage {

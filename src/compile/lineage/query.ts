@@ -4,6 +4,7 @@ import {
   derived,
   either,
   type NamedOrigin,
+  NOTHING,
   opaque,
   othersOf,
   type Relation,
@@ -12,15 +13,15 @@ import {
   unionByName,
   unionByPosition,
 } from './relation.js';
-import { type From, joined, NO_TABLES, type Scope } from './scope.js';
-import type { Parsed, Query, Table } from './syntax-tree.js';
+import { type From, joined, NO_TABLES, type RowTracker, type Scope } from './scope.js';
+import { childrenOf, type Expression, type Parsed, type Query, type Table } from './syntax-tree.js';
 
 const GENERATORS = ['unnest', 'range', 'generate_series'];
 
 /** Follows each column of a query back to the columns of the tables that it reads. */
-export function queryLineage(parsed: Parsed, table: Scope['table']): Relation {
+export function queryLineage(parsed: Parsed, table: Scope['table'], tracker?: RowTracker): Relation {
   if ('error' in parsed) return opaque(parsed.error);
-  return resolveQuery(parsed, { from: NO_TABLES, aliases: [], parameters: [], table, query: resolveQuery });
+  return resolveQuery(parsed, { from: NO_TABLES, aliases: [], parameters: [], table, tracker, query: resolveQuery });
 }
 
 function withCte(context: Context, name: string, relation: Relation): Context {
@@ -54,8 +55,9 @@ function resolveQuery(query: Query, outside: Context): Relation {
   return relation;
 }
 
-function resolveSelect({ from_table, select_list = [] }: Query, context: Context): Relation {
+function resolveSelect({ from_table, where_clause, select_list = [] }: Query, context: Context): Relation {
   const from = from_table ? resolveFrom(from_table, context) : NO_TABLES;
+  trackEqualities(where_clause, { ...context, from, aliases: [] });
   const aliases: NamedOrigin[] = [];
   const items = select_list.map((item) => {
     const relation = selected(item, { ...context, from, aliases });
@@ -63,6 +65,16 @@ function resolveSelect({ from_table, select_list = [] }: Query, context: Context
     return relation;
   });
   return { columns: withDistinctNames(items.flatMap(({ columns }) => columns)), others: othersOf(items) };
+}
+
+/** Only what holds for every row counts, so nothing under an `or`. */
+function trackEqualities(condition: Expression | null | undefined, context: Context): void {
+  if (!condition || !context.tracker) return;
+  const parts = childrenOf(condition);
+  const [left, right] = parts;
+  if (condition.type === 'CONJUNCTION_AND') for (const part of parts) trackEqualities(part, context);
+  else if (left && right && ['COMPARE_EQUAL', 'COMPARE_NOT_DISTINCT_FROM'].includes(condition.type))
+    context.tracker.equate(originOf(left, context), originOf(right, context));
 }
 
 /** As DuckDB does, a repeated name gains a number. */
@@ -86,9 +98,13 @@ function resolveFrom(table: Table, context: Context): From {
     const using = isNatural
       ? left.columns.flatMap(({ name }) => (columnOf(right, name) ? name : []))
       : table.using_columns;
+    for (const name of using ?? [])
+      context.tracker?.equate(columnOf(left, name) ?? NOTHING, columnOf(right, name) ?? NOTHING);
+    if (context.tracker) trackEqualities(table.condition, { ...context, from: joined(left, right, 'INNER', []) });
     return joined(left, right, table.join_type ?? '', using ?? []);
   }
-  const relation = resolveTable(table, { ...context, from: NO_TABLES, aliases: [] });
+  const resolved = resolveTable(table, { ...context, from: NO_TABLES, aliases: [] });
+  const relation = context.tracker?.read(resolved) ?? resolved;
   const alias = table.alias || table.table_name || table.function?.function_name || '';
   return { ...relation, tables: [{ alias, relation }] };
 }

@@ -16,6 +16,14 @@ export interface From extends Relation {
   readonly tables: readonly { readonly alias: string; readonly relation: Relation }[];
 }
 
+/** For a caller that must know which columns of a result stand for the same row of an input. */
+export interface RowTracker {
+  /** Is given each item of a from clause, and may mark its columns. A table that is joined twice comes twice. */
+  read(relation: Relation): Relation;
+  /** Is told of two values that a join or a where clause makes equal. */
+  equate(left: Origin, right: Origin): void;
+}
+
 /** What the names in an expression can mean. */
 export interface Scope {
   readonly from: From;
@@ -24,6 +32,7 @@ export interface Scope {
   /** A lambda's parameters. */
   readonly parameters: readonly string[];
   readonly outer?: Scope;
+  readonly tracker?: RowTracker;
   /** Finds a CTE, or a table of the project. */
   table(schema: string, name: string): Relation | undefined;
 }

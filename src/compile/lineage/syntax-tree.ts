@@ -9,6 +9,7 @@ export interface Query {
   readonly cte_map?: { readonly map: readonly { key: string; value: { aliases: string[]; query: Statement } }[] };
   readonly select_list?: readonly Expression[];
   readonly from_table?: Table;
+  readonly where_clause?: Expression | null;
   readonly setop_type?: string;
   readonly left?: Query;
   readonly right?: Query;
@@ -28,6 +29,7 @@ export interface Table {
   readonly values?: readonly (readonly Expression[])[];
   readonly left?: Table;
   readonly right?: Table;
+  readonly condition?: Expression | null;
   readonly join_type?: string;
   readonly ref_type?: string;
   readonly using_columns?: readonly string[];

@@ -20,6 +20,10 @@ export const client: RecordClient<NetSuiteConnection> = {
     }),
   reconcile: (job, account, file) =>
     withTransport(job, (connect) => reconcile({ ...job, session: sharedSession(job.session), connect }, account, file)),
+  erase: (job) =>
+    withTransport(job, async (connect) =>
+      (await import('./erase.js')).clearErased({ ...job, session: sharedSession(job.session), connect }),
+    ),
   check: (endpoint) =>
     withTransport(endpoint, async (connect) => {
       await (await connect()).find('Customer', ['bluebill-connection-check']);

@@ -96,7 +96,7 @@ async function judge(job: Comparison, is_recheck: boolean): Promise<void> {
   await fillTable(job, '_periods', 'netsuite_push_periods', { values, inputs: { facts } });
 }
 
-function minutesOf(utcOffset = '+00:00'): number {
+export function minutesOf(utcOffset = '+00:00'): number {
   const minutes = Number(utcOffset.slice(1, 3)) * 60 + Number(utcOffset.slice(4));
   return utcOffset.startsWith('-') ? -minutes : minutes;
 }

@@ -4,6 +4,7 @@ import { type MacroCall, renderMacro } from '../../push/render.js';
 import { PERIOD_CLOSED, REDATED } from '../../store/state/pushes.js';
 import { NUMBER_FIELDS } from './compile/field-lists.js';
 import { ID_GROUPS, TRANSACTION_KINDS } from './compile/record-types.js';
+import { withPlaceholders } from './placeholders.js';
 
 /** What tells one record from another in the project. */
 export const IDENTITY = 'document, entity_code, source_id';
@@ -80,7 +81,8 @@ export function recordsSql(
   documents: readonly DocumentQueries[],
   query: 'sql' | 'deletedSql' | 'withdrawnSql',
 ): string {
-  return `select *, ${ID_KEY} as id_key from (${rowsSql(documents, query)})`;
+  const named = documents.map((one) => ({ ...one, sql: withPlaceholders(one) }));
+  return `select *, ${ID_KEY} as id_key from (${rowsSql(named, query)})`;
 }
 
 export function rowsSql(documents: readonly DocumentQueries[], query: keyof DocumentQueries & `${string}ql`): string {

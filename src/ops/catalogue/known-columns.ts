@@ -9,7 +9,7 @@ import { readWarehouse } from '../../store/open.js';
 /** By table name. */
 export type KnownColumns = ReadonlyMap<string, readonly Column[]>;
 
-async function columnsIn(session: Session): Promise<KnownColumns> {
+export async function columnsIn(session: Session): Promise<KnownColumns> {
   const rows = await session.rows<Column & { relation: string }>(`
     select table_schema || '.' || table_name as relation, column_name as name, data_type as type
     from information_schema.columns

@@ -29,6 +29,8 @@ export interface DecisionReport {
   /** What the next run will do about it, in words. */
   readonly effects: readonly string[];
   readonly warnings: readonly string[];
+  /** Of an erasure: the copies that a person has to see to. */
+  readonly cannot_reach?: readonly string[];
 }
 
 /** What every request may have. */
@@ -53,6 +55,7 @@ export interface Proposal {
   readonly drafts: readonly Draft[];
   readonly effects: readonly string[];
   readonly warnings?: readonly string[];
+  readonly cannotReach?: readonly string[];
 }
 
 /** Checks requests of one kind and says what they affect. Throws a ConfigError that lists every problem. */
@@ -72,7 +75,7 @@ export async function decide<Own extends Request>(
   if (reasoned.length === 0) throw new ConfigError('there is nothing to decide');
   expectOwnStore(target);
   const facts = { compiled, decisions: readDecisions(target.dataDir), signal };
-  const { drafts, effects, warnings, after } =
+  const { drafts, effects, warnings, cannotReach, after } =
     catalogueVersion(target) === undefined
       ? { ...(await propose(reasoned, facts)), after: 0 }
       : await readWarehouse(
@@ -91,6 +94,7 @@ export async function decide<Own extends Request>(
     dry_run: dryRun,
     effects: effects.map(redact),
     warnings: warnings?.map(redact) ?? [],
+    ...(cannotReach && { cannot_reach: cannotReach.map(redact) }),
   };
 }
 

@@ -10,6 +10,7 @@ import type { Cells, Erasure } from '../../store/decisions/decision.js';
 import type { Facts, Proposer, Reasoned } from './decide.js';
 import { bareName, type DocumentRequest, documentNamed } from './documents.js';
 import { firstFew, ifKnown } from './effects.js';
+import { reachOf } from './erase-reach.js';
 import { fail } from './files.js';
 
 export interface EraseRequest extends DocumentRequest {
@@ -61,7 +62,13 @@ export const proposeErase: Proposer<EraseRequest> = async (requests, facts) => {
     );
   }
   problems.throwIfAny();
-  return { drafts, effects: firstFew(effects, 'record'), warnings: firstFew(warnings, 'record') };
+  const reach = await reachOf([...new Set(checked.flatMap(({ feeds }) => feeds))], facts);
+  return {
+    drafts,
+    effects: [...firstFew(effects, 'record'), ...reach.effects],
+    warnings: firstFew(warnings, 'record'),
+    cannotReach: reach.cannotReach,
+  };
 };
 
 function check(request: Reasoned<EraseRequest>, { compiled }: Facts): Checked {

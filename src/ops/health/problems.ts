@@ -78,6 +78,7 @@ export function openProblems(
 ): OwnProblem[] {
   function lacksAlert({ kind, subject }: OpenIssue): boolean {
     if (kind === 'pending' || kind === 'behind') return !running && !(subject in failing);
+    if (kind === 'unapplied' || kind === 'erasing') return true;
     const name = RULE_OF[kind];
     const { enabled, severity, ignore } = operations.alerts.built_in[name];
     if (isIgnored(subject, ignore)) return false;

@@ -5,7 +5,9 @@ import { resolveSql } from '../../compile/resolve.js';
 import type { Renderer } from '../../compile/template/renderer.js';
 import type { Session } from '../../core/session.js';
 import type { RunContext } from '../../nodes/context.js';
+import { readDecisions } from '../../store/decisions/log.js';
 import type { Close } from '../closes.js';
+import { type Cleared, type ClearRequest, type ErasedRecords, erasedRecords } from '../erased.js';
 import type { PushRun } from '../sink.js';
 import type { Preview, PushOptions, Reason, Reconciliation } from '../target.js';
 
@@ -33,6 +35,8 @@ export interface RecordClient<Settings> {
   /** A query on the published warehouse for the rows of `ops.push_open` that a close would catch. */
   unsentInSql(close: Close, records: Records): string;
   reconcile(job: Records & Endpoint<Settings>, account: string, file: string): Promise<Omit<Reconciliation, 'target'>>;
+  /** As `Sender.erase`. */
+  erase(job: Clearing & Endpoint<Settings>): Promise<Cleared>;
   /** Signs in and reads. Throws when that fails. */
   check(endpoint: Endpoint<Settings>): Promise<void>;
   /** Where a user should look when a document's payload query is not valid. */
@@ -65,6 +69,8 @@ export interface DocumentQueries {
   readonly standardOriginsSql: string;
   readonly withdrawnSql: string;
   readonly entities: readonly string[];
+  /** Absent unless one of its records was erased. */
+  readonly erased?: ErasedRecords;
 }
 
 /** What comparing silver with the push state takes. */
@@ -80,6 +86,12 @@ export interface Comparison extends Records {
   readonly stateDb: Session;
 }
 
+/** What clearing the erased records of one document takes. */
+export interface Clearing extends Records, ClearRequest {
+  readonly account: string;
+  readonly closes: readonly Close[];
+}
+
 /** A safety check stopped the push before anything was sent. */
 export class PushStopped extends Error {
   constructor(readonly reason: Reason) {
@@ -90,8 +102,9 @@ export class PushStopped extends Error {
 export function recordsOf(
   documents: readonly PushedDocument[],
   session: Session,
-  { graph, renderer }: CompiledProject,
+  { graph, renderer, project }: CompiledProject,
 ): Records {
+  const decisions = readDecisions(project.target.dataDir);
   const queries = documents.map((pushed) => ({
     document: pushed.document,
     sql: resolveSql(pushed.sql, pushed, graph).text,
@@ -100,6 +113,7 @@ export function recordsOf(
     standardOriginsSql: resolveSql({ text: pushed.originsSql.standard }, pushed, graph).text,
     withdrawnSql: resolveSql({ text: pushed.originsSql.withdrawn }, pushed, graph).text,
     entities: pushed.entities,
+    erased: erasedRecords(pushed.document, graph, decisions),
   }));
   return { documents: queries, renderer, session };
 }

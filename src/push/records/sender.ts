@@ -7,6 +7,7 @@ import { SqlError } from '../../core/session.js';
 import type { PushAmount } from '../../nodes/results.js';
 import type { Project } from '../../project/load.js';
 import type { ConnectionSettings } from '../../project/registry.js';
+import { inForce } from '../../store/decisions/decision.js';
 import { readWarehouse } from '../../store/open.js';
 import {
   forgetPushMarks,
@@ -17,6 +18,7 @@ import {
   savePushMarks,
 } from '../../store/state/pushes.js';
 import { amountsOf } from '../amounts.js';
+import type { Cleared } from '../erased.js';
 import { fingerprintOf } from '../gate.js';
 import { refersTo } from '../select.js';
 import type { PlannedPush, Push, PushRun, Sender, Sent } from '../sink.js';
@@ -68,6 +70,23 @@ export function recordSender<Settings extends ConnectionSettings>(target: Record
     },
 
     recordUnsent: (master, run) => recordUnsent(target, master, run),
+
+    async isPushed({ connection }: Own, pushed, context): Promise<boolean> {
+      const marks = await loadPushMarks(context.store.stateDb, target.accountOf(connection).id);
+      return marks.get(pushed.document) === fingerprintOf(pushed, context);
+    },
+
+    async erase(push: Own, request, context): Promise<Cleared> {
+      const { store, compiled, decisions, signal } = context;
+      const job = {
+        ...request,
+        ...endpointOf(push.connection, compiled.project, signal),
+        account: target.accountOf(push.connection).id,
+        closes: inForce(decisions, 'close').map(({ detail }) => detail),
+      };
+      const client = await target.load();
+      return store.sql.use((session) => client.erase({ ...job, ...recordsOf([], session, compiled) }));
+    },
 
     async unsentIn(close, { documents }, session, compiled): Promise<PushAmount[]> {
       const rows = (await target.load()).unsentInSql(close, recordsOf(documents, session, compiled));

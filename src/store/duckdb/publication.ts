@@ -23,8 +23,8 @@ export async function exportRows(
   dataDir: string,
   name: string,
   version: string,
+  sql = `from ${relation(name)}`,
 ): Promise<Publication> {
-  const sql = `from ${relation(name)}`;
   const columns = await session.describe(sql);
   const files = await writeParquet(session, dataDir, sql, { folder: () => lakeFolder(name), columns });
   return { version, files, columns };

@@ -44,6 +44,18 @@ export function cataloguePublisher(sql: Sessions, stateDb: Session, options: Pub
       return files.map((file) => ({ id: file.path, sql: readParquetSql(options.dataDir, [file], columns) }));
     },
     withdraw,
+    async outdateLogs(session) {
+      await session.run(`
+        update ledger.publications set publication = json_merge_patch(publication, '{"version": ""}')
+        where starts_with(name, 'ops.')`);
+    },
+    async revise(session, name, query) {
+      const previous = await loadPublications(session, name);
+      // Rewriting a damaged file would give it a valid checksum.
+      await expectIntact(options.dataDir, pathsOf(previous.get(name)));
+      const revised = await exportRows(session, options.dataDir, name, 'revised', query);
+      await recordRelease(session, options.dataDir, previous, new Map([[name, revised]]));
+    },
     prepare: () => options.drafts.makeAhead(),
     publish: (release) => sql.use((session) => publish(session, release, options)),
   };

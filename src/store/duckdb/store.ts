@@ -16,9 +16,12 @@ import { type LockedState, lockState } from './lock.js';
 import { uniqueName } from './parquet.js';
 import { cataloguePublisher } from './publish.js';
 import { followMove, recoverFiles, type StateDbCondition } from './recover.js';
+import type { StateCopy } from './rewrite-state.js';
 import { databaseSettings } from './settings.js';
 import { parquetTables } from './tables.js';
 import { restoreViews } from './views.js';
+
+const MARK_CLOSED = 'update ledger.store set is_open = false';
 
 interface StoreRow {
   readonly data_dir: string;
@@ -108,6 +111,17 @@ export function duckDbStore({ options, state, stateDb, needsRecovery }: LockedSt
   const use: Sessions['use'] = (work) => state.database.use(work);
   const sql = { use, compute: use };
   const drafts = new Drafts(options);
+  /** Once there is one, nothing may be written to the old file, whose log would have the same name. */
+  let copy: StateCopy | undefined;
+  function scratchDir(): string {
+    const dir = path.join(scratch, uniqueName());
+    fs.mkdirSync(dir);
+    return dir;
+  }
+  function closeState(): void {
+    stateDb.close();
+    state.database.close();
+  }
   return {
     dataDir,
     needsRecovery,
@@ -122,19 +136,27 @@ export function duckDbStore({ options, state, stateDb, needsRecovery }: LockedSt
       handOver: async (_session, query) => query,
       mayBlameFile: () => true,
     },
-    scratchDir(): string {
-      const dir = path.join(scratch, uniqueName());
-      fs.mkdirSync(dir);
-      return dir;
+    purge: {
+      files: async () => (await import('./purge.js')).purgeFiles(stateDb, dataDir),
+      async state(change, clean): Promise<void> {
+        const { copyState, swapState } = await import('./rewrite-state.js');
+        copy = await copyState(stateDb, scratchDir(), async (session) => {
+          await change(session);
+          if (clean) await session.run(MARK_CLOSED);
+        });
+        await swapState(dataDir, copy, closeState);
+      },
     },
+    scratchDir,
     async close(clean): Promise<void> {
       try {
         await drafts.close();
-        if (clean) await stateDb.run('update ledger.store set is_open = false');
+        if (clean && !copy) await stateDb.run(MARK_CLOSED);
         fs.rmSync(scratch, { recursive: true, force: true });
       } finally {
         stateDb.close();
         state.release();
+        copy?.database.close();
       }
     },
   };

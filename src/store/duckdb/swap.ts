@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { sync, syncFiles } from '../../core/durable.js';
+import { filesBelow, sync, syncFiles } from '../../core/durable.js';
 import { CATALOGUE_FILE, STATE_FOLDER } from '../layout.js';
 import { CATALOGUE_INDEX } from './catalogue.js';
 import { uniqueName } from './parquet.js';
@@ -37,6 +37,15 @@ export async function swapCatalogue(dataDir: string, built: string, gracePeriodM
   fs.renameSync(built, current);
   await sync(dataDir);
   return warnings;
+}
+
+/** Ends the grace period of every catalogue but the present one. One that a shell has saved into waits for the next swap. */
+export function deleteOldCatalogues(dataDir: string): void {
+  const { ino } = fs.statSync(path.join(dataDir, CATALOGUE_FILE));
+  for (const file of filesBelow(dataDir, KEPT_FOLDER).map((name) => path.join(dataDir, name))) {
+    const stats = fs.statSync(file);
+    if (stats.ino !== ino && path.basename(file) === keptName(stats)) fs.rmSync(file);
+  }
 }
 
 function keptName({ mtimeMs }: fs.Stats): string {

@@ -82,6 +82,12 @@ export class DeltaTable {
     await this.#commit((table) => `optimize ${table}`, { isOptimize: true });
   }
 
+  /** Has Delta Lake write a checkpoint of the present files. It has no statement for that, but does so at an interval. */
+  async checkpoint(): Promise<void> {
+    await this.#commit((table) => `alter table ${table} set tblproperties ('delta.checkpointInterval' = '1')`);
+    await this.#commit((table) => `alter table ${table} unset tblproperties ('delta.checkpointInterval')`);
+  }
+
   /** Has the present state count, with the transaction that this is called in. */
   async save(columns: readonly Column[]): Promise<void> {
     const { local, link } = this.session;

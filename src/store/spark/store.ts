@@ -46,6 +46,13 @@ export async function openSparkStore(options: StoreOptions, cluster: Cluster): P
       // These come from DuckDB. A cluster that is down would meet any file.
       mayBlameFile: ({ message }) => /^(IO |Invalid )?Error: /.test(message),
     },
+    purge: {
+      ...local.purge,
+      async files() {
+        await local.purge.files();
+        await sql.compute(async (session) => (await import('./purge.js')).purgeDeltaLogs(onCluster(session)));
+      },
+    },
     close: (clean) => link.close().finally(() => local.close(clean)),
   };
 }

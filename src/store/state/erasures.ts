@@ -35,11 +35,8 @@ export async function noteErasedValues(session: Session, { erasures, values, has
   if (hasCopies || erasures.some((id) => !finished.has(id))) {
     await session.transaction(async () => {
       await session.run(`delete from ledger.erasures where decision_id in (${erasures})`);
-      await insertRows(
-        session,
-        'ledger.erased_values',
-        fresh.map((value) => [value]),
-      );
+      if (hasCopies) await session.run('delete from ledger.erasure_steps');
+      await addErasedValues(session, fresh);
     });
   }
   return [...noted, ...fresh];
@@ -53,4 +50,35 @@ export async function finishedErasures(session: Session): Promise<Set<number>> {
 /** The personal values that unfinished erasures have taken out of raw. */
 export async function erasedValues(session: Session): Promise<string[]> {
   return (await session.rows<{ value: string }>('select value from ledger.erased_values')).map(({ value }) => value);
+}
+
+export function addErasedValues(session: Session, values: readonly string[]): Promise<void> {
+  return insertRows(
+    session,
+    'ledger.erased_values',
+    values.map((value) => [value]),
+  );
+}
+
+export async function forgetErasedValues(session: Session): Promise<void> {
+  await session.run('delete from ledger.erased_values');
+}
+
+/** What has been done for exactly these erasures. One more starts every step again. */
+export async function erasureSteps(session: Session, erasures: readonly number[]): Promise<Set<string>> {
+  const rows = await session.rows<{ step: string }>(`from ledger.erasure_steps where erasures = '${erasures}'`);
+  return new Set(rows.map(({ step }) => step));
+}
+
+export function saveErasureStep(session: Session, erasures: readonly number[], step: string): Promise<void> {
+  return insertRows(session, 'ledger.erasure_steps', [[erasures.join(), step]]);
+}
+
+export async function finishErasures(session: Session, erasures: readonly number[]): Promise<void> {
+  await session.run('delete from ledger.erasure_steps');
+  await insertRows(
+    session,
+    'ledger.erasures',
+    erasures.map((id) => [id, new Date()]),
+  );
 }

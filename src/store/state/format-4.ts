@@ -30,6 +30,8 @@ create table ledger.erasure_checks (feed varchar, terms varchar, last_delivery b
 -- An erasure is finished once no copy is left. Until then its values are kept, so that a killed run can go on.
 create table ledger.erasures (decision_id bigint, finished_at timestamp);
 create table ledger.erased_values (value varchar);
+-- What the unfinished erasures are done with, such as a snapshot. erasures lists their ids.
+create table ledger.erasure_steps (erasures varchar, step varchar);
 
 -- Dates that silver cannot tell, as ISO text: the one that a held transaction has in its account, and for a redated one
 -- the source's and the one that it was posted on.

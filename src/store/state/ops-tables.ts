@@ -72,6 +72,10 @@ export const OPS_VIEWS: Readonly<Record<string, OpsView>> = {
 /** The views over the state database that are published with every run, and that models may `ref`. */
 export const OPS_TABLES: readonly string[] = Object.keys(OPS_VIEWS);
 
+/** The columns of those views that may quote a delivered value. */
+export const QUOTING_COLUMNS: readonly string[] =
+  'message error subject value record typed reason detail key group_key'.split(' ');
+
 /** Those that change only when a feed takes or loads a delivery. */
 export const LOAD_TABLES: readonly string[] = ['ops.files', 'ops.quarantine', 'ops.quarantine_history'];
 
