@@ -112,7 +112,7 @@ export class Executor {
         // An output may copy a log, and must get it without the erased values.
         if (this.#eraser && compiled.outputs.length > 0) await publish();
         this.#pushed = await runPushStage(stage, { id, context, journal, options, release: this.#release, publish });
-        return this.#eraser?.clearInSinks(stage.pushes);
+        return this.#eraser?.sinks.clear(stage.pushes);
       }
       case 'publish':
         journal.warn(...(await earlierRefusals(store.stateDb, journal.results)));

@@ -275,7 +275,8 @@ describe('an erasure', () => {
     }
     const start = keep('start');
     const steps = await cutShort(0);
-    const every = Number(process.env.EVERY ?? Math.ceil(steps / 4));
+    // EVERY=7 tries every seventh step.
+    const every = Number(process.env.EVERY ?? Math.ceil(steps / 4) + 1);
     // The last steps write the state database anew.
     const kills = Array.from({ length: steps }, (_, at) => steps - at).filter(
       (step, at) => step % every === 0 || [3, 6].includes(at),

@@ -19,8 +19,8 @@ words as materialized (
     select
         value,
         text,
-        regexp_replace(' ' || text || ' ', '[^\p{L}\p{N}]+', ' ', 'g') as loose,
-        regexp_replace(' ' || text || ' ', '[.@-]*[^\p{L}\p{N}_.@-]+[.@-]*', ' ', 'g') as strict
+        regexp_replace(' ' || text || ' ', '[^{{word}}]+', ' ', 'g') as loose,
+        regexp_replace(' ' || text || ' ', '[.@-]*[^{{word}}_.@-]+[.@-]*', ' ', 'g') as strict
     from texts
 )
 

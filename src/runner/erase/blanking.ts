@@ -33,11 +33,37 @@ export interface Present {
 
 export interface Blanking {
   /** Every row, with a further column for each personal one. */
-  readonly sql: string;
-  /** A condition on those rows. */
-  readonly isChanged: string;
+  readonly allSql: string;
+  /** Those of them that change. */
+  readonly changedSql: string;
   /** The select list that gives the table's columns from them, blanked. */
   readonly list: string;
+}
+
+/** A condition has every key or value in it, and many columns use the same. So each is written once, under a name. */
+class Conditions {
+  readonly #flags = new Map<string, string>();
+  readonly #lists = new Map<string, string>();
+
+  get values(): object {
+    const entries = (named: Map<string, string>): object[] => Array.from(named, ([sql, name]) => ({ sql, name }));
+    return { flags: entries(this.#flags), lists: entries(this.#lists) };
+  }
+
+  flag(sql: string): string {
+    return /^\(?false\)?$/.test(sql) ? 'false' : named(this.#flags, '_is', sql);
+  }
+
+  isAmong(column: string, values: readonly string[]): string {
+    if (values.length === 0) return 'false';
+    return this.flag(`lower(${textOf(column)}) in (from ${named(this.#lists, '_values', literals(values))})`);
+  }
+}
+
+function named(names: Map<string, string>, prefix: string, sql: string): string {
+  const name = names.get(sql) ?? `${prefix}_${names.size}`;
+  names.set(sql, name);
+  return name;
 }
 
 /** Undefined when no column can be blanked. `rows` is a from-item. */
@@ -49,10 +75,11 @@ export function blanking(
 ): Blanking | undefined {
   const isGiven = (name: string): boolean =>
     present?.columns.some((column) => column.name.toLowerCase() === name.toLowerCase()) ?? false;
+  const conditions = new Conditions();
   const changing = personal
     .filter(({ kind }) => kind !== 'amount' && (kind !== 'stamp' || present?.isSnapshot))
     .map((column, index) => ({
-      ...rulesOf(column, personal, erased),
+      ...rulesOf(column, personal, erased, conditions),
       own: column.name,
       name: identifier(column.name),
       type: column.type,
@@ -66,13 +93,17 @@ export function blanking(
   const on = [sameValues([...new Set(same)].filter(isGiven), 'stored', 'present')];
   if (present?.isSnapshot) on.push('stored.dbt_valid_to is null');
   const aliases = new Map(changing.map(({ own, alias }) => [own, alias]));
-  return {
-    sql: opsSql('erase/ops_blanked_rows', {
+  const render = (is_every_row: boolean): string =>
+    opsSql('erase/ops_blanked_rows', {
+      ...conditions.values,
       rows,
+      is_every_row,
       columns: changing,
       present: present ? { rows: subquery(present.sql), key: identifiers(present.key), on: on.join(' and ') } : false,
-    }),
-    isChanged: changing.map(({ name, alias }) => `${name} is distinct from ${alias}`).join(' or '),
+    });
+  return {
+    allSql: render(true),
+    changedSql: render(false),
     list: columns.map(({ name }) => `${aliases.get(name) ?? identifier(name)} as ${identifier(name)}`).join(', '),
   };
 }
@@ -80,20 +111,23 @@ export function blanking(
 /** When a cell is erased as a whole or only in part, and what it becomes. All are SQL. */
 type Rules = Record<'is_whole' | 'is_part' | 'blank' | 'scrubbed', string>;
 
-function rulesOf(column: PersonalColumn, all: readonly PersonalColumn[], erased: Erased): Rules {
+function rulesOf(column: PersonalColumn, all: readonly PersonalColumn[], erased: Erased, is: Conditions): Rules {
   const { values } = erased;
   const { kind, owners, name, type } = column;
   const [cell, text] = [`stored.${identifier(name)}`, textOf(name)];
-  const isTheirs = anyOf(owners.map((owner) => isOwnedSql(owner, erased)));
-  const hasKey = anyOf(owners.map((owner) => hasKeySql(owner, erased.keys)));
+  const isTheirs = anyOf(owners.map((owner) => isOwnedSql(owner, erased, is)));
+  const hasKey = anyOf(owners.map((owner) => is.flag(hasKeySql(owner, erased.keys))));
   if (kind === 'stamp') return { is_whole: isTheirs, is_part: 'false', blank: cell, scrubbed: cell };
   if (kind === 'copy') {
-    const isLikely = `${hasKey} and ${isAmong(text, values.all)}`;
-    const isByValue = owners.some((owner) => !isKeyEnough(owner, erased.keys));
-    const is_whole = anyOf([isTheirs, isLikely, isAmong(text, isByValue ? values.own : [])]);
+    const byValue = owners.every((owner) => isKeyEnough(owner, erased.keys))
+      ? []
+      : [`${hasKey} and ${is.isAmong(name, values.all)}`, is.isAmong(name, values.own)];
+    const is_whole = anyOf([isTheirs, ...byValue]);
     return { is_whole, is_part: 'false', blank: 'null', scrubbed: cell };
   }
 
+  // No value can be found in a hash.
+  if (name === '_raw_record_hash') return { is_whole: isTheirs, is_part: 'false', blank: 'null', scrubbed: cell };
   const anywhere = patternsOf(
     values.all.filter((value) => value.length > 1 && !isNumber(value)).flatMap(spellings),
     'loose',
@@ -104,21 +138,25 @@ function rulesOf(column: PersonalColumn, all: readonly PersonalColumn[], erased:
   const telling = tellingPatterns(values, isEnough);
   const tellingValues = values.own.filter((value) => !isFigure(value) && isEnough(value));
   const unknown = all.filter((other) => other.kind === 'unknown' && kind === 'unknown');
-  const isLikely = anyOf([isTheirs, hasKey, ...unknown.map((other) => isAmong(textOf(other.name), tellingValues))]);
+  const isLikely = anyOf([isTheirs, hasKey, ...unknown.map((other) => is.isAmong(other.name, tellingValues))]);
   const without = (patterns: readonly string[]): string =>
     scrubbedSql(text, patterns, { flags: 'i', mark: isNested(column) && type !== 'JSON' ? 'erased' : undefined });
   const scrubbed = `try_cast(if(${isLikely}, ${without(anywhere)}, ${without(telling)}) as ${type})`;
-  const is_part = `if(${isLikely}, ${mentionsSql(text, anywhere, 'i')}, ${mentionsSql(text, telling, 'i')})`;
+  const is_part = `if(${isLikely}, ${mentionsSql(text, anywhere, 'i')}, ${is.flag(mentionsSql(text, telling, 'i'))})`;
   // Its other fields may be amounts, so only the values leave it.
   if (isNested(column)) return { is_whole: isTheirs, is_part, blank: scrubbed, scrubbed };
-  const is_whole = anyOf([isTheirs, `${isLikely} and ${isAmong(text, values.all)}`, isAmong(text, tellingValues)]);
+  const is_whole = anyOf([
+    isTheirs,
+    `${isLikely} and ${is.isAmong(name, values.all)}`,
+    is.isAmong(name, tellingValues),
+  ]);
   return { is_whole, is_part, blank: 'null', scrubbed };
 }
 
 /** A condition for the rows that are certainly an erased record's. */
-function isOwnedSql(owner: Owner, { keys, values }: Erased): string {
-  const byValue = isKeyEnough(owner, keys) ? [] : owner.copies.map((name) => isAmong(textOf(name), values.own));
-  return anyOf([hasSureKeySql(owner, keys), ...byValue]);
+function isOwnedSql(owner: Owner, { keys, values }: Erased, is: Conditions): string {
+  const byValue = isKeyEnough(owner, keys) ? [] : owner.copies.map((name) => is.isAmong(name, values.own));
+  return anyOf([is.flag(hasSureKeySql(owner, keys)), ...byValue]);
 }
 
 export function hasSureKeySql(owner: Owner, keys: readonly ErasedKey[]): string {
@@ -152,13 +190,6 @@ function hasKeySql({ document, key, entity }: Owner, keys: readonly ErasedKey[])
 
 function textOf(column: string): string {
   return `cast(stored.${identifier(column)} as varchar)`;
-}
-
-function isAmong(text: string, values: readonly string[]): string {
-  const written = values.flatMap((value) => [value, value.toLowerCase()]);
-  return values.length > 0
-    ? `(${text} in (${literals(written)}) or lower(${text}) in (${literals(written)}))`
-    : 'false';
 }
 
 function anyOf(conditions: readonly string[]): string {

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import type { CompiledOutput, PushedDocument, PushItem } from '../../compile/compiled.js';
+import type { PushItem } from '../../compile/compiled.js';
 import { isBuilt } from '../../compile/nodes.js';
 import { checksum } from '../../core/checksum.js';
 import { groupBy } from '../../core/collections.js';
@@ -9,20 +9,15 @@ import { erasedKeys, personalColumns } from '../../feeds/compile/personal.js';
 import type { RunContext } from '../../nodes/context.js';
 import type { Journal } from '../../nodes/journal.js';
 import { isFailure, type OpenIssue } from '../../nodes/results.js';
-import { erasedRecords } from '../../push/erased.js';
-import { fingerprintOf } from '../../push/gate.js';
-import { allDocuments } from '../../push/records/job.js';
-import { sourcesOf } from '../../push/select.js';
-import type { Push } from '../../push/sink.js';
 import { withAdvice } from '../../store/faults.js';
 import { erasureSteps, finishErasures, forgetErasedValues } from '../../store/state/erasures.js';
 import { FAILURES_SCHEMA } from '../../store/state/ops-tables.js';
-import { forgetOutput, loadOutputStates } from '../../store/state/outputs.js';
-import { findCarriers, readsLogs } from './carriers.js';
+import { findCarriers } from './carriers.js';
 import { scrubJson, scrubReports, scrubUnrecorded } from './files.js';
-import { EraseJob } from './job.js';
+import { EraseJob, type Left, listed } from './job.js';
 import { scrubArchive, scrubLogs } from './logs.js';
 import { decisionsNamed, type Erasure, openErasures, readProgress, writeProgress } from './progress.js';
+import { SinkEraser } from './sinks.js';
 import { TableEraser } from './tables.js';
 import { messageScrubber } from './values.js';
 
@@ -37,13 +32,9 @@ interface Setting {
   readonly unsearched: readonly string[];
 }
 
-/** Something that may still have a value, and why. */
-type Left = readonly [name: string, cause: string];
-
-const MOST_NAMED = 5;
-
 export class Eraser {
   readonly tables: TableEraser;
+  readonly sinks: SinkEraser;
   /** A log had a value after the outputs got their copy of it. */
   #wasLogLate = false;
 
@@ -52,6 +43,7 @@ export class Eraser {
     private readonly setting: Setting,
   ) {
     this.tables = new TableEraser(job);
+    this.sinks = new SinkEraser(job, this.tables, setting);
   }
 
   /** Call it once raw is erased, and before anything is built. */
@@ -77,47 +69,6 @@ export class Eraser {
     return eraser;
   }
 
-  /** Call it after the push. */
-  async clearInSinks(pushes: readonly Push[]): Promise<void> {
-    for (const push of pushes)
-      for (const pushed of this.#documents().filter((one) => push.items.includes(one) && !this.job.isDone(one.name)))
-        await this.#clear(push, pushed).catch((error) => {
-          this.job.context.signal?.throwIfAborted();
-          this.job.obstacles.set(pushed.name, `could not be cleared: ${messageOf(error)}`);
-        });
-  }
-
-  async #clear(push: Push, pushed: PushedDocument): Promise<void> {
-    const { job, setting } = this;
-    const { context } = job;
-    const { graph } = context.compiled;
-    const sender = await push.sink.load();
-    const isSettled =
-      (await this.tables.areErased(sourcesOf(pushed, graph))) &&
-      Boolean(await sender.isPushed?.(push, pushed, context));
-    const erased = erasedRecords(pushed.document, graph, job.erasures);
-    // What cannot be pushed yet is cleared meanwhile, and looked at again once it is.
-    const step = isSettled ? pushed.name : `${pushed.name} meanwhile`;
-    if (job.isDone(step)) return;
-    if (erased && sender.erase) {
-      const scrub = messageScrubber((await job.erased()).values);
-      const { refused, closed } = await sender.erase(
-        push,
-        { pushed, erased, isSettled, runId: setting.id, scrub },
-        context,
-      );
-      if (closed.length > 0)
-        setting.journal.warn(
-          `${listed(closed)} ${closed.length > 1 ? 'keep their' : 'keeps its'} personal values in ${push.connectionName}, since a transaction in a closed period is not changed. Clear them there, or reopen the period and push`,
-        );
-      if (refused.length > 0) {
-        job.obstacles.set(pushed.name, `was refused for ${listed(refused)}; mend that, or clear the fields there`);
-        return;
-      }
-    }
-    await job.markDone(context.store.stateDb, step);
-  }
-
   /** Call it once the run is recorded. */
   async beforePublish(): Promise<void> {
     const { job, setting } = this;
@@ -133,13 +84,7 @@ export class Eraser {
       if (ran.some((result) => result.name === test) || (compiled.graph.has(test) && !this.#isBelow(test))) continue;
       await store.stateDb.transaction(() => store.tables.drop(store.stateDb, `${FAILURES_SCHEMA}.${name}`));
     }
-    const states = await loadOutputStates(store.stateDb);
-    for (const { name, isActive } of this.#outputs()) {
-      if (isActive || !states.has(name)) continue;
-      // Its push state has the rows that it was sent.
-      await forgetOutput(store.stateDb, name);
-      setting.journal.warn(`${name} is not pushed in this target, so its copy keeps the erased values until it is`);
-    }
+    await this.sinks.forgetInactive();
   }
 
   /**
@@ -152,7 +97,7 @@ export class Eraser {
     const { journal } = setting;
     const ids = job.erasures.map(({ id }) => id);
     const scrub = messageScrubber((await job.erased()).values);
-    const left = [...(await this.#leftInTables()), ...(await this.#leftInSinks(notDue))];
+    const left = [...(await this.#leftInTables()), ...(await this.sinks.left(notDue, this.#wasLogLate))];
     const attempt = async (what: string, work: () => Promise<void>): Promise<boolean> => {
       try {
         await work();
@@ -225,21 +170,6 @@ export class Eraser {
     ];
   }
 
-  async #leftInSinks(notDue: readonly PushItem[]): Promise<Left[]> {
-    const { job, setting } = this;
-    const { context } = job;
-    const states = await loadOutputStates(context.store.stateDb);
-    const isSent = (output: CompiledOutput): boolean => {
-      if (!this.#copiesLogs(output)) return states.get(output.name)?.fingerprint === fingerprintOf(output, context);
-      const { status } = setting.journal.results.find(({ name }) => name === output.name) ?? {};
-      return (status === 'success' || status === 'no-op') && !notDue.includes(output) && !this.#wasLogLate;
-    };
-    return [
-      ...this.#outputs().filter((output) => output.isActive && !isSent(output)),
-      ...this.#documents().filter(({ name }) => !job.isDone(name)),
-    ].map(({ name }) => [name, job.obstacles.get(name) ?? 'must be pushed']);
-  }
-
   /** What a finished erasure has to own up to in this store. */
   #unreached(): string[] {
     const { job } = this;
@@ -260,30 +190,6 @@ export class Eraser {
     const { dependsOn } = this.job.context.compiled.graph.get(name);
     return dependsOn.some((parent) => below.has(parent) || parent.startsWith('ops.'));
   }
-
-  #readsErased(item: PushItem): boolean {
-    return item.inputs.some((name) => this.job.carriers.below.has(name));
-  }
-
-  #copiesLogs({ model }: CompiledOutput): boolean {
-    const { graph } = this.job.context.compiled;
-    if (!graph.has(model)) return true;
-    const isView = this.job.context.staleness.records.get(model)?.storage === 'view';
-    return isView && [model, ...graph.ancestors([model])].some((name) => readsLogs(graph.get(name)));
-  }
-
-  #documents(): PushedDocument[] {
-    return allDocuments(this.job.context.compiled).filter((pushed) => this.#readsErased(pushed));
-  }
-
-  #outputs(): CompiledOutput[] {
-    return this.job.context.compiled.outputs.filter((output) => this.#readsErased(output) || this.#copiesLogs(output));
-  }
-}
-
-function listed(names: readonly string[]): string {
-  const more = names.length - MOST_NAMED;
-  return names.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
 function describe(left: readonly Left[]): string {

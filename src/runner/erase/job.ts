@@ -8,6 +8,9 @@ import type { Carriers } from './carriers.js';
 import type { Erasure } from './progress.js';
 import { loadValues } from './values.js';
 
+/** Something that may still have a value, and why. */
+export type Left = readonly [name: string, cause: string];
+
 /** What the parts of an erasure share in one run. */
 export class EraseJob {
   /** By name, why a table or a push still has a value. */
@@ -84,4 +87,11 @@ export function unlessWrong<T>(asking: Promise<T>): Promise<T | undefined> {
     if (error instanceof SqlError && error.kind !== 'system') return undefined;
     throw error;
   });
+}
+
+const MOST_NAMED = 5;
+
+export function listed(names: readonly string[]): string {
+  const more = names.length - MOST_NAMED;
+  return names.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }

@@ -4,7 +4,9 @@ import { literal } from '../../core/sql.js';
 
 export const ERASED = '[erased]';
 
-const WORD = String.raw`\p{L}\p{N}`;
+/** Letters and digits, nearly. DuckDB takes seven times as long to compile `\p{L}\p{N}`, and does so for each use. */
+export const WORD: string =
+  '0-9A-Za-zÀ-ÖØ-öø-\u0588\u05d0-\u05ff\u0620-\u06d3\u06d5-\u0963\u0966-\u1fff\u3041-\u30fa\u30fc-\ud7a3';
 const EDGES = {
   /** Anywhere but inside a word. */
   loose: [`(^|[^${WORD}])`, `($|[^${WORD}])`],
@@ -13,8 +15,8 @@ const EDGES = {
   quoted: [`(["'])`, `(["'])`],
 } as const;
 
-/** DuckDB refuses a much longer one. */
-const LONGEST_PATTERN = 30_000;
+/** A much longer one is slower than several. */
+const LONGEST_PATTERN = 10_000;
 const NUMBER = /^[-+]?\d{1,6}([.,]\d+)*$|^(true|false|null)$/i;
 const DATE = /^\d{1,4}([-./]\d{1,4}){2}([ T][\d:.]+Z?)?$/;
 

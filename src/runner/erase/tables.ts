@@ -97,9 +97,8 @@ export class TableEraser {
       await store.sql.use(async (session) => {
         const rows = await this.#publishedRows(session, name);
         const own = rows && (await this.#blanking(session, name, rows));
-        if (!own || (await session.count(`select count(*) from ${subquery(own.sql)} where ${own.isChanged}`)) === 0)
-          return;
-        await store.publisher.revise(session, name, `select ${own.list} from ${subquery(own.sql)}`);
+        if (!own || (await session.count(`select count(*) from ${subquery(own.changedSql)}`)) === 0) return;
+        await store.publisher.revise(session, name, `select ${own.list} from ${subquery(own.allSql)}`);
         hasChanged = true;
       });
     }
@@ -159,7 +158,7 @@ export class TableEraser {
       const stage = async (present?: Present): Promise<(Blanking & { rows: string }) | false> => {
         const own = await this.#blanking(session, name, relation(name), present);
         if (!own) return false;
-        const changed = await store.raw.handOver(session, `from ${subquery(own.sql)} where ${own.isChanged}`);
+        const changed = await store.raw.handOver(session, own.changedSql);
         return { ...own, rows: await session.stage(changed) };
       };
       const own = (await unlessWrong(this.#present(session, record, node).then(stage))) ?? (await stage());

@@ -14,6 +14,7 @@ import {
   type Scrub,
   scrubber,
   spellings,
+  WORD,
 } from './mentions.js';
 
 /** The erased values, by how much each says about whose row it stands in. */
@@ -42,7 +43,7 @@ export async function loadValues(session: Session, feeds: readonly Feed[], conte
   if (all.length === 0 || others.length === 0) return { all, own: all, loose: all, strict: all };
   const mentions = mentionsSql('cell', patternsOf(all, 'loose'), 'i');
   const rows = await session.rows<{ value: string } & Record<'own' | 'loose' | 'strict', boolean>>(
-    opsSql('erase/ops_shared_values', { others, mentions }),
+    opsSql('erase/ops_shared_values', { others, mentions, word: WORD }),
   );
   const shared = new Map(rows.map((row) => [row.value, row]));
   const unshared = (how: 'own' | 'loose' | 'strict'): string[] => all.filter((value) => !shared.get(value)?.[how]);
