@@ -1,13 +1,12 @@
 import path from 'node:path';
 import { plural } from '../core/diagnostics.js';
 import { moveInto } from '../core/durable.js';
-import type { Session } from '../core/session.js';
-import { literals } from '../core/sql.js';
+import { followRenamedFeeds, orphanWarnings } from '../feeds/decided/renamed.js';
 import type { Project } from '../project/load.js';
-import { type DecidedFile, type Decision, isAboutFile } from '../store/decisions/decision.js';
+import type { Decision } from '../store/decisions/decision.js';
 import { type LogFile, logPath, readLogFiles, rewriteLogFile } from '../store/decisions/log.js';
 import { DECISIONS_FOLDER, UNRECORDED_FOLDER } from '../store/layout.js';
-import { type Copied, copiedDecisions, copyOfLogFile, saveCopies } from '../store/state/decisions.js';
+import { type Copied, copiedDecisions, copyOfLogFile, saveCopies, targetOf } from '../store/state/decisions.js';
 import type { Store } from '../store/store.js';
 
 export interface TakenDecisions {
@@ -30,7 +29,11 @@ export async function takeInDecisions(store: Store, project: Project, acceptsLos
     project,
     recorded.map(({ one }) => one),
   );
-  const known = new Map(copied.map(({ decision_id, delivery_id }) => [decision_id, delivery_id]));
+  const known = new Map(copied.map((copy) => [copy.decision_id, copy]));
+  const isCopied = (applied: Decision): boolean => {
+    const [copy, { delivery_id, document }] = [known.get(applied.id), targetOf(applied)];
+    return copy?.delivery_id === delivery_id && copy.document === document;
+  };
   const copies = recorded.map(({ logFile, one }, index) => ({
     logFile,
     recorded: one,
@@ -38,9 +41,9 @@ export async function takeInDecisions(store: Store, project: Project, acceptsLos
   }));
   await saveCopies(
     stateDb,
-    copies.filter(({ applied }) => known.get(applied.id) !== (isAboutFile(applied) ? applied.delivery_id : null)),
+    copies.filter(({ applied }) => !isCopied(applied)),
   );
-  return { decisions, warnings };
+  return { decisions, warnings: [...warnings, ...orphanWarnings(project, decisions)] };
 }
 
 /** Writes the files that raw has lost, or that are damaged, again from the state database's copy. Gives warnings. */
@@ -71,26 +74,4 @@ function checkLog(
   for (const file of fresh.filter(({ decisions }) => !decisions))
     moveInto(path.join(dataDir, file.path), path.join(dataDir, UNRECORDED_FOLDER, file.path));
   return [`${loss}; the store goes on without`];
-}
-
-/** A renamed feed fetches its files again, as new deliveries. What was decided about a file goes with it. */
-export async function followRenamedFeeds(
-  session: Session,
-  { feeds }: Project,
-  decisions: readonly Decision[],
-): Promise<readonly Decision[]> {
-  const names = feeds.map(({ name }) => name);
-  const orphans = decisions.filter(isAboutFile).filter(({ feed }) => !names.includes(feed));
-  if (orphans.length === 0) return decisions;
-  const found = await session.rows<DecidedFile>(`
-    select feed, file, id as delivery_id, sha256 from ledger.deliveries
-    where feed in (${literals(['', ...names])}) and sha256 in (${literals([...new Set(orphans.map(({ sha256 }) => sha256))])})
-    order by id`);
-  return decisions.map((one) => {
-    if (!isAboutFile(one) || names.includes(one.feed)) return one;
-    const again = found.find(
-      ({ file, sha256, delivery_id }) => file === one.file && sha256 === one.sha256 && delivery_id > one.delivery_id,
-    );
-    return { ...one, ...again };
-  });
 }

@@ -147,3 +147,28 @@ it('refuses a personal column that keys or amounts are made from, and a key that
     .run();
   await expect(erase(p.compile(), C2, WHY)).rejects.toThrow(/no delivery has billing_customer C2/);
 });
+
+it('reaches the same file in another feed, and follows a feed that is renamed', async () => {
+  const contract = (entity_code) => customer([personal('email')], { entity_code });
+  const order = { document_type: 'order', mappings: [map('order', 'external_id'), money()] };
+  const p = new TestProject().feed('a', contract('N1')).feed('b', order, { path: 'a' });
+  p.feed('c', { document_type: 'contact', mappings: [map('id', 'external_id'), map('email')] }, { path: 'a' });
+  const header = 'id,email,order,amount';
+  await p.deliver('a/1.csv', lines(header, 'C1,office@alder.example,1,1.00', 'C2,private@birch.example,2,2.00')).run();
+  await erase(p.compile(), C2, WHY);
+  expect(messages(await p.run())).toMatch(/billing_contact reads the same files as billing_n1_customer, and keeps/);
+  expect(inRaw(p, '@birch').map((file) => file.split('/')[1])).toEqual(['contact']);
+  expect(await p.rows('select id, email, amount from bronze.billing_order order by all')).toEqual([
+    'C1|office@alder.example|1.00',
+    'C2|NULL|2.00',
+  ]);
+
+  await p.feed('a', { ...contract('N2'), document_type: 'client' }).run();
+  expect(await p.rows('select external_id, email from silver.billing_client order by all')).toEqual([
+    'C1|office@alder.example',
+    'C2|NULL',
+  ]);
+  await erase(p.compile(), { document: 'billing_client', key: 'C1' }, WHY);
+  await p.run();
+  expect(inRaw(p, '.example').map((file) => file.split('/')[1])).toEqual(['contact']);
+});

@@ -7,10 +7,11 @@ import { literal, relation, subquery } from '../../core/sql.js';
 import type { NodeContext, RunContext } from '../../nodes/context.js';
 import type { Feed } from '../../project/feeds.js';
 import { inForce } from '../../store/decisions/decision.js';
-import { type Delivery, deliveriesAfter } from '../../store/state/deliveries.js';
+import type { Delivery } from '../../store/state/deliveries.js';
 import { checkedForErasures, noteErasedValues, saveChecked } from '../../store/state/erasures.js';
 import { erasedKeys, personalColumns } from '../compile/personal.js';
 import { NO_CORRECTIONS } from '../decided/corrections.js';
+import { canDoWithout, deliveriesToSearch, erasesItself, otherReader } from './copies.js';
 import { type Erasing, type Found, findErased, isErasedRowSql, typedRowsSql } from './find.js';
 import { eraseFromLog } from './log.js';
 import { levelWithOrigins } from './replace.js';
@@ -62,7 +63,7 @@ async function eraseInFeed(feed: Feed, context: NodeContext): Promise<Omit<Erase
     personalColumns(feed).map(({ name }) => name),
   );
   const checked = await checkedForErasures(session, feed.name, terms);
-  const deliveries = await levelWithOrigins(store, await deliveriesAfter(session, feed.name, checked));
+  const deliveries = await levelWithOrigins(store, await deliveriesToSearch(feed, checked, context));
   const last = deliveries.at(-1)?.id ?? checked;
   if (checked > 0 && last === checked) return { files: 0, warnings: [] };
 
@@ -81,29 +82,48 @@ async function eraseInFeed(feed: Feed, context: NodeContext): Promise<Omit<Erase
     );
   const found = [...findings.values()].flatMap((one) => one ?? []);
   const erasures = inForce(decisions, 'erase').filter((one) => erasedKeys(feed, [one]).length > 0);
-  const read = context.staleness.records.get(bronze.name)?.consumed?.[feed.name] ?? 0;
+  const wasRead = ({ id, feed: own }: Delivery): boolean =>
+    id <= (context.staleness.records.get(`bronze.${own}`)?.consumed?.[own] ?? 0);
   const values = await noteErasedValues(store.stateDb, {
     erasures: erasures.map(({ id }) => id),
     values: found.flatMap((one) => one.values),
     // What is blanked on arrival has left no copy anywhere else.
-    hasCopies: [...findings].some(([{ id }, one]) => id <= read && one && one.values.length + one.fragments.length > 0),
+    hasCopies: [...findings].some(
+      ([delivery, one]) => wasRead(delivery) && one && one.values.length + one.fragments.length > 0,
+    ),
   });
 
   let files = Number(await eraseFromLog(erasing, { found, values }, context));
+  const keptBy = new Set<Feed>();
   for (const [delivery, own] of findings) {
     if (own && own.cells.size === 0 && !own.hasMalformed) continue;
-    const isRewritten = await withRecords(erasing, delivery, context, (records, inner, scratchDir) =>
-      records && own
-        ? rewriteRecords(delivery, { records, found: own, values }, scratchDir, inner)
-        : rewriteUnread(erasing, delivery, { values, scratchDir }, inner),
-    );
-    files += Number(isRewritten);
+    const other = otherReader(erasing, delivery, context);
+    const mayBlank = !other || (own && canDoWithout(other, [...new Set([...own.cells.values()].flat())]));
+    const isRewritten =
+      mayBlank &&
+      (await withRecords(erasing, delivery, context, (records, inner, scratchDir) =>
+        records && own
+          ? rewriteRecords(
+              delivery,
+              { records, found: own, values, mustKeepFormat: other !== undefined },
+              scratchDir,
+              inner,
+            )
+          : rewriteUnread(erasing, delivery, { values, scratchDir }, inner),
+      ));
+    if (isRewritten) files++;
+    else if (other && own?.cells.size && !erasesItself(other, context)) keptBy.add(other.feed);
   }
   await saveChecked(store.stateDb, feed.name, terms, last);
-  const unread = [...findings].flatMap(([{ file }, own]) => (own ? [] : file));
+  const unread = [...findings].flatMap(([delivery, own]) => (own || delivery.feed !== feed.name ? [] : delivery.file));
   return {
     files,
     warnings: [
+      ...Array.from(
+        keptBy,
+        (other) =>
+          `${other.name} reads the same files as ${feed.name}, and keeps the erased values. Mark them as personal in ${other.inContract().file}, and erase its records too`,
+      ),
       ...(unread.length > 0 && checked > 0
         ? [
             `${feed.name}: ${plural(unread.length, 'file')} cannot be read, such as ${unread[0]}, and may hold an erased record in raw`,
@@ -142,7 +162,7 @@ async function worthReading(
   });
   const corrected = decisions.flatMap((one) => (one.kind === 'correct' ? one.delivery_id : []));
   const wanted = new Set([...found.map(({ id }) => id), ...corrected]);
-  return deliveries.filter(({ id }) => id > consumed || wanted.has(id));
+  return deliveries.filter(({ id, feed }) => id > consumed || wanted.has(id) || feed !== node.feed.name);
 }
 
 /** Each delivery gets a session and a folder of its own, so that no copy of it outlasts its turn. */

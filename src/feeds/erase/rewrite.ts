@@ -37,10 +37,18 @@ export async function recordsOf(
   return sql === undefined ? undefined : { node: bronze, columns: read.columns, sql };
 }
 
+interface Rewriting {
+  readonly records: Records;
+  readonly found: Found;
+  readonly values: readonly string[];
+  /** Another feed reads the file in its own way, so these records cannot stand for it. */
+  readonly mustKeepFormat: boolean;
+}
+
 /** Writes a delivery again without the cells that were found in it, and without `values` in its malformed rows. */
 export async function rewriteRecords(
   delivery: Delivery,
-  { records, found, values }: { records: Records; found: Found; values: readonly string[] },
+  { records, found, values, mustKeepFormat }: Rewriting,
   scratchDir: string,
   context: NodeContext,
 ): Promise<boolean> {
@@ -52,6 +60,7 @@ export async function rewriteRecords(
 
   const draft = path.join(scratchDir, 'erased');
   const isEdited = records.request && (await blankFile(records.request, { cells: found.cells, values: all }, draft));
+  if (!isEdited && mustKeepFormat) return false;
   if (!isEdited) {
     const columns = records.columns.map((name) => ({
       name: identifier(name),

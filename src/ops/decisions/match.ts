@@ -74,7 +74,11 @@ function overrideOf(
     key,
     within: within.length > 0 ? Object.fromEntries(within) : undefined,
   };
-  return { request, node: { ...node, matching }, override: { kind, detail } };
+  return {
+    request,
+    node: { ...node, matching },
+    override: { kind, detail, feeds: node.feeds.map((feed) => feed.name) },
+  };
 }
 
 async function lacksKey(node: Matched, key: string, { session, compiled }: Facts): Promise<boolean> {

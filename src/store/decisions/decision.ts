@@ -24,7 +24,12 @@ export interface Correction extends DecidedRow {
   };
 }
 
-export interface Override {
+/** A document's feeds find it again when it, or its entity, has been renamed. */
+export interface DecidedDocument {
+  readonly feeds?: readonly string[];
+}
+
+export interface Override extends DecidedDocument {
   readonly kind: 'pin' | 'forbid';
   readonly detail: {
     readonly document: string;
@@ -35,7 +40,7 @@ export interface Override {
   };
 }
 
-export interface Erasure {
+export interface Erasure extends DecidedDocument {
   readonly kind: 'erase';
   /** `key` is by column. Without an entity it holds for all. */
   readonly detail: { readonly document: string; readonly key: Cells; readonly entity?: string };

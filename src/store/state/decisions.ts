@@ -7,10 +7,18 @@ export interface Copied {
   readonly decision_id: number;
   readonly log_file: number;
   readonly delivery_id: number | null;
+  readonly document: string | null;
+}
+
+/** What a decision applies to, as its copy has it. */
+export function targetOf(decision: Decision): Pick<Copied, 'delivery_id' | 'document'> & { feed: string | null } {
+  const { feed = null, delivery_id = null } = isAboutFile(decision) ? decision : {};
+  const document = 'detail' in decision && 'document' in decision.detail ? decision.detail.document : null;
+  return { feed, delivery_id, document };
 }
 
 export function copiedDecisions(session: Session): Promise<Copied[]> {
-  return session.rows('select decision_id, log_file, delivery_id from ledger.decisions order by decision_id');
+  return session.rows('select decision_id, log_file, delivery_id, document from ledger.decisions order by decision_id');
 }
 
 /** The decisions of one file of the log, as they were recorded. */
@@ -40,7 +48,7 @@ export async function saveCopies(session: Session, copies: readonly Copy[]): Pro
       copies.map(({ logFile, recorded, applied }) => [
         recorded.id,
         logFile,
-        ...(isAboutFile(applied) ? [applied.feed, applied.delivery_id] : [null, null]),
+        ...Object.values(targetOf(applied)),
         JSON.stringify(recorded),
       ]),
     );

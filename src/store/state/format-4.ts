@@ -1,8 +1,10 @@
 /** Decisions, and what came of them. */
 export const FORMAT_4 = `
--- A copy of the log in raw. log_file is the first id of the file that holds the record. feed and delivery_id are those
--- that it applies to now, which differ from the record's once a feed is renamed.
-create table ledger.decisions (decision_id bigint, log_file bigint, feed varchar, delivery_id bigint, record json);
+-- A copy of the log in raw. log_file is the first id of the file that holds the record. feed, delivery_id and document
+-- are those that it applies to now, which differ from the record's once a feed is renamed.
+create table ledger.decisions (
+    decision_id bigint, log_file bigint, feed varchar, delivery_id bigint, document varchar, record json
+);
 
 -- What lies in raw once personal values were erased from a file. bytes and sha256 remain those that were delivered.
 alter table ledger.deliveries add column erased struct(bytes bigint, sha256 varchar, is_records boolean);

@@ -1,0 +1,71 @@
+import type { Session } from '../../core/session.js';
+import { literals } from '../../core/sql.js';
+import type { Feed } from '../../project/feeds.js';
+import type { Project } from '../../project/load.js';
+import {
+  type DecidedFile,
+  type Decision,
+  type DecisionOf,
+  inForce,
+  isAboutFile,
+} from '../../store/decisions/decision.js';
+import { erasedKeys, personalColumns } from '../compile/personal.js';
+
+// A renamed feed fetches its files again, as new deliveries. What was decided goes with those files.
+
+/** A delivery of a feed that has left the project, and a later one with its name and content. */
+interface Refetched extends DecidedFile {
+  readonly old_feed: string;
+  readonly old_id: number;
+}
+
+type AboutDocument = DecisionOf<'erase' | 'pin' | 'forbid'>;
+
+export async function followRenamedFeeds(
+  session: Session,
+  { feeds }: Project,
+  decisions: readonly Decision[],
+): Promise<readonly Decision[]> {
+  const names = feeds.map(({ name }) => name);
+  const isOrphan = (one: Decision): one is AboutDocument =>
+    'feeds' in one && !feeds.some((feed) => isOfDocument(feed, one));
+  const gone = decisions.flatMap((one) => (isAboutFile(one) ? one.feed : isOrphan(one) ? (one.feeds ?? []) : []));
+  const left = [...new Set(gone)].filter((name) => !names.includes(name));
+  if (left.length === 0) return decisions;
+  const found = await session.rows<Refetched>(`
+    select old.feed as old_feed, old.id as old_id, new.feed, new.file, new.id as delivery_id, new.sha256
+    from ledger.deliveries as old
+    join ledger.deliveries as new on new.file = old.file and new.sha256 = old.sha256 and new.id > old.id
+    -- A feed that had the file beside the old one is not its successor.
+    where old.feed in (${literals(left)}) and new.feed in (${literals(['', ...names])})
+      and (select min(id) from ledger.deliveries as own where own.feed = new.feed)
+        > (select max(id) from ledger.deliveries as own where own.feed = old.feed)
+    order by new.id desc`);
+  const byId = new Map(found.map(({ old_id, old_feed: _, ...again }) => [old_id, again]));
+  return decisions.map((one) => {
+    if (isAboutFile(one)) return { ...one, ...byId.get(one.delivery_id) };
+    const again = isOrphan(one) && found.findLast(({ old_feed }) => one.feeds?.includes(old_feed));
+    const feed = again && feeds.find(({ name }) => name === again.feed);
+    if (!feed || !isOrphan(one)) return one;
+    const entity =
+      'entity' in one.detail && one.detail.entity !== undefined ? { entity: feed.contract.entity_code } : {};
+    return { ...one, detail: { ...one.detail, document: feed.document, ...entity } } as Decision;
+  });
+}
+
+function isOfDocument({ document, contract }: Feed, { detail }: AboutDocument): boolean {
+  return (
+    document === detail.document && (!('entity' in detail) || [undefined, contract.entity_code].includes(detail.entity))
+  );
+}
+
+/** Such a person's values would come back with the next delivery. */
+export function orphanWarnings({ feeds }: Project, decisions: readonly Decision[]): string[] {
+  return inForce(decisions, 'erase')
+    .filter((one) => feeds.some((feed) => isOfDocument(feed, one)))
+    .filter((one) => !feeds.some((feed) => personalColumns(feed).length > 0 && erasedKeys(feed, [one]).length > 0))
+    .map(
+      ({ id, detail }) =>
+        `decision ${id} erased a record of ${detail.document}, which now has another key or no personal column, so later deliveries are not blanked`,
+    );
+}
