@@ -4,7 +4,7 @@ import { moveInto } from '../core/durable.js';
 import { followRenamedFeeds, orphanWarnings } from '../feeds/decided/renamed.js';
 import type { Project } from '../project/load.js';
 import type { Decision } from '../store/decisions/decision.js';
-import { type LogFile, logPath, readLogFiles, rewriteLogFile } from '../store/decisions/log.js';
+import { type LogFile, logPath, lostLogFiles, readLogFiles, rewriteLogFile } from '../store/decisions/log.js';
 import { DECISIONS_FOLDER, UNRECORDED_FOLDER } from '../store/layout.js';
 import { type Copied, copiedDecisions, copyOfLogFile, saveCopies, targetOf } from '../store/state/decisions.js';
 import type { Store } from '../store/store.js';
@@ -48,8 +48,10 @@ export async function takeInDecisions(store: Store, project: Project, acceptsLos
 
 /** Writes the files that raw has lost, or that are damaged, again from the state database's copy. Gives warnings. */
 async function restoreLog({ dataDir, stateDb }: Store, copied: readonly Copied[]): Promise<string[]> {
-  const sound = new Set(readLogFiles(dataDir).flatMap(({ first, decisions }) => (decisions ? first : [])));
-  const lost = [...new Set(copied.map(({ log_file }) => log_file))].filter((first) => !sound.has(first));
+  const lost = lostLogFiles(
+    dataDir,
+    copied.map(({ log_file }) => log_file),
+  );
   for (const first of lost) await rewriteLogFile(dataDir, await copyOfLogFile(stateDb, first));
   return lost.map((first) => `${logPath(first)} was missing or damaged, and is written again from the state database`);
 }

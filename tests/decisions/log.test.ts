@@ -91,6 +91,7 @@ it('a lost decision is written again from the state database, or else stops the 
   const [first, second] = [1, 2].map((id) => `data/raw/_decisions/0000000${id}.json`);
   const texts = [p.read(first), p.read(second)];
   p.write(first, texts[0].replace('"delivery_id": 2', '"delivery_id": 1')).remove(second);
+  expect((await p.cli(1, 'debug')).text).toMatch(/00000001\.json is missing or damaged\s+raw\S+00000002\.json/);
   expect((await p.run()).warnings.filter((warning) => /written again/.test(warning))).toHaveLength(2);
   expect([p.read(first), p.read(second)]).toEqual(texts);
 
@@ -149,4 +150,14 @@ it('a pin and a forbid stand beside those of the seed, and match only the rows w
     'Eva Holm',
     "O'Evie",
   ]);
+});
+
+it('a retraction goes with a renamed feed, and not to another that reads the same files', async () => {
+  const as = (document_type) => invoice([money()], { document_type });
+  const p = new TestProject().feed('a', as('invoice')).feed('b', as('order'), { path: 'a' });
+  await p.deliver('a/1.csv', lines('id,amount', 'A,1.00')).deliver('a/2.csv', lines('id,amount', 'A,9.00')).run();
+  await retract(p.compile(), { file: '2.csv', feed: 'billing_north_n1_invoice' }, WHY);
+  await p.feed('a', as('bill')).run();
+  const amount = (document) => p.rows(`select amount from silver.billing_${document}`);
+  expect([await amount('bill'), await amount('order')]).toEqual([['1.00'], ['9.00']]);
 });

@@ -70,6 +70,8 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   // Before the first run, the commands that only read meet the old format.
   for (const command of [['status'], ['debug'], ['trace', '1'], ['build', '--dry-run'], ['docs', 'generate']])
     await p.cli(0, ...command);
+  await p.cli(0, 'retract', 'copy.csv', '--reason', 'a copy');
+  await p.cli(0, 'undo', '1', '--reason', 'not yet');
   const backs = async (table) =>
     (await p.cli(0, 'query', '--format', 'csv', `select back from ${table} order by i`)).stdout;
   expect(await backs('gold.back')).toBe(lines('back', '-1', '-1', '0'));
@@ -95,7 +97,25 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   await p.run();
   const after = ['1.20', '1201.20', '3.00', '5.00'];
   expect([await numbers(), await pushes()]).toEqual([after, sent]);
-  p.remove('data/state');
-  await p.run();
-  expect(await numbers()).toEqual(after);
+
+  // What the earlier release stored can be decided on.
+  await p.cli(0, 'retract', 'copy.csv', '--reason', 'a copy');
+  await p.cli(
+    0,
+    'correct',
+    'new.csv',
+    '--feed',
+    'billing_fee',
+    '--row',
+    '2',
+    '--set',
+    'amount=0,25',
+    '--reason',
+    'a typo',
+  );
+  for (const isStateLost of [false, true]) {
+    if (isStateLost) p.remove('data/state');
+    await p.run();
+    expect(await numbers()).toEqual([...after.slice(0, 3), '2.75']);
+  }
 });

@@ -1,3 +1,4 @@
+import { groupBy } from '../../core/collections.js';
 import type { Session } from '../../core/session.js';
 import { literals } from '../../core/sql.js';
 import type { Feed } from '../../project/feeds.js';
@@ -13,10 +14,12 @@ import { erasedKeys, personalColumns } from '../compile/personal.js';
 
 // A renamed feed fetches its files again, as new deliveries. What was decided goes with those files.
 
-/** A delivery of a feed that has left the project, and a later one with its name and content. */
+/** A delivery of a feed that has left the project, and another feed's with its name and content. */
 interface Refetched extends DecidedFile {
   readonly old_feed: string;
   readonly old_id: number;
+  /** When the other feed had its first delivery, in milliseconds. */
+  readonly began: number;
 }
 
 type AboutDocument = DecisionOf<'erase' | 'pin' | 'forbid'>;
@@ -33,20 +36,28 @@ export async function followRenamedFeeds(
   const left = [...new Set(gone)].filter((name) => !names.includes(name));
   if (left.length === 0) return decisions;
   const found = await session.rows<Refetched>(`
-    select old.feed as old_feed, old.id as old_id, new.feed, new.file, new.id as delivery_id, new.sha256
+    with starts as (select feed, epoch_ms(min(landed_at)) as began from ledger.deliveries group by feed)
+    select old.feed as old_feed, old.id as old_id, began, new.feed, new.file, new.id as delivery_id, new.sha256
     from ledger.deliveries as old
-    join ledger.deliveries as new on new.file = old.file and new.sha256 = old.sha256 and new.id > old.id
-    -- A feed that had the file beside the old one is not its successor.
+    join ledger.deliveries as new on new.file = old.file and new.sha256 = old.sha256
+    join starts on starts.feed = new.feed
     where old.feed in (${literals(left)}) and new.feed in (${literals(['', ...names])})
-      and (select min(id) from ledger.deliveries as own where own.feed = new.feed)
-        > (select max(id) from ledger.deliveries as own where own.feed = old.feed)
-    order by new.id desc`);
-  const byId = new Map(found.map(({ old_id, old_feed: _, ...again }) => [old_id, again]));
+    -- Feeds that read the same files may be renamed together.
+    order by jaro_winkler_similarity(old.feed, new.feed) desc, new.id`);
+  const byId = groupBy(found, ({ old_id }) => old_id);
   return decisions.map((one) => {
-    if (isAboutFile(one)) return { ...one, ...byId.get(one.delivery_id) };
-    const again = isOrphan(one) && found.findLast(({ old_feed }) => one.feeds?.includes(old_feed));
-    const feed = again && feeds.find(({ name }) => name === again.feed);
-    if (!feed || !isOrphan(one)) return one;
+    // A feed that was there when the decision was made was not meant by it.
+    const isLater = ({ began }: Refetched): boolean => began > Date.parse(one.decided_at);
+    if (isAboutFile(one)) {
+      const again = byId.get(one.delivery_id)?.find(isLater);
+      return again ? { ...one, feed: again.feed, delivery_id: again.delivery_id } : one;
+    }
+    if (!isOrphan(one)) return one;
+    const feed = found
+      .filter((again) => one.feeds?.includes(again.old_feed) && isLater(again))
+      .flatMap((again) => feeds.find(({ name }) => name === again.feed) ?? [])
+      .find((heir) => one.kind !== 'erase' || personalColumns(heir).length > 0);
+    if (!feed) return one;
     const entity =
       'entity' in one.detail && one.detail.entity !== undefined ? { entity: feed.contract.entity_code } : {};
     return { ...one, detail: { ...one.detail, document: feed.document, ...entity } } as Decision;

@@ -63,7 +63,7 @@ export function typedRowsSql(
     [node.bronze]: subquery(rows),
     'ops.corrections': corrections.table,
     'ops.files': `(
-      select deliveries.feed, id as delivery_id, id as delivery_rank, 0 as rows_repeated, 0 as rows_loaded,
+      select ${literal(node.feed.name)} as feed, id as delivery_id, id as delivery_rank, 0 as rows_repeated, 0 as rows_loaded,
         map_concat(${usual.sql}, coalesce(spelling, ${usual.sql})) as spelling
       from ledger.deliveries left join ledger.loads on delivery_id = id)`,
   }).text;

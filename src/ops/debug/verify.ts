@@ -7,6 +7,7 @@ import type { Target } from '../../project/profiles.js';
 import { isStoreInUse } from '../../runner/incident.js';
 import {
   type DamagedFile,
+  damagedDecisions,
   damagedDeliveries,
   damagedOrigins,
   damagedParquet,
@@ -58,6 +59,7 @@ export async function verifyStore(target: Target): Promise<Check[]> {
     checkFiles('raw', `${deliveries(inventory.deliveries.length)}, as delivered`, [
       [await damagedDeliveries(dataDir, inventory), 'Put each back from a backup, or from its source.'],
       [damagedOrigins(dataDir, inventory), `To write them again from the state database, ${REPAIR}`],
+      [damagedDecisions(dataDir, inventory), `To write them again from the state database, ${REPAIR}`],
     ]),
     checkFiles('parquet', `${plural(files, 'file')}, as written`, [[parquet, `To make them anew, ${REPAIR}`]]),
     catalogue,

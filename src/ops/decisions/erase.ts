@@ -51,7 +51,11 @@ export const proposeErase: Proposer<EraseRequest> = async (requests, facts) => {
     const entity = one.entity ?? entities[0];
     const names = node.feeds[0]?.contract.cdc.key ?? [];
     const cells = Object.fromEntries(names.map((name, index) => [name, key[index] ?? '']));
-    drafts.push({ kind: 'erase', detail: { document: bareName(node), key: cells, entity }, reason: request.reason });
+    const own = feeds.flatMap(({ name, contract }) =>
+      entity === undefined || contract.entity_code === entity ? name : [],
+    );
+    const detail = { document: bareName(node), key: cells, entity };
+    drafts.push({ kind: 'erase', detail, feeds: own, reason: request.reason });
     const columns = [...new Set(feeds.flatMap(erasedColumns).map(({ name }) => name))];
     const [rows, files] = [
       copies.reduce((all, own) => all + own.rows, 0),

@@ -7,6 +7,8 @@ import { isExpired } from '../../feeds/expired.js';
 import { contentOf, isInPlace } from '../../feeds/ingest/in-place.js';
 import { lossMark, originFile, readOrigin } from '../../feeds/ingest/origin.js';
 import { flawOf, parquetFlaw } from '../../store/checksums.js';
+import { logPath, lostLogFiles } from '../../store/decisions/log.js';
+import { copiedDecisions } from '../../store/state/decisions.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { FILES_IN_USE } from '../../store/state/files-in-use.js';
 
@@ -21,6 +23,8 @@ interface FileUse {
 export interface Inventory {
   readonly deliveries: readonly Delivery[];
   readonly parquet: readonly FileUse[];
+  /** The first id of each file in the log of decisions. */
+  readonly logFiles: readonly number[];
 }
 
 export interface DamagedFile {
@@ -34,7 +38,12 @@ export interface DamagedDelivery extends DamagedFile {
 }
 
 export async function inventoryOf(stateDb: Session): Promise<Inventory> {
+  // A store that is only read may have an earlier format.
+  const hasLog = await stateDb.count(
+    "select count(*) from duckdb_tables() where schema_name = 'ledger' and table_name = 'decisions'",
+  );
   return {
+    logFiles: hasLog ? (await copiedDecisions(stateDb)).map(({ log_file }) => log_file) : [],
     deliveries: await stateDb.rows('from ledger.deliveries order by id'),
     parquet: await stateDb.rows(`${FILES_IN_USE} order by all`),
   };
@@ -70,6 +79,10 @@ export async function damagedDeliveries(
     if (flaw) damaged.push({ path: raw_path, flaw, delivery });
   }
   return damaged;
+}
+
+export function damagedDecisions(dataDir: string, { logFiles }: Inventory): DamagedFile[] {
+  return lostLogFiles(dataDir, logFiles).map((first) => ({ path: logPath(first), flaw: 'is missing or damaged' }));
 }
 
 /** Records of origin that would not give the state database back as it is. */

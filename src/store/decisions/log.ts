@@ -43,6 +43,12 @@ export function readDecisions(dataDir: string): Decision[] {
   return readLogFiles(dataDir).flatMap(({ decisions = [] }) => decisions);
 }
 
+/** Those of these files that are missing or damaged. */
+export function lostLogFiles(dataDir: string, firsts: readonly number[]): number[] {
+  const sound = new Set(readLogFiles(dataDir).flatMap(({ first, decisions }) => (decisions ? first : [])));
+  return [...new Set(firsts)].filter((first) => !sound.has(first));
+}
+
 /** Changes whenever someone decides. It reads no file. */
 export function logVersion(dataDir: string): number {
   return firstIds(dataDir).at(-1) ?? 0;

@@ -15,7 +15,7 @@ export function RejectsPage({ query }: Place): VNode {
   return (
     <Page
       title="Rejects"
-      note="What was delivered and could not be loaded. A reject closes when a later delivery makes it good."
+      note="What was delivered and could not be loaded. A reject closes when a later delivery makes it good, or with bluebill correct or bluebill dismiss."
     >
       <Chips filters={filters} />
       <Card title="Refused files by cause" actions={<Download path={withQuery('api/files.csv', refused)} />}>
@@ -70,7 +70,7 @@ export function RejectsPage({ query }: Place): VNode {
       </Card>
       <Card
         title="Quarantined rows"
-        note="The download has these rows with their whole record. Choose a feed first, so that a supplier gets only its own."
+        note="The download has these rows with their whole record. Choose a feed first, so that a supplier gets only its own. Mend its values, and give it to bluebill correct --from."
         actions={<Download path={withQuery('api/rejects.csv', filters)} />}
       >
         <Paged<Reject> path="api/rejects" params={filters} empty={<Empty icon="ok" title="No open rejects" />}>
