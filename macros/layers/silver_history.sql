@@ -38,7 +38,11 @@ versions as (
 changes as (
     select *, row({{compared}}, _is_deleted{{#if has_lines}}, _lines{{/if}}) as _content
     from versions
-    qualify _content is distinct from lag(_content) over (
+{{#if erased_versions}}
+    -- Unless it differed in values that have been erased since.
+    left join (select distinct _row_id, true as _differed from {{erased_versions}}) as erased using (_row_id)
+{{/if}}
+    qualify {{#if erased_versions}}_differed or {{/if}}_content is distinct from lag(_content) over (
         partition by {{key}}
         order by {{#each sequence as |term|}}{{term}} nulls first, {{/each}}{{#if has_ranks}}_delivery_rank, {{/if}}_row_id
     )

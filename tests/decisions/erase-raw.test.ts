@@ -172,3 +172,21 @@ it('reaches the same file in another feed, and follows a feed that is renamed', 
   await p.run();
   expect(inRaw(p, '.example').map((file) => file.split('/')[1])).toEqual(['contact']);
 });
+
+it('keeps the versions that differed only in erased values, and adds none for a later delivery', async () => {
+  const p = new TestProject().feed('a', customer([personal('email')], { cdc: { history: true } }));
+  const send = (name, email) => p.deliver(`a/${name}.csv`, lines('id,email', `C2,${email}@birch.example`, `${name},`));
+  for (const [name, email] of ['first', 'first', 'second', 'third'].entries()) send(name, email);
+  await p.run();
+  const history = (columns) =>
+    p.rows(`select ${columns} from silver.billing_customer_history where external_id = 'C2' order by _row_id`);
+  const spans = await history('_source_file, valid_from, valid_to');
+  expect(spans).toHaveLength(3);
+  await erase(p.compile(), C2, WHY);
+  await send(4, 'fourth').run();
+  expect(await history('_source_file, valid_from, valid_to')).toEqual(spans);
+  fs.rmSync(p.path('data/state'), { recursive: true });
+  await p.run();
+  expect(await history('_source_file, valid_from, valid_to')).toEqual(spans);
+  expect(await history('email')).toEqual(['NULL', 'NULL', 'NULL']);
+});

@@ -13,6 +13,7 @@ import type { Document } from './documents.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { planDocumentMatch } from './matching.js';
 import { compileReview } from './matching-review.js';
+import { personalColumns } from './personal.js';
 import { hasDownloadDate, STANDARD_COLUMN_NAMES } from './standard.js';
 import { hasLines, hasNestedLines, recordNumber } from './whole-documents.js';
 
@@ -131,6 +132,7 @@ export function compileSilver(document: Document, context: CompileContext): (Sil
       ...headerValues,
       valid_from: validFrom,
       compared: header.map(identifier),
+      erased_versions: feeds.some((feed) => personalColumns(feed).length > 0) && slot('ops.erased_versions'),
       // A project's own copy of that macro may be older than ranks.
       has_ranks:
         events.length === 0 || context.project.macros.get('silver_events_history')?.text.includes('silver_ranked'),

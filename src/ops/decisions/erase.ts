@@ -55,7 +55,8 @@ export const proposeErase: Proposer<EraseRequest> = async (requests, facts) => {
       entity === undefined || contract.entity_code === entity ? name : [],
     );
     const detail = { document: bareName(node), key: cells, entity };
-    drafts.push({ kind: 'erase', detail, feeds: own, reason: request.reason });
+    const versions = facts.session && (await versionsOf(facts.session, { ...one, entity }, facts));
+    drafts.push({ kind: 'erase', detail, feeds: own, versions, reason: request.reason });
     const columns = [...new Set(feeds.flatMap(erasedColumns).map(({ name }) => name))];
     const [rows, files] = [
       copies.reduce((all, own) => all + own.rows, 0),
@@ -104,6 +105,22 @@ function unreadFiles(session: Session, feeds: readonly Feed[]): Promise<number> 
   return session.count(
     `select count(*) from ops.files where rows_loaded is null and feed in (${literals(feeds.map(({ name }) => name))})`,
   );
+}
+
+async function versionsOf(
+  session: Session,
+  { node, key, entity }: Checked,
+  { compiled }: Facts,
+): Promise<string[] | undefined> {
+  const history = `${node.name}_history`;
+  if (!compiled.graph.has(history)) return undefined;
+  const isOwn = isErasedSql(node.key.map(identifier), [key]);
+  const rows = await ifKnown(
+    session.rows<{ id: string }>(`
+      select cast(_row_id as varchar) as id from ${relation(history)}
+      where ${isOwn} and coalesce(_entity_code, '') = ${literal(entity ?? '')} order by _row_id`),
+  );
+  return rows?.map(({ id }) => id);
 }
 
 /** How many rows of each feed have the key, loaded or not. */

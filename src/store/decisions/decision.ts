@@ -44,6 +44,8 @@ export interface Erasure extends DecidedDocument {
   readonly kind: 'erase';
   /** `key` is by column. Without an entity it holds for all. */
   readonly detail: { readonly document: string; readonly key: Cells; readonly entity?: string };
+  /** The `_row_id` of each version in its history. Once they are blanked, raw cannot tell them apart. */
+  readonly versions?: readonly string[];
 }
 
 /** What a person says, before it is numbered and signed. */

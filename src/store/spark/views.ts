@@ -6,7 +6,7 @@ import { type Publication, publicationSql } from '../duckdb/publication.js';
 import { loadPublications } from '../duckdb/publish.js';
 import { deltaTables } from '../state/delta-tables.js';
 import { loadNodeRecords } from '../state/nodes.js';
-import { LOAD_TABLES } from '../state/ops-tables.js';
+import { DECIDED_TABLES, LOAD_TABLES } from '../state/ops-tables.js';
 import { deltaPlace, filesPlace } from './catalogues.js';
 import type { Link } from './link.js';
 import { viewName } from './names.js';
@@ -18,7 +18,7 @@ export async function publishViews(stateDb: Session, link: Link, names: readonly
   const { url, catalog, schemaPrefix } = link.cluster;
   const rows = await stateDb.rows<{ name: string; checksum: string }>('from ledger.cluster_views');
   const made = new Map(rows.map(({ name, checksum }) => [name, checksum]));
-  const wanted = await viewQueries(stateDb, link, [...LOAD_TABLES, 'ops.match_overrides', ...names]);
+  const wanted = await viewQueries(stateDb, link, [...LOAD_TABLES, ...DECIDED_TABLES, ...names]);
   const schemas = new Set<string>();
   const warnings: string[] = [];
 

@@ -45,6 +45,7 @@ export const OPS_VIEWS: Readonly<Record<string, OpsView>> = {
     versionSql: 'select sum(hash(record, delivery_id)) from ledger.decisions',
   },
   'ops.match_overrides': { rowsFrom: ['decisions'] },
+  'ops.erased_versions': { rowsFrom: ['decisions'] },
   'ops.corrections': { rowsFrom: ['corrections'] },
   'ops.withdrawn': {
     rowsFrom: ['withdrawn'],
@@ -78,6 +79,9 @@ export const QUOTING_COLUMNS: readonly string[] =
 
 /** Those that change only when a feed takes or loads a delivery. */
 export const LOAD_TABLES: readonly string[] = ['ops.files', 'ops.quarantine', 'ops.quarantine_history'];
+
+/** Those that silver's SQL reads to apply decisions. */
+export const DECIDED_TABLES: readonly string[] = ['ops.match_overrides', 'ops.erased_versions'];
 
 /** Holds the rows of each failing data test, under the test's name. */
 export const FAILURES_SCHEMA = 'test_failures';
