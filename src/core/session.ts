@@ -58,3 +58,11 @@ export class SqlError extends Error {
     this.name = 'SqlError';
   }
 }
+
+/** Undefined when the SQL does not fit the tables as they stand, as before they are built. */
+export function unlessWrong<T>(asking: Promise<T>): Promise<T | undefined> {
+  return asking.catch((error) => {
+    if (error instanceof SqlError && error.kind !== 'system') return undefined;
+    throw error;
+  });
+}

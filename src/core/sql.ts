@@ -54,6 +54,11 @@ export function pathLiteral(path: string): string {
   return literal(escapeGlob(path));
 }
 
+/** A from-item for one Parquet file. Its folders' names give it no columns. */
+export function parquetFile(path: string): string {
+  return `read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
+}
+
 /** A query as a subquery. The line breaks keep a closing comment from swallowing the bracket. */
 export function subquery(sql: string): string {
   return `(\n${sql}\n)`;

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { BronzeNode } from '../compile/nodes.js';
 import type { Session } from '../core/session.js';
-import { identifier, pathLiteral, subquery } from '../core/sql.js';
+import { identifier, parquetFile, subquery } from '../core/sql.js';
 import { looseFold, nameColumns } from '../formats/columns.js';
 import { type ExpectedColumns, type Reading, type ReadRequest, Refusal } from '../formats/reading.js';
 import type { NodeContext } from '../nodes/context.js';
@@ -69,7 +69,7 @@ export async function readExpired(
 
 /** Reads the Parquet file that an erasure left in the place of one which it could not edit. */
 export async function readRecordsFile({ path: file, session, expected }: ReadRequest): Promise<Reading> {
-  const from = `read_parquet(${pathLiteral(file)}, hive_partitioning = false)`;
+  const from = parquetFile(file);
   const columns = (await session.describe(`from ${from}`)).slice(0, -2).map(({ name }) => name);
   return readStored({ columns, from }, expected);
 }

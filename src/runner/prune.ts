@@ -1,3 +1,4 @@
+import type { Session } from '../core/session.js';
 import { splitName } from '../core/sql.js';
 import type { RunContext } from '../nodes/context.js';
 import { forgetNode } from '../store/state/nodes.js';
@@ -11,9 +12,7 @@ import { forgetOutcomes } from '../store/state/outcomes.js';
 export async function pruneRemoved({ compiled: { graph }, store, staleness }: RunContext): Promise<void> {
   const { stateDb } = store;
   const removed = [...staleness.records.values()].filter(({ name, accumulates }) => !graph.has(name) && !accumulates);
-  const failures = await stateDb.rows<{ name: string }>(
-    `select table_name as name from information_schema.tables where table_schema = '${FAILURES_SCHEMA}'`,
-  );
+  const failures = await failureTables(stateDb);
   const orphaned = failures.filter(({ name }) => !graph.has(`test.${name}`));
   if (removed.length + orphaned.length === 0) return;
   await stateDb.transaction(async () => {
@@ -27,4 +26,11 @@ export async function pruneRemoved({ compiled: { graph }, store, staleness }: Ru
     }
   });
   for (const { name } of removed) staleness.records.delete(name);
+}
+
+/** The tests whose failing rows are stored. */
+export function failureTables(stateDb: Session): Promise<{ name: string }[]> {
+  return stateDb.rows(
+    `select table_name as name from information_schema.tables where table_schema = '${FAILURES_SCHEMA}'`,
+  );
 }

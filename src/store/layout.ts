@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { splitName } from '../core/sql.js';
 import { type Feed, namePart, nameParts } from '../project/feeds.js';
 
@@ -25,6 +26,11 @@ export const EXCHANGE_FOLDER: string = `${DELTA_FOLDER}/exchange.tmp`;
 /** Whether a cluster wrote this file as part of a table. */
 export function isDeltaFile(file: string): boolean {
   return /^delta\/(?!exchange\.tmp\/)(?!.*\/_delta_log\/).*\/part-[^/]*\.parquet$/.test(file);
+}
+
+/** The names of the catalogues that were kept because people had made tables in them. */
+export function setAsideCatalogues(dataDir: string): string[] {
+  return fs.readdirSync(dataDir).filter((name) => /^set-aside-.*\.duckdb$/.test(name));
 }
 
 export function rawFolder({ contract }: Feed): string {

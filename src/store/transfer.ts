@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Session } from '../core/session.js';
-import { identifier, literal, pathLiteral } from '../core/sql.js';
+import { identifier, literal, parquetFile, pathLiteral } from '../core/sql.js';
 import { parquetSafeSql } from './duckdb/stored-types.js';
 
 // Rows that leave or enter the engine as plain files. The statements are the engine's own, so they are kept together.
@@ -23,7 +23,7 @@ export async function writeParquetFile(session: Session, sql: string, file: stri
 }
 
 export function parquetSql(file: string): string {
-  return `select * from read_parquet(${pathLiteral(file)}, hive_partitioning = false)`;
+  return `select * from ${parquetFile(file)}`;
 }
 
 /** Past its limit of open files, DuckDB starts a second file for a value. */

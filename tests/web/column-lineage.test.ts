@@ -21,7 +21,7 @@ beforeAll(async () => {
 afterAll(() => database.close());
 
 async function follow(sql) {
-  const tree = (await parseQueries(session, [sql])).get(sql);
+  const tree = (await parseQueries(session, [sql]))(sql);
   return queryLineage(tree, (_schema, table) => {
     if (table === 'open') return { columns: [], others: (name) => copyOf(table, name) };
     return TABLES[table] && { columns: TABLES[table].map((name) => ({ ...copyOf(table, name), name })) };

@@ -3,13 +3,12 @@ import { literals } from '../../core/sql.js';
 import type { Parsed } from './syntax-tree.js';
 
 /** Asks DuckDB's parser for each query's tree. Nothing is bound or run. */
-export async function parseQueries(session: Session, queries: readonly string[]): Promise<Map<string, Parsed>> {
+export async function parseQueries(session: Session, queries: readonly string[]): Promise<(sql: string) => Parsed> {
   const distinct = [...new Set(queries)];
-  if (distinct.length === 0) return new Map();
-  const { rows } = await session.text(
-    `select json_serialize_sql(sql) from unnest([${literals(distinct)}]) as queries (sql)`,
-  );
-  return new Map(distinct.map((sql, index) => [sql, treeOf(rows[index]?.[0] ?? '')]));
+  const asked = `select json_serialize_sql(sql) from unnest([${literals(distinct)}]) as queries (sql)`;
+  const rows = distinct.length > 0 ? (await session.text(asked)).rows : [];
+  const trees = new Map(distinct.map((sql, index) => [sql, treeOf(rows[index]?.[0] ?? '')]));
+  return (sql) => trees.get(sql) ?? { error: 'its SQL was not parsed' };
 }
 
 function treeOf(json: string): Parsed {

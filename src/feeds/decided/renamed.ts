@@ -3,19 +3,15 @@ import type { Session } from '../../core/session.js';
 import { literals } from '../../core/sql.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Project } from '../../project/load.js';
-import {
-  type DecidedFile,
-  type Decision,
-  type DecisionOf,
-  inForce,
-  isAboutFile,
-} from '../../store/decisions/decision.js';
+import { type Decision, type DecisionOf, inForce, isAboutFile } from '../../store/decisions/decision.js';
 import { erasedKeys, personalColumns } from '../compile/personal.js';
 
 // A renamed feed fetches its files again, as new deliveries. What was decided goes with those files.
 
 /** A delivery of a feed that has left the project, and another feed's with its name and content. */
-interface Refetched extends DecidedFile {
+interface Refetched {
+  readonly feed: string;
+  readonly delivery_id: number;
   readonly old_feed: string;
   readonly old_id: number;
   /** When the other feed had its first delivery, in milliseconds. */
@@ -37,7 +33,7 @@ export async function followRenamedFeeds(
   if (left.length === 0) return decisions;
   const found = await session.rows<Refetched>(`
     with starts as (select feed, epoch_ms(min(landed_at)) as began from ledger.deliveries group by feed)
-    select old.feed as old_feed, old.id as old_id, began, new.feed, new.file, new.id as delivery_id, new.sha256
+    select old.feed as old_feed, old.id as old_id, began, new.feed, new.id as delivery_id
     from ledger.deliveries as old
     join ledger.deliveries as new on new.file = old.file and new.sha256 = old.sha256
     join starts on starts.feed = new.feed

@@ -4,7 +4,7 @@ import type { NodeContext } from '../../nodes/context.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { erasedKeys, personalSources } from '../compile/personal.js';
-import type { Erasing } from './find.js';
+import { columnsRead, type Erasing } from './find.js';
 
 /**
  * The deliveries after one that may hold a feed's records: its own, the same files in other feeds, and all those of a
@@ -31,10 +31,8 @@ export function otherReader(
 }
 
 /** Whether a feed's rows stay as they are when these columns of its copy are blanked. */
-export function canDoWithout({ feed, knownColumns }: BronzeNode, columns: readonly string[]): boolean {
-  const read = knownColumns
-    .filter((name) => !feed.contract.schema.ignore_columns.includes(name))
-    .map((name) => name.toLowerCase());
+export function canDoWithout(bronze: BronzeNode, columns: readonly string[]): boolean {
+  const read = columnsRead(bronze).map((name) => name.toLowerCase());
   return columns.every((name) => !read.includes(name.toLowerCase()));
 }
 

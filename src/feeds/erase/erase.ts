@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import type { BronzeNode, StandardNode } from '../../compile/nodes.js';
 import { checksum } from '../../core/checksum.js';
 import { plural } from '../../core/diagnostics.js';
-import { SqlError } from '../../core/session.js';
+import { SqlError, unlessWrong } from '../../core/session.js';
 import { literal, relation, subquery } from '../../core/sql.js';
 import type { NodeContext, RunContext } from '../../nodes/context.js';
 import type { Feed } from '../../project/feeds.js';
@@ -155,11 +155,8 @@ async function worthReading(
     select _delivery_id as id from ${subquery(typedRowsSql(erasing, rows, NO_CORRECTIONS, context))}
     where ${isErasedRowSql(erasing)} or _malformed is not null
     union select delivery_id from ledger.reads where feed = ${literal(node.feed.name)} and refusal is not null`;
-  const found = await session.rows<{ id: number }>(sql).catch((error) => {
-    // Some file fails the feed's SQL, and has to be found by itself.
-    if (error instanceof SqlError && error.kind !== 'system') return deliveries;
-    throw error;
-  });
+  // If some file fails the feed's SQL, it has to be found by itself.
+  const found = (await unlessWrong(session.rows<{ id: number }>(sql))) ?? deliveries;
   const corrected = decisions.flatMap((one) => (one.kind === 'correct' ? one.delivery_id : []));
   const wanted = new Set([...found.map(({ id }) => id), ...corrected]);
   return deliveries.filter(({ id, feed }) => id > consumed || wanted.has(id) || feed !== node.feed.name);

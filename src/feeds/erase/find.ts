@@ -3,7 +3,7 @@ import { resolveSql } from '../../compile/resolve.js';
 import { SqlError } from '../../core/session.js';
 import { identifier, literal, subquery } from '../../core/sql.js';
 import type { NodeContext } from '../../nodes/context.js';
-import { type Decision, inForce } from '../../store/decisions/decision.js';
+import { type Decision, inForce, isAboutRow } from '../../store/decisions/decision.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { formatsSql } from '../../store/state/outcomes.js';
 import { absentColumnOf } from '../build/standard-steps.js';
@@ -69,6 +69,11 @@ export function typedRowsSql(
   }).text;
 }
 
+/** The delivered columns that a feed makes something of. */
+export function columnsRead({ feed, knownColumns }: BronzeNode): string[] {
+  return knownColumns.filter((name) => !feed.contract.schema.ignore_columns.includes(name));
+}
+
 export function isErasedRowSql({ node, keys }: Erasing): string {
   return isErasedSql(node.feed.contract.cdc.key.map(identifier), keys);
 }
@@ -82,9 +87,7 @@ export async function findErased(
 ): Promise<Found | undefined> {
   const { session } = context;
   const { feed } = erasing.node;
-  const decided = context.decisions
-    .filter((one) => 'source_row' in one)
-    .filter((one) => one.delivery_id === delivery.id);
+  const decided = context.decisions.filter(isAboutRow).filter((one) => one.delivery_id === delivery.id);
   const located = await locateRows(session, file, decided);
   const standing = inForce(context.decisions, 'correct').flatMap((one) => {
     const place = located.get(one);
@@ -104,7 +107,7 @@ export async function findErased(
   );
   const defaults = feed.columns.map(({ mapping }) => mapping.default);
   const [cells, values] = [new Map<number, string[]>(), new Set(decidedValues)];
-  const known = erasing.bronze.knownColumns.filter((name) => !feed.contract.schema.ignore_columns.includes(name));
+  const known = columnsRead(erasing.bronze);
   for (const row of rows.filter(({ raw }) => raw === null)) {
     const filled = file.columns.flatMap((name, index) => (row.cells[index] ? { name, value: row.cells[index] } : []));
     const own = filled.filter(({ name }) => isPersonal(name)).map(({ value }) => value.trim());

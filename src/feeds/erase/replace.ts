@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { filesBelow, moveInto, syncFiles } from '../../core/durable.js';
 import { RAW_FOLDER } from '../../store/layout.js';
-import { type Delivery, erasedSql } from '../../store/state/deliveries.js';
+import { type Delivery, saveErased } from '../../store/state/deliveries.js';
 import type { Store } from '../../store/store.js';
 import { contentOf } from '../ingest/in-place.js';
 import { originFile, readOrigin, writeOrigins } from '../ingest/origin.js';
@@ -32,9 +32,7 @@ export async function replaceRawFile(
 }
 
 async function finish({ dataDir, stateDb }: Store, delivery: Delivery): Promise<void> {
-  await stateDb.run(
-    `update ledger.deliveries set erased = ${erasedSql(delivery.erased).sql} where id = ${delivery.id}`,
-  );
+  await saveErased(stateDb, delivery);
   moveInto(path.join(dataDir, waitingFile(delivery)), path.join(dataDir, delivery.raw_path));
   await syncFiles(dataDir, [delivery.raw_path]);
 }
@@ -58,8 +56,7 @@ export async function levelWithOrigins(
   const level: Delivery[] = [];
   for (const delivery of deliveries) {
     const erased = readOrigin(dataDir, originFile(delivery))?.erased ?? delivery.erased;
-    if (erased?.sha256 !== delivery.erased?.sha256)
-      await stateDb.run(`update ledger.deliveries set erased = ${erasedSql(erased).sql} where id = ${delivery.id}`);
+    if (erased?.sha256 !== delivery.erased?.sha256) await saveErased(stateDb, { id: delivery.id, erased });
     level.push({ ...delivery, erased });
   }
   return level;

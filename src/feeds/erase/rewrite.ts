@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { escapeRegExp } from '../../core/regexp.js';
 import { identifier, literal, subquery } from '../../core/sql.js';
 import { blankFile, scrubFile } from '../../formats/blank.js';
 import type { ReadRequest } from '../../formats/reading.js';
@@ -92,6 +93,6 @@ export async function rewriteUnread(
 /** Matches a whole value, with what stands before and after it as groups. One that could be an amount is left alone. */
 export function patternOf(values: readonly string[]): string {
   const words = values.filter((value) => !/^[-+]?\d{1,6}([.,]\d+)*$/.test(value)).sort((a, b) => b.length - a.length);
-  const escaped = words.map((value) => value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
+  const escaped = words.map(escapeRegExp);
   return words.length > 0 ? String.raw`(^|[^\p{L}\p{N}])(?:${escaped.join('|')})($|[^\p{L}\p{N}])` : '';
 }

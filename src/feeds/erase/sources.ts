@@ -18,9 +18,9 @@ export interface PersonalSources {
 export async function deliveredPersonal(node: StandardNode, session: Session): Promise<PersonalSources> {
   const { feed, bronze } = node;
   if (!node.transform) return { names: personalSources(feed), unreached: [] };
-  const trees = await parseQueries(session, queriesOf(node));
+  const tree = await parseQueries(session, queriesOf(node));
   const context: LineageContext = {
-    tree: (sql) => trees.get(sql) ?? { error: 'its SQL was not parsed' },
+    tree,
     table: (name) =>
       name.toLowerCase() === bronze.toLowerCase()
         ? { columns: [], others: (column) => copyOf(bronze, column) }

@@ -1,10 +1,11 @@
+import { escapeRegExp } from '../../core/regexp.js';
 import type { ReadingSettings } from '../settings.js';
 import { type Edit, edited, type Span } from './edits.js';
-import { decode, escapeRegExp, PLAIN, placesOf, type Syntax } from './syntax.js';
+import { decode, PLAIN, placesOf, type Syntax } from './syntax.js';
 import { formsOf, isLong, isSought } from './values.js';
 
 /** Stands in for a value where a gap would change how the file is read. */
-export const MASK = 'xxx';
+const MASK = 'xxx';
 
 /** A regular expression has a limit, so many values take several, and a very long value is sought in parts. */
 const LONGEST_PATTERN = 10_000;

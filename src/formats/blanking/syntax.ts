@@ -55,7 +55,3 @@ export function placesOf(raw: string, syntax: Syntax): Places {
 function meaningOf(match: RegExpExecArray, syntax: Syntax): string {
   return match.groups?.literal ?? syntax.decode?.(match[0]) ?? match[0];
 }
-
-export function escapeRegExp(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
-}

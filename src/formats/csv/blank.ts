@@ -1,7 +1,8 @@
+import { escapeRegExp } from '../../core/regexp.js';
 import { type Edit, lineBreaksOf, partOf, replacing, type Span } from '../blanking/edits.js';
 import type { BlankJob } from '../blanking/job.js';
 import { rewriteText } from '../blanking/rewrite-text.js';
-import { escapeRegExp, type Syntax } from '../blanking/syntax.js';
+import type { Syntax } from '../blanking/syntax.js';
 import { MAX_COLUMNS } from '../limits.js';
 import { TableWriter } from '../shared/table/writer.js';
 import { textPieces } from '../shared/text/encoding.js';

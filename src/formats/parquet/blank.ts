@@ -1,8 +1,8 @@
 import { groupBy } from '../../core/collections.js';
-import { identifier } from '../../core/sql.js';
+import { identifier, parquetFile } from '../../core/sql.js';
 import type { BlankJob } from '../blanking/job.js';
 import { RECORD_NUMBER } from '../expected-columns.js';
-import { elementsSql, type Field, fieldsOf, parquetSql } from './read.js';
+import { elementsSql, type Field, fieldsOf } from './read.js';
 import { rewriteParquet } from './write.js';
 
 /** Where a row of the reading lies: a row of the file, from 0, and an element of its list, from 1. */
@@ -52,7 +52,7 @@ async function placesOf({ request, cells }: BlankJob, leaves: readonly Field[]):
   select row_number() over () as _row, _record, _element from (
     select *, file_row_number as _record, unnest(${elements}) as _list_element,
       generate_subscripts(${elements}, 1) as _element
-    from ${parquetSql(request.path)}
+    from ${parquetFile(request.path)}
   ) as delivered
   where ${hasValue.join(' or ')}
 ) where _row in (${[...cells.keys()].join(', ')})`;

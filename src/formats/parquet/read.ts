@@ -1,5 +1,5 @@
 import { type Column, SqlError } from '../../core/session.js';
-import { identifier, pathLiteral } from '../../core/sql.js';
+import { identifier, parquetFile } from '../../core/sql.js';
 import { fold, nameColumns } from '../columns.js';
 import { RECORD_NUMBER } from '../expected-columns.js';
 import { checkColumnCount, checkDepth } from '../limits.js';
@@ -37,10 +37,6 @@ export async function fieldsOf(request: ReadRequest): Promise<readonly Field[]> 
   return file.leaves;
 }
 
-export function parquetSql(path: string): string {
-  return `read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
-}
-
 /** An empty list still gives its document a row. */
 export function elementsSql(list: Field): string {
   return `case when len(${list.sql}) > 0 then ${list.sql} else [null] end`;
@@ -53,7 +49,7 @@ class ParquetFile {
 
   constructor(private readonly request: ReadRequest) {
     this.#paths = new NestedPaths(request.expected);
-    this.#source = parquetSql(request.path);
+    this.#source = parquetFile(request.path);
   }
 
   async read(): Promise<Reading> {

@@ -1,10 +1,9 @@
 import type { Column } from '../../core/session.js';
-import { identifier, literal } from '../../core/sql.js';
+import { identifier, literal, parquetFile } from '../../core/sql.js';
 import { edited } from '../blanking/edits.js';
 import type { Scrubber } from '../blanking/scrubber.js';
 import { JSON_TEXT, scrubbedJson } from '../json/tree.js';
 import { type ReadRequest, Refusal } from '../reading.js';
-import { parquetSql } from './read.js';
 import { notesOf, rewriteParquet } from './write.js';
 
 const NESTED = /^(STRUCT|MAP)\(|\]$/;
@@ -12,7 +11,7 @@ const NESTED = /^(STRUCT|MAP)\(|\]$/;
 /** For a file that lacks the contract's columns. Gives whether it had any of the values. */
 export async function scrubParquet(request: ReadRequest, scrubber: Scrubber, target: string): Promise<boolean> {
   const changed = new Map<string, string>();
-  for (const column of await request.session.describe(`from ${parquetSql(request.path)}`)) {
+  for (const column of await request.session.describe(`from ${parquetFile(request.path)}`)) {
     const cases = await casesOf(request, column, scrubber);
     if (cases.length === 0) continue;
     if (NESTED.test(column.type)) await expectExactJson(request, column);
@@ -32,7 +31,7 @@ function textSql({ name, type }: Column): string {
 async function casesOf({ session, path }: ReadRequest, column: Column, scrubber: Scrubber): Promise<string[]> {
   const { type } = column;
   const cases: string[] = [];
-  for await (const { rows } of session.stream(`select distinct ${textSql(column)} from ${parquetSql(path)}`)) {
+  for await (const { rows } of session.stream(`select distinct ${textSql(column)} from ${parquetFile(path)}`)) {
     for (const [raw] of rows) {
       const span = { start: 0, raw: raw ?? '' };
       const edits = NESTED.test(type) ? scrubbedJson(span, scrubber) : scrubber.edits(span);
@@ -45,7 +44,7 @@ async function casesOf({ session, path }: ReadRequest, column: Column, scrubber:
 /** A nested value is edited as JSON, which may round a long decimal beside the personal value. */
 async function expectExactJson({ session, path }: ReadRequest, { name, type }: Column): Promise<void> {
   const isRounded = `try_cast(to_json(${identifier(name)}) as ${type}) is distinct from ${identifier(name)}`;
-  if ((await session.count(`select count(*) from ${parquetSql(path)} where ${isRounded}`)) > 0)
+  if ((await session.count(`select count(*) from ${parquetFile(path)} where ${isRounded}`)) > 0)
     throw new Refusal(`"${name}" cannot be written again exactly.`);
 }
 

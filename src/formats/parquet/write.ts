@@ -1,8 +1,7 @@
-import { identifier, literal, pathLiteral } from '../../core/sql.js';
+import { identifier, literal, parquetFile, pathLiteral } from '../../core/sql.js';
 import type { Scrubber } from '../blanking/scrubber.js';
 import { JSON_TEXT } from '../json/tree.js';
 import { type ReadRequest, Refusal } from '../reading.js';
-import { parquetSql } from './read.js';
 
 const CODECS = ['uncompressed', 'snappy', 'gzip', 'zstd', 'brotli', 'lz4_raw'];
 
@@ -17,9 +16,10 @@ export async function rewriteParquet(
   target: string,
 ): Promise<void> {
   const { session, path } = request;
-  const typesOf = (file: string): Promise<unknown> => session.describe(`from ${parquetSql(file)}`).then(JSON.stringify);
+  const typesOf = (file: string): Promise<unknown> =>
+    session.describe(`from ${parquetFile(file)}`).then(JSON.stringify);
   const replaced = [...changed].map(([name, sql]) => `${sql} as ${identifier(name)}`);
-  const select = `select *${replaced.length > 0 ? ` replace (${replaced.join(', ')})` : ''} from ${parquetSql(path)}`;
+  const select = `select *${replaced.length > 0 ? ` replace (${replaced.join(', ')})` : ''} from ${parquetFile(path)}`;
   await session.run(`copy (${select}) to ${literal(target)} (${(await optionsOf(request, scrubber)).join(', ')})`);
   if ((await typesOf(target)) !== (await typesOf(path))) throw new Refusal('it has a type that cannot be written.');
 }

@@ -1,7 +1,6 @@
 import { ADDED, type ColumnLineage, type LineageContext, type NodeLineage } from '../../compile/lineage/column.js';
 import { nodeLineage } from '../../compile/lineage/nodes.js';
 import { columnOf, copyOf, NOTHING, type Relation, sameName, unresolved } from '../../compile/lineage/relation.js';
-import type { Parsed } from '../../compile/lineage/syntax-tree.js';
 import { isTest, type Node, type NodeGraph } from '../../compile/nodes.js';
 import type { Column } from '../../core/session.js';
 import { bronzeColumns } from '../../feeds/compile/bronze.js';
@@ -13,12 +12,12 @@ import type { CatalogueColumn } from './schema.js';
 export function catalogueColumns(
   graph: NodeGraph,
   known: KnownColumns,
-  trees: ReadonlyMap<string, Parsed>,
+  tree: LineageContext['tree'],
 ): Map<string, CatalogueColumn[]> {
   const columns = new Map<string, CatalogueColumn[]>();
   const relations = new Map<string, Relation>();
   const context: LineageContext = {
-    tree: (sql) => trees.get(sql) ?? { error: 'its SQL was not parsed' },
+    tree,
     table: (name) => relations.get(name.toLowerCase()),
   };
 

@@ -1,7 +1,7 @@
 import type { StandardNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
 import { plural } from '../../core/diagnostics.js';
-import type { Session } from '../../core/session.js';
+import { type Session, unlessWrong } from '../../core/session.js';
 import { identifiers, literal, relation, subquery } from '../../core/sql.js';
 import { formatsWithCorrections } from '../../feeds/build/corrected-formats.js';
 import { isMachineWritten } from '../../feeds/build/detect-formats.js';
@@ -15,7 +15,6 @@ import { type ColumnFormats, formatsSql } from '../../store/state/outcomes.js';
 import { rejectCause } from '../trace/explain.js';
 import type { Facts } from './decide.js';
 import type { DeliveredRows } from './delivered-rows.js';
-import { ifKnown } from './effects.js';
 import type { KnownFile, KnownFiles } from './files.js';
 import type { OpenReject } from './rejects.js';
 
@@ -48,9 +47,9 @@ export async function tryCorrections(trying: Trying, files: KnownFiles, facts: F
   ].filter((name) => !delivered.bronze.knownColumns.includes(name));
   const warnings = [
     ...unread.map((name) => `the contract does not read "${name}", so only a later mapping would see it`),
-    ...((await ifKnown(outranked(files.session, node, trying))) ?? []),
+    ...((await unlessWrong(outranked(files.session, node, trying))) ?? []),
   ];
-  return { ...(await ifKnown(judge(node, trying, files.session, facts))), warnings };
+  return { ...(await unlessWrong(judge(node, trying, files.session, facts))), warnings };
 }
 
 async function judge(

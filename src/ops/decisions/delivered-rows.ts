@@ -1,5 +1,5 @@
 import type { BronzeNode, StandardNode } from '../../compile/nodes.js';
-import type { Session } from '../../core/session.js';
+import { type Session, unlessWrong } from '../../core/session.js';
 import { relation } from '../../core/sql.js';
 import { lastingColumns, personalSources, sourcesOf } from '../../feeds/compile/personal.js';
 import { numbered } from '../../feeds/decided/rows.js';
@@ -8,7 +8,6 @@ import { ADDED_COLUMNS } from '../../formats/reading.js';
 import { isTemporal } from '../../project/column-type.js';
 import type { Cells } from '../../store/decisions/decision.js';
 import type { Facts } from './decide.js';
-import { ifKnown } from './effects.js';
 import { type FileRequest, fail, type KnownFile } from './files.js';
 
 /** A row of published bronze. */
@@ -44,7 +43,7 @@ export async function deliveredRows(
 ): Promise<DeliveredRows> {
   const bronze = compiled.graph.get(`bronze.${feed}`) as BronzeNode;
   const sql = `from ${relation(bronze.name)} where _delivery_id = ${delivery_id} and ${numbered(numbers)}`;
-  const table = (await ifKnown(session.text(sql))) ?? { columns: [], rows: [] };
+  const table = (await unlessWrong(session.text(sql))) ?? { columns: [], rows: [] };
   const names = table.columns.map(({ name }) => name);
   const columns = names.filter((name) => !NOT_DELIVERED.includes(name));
   const rows = table.rows.map((values): [number, DeliveredRow] => {

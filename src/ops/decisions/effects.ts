@@ -1,6 +1,5 @@
 import type { CompiledProject } from '../../compile/compiled.js';
 import { plural } from '../../core/diagnostics.js';
-import { SqlError } from '../../core/session.js';
 import { rebuildCommand } from '../../nodes/results.js';
 import { type Cells, type Draft, isAboutRow } from '../../store/decisions/decision.js';
 
@@ -9,14 +8,6 @@ const MOST_LISTED = 20;
 export function firstFew(lines: readonly string[], noun: string): string[] {
   const more = lines.length - MOST_LISTED;
   return [...lines.slice(0, MOST_LISTED), ...(more > 0 ? [`and ${plural(more, `more ${noun}`)}`] : [])];
-}
-
-/** What is only told, and not checked, is left out when the tables are missing or were built for another contract. */
-export async function ifKnown<T>(asking: Promise<T>): Promise<T | undefined> {
-  return asking.catch((error) => {
-    if (error instanceof SqlError && error.kind !== 'system') return undefined;
-    throw error;
-  });
 }
 
 /** An incremental model sees new rows only, unless it follows changes. */

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import type { CompiledProject } from '../../compile/compiled.js';
 import { isBuilt, type ModelNode } from '../../compile/nodes.js';
@@ -9,6 +8,7 @@ import { rebuildCommand } from '../../nodes/results.js';
 import type { Feed } from '../../project/feeds.js';
 import { findCarriers } from '../../runner/erase/carriers.js';
 import { type PersonalColumn, personalColumnsOf } from '../../runner/erase/columns.js';
+import { setAsideCatalogues } from '../../store/layout.js';
 import { channelNames } from '../alerts/rules.js';
 import { columnsIn } from '../catalogue/known-columns.js';
 import type { Facts } from './decide.js';
@@ -107,7 +107,7 @@ function outside(feeds: readonly Feed[], carried: Carried, compiled: CompiledPro
   const outputs = carryingOutputs(carried, compiled).map(([output]) => output);
   const byKind = groupBy(outputs, ({ isActive, kind }) => (isActive ? kind : 'inactive'));
   const pushed = pushedFields(feeds, compiled).map(([connection]) => connection);
-  const setAside = fs.readdirSync(dataDir).filter((name) => /^set-aside-.*\.duckdb$/.test(name));
+  const setAside = setAsideCatalogues(dataDir);
   const channels = channelNames(project);
   const places: [list: readonly string[] | undefined, text: (names: string) => string][] = [
     [[dataDir], (names) => `backups and disk snapshots of ${names}, and the stores of other targets`],

@@ -1,6 +1,7 @@
 import type { SilverNode } from '../../compile/nodes.js';
+import { sum } from '../../core/collections.js';
 import { Problems, plural } from '../../core/diagnostics.js';
-import type { Session } from '../../core/session.js';
+import { type Session, unlessWrong } from '../../core/session.js';
 import { identifier, literal, literals, relation } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
 import { rejectedValues } from '../../feeds/build/quarantine.js';
@@ -9,7 +10,7 @@ import type { Feed } from '../../project/feeds.js';
 import type { Cells, Erasure } from '../../store/decisions/decision.js';
 import type { Facts, Proposer, Reasoned } from './decide.js';
 import { bareName, type DocumentRequest, documentNamed } from './documents.js';
-import { firstFew, ifKnown } from './effects.js';
+import { firstFew } from './effects.js';
 import { reachOf } from './erase-reach.js';
 import { fail } from './files.js';
 
@@ -58,10 +59,7 @@ export const proposeErase: Proposer<EraseRequest> = async (requests, facts) => {
     const versions = facts.session && (await versionsOf(facts.session, { ...one, entity }, facts));
     drafts.push({ kind: 'erase', detail, feeds: own, versions, reason: request.reason });
     const columns = [...new Set(feeds.flatMap(erasedColumns).map(({ name }) => name))];
-    const [rows, files] = [
-      copies.reduce((all, own) => all + own.rows, 0),
-      copies.reduce((all, own) => all + own.files, 0),
-    ];
+    const [rows, files] = [sum(copies.map(({ rows }) => rows)), sum(copies.map(({ files }) => files))];
     effects.push(
       `${record}${entity ? ` of ${entity}` : ''} loses ${columns.join(', ')}, in ${plural(rows, 'row')} of ${plural(files, 'file')} and in each later delivery.`,
     );
@@ -115,7 +113,7 @@ async function versionsOf(
   const history = `${node.name}_history`;
   if (!compiled.graph.has(history)) return undefined;
   const isOwn = isErasedSql(node.key.map(identifier), [key]);
-  const rows = await ifKnown(
+  const rows = await unlessWrong(
     session.rows<{ id: string }>(`
       select cast(_row_id as varchar) as id from ${relation(history)}
       where ${isOwn} and coalesce(_entity_code, '') = ${literal(entity ?? '')} order by _row_id`),
@@ -141,7 +139,7 @@ async function copiesOf(
     const ids: number[] = [];
     for (const sql of places)
       ids.push(
-        ...((await ifKnown(session.rows<{ id: number }>(`from (${sql}) as found (id)`))) ?? []).map(({ id }) => id),
+        ...((await unlessWrong(session.rows<{ id: number }>(`from (${sql}) as found (id)`))) ?? []).map(({ id }) => id),
       );
     if (ids.length > 0) copies.push({ feed, rows: ids.length, files: new Set(ids).size });
   }

@@ -3,12 +3,13 @@ import type { SilverNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
 import { slot } from '../../compile/slots.js';
 import { Problems, plural } from '../../core/diagnostics.js';
+import { unlessWrong } from '../../core/session.js';
 import { identifier, literal, relation } from '../../core/sql.js';
 import { didYouMean } from '../../core/suggest.js';
 import { type Cells, inForce, type Override } from '../../store/decisions/decision.js';
 import type { Facts, Proposer, Reasoned } from './decide.js';
 import { bareName, type DocumentRequest, documentNamed } from './documents.js';
-import { describeDecision, firstFew, ifKnown } from './effects.js';
+import { describeDecision, firstFew } from './effects.js';
 import { fail } from './files.js';
 
 export interface MatchRequest extends DocumentRequest {
@@ -86,7 +87,9 @@ async function lacksKey(node: Matched, key: string, { session, compiled }: Facts
   const text = `
     select count(*) from ${slot(reference)}
     where cast(${identifier(referenceKey(settings))} as varchar) = ${literal(key)} and (${settings.where ?? 'true'}\n)`;
-  return session !== undefined && (await ifKnown(session.count(resolveSql({ text }, node, compiled.graph).text))) === 0;
+  return (
+    session !== undefined && (await unlessWrong(session.count(resolveSql({ text }, node, compiled.graph).text))) === 0
+  );
 }
 
 async function rowsWithName(
@@ -97,7 +100,9 @@ async function rowsWithName(
   const keyOf = (column: string): string => compiled.renderer.macro('match_key', { column }).text;
   const cells = Object.entries({ [node.matching.settings.name.source]: detail.name, ...detail.within });
   const tests = cells.map(([column, value]) => `${keyOf(identifier(column))} = ${keyOf(literal(value))}`);
-  return session && ifKnown(session.count(`select count(*) from ${relation(node.name)} where ${tests.join(' and ')}`));
+  return (
+    session && unlessWrong(session.count(`select count(*) from ${relation(node.name)} where ${tests.join(' and ')}`))
+  );
 }
 
 /** A name with overrides that contradict each other is left for review. */

@@ -1,11 +1,12 @@
 import { Problems, plural } from '../../core/diagnostics.js';
+import { unlessWrong } from '../../core/session.js';
 import { identifiers, literal, relation } from '../../core/sql.js';
 import { decidedFiles } from '../../feeds/decided/feed-decisions.js';
 import { originalName } from '../../feeds/ingest/copy-name.js';
 import { retractCommand } from '../../nodes/advice.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import type { Facts, Proposer } from './decide.js';
-import { firstFew, ifKnown, staleModelWarnings } from './effects.js';
+import { firstFew, staleModelWarnings } from './effects.js';
 import { type FileRequest, type KnownFile, KnownFiles, subjectOf } from './files.js';
 
 const MOST_EXAMINED = 20;
@@ -71,7 +72,7 @@ async function effectsOn(
     delivery_id: file.delivery_id,
     retracted: [...retracted, ...all.map(({ delivery_id }) => delivery_id)],
   });
-  const groups = await ifKnown(
+  const groups = await unlessWrong(
     files.session.rows<{ fate: 'goes' | 'returns' | 'reverts'; records: number; example: string }>(sql),
   );
   const onDelete = pushes.find(({ documents }) => documents.some(({ document }) => document === silver))?.settings

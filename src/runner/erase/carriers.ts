@@ -52,7 +52,7 @@ export async function findCarriers(
   const reached = new Set([...bronze, ...logReaders, ...graph.descendants([...bronze, ...logReaders])]);
   const needed = new Set([...reached, ...graph.ancestors(reached)]);
   const nodes = graph.nodes.filter((node) => needed.has(node.name) && !isTest(node));
-  const trees = await parseQueries(session, nodes.flatMap(queriesOf));
+  const tree = await parseQueries(session, nodes.flatMap(queriesOf));
   const [roles, relations] = [new Map<string, Roles>(), new Map<string, Relation>()];
 
   function add(table: string, names: readonly string[], hasOthers: boolean): void {
@@ -75,7 +75,7 @@ export async function findCarriers(
   for (const node of nodes) {
     const { tracker, equals } = rowTracker();
     const context: LineageContext = {
-      tree: (sql) => trees.get(sql) ?? { error: 'its SQL was not parsed' },
+      tree,
       table: (name) => relations.get(name.toLowerCase()),
       tracker,
     };

@@ -2,6 +2,7 @@ import { groupBy } from '../../core/collections.js';
 import type { Column } from '../../core/session.js';
 import { erasedColumns } from '../../feeds/compile/personal.js';
 import { SNAPSHOT_COLUMNS } from '../../models/materializations/snapshot/versions.js';
+import { isNumeric } from '../../store/rows.js';
 import type { Carriers, Role } from './carriers.js';
 
 /** The columns of a table that say which record a personal value belongs to. */
@@ -21,8 +22,6 @@ export interface PersonalColumn extends Column {
   readonly kind: 'copy' | 'derived' | 'unknown' | 'stamp' | 'amount';
   readonly owners: readonly Owner[];
 }
-
-const NUMBER = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DECIMAL\(.*\)|FLOAT|DOUBLE)$/;
 
 export function isNested({ type }: Column): boolean {
   return /^(JSON$|STRUCT|MAP|UNION)|\]$/.test(type);
@@ -50,7 +49,7 @@ export function personalColumnsOf(table: string, columns: readonly Column[], car
       return [
         {
           ...column,
-          kind: isCopy ? 'copy' : NUMBER.test(column.type) ? 'amount' : 'derived',
+          kind: isCopy ? 'copy' : isNumeric(column) ? 'amount' : 'derived',
           owners: ownersFor(values),
         },
       ];

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import type { PushItem } from '../../compile/compiled.js';
 import { isBuilt } from '../../compile/nodes.js';
 import { checksum } from '../../core/checksum.js';
@@ -10,8 +9,10 @@ import type { RunContext } from '../../nodes/context.js';
 import type { Journal } from '../../nodes/journal.js';
 import { isFailure, type OpenIssue } from '../../nodes/results.js';
 import { withAdvice } from '../../store/faults.js';
+import { setAsideCatalogues } from '../../store/layout.js';
 import { erasureSteps, finishErasures, forgetErasedValues } from '../../store/state/erasures.js';
 import { FAILURES_SCHEMA } from '../../store/state/ops-tables.js';
+import { failureTables } from '../prune.js';
 import { findCarriers } from './carriers.js';
 import { scrubJson, scrubReports, scrubUnrecorded } from './files.js';
 import { EraseJob, type Left, listed } from './job.js';
@@ -76,10 +77,7 @@ export class Eraser {
     this.#wasLogLate = await scrubLogs(job);
     // A test that has run has stored today's rows.
     const ran = setting.journal.results.filter(({ status }) => status === 'fail' || status === 'warn');
-    const stored = await store.stateDb.rows<{ name: string }>(
-      `select table_name as name from information_schema.tables where table_schema = '${FAILURES_SCHEMA}'`,
-    );
-    for (const { name } of stored) {
+    for (const { name } of await failureTables(store.stateDb)) {
       const test = `test.${name}`;
       if (ran.some((result) => result.name === test) || (compiled.graph.has(test) && !this.#isBelow(test))) continue;
       await store.stateDb.transaction(() => store.tables.drop(store.stateDb, `${FAILURES_SCHEMA}.${name}`));
@@ -177,7 +175,7 @@ export class Eraser {
     const isReached = (erasure: Erasure): boolean =>
       job.carriers.feeds.some((feed) => personalColumns(feed).length > 0 && erasedKeys(feed, [erasure]).length > 0);
     const orphans = job.erasures.filter((erasure) => !isReached(erasure)).map(({ id }) => id);
-    const setAside = fs.readdirSync(dataDir).filter((name) => /^set-aside-.*\.duckdb$/.test(name));
+    const setAside = setAsideCatalogues(dataDir);
     return [
       orphans.length > 0 &&
         `${decisionsNamed(orphans)} found nothing to erase: no contract has that document with a personal column`,

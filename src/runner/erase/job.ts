@@ -1,4 +1,4 @@
-import { type Session, SqlError } from '../../core/session.js';
+import { type Session, unlessWrong } from '../../core/session.js';
 import { identifier, relation } from '../../core/sql.js';
 import { erasedKeys, isErasedSql } from '../../feeds/compile/personal.js';
 import type { RunContext } from '../../nodes/context.js';
@@ -79,14 +79,6 @@ export class EraseJob {
     }
     return keys.map((one) => ({ ...one, isAmbiguous: ambiguous.has(one) }));
   }
-}
-
-/** Undefined when the SQL does not fit the tables as they stand, as before they are built. */
-export function unlessWrong<T>(asking: Promise<T>): Promise<T | undefined> {
-  return asking.catch((error) => {
-    if (error instanceof SqlError && error.kind !== 'system') return undefined;
-    throw error;
-  });
 }
 
 const MOST_NAMED = 5;

@@ -1,10 +1,11 @@
 import path from 'node:path';
 import { filesBelow, moveInto, syncFiles } from '../../core/durable.js';
-import { identifier, literal, pathLiteral } from '../../core/sql.js';
+import { unlessWrong } from '../../core/session.js';
+import { identifier, literal, parquetFile } from '../../core/sql.js';
 import { erasedRecords, payloadPath } from '../../push/erased.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import { QUOTING_COLUMNS } from '../../store/state/ops-tables.js';
-import { type EraseJob, unlessWrong } from './job.js';
+import type { EraseJob } from './job.js';
 import { inJson, isFigure, mentionsSql, messagePatterns, patternsOf, scrubbedSql } from './mentions.js';
 
 /** The texts of the state database that may quote a value. Rejects and corrections follow raw instead. */
@@ -88,7 +89,7 @@ export async function scrubArchive(job: EraseJob): Promise<void> {
   const { stateDb, dataDir } = store;
   const patterns = messagePatterns((await job.erased()).values.own);
   for (const file of filesBelow(dataDir, 'archive').filter((name) => name.endsWith('.parquet'))) {
-    const rows = `from read_parquet(${pathLiteral(path.join(dataDir, file))}, hive_partitioning = false)`;
+    const rows = `from ${parquetFile(path.join(dataDir, file))}`;
     const texts = (await stateDb.describe(rows))
       .filter(({ name, type }) => type === 'VARCHAR' && QUOTING_COLUMNS.includes(name))
       .map(({ name }) => identifier(name));

@@ -1,3 +1,4 @@
+import { escapeRegExp } from '../../core/regexp.js';
 import { literal } from '../../core/sql.js';
 
 // Finds values inside texts, in SQL and in files alike. A pattern has two groups: what stands before the value, and after.
@@ -36,7 +37,7 @@ export function patternsOf(values: readonly string[], edges: keyof typeof EDGES)
   for (const value of [...new Set(values)].sort((a, b) => b.length - a.length)) {
     length += value.length;
     if (length > LONGEST_PATTERN) [length, groups[groups.length]] = [value.length, []];
-    groups.at(-1)?.push(value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
+    groups.at(-1)?.push(escapeRegExp(value));
   }
   const [before, after] = EDGES[edges];
   return groups.map((group) => `${before}(?:${group.join('|')})${after}`);

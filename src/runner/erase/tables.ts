@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { isBuilt, type Node } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
 import { messageOf } from '../../core/diagnostics.js';
-import { type Session, SqlError } from '../../core/session.js';
+import { type Session, SqlError, unlessWrong } from '../../core/session.js';
 import { identifier, identifiers, relation, subquery } from '../../core/sql.js';
 import { holdsSnapshot } from '../../models/model.js';
 import { type NodeResult, rebuildCommand } from '../../nodes/results.js';
@@ -12,7 +12,7 @@ import { type NodeRecord, outdateNodes, saveNodeRecord } from '../../store/state
 import { type Blanking, blanking, hasSureKeySql, type Present } from './blanking.js';
 import { readsLogs } from './carriers.js';
 import { personalColumnsOf } from './columns.js';
-import { type EraseJob, unlessWrong } from './job.js';
+import type { EraseJob } from './job.js';
 import { ERASED } from './mentions.js';
 
 // A table that its query alone gives follows an erasure as it follows any change. These are the others.

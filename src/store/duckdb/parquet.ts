@@ -4,7 +4,7 @@ import path from 'node:path';
 import { groupBy } from '../../core/collections.js';
 import { moveInto, whileSyncing } from '../../core/durable.js';
 import type { Column, Session } from '../../core/session.js';
-import { emptySql, identifier, identifiers, literal, pathLiteral, subquery } from '../../core/sql.js';
+import { emptySql, identifier, identifiers, literal, parquetFile, pathLiteral, subquery } from '../../core/sql.js';
 import { checksumOf } from '../checksums.js';
 import { SCRATCH_FOLDER } from '../layout.js';
 import type { PartitionValues, Placement } from '../table-writer.js';
@@ -132,7 +132,7 @@ function inParts(sql: string): string {
 async function partitionOf(session: Session, file: string, columns: readonly string[]): Promise<PartitionValues> {
   if (columns.length === 0) return {};
   const [first = {}] = await session.rows<PartitionValues>(
-    `select ${identifiers(columns)} from read_parquet(${pathLiteral(file)}, hive_partitioning = false) limit 1`,
+    `select ${identifiers(columns)} from ${parquetFile(file)} limit 1`,
   );
   return first;
 }

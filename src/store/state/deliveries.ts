@@ -32,7 +32,11 @@ export interface ErasedContent {
   readonly is_records: boolean;
 }
 
-export function erasedSql(erased: Delivery['erased']): Expression {
+export async function saveErased(session: Session, { id, erased }: Pick<Delivery, 'id' | 'erased'>): Promise<void> {
+  await session.run(`update ledger.deliveries set erased = ${erasedSql(erased).sql} where id = ${id}`);
+}
+
+function erasedSql(erased: Delivery['erased']): Expression {
   return { sql: erased ? tuple([erased.bytes, erased.sha256, erased.is_records]) : 'null' };
 }
 
