@@ -17,6 +17,13 @@ const DRY_RUN: FlagDefinition = {
 const JUNIT: FlagDefinition = { flags: '--junit <file>', help: 'write the results as JUnit XML, for CI' };
 const VERBOSE: FlagDefinition = { flags: '--verbose', help: "list the run's stages and every step" };
 
+const REPORT_FORMAT: FlagDefinition = {
+  flags: '--format <format>',
+  help: 'markdown suits a pull request',
+  choices: ['text', 'markdown'],
+  default: 'text',
+};
+
 const runCommand: CommandDefinition['load'] = () => import('./commands/run.js');
 
 /** Every command, in the order of the help. */
@@ -133,6 +140,25 @@ export const COMMANDS: readonly CommandDefinition[] = [
     load: () => import('./commands/query.js'),
   },
   {
+    name: 'plan',
+    summary: 'Try "run all" on a throwaway clone, and show what it would change and push',
+    flags: [...SELECTION_FLAGS, FULL_REFRESH, REPORT_FORMAT],
+    examples: ['plan', 'plan --target prod --format markdown > plan.md'],
+    load: () => import('./commands/plan.js'),
+  },
+  {
+    name: 'diff',
+    summary: "Show the rows and amounts in which this target's tables differ from another's",
+    flags: [
+      { flags: '--against <target>', help: 'the target to compare with' },
+      ...SELECTION_FLAGS,
+      REPORT_FORMAT,
+      { flags: '--exit-code', help: 'exit 1 if any table differs' },
+    ],
+    examples: ['diff --against prod --target ci', 'diff --against prod --select gold --format markdown'],
+    load: () => import('./commands/diff.js'),
+  },
+  {
     name: 'init',
     summary: 'Start a project that runs as it is',
     args: [['<dir>', 'a new or empty folder']],
@@ -169,15 +195,18 @@ export const COMMANDS: readonly CommandDefinition[] = [
   },
   {
     name: 'reconcile',
-    summary: 'Compare with NetSuite or a source database, and list what is missing or differs',
+    summary: 'Prove the books from delivered files to NetSuite, or compare with a source database',
     args: [['[name]', 'netsuite (the default), or a reconciliation declared under models/']],
     flags: [
       { flags: '--date <yyyy-mm-dd>', help: 'the day to compare with the source (default: yesterday, UTC)' },
+      { flags: '--month <yyyy-mm>', help: 'prove only this month against NetSuite' },
+      { flags: '--entity <code>', help: 'prove only this entity against NetSuite' },
       ...SELECTION_FLAGS,
     ],
     examples: [
       'reconcile revenue --date 2025-01-31',
       'reconcile netsuite',
+      'reconcile netsuite --month 2025-01 --entity 15E',
       'reconcile netsuite --select silver.billing_payment --json',
     ],
     load: () => import('./commands/reconcile.js'),
