@@ -13,7 +13,8 @@ import type { ConnectionSettings, ConnectorType } from '../project/registry.js';
 import type { Published } from '../store/publisher.js';
 import type { Close } from './closes.js';
 import type { Cleared, ClearRequest } from './erased.js';
-import type { Preview, PushOptions, Reason, Reconciliation } from './target.js';
+import type { Reconciliation } from './proof/report.js';
+import type { Preview, PushOptions, Reason } from './target.js';
 
 /** A connector's role as a receiver of pushes. It takes either a master file's documents or outputs. */
 export interface Sink {
@@ -22,6 +23,8 @@ export interface Sink {
   /** It may take minutes. It then goes after the others and alone, once the run has published its tables. */
   readonly isSlow?: boolean;
   load(): Promise<Sender>;
+  /** For a sink whose records can be read back. */
+  loadReconciler?(): Promise<Reconciler>;
 }
 
 export interface DocumentRules {
@@ -76,8 +79,6 @@ export interface Sender {
   isPushed?(push: Push, document: PushedDocument, context: RunContext): Promise<boolean>;
   /** The published transactions that a close would catch before their target has confirmed them. */
   unsentIn?(close: Close, master: CompiledPush, session: Session, compiled: CompiledProject): Promise<PushAmount[]>;
-  /** Compares the published rows with what the target holds. */
-  reconcile?(push: Push, context: ReconcileContext): Promise<Reconciliation>;
 }
 
 export interface PlannedPush extends Push {
@@ -107,7 +108,8 @@ export interface PushRun {
   readonly reasons: Map<string, Reason>;
 }
 
-type ReconcileContext = Pick<RunContext, 'compiled' | 'signal'>;
+/** Compares the published rows with what the target holds. */
+export type Reconciler = (push: Push, context: Pick<RunContext, 'compiled' | 'signal'>) => Promise<Reconciliation>;
 
 export function sinkOf(connector: ConnectorType | undefined): Sink | undefined {
   return connector?.sink as Sink | undefined;

@@ -47,12 +47,3 @@ export interface Preview {
   /** Where the payloads are. */
   readonly folder: string;
 }
-
-export interface Reconciliation {
-  readonly target: string;
-  /** Counts and amounts on both sides, by record type and currency. */
-  readonly totals: TextTable;
-  readonly differences: Excerpt;
-  /** Has all the differences. */
-  readonly file: string;
-}

@@ -1,7 +1,8 @@
 import { plural } from '../../core/diagnostics.js';
 import type { TextTable } from '../../core/session.js';
 import type { DayReport } from '../../ops/reconcile/report.js';
-import type { Excerpt, Preview, Reconciliation } from '../../push/target.js';
+import type { Reconciliation } from '../../push/proof/report.js';
+import type { Excerpt, Preview } from '../../push/target.js';
 import { paint, print, printable, printRaw } from './print.js';
 import { section, shortPath } from './section.js';
 import { formatTable } from './table.js';

@@ -5,7 +5,6 @@ import { withTransport } from './connect.js';
 import { countUnsent } from './plan.js';
 import { preview } from './preview.js';
 import { push } from './push.js';
-import { reconcile } from './reconcile.js';
 import type { NetSuiteConnection } from './settings.js';
 import { PERIOD_VALUES, recordsSql } from './sql.js';
 
@@ -18,8 +17,6 @@ export const client: RecordClient<NetSuiteConnection> = {
       values: { ...PERIOD_VALUES, through, entity },
       inputs: { records: recordsSql(documents, 'sql') },
     }),
-  reconcile: (job, account, file) =>
-    withTransport(job, (connect) => reconcile({ ...job, session: sharedSession(job.session), connect }, account, file)),
   erase: (job) =>
     withTransport(job, async (connect) =>
       (await import('./erase.js')).clearErased({ ...job, session: sharedSession(job.session), connect }),

@@ -1,4 +1,5 @@
-import type { Sender } from '../../push/sink.js';
+import type { Account } from '../../push/records/job.js';
+import type { Reconciler, Sender } from '../../push/sink.js';
 import type { Connector } from '../connector.js';
 import { compilePayloads } from './compile/payloads.js';
 import { type NetSuiteConnection, netsuiteConnection } from './settings.js';
@@ -6,15 +7,23 @@ import { type NetSuiteConnection, netsuiteConnection } from './settings.js';
 export const netsuite: Connector<NetSuiteConnection> = {
   type: 'netsuite',
   settings: netsuiteConnection,
-  sink: { documents: { compile: compilePayloads }, isSlow: true, load: loadSender },
+  sink: { documents: { compile: compilePayloads }, isSlow: true, load: loadSender, loadReconciler },
 };
+
+// The API is no part of the id, so changing it sends nothing again. No real account id has a small letter.
+function accountOf({ simulate, account = '' }: NetSuiteConnection): Account {
+  return simulate ? { id: 'simulated', label: 'simulated NetSuite' } : { id: account, label: `NetSuite ${account}` };
+}
+
+async function loadReconciler(): Promise<Reconciler> {
+  const { recordReconciler } = await import('../../push/proof/reconciler.js');
+  return recordReconciler<NetSuiteConnection>({ accountOf, compare: (await import('./reconcile.js')).reconcile });
+}
 
 async function loadSender(): Promise<Sender> {
   const { recordSender } = await import('../../push/records/sender.js');
   return recordSender<NetSuiteConnection>({
-    // The API is no part of the id, so changing it sends nothing again. No real account id has a small letter.
-    accountOf: ({ simulate, account = '' }) =>
-      simulate ? { id: 'simulated', label: 'simulated NetSuite' } : { id: account, label: `NetSuite ${account}` },
+    accountOf,
     load: async () => (await import('./client.js')).client,
   });
 }

@@ -1,14 +1,27 @@
 import { literals } from '../../core/sql.js';
 import { excerpt } from '../../push/excerpt.js';
+import type { Reconciliation } from '../../push/proof/report.js';
+import { sharedSession } from '../../push/records/batches.js';
+import type { Records } from '../../push/records/job.js';
 import { renderMacro } from '../../push/render.js';
-import type { Reconciliation } from '../../push/target.js';
 import { TYPE_NAMES } from './compile/record-types.js';
-import type { ReadJob } from './job.js';
+import { withTransport } from './connect.js';
+import type { NetSuiteEndpoint, ReadJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
 import { PERIOD_VALUES, recordsSql } from './sql.js';
 
+export function reconcile(
+  job: Records & NetSuiteEndpoint,
+  account: string,
+  file: string,
+): Promise<Omit<Reconciliation, 'target'>> {
+  return withTransport(job, (connect) =>
+    compare({ ...job, session: sharedSession(job.session), connect }, account, file),
+  );
+}
+
 /** Compares silver with what NetSuite itself holds. The push state can only add what it holds for a closed period. */
-export async function reconcile(job: ReadJob, account: string, file: string): Promise<Omit<Reconciliation, 'target'>> {
+async function compare(job: ReadJob, account: string, file: string): Promise<Omit<Reconciliation, 'target'>> {
   const { session, documents, renderer } = job;
   const inputs = { records: recordsSql(documents, 'sql'), deleted: recordsSql(documents, 'deletedSql') };
   const values = { ...PERIOD_VALUES, record_types: TYPE_NAMES, account };

@@ -2,8 +2,8 @@ import type { CompiledProject } from '../../compile/compiled.js';
 import { previousState } from '../../compile/manifest.js';
 import { type Selection, selectNodes } from '../../compile/selection/select.js';
 import { ConfigError } from '../../core/diagnostics.js';
+import type { Reconciliation } from '../../push/proof/report.js';
 import { choosePushes } from '../../push/select.js';
-import type { Reconciliation } from '../../push/target.js';
 
 interface ReconcileOptions extends Selection {
   readonly state?: string;
@@ -18,8 +18,8 @@ export async function reconcilePushes(
   const selected = selectNodes(compiled.graph, options, previousState(compiled.project.dir, options.state));
   const reports: Reconciliation[] = [];
   for (const push of choosePushes(compiled, new Set(selected.map(({ name }) => name)))) {
-    const sender = await push.sink.load();
-    if (sender.reconcile) reports.push(await sender.reconcile(push, { compiled, signal: options.signal }));
+    const reconcile = await push.sink.loadReconciler?.();
+    if (reconcile) reports.push(await reconcile(push, { compiled, signal: options.signal }));
   }
   if (reports.length === 0)
     throw new ConfigError('nothing that is pushed is selected, so there is nothing to reconcile');

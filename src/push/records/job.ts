@@ -5,11 +5,12 @@ import { resolveSql } from '../../compile/resolve.js';
 import type { Renderer } from '../../compile/template/renderer.js';
 import type { Session } from '../../core/session.js';
 import type { RunContext } from '../../nodes/context.js';
+import type { Project } from '../../project/load.js';
 import { readDecisions } from '../../store/decisions/log.js';
 import type { Close } from '../closes.js';
 import { type Cleared, type ClearRequest, type ErasedRecords, erasedRecords } from '../erased.js';
 import type { PushRun } from '../sink.js';
-import type { Preview, PushOptions, Reason, Reconciliation } from '../target.js';
+import type { Preview, PushOptions, Reason } from '../target.js';
 
 /** What a connector writes to be a sink of documents, record by record. `recordSender` does the rest. */
 export interface RecordTarget<Settings> {
@@ -34,7 +35,6 @@ export interface RecordClient<Settings> {
   preview(job: Comparison & Endpoint<Settings>, folder: string): Promise<Preview>;
   /** A query on the published warehouse for the rows of `ops.push_open` that a close would catch. */
   unsentInSql(close: Close, records: Records): string;
-  reconcile(job: Records & Endpoint<Settings>, account: string, file: string): Promise<Omit<Reconciliation, 'target'>>;
   /** As `Sender.erase`. */
   erase(job: Clearing & Endpoint<Settings>): Promise<Cleared>;
   /** Signs in and reads. Throws when that fails. */
@@ -143,6 +143,10 @@ export function masterOf(documents: readonly PushedDocument[], { pushes }: Compi
 
 export function allDocuments({ pushes }: CompiledProject): PushedDocument[] {
   return pushes.flatMap(({ documents }) => documents);
+}
+
+export function endpointOf<Settings>(connection: Settings, project: Project, signal?: AbortSignal): Endpoint<Settings> {
+  return { connection, projectDir: project.dir, dataDir: project.target.dataDir, signal };
 }
 
 export function previewFolder({ compiled }: RunContext): string {

@@ -1,14 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { PushedDocument } from '../../compile/compiled.js';
-import { TARGET_FOLDER } from '../../compile/manifest.js';
 import { messageOf } from '../../core/diagnostics.js';
 import { SqlError } from '../../core/session.js';
 import type { PushAmount } from '../../nodes/results.js';
-import type { Project } from '../../project/load.js';
 import type { ConnectionSettings } from '../../project/registry.js';
 import { inForce } from '../../store/decisions/decision.js';
-import { readWarehouse } from '../../store/open.js';
 import {
   forgetPushMarks,
   loadPushMarks,
@@ -22,14 +19,13 @@ import type { Cleared } from '../erased.js';
 import { fingerprintOf } from '../gate.js';
 import { refersTo } from '../select.js';
 import type { PlannedPush, Push, PushRun, Sender, Sent } from '../sink.js';
-import type { Reconciliation } from '../target.js';
 import {
   type Account,
   allDocuments,
   type Comparison,
   comparisonOf,
   type Endpoint,
-  masterOf,
+  endpointOf,
   PushStopped,
   previewFolder,
   type RecordClient,
@@ -91,20 +87,6 @@ export function recordSender<Settings extends ConnectionSettings>(target: Record
     async unsentIn(close, { documents }, session, compiled): Promise<PushAmount[]> {
       const rows = (await target.load()).unsentInSql(close, recordsOf(documents, session, compiled));
       return amountsOf(session, rows, 'account');
-    },
-
-    async reconcile({ connection, items }: Own, { compiled, signal }): Promise<Reconciliation> {
-      const { project } = compiled;
-      const client = await target.load();
-      const endpoint = endpointOf(connection, project, signal);
-      const file = path.join(project.dir, TARGET_FOLDER, 'reconcile', `${masterOf(items, compiled).domain}.jsonl`);
-      const account = target.accountOf(connection);
-      const found = await readWarehouse(
-        project.target,
-        (session) => client.reconcile({ ...recordsOf(items, session, compiled), ...endpoint }, account.id, file),
-        signal,
-      );
-      return { target: account.label, ...found };
     },
   };
 }
@@ -215,8 +197,4 @@ async function withJob<Settings, Result>(
     }
     return work(client, { ...comparison, ...endpointOf(connection, compiled.project, signal) });
   });
-}
-
-function endpointOf<Settings>(connection: Settings, project: Project, signal?: AbortSignal): Endpoint<Settings> {
-  return { connection, projectDir: project.dir, dataDir: project.target.dataDir, signal };
 }
