@@ -17,6 +17,10 @@ const DRY_RUN: FlagDefinition = {
 const JUNIT: FlagDefinition = { flags: '--junit <file>', help: 'write the results as JUnit XML, for CI' };
 const VERBOSE: FlagDefinition = { flags: '--verbose', help: "list the run's stages and every step" };
 
+const AS_OF: FlagDefinition = {
+  flags: '--as-of <time>',
+  help: "build today's models from what had been delivered and decided by then; a day means its end, in UTC",
+};
 const REPORT_FORMAT: FlagDefinition = {
   flags: '--format <format>',
   help: 'markdown suits a pull request',
@@ -135,8 +139,13 @@ export const COMMANDS: readonly CommandDefinition[] = [
         choices: ['table', 'csv', 'json'],
         default: 'table',
       },
+      AS_OF,
     ],
-    examples: ['query "from ops.quarantine"', `query 'from {{ref "revenue"}}' --format csv > revenue.csv`],
+    examples: [
+      'query "from ops.quarantine"',
+      'query "from gold.revenue" --as-of 2026-11-03',
+      `query 'from {{ref "revenue"}}' --format csv > revenue.csv`,
+    ],
     load: () => import('./commands/query.js'),
   },
   {
@@ -145,6 +154,13 @@ export const COMMANDS: readonly CommandDefinition[] = [
     flags: [...SELECTION_FLAGS, FULL_REFRESH, REPORT_FORMAT],
     examples: ['plan', 'plan --target prod --format markdown > plan.md'],
     load: () => import('./commands/plan.js'),
+  },
+  {
+    name: 'clone',
+    summary: "Start this target's store from another's files, without copying or changing them",
+    flags: [{ flags: '--from <target>', help: 'the target to clone' }, AS_OF],
+    examples: ['clone --from prod --target dev', 'clone --from prod --target audit --as-of 2026-11-03'],
+    load: () => import('./commands/clone.js'),
   },
   {
     name: 'diff',

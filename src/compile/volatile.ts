@@ -33,6 +33,10 @@ export function isVolatile(sql: string): boolean {
   return CHANGING.test(codeOnly(sql)) || readsOutside(sql);
 }
 
+export function writesFiles(hook: string): boolean {
+  return /(^|;)\s*(export\s+database|copy\b[^;]*\bto\s*['"(])/i.test(codeOnly(hook));
+}
+
 export function writesSelf(hook: string): boolean {
   return new RegExp(String.raw`\b(update|into|delete\s+from|alter\s+table)\s+${slot(SELF)}`, 'i').test(hook);
 }

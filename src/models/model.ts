@@ -1,5 +1,6 @@
 import type { CompiledSql, ModelNode, SeedNode } from '../compile/nodes.js';
 import { resolveSql } from '../compile/resolve.js';
+import { writesFiles } from '../compile/volatile.js';
 import { plural } from '../core/diagnostics.js';
 import { relation } from '../core/sql.js';
 import type { NodeContext } from '../nodes/context.js';
@@ -31,8 +32,13 @@ export async function buildModel(model: ModelNode, context: NodeContext, build: 
     const sql = resolveSql(compiledSql, model, compiled.graph);
     return locatingErrors(model, sql, () => work(sql.text));
   };
+  const barred = context.barred?.get(model.name);
+  const warnings = new Set<string>();
   const runHooks = async (hooks: readonly string[]): Promise<void> => {
-    for (const text of hooks) await execute({ text }, (sql) => session.run(sql));
+    for (const text of hooks) {
+      if (barred && writesFiles(text)) warnings.add(`its hook that writes a file did not run: ${barred}`);
+      else await execute({ text }, (sql) => session.run(sql));
+    }
   };
 
   let written: Written = {};
@@ -43,7 +49,7 @@ export async function buildModel(model: ModelNode, context: NodeContext, build: 
     await enforceConstraints(session, model, compiled.renderer);
     return { viewSql: written.viewSql, accumulates };
   });
-  return { status: 'success', rows: written.rows, message: written.message };
+  return { status: 'success', rows: written.rows, message: written.message, warnings: [...warnings] };
 }
 
 /** Runs `build` and saves the node's record in one transaction, so that a failure or a kill leaves it as it was. */

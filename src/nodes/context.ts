@@ -13,6 +13,8 @@ export interface NodeContext {
   readonly staleness: Staleness;
   /** The log as this run took it in, oldest first. */
   readonly decisions: readonly Decision[];
+  /** In a clone: the pushes and models that may write nothing outside the store, each with the reason. */
+  readonly barred?: ReadonlyMap<string, string>;
   readonly fullRefresh: boolean;
   readonly signal?: AbortSignal;
 }

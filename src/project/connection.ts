@@ -4,7 +4,7 @@ import { didYouMean } from '../core/suggest.js';
 import { hasVariable, interpolate, type Vars } from './interpolate.js';
 import type { ConnectionSettings, ConnectorType } from './registry.js';
 import { explainIssues, validate, valueAt } from './validate.js';
-import type { YamlFile } from './yaml-file.js';
+import { below, type YamlFile } from './yaml-file.js';
 
 /** A connection as profiles.yml declares it. Its variables are read only when a command uses it. */
 export interface DeclaredConnection {
@@ -13,6 +13,8 @@ export interface DeclaredConnection {
   readonly connector: ConnectorType;
   /** Throws a ConfigError when a variable is unset or a value is wrong. */
   resolve(): ConnectionSettings;
+  /** One setting as it is written. It needs only its own variables, so none of the secrets. */
+  setting(key: string): string | undefined;
 }
 
 export function declareConnection(
@@ -33,7 +35,11 @@ export function declareConnection(
   const schema = connector.settings;
   const issues = schema.safeParse(yaml.data).error?.issues.filter(({ path }) => !hasVariable(valueAt(yaml.data, path)));
   if (issues?.length) throw new ConfigError(explainIssues(issues, yaml));
-  return { name, type, connector, resolve: () => validate(schema, interpolate(yaml, vars)) };
+  function setting(key: string): string | undefined {
+    const { data } = interpolate({ data: valueAt(yaml.data, [key]), locate: below(yaml.locate, key) }, vars);
+    return data === undefined || data === null ? undefined : String(data).trim();
+  }
+  return { name, type, connector, resolve: () => validate(schema, interpolate(yaml, vars)), setting };
 }
 
 /** The absolute path of a connection's root, if it lies on this machine. An unset variable is reported elsewhere. */

@@ -49,6 +49,8 @@ export interface Target {
   /** The one that a command takes without --target, as far as that can be told, and the profile's others. */
   readonly defaultName?: string;
   readonly siblings: readonly string[];
+  /** Its store is a clone that lasts for one command. */
+  readonly isThrowaway?: boolean;
   readonly threads?: number;
   readonly memoryLimit?: string;
   readonly gracePeriodMs: number;

@@ -11,6 +11,7 @@ import type { PushSettings } from '../project/master-schema.js';
 import type { Granularity, OutputSettings } from '../project/outputs-schema.js';
 import type { ConnectionSettings, ConnectorType } from '../project/registry.js';
 import type { Published } from '../store/publisher.js';
+import type { Address, AddressScope } from './address.js';
 import type { Close } from './closes.js';
 import type { Cleared, ClearRequest } from './erased.js';
 import type { Reconciliation } from './proof/report.js';
@@ -22,6 +23,8 @@ export interface Sink {
   readonly outputs?: OutputRules;
   /** It may take minutes. It then goes after the others and alone, once the run has published its tables. */
   readonly isSlow?: boolean;
+  /** Where a document or output would be written. Undefined when that is inside the store. */
+  addressOf(scope: AddressScope): Address | undefined;
   load(): Promise<Sender>;
   /** For a sink whose records can be read back. */
   loadReconciler?(): Promise<Reconciler>;

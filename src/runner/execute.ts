@@ -8,6 +8,7 @@ import type { Journal } from '../nodes/journal.js';
 import type { Held } from '../nodes/results.js';
 import { isFailure, type RunReport } from '../nodes/results.js';
 import { Staleness } from '../nodes/staleness.js';
+import { readCloneRecord } from '../store/clone-record.js';
 import type { Decision } from '../store/decisions/decision.js';
 import type { Release } from '../store/publisher.js';
 import type { RunEnd } from '../store/state/runs.js';
@@ -139,8 +140,8 @@ export class Executor {
   }
 
   async #resumeErasures(unsearched: readonly string[]): Promise<void> {
-    const { id, options, store, journal } = this.run;
-    if (options.command === 'push --dry-run') return;
+    const { id, compiled, options, store, journal } = this.run;
+    if (options.command === 'push --dry-run' || compiled.project.target.isThrowaway) return;
     const erasures = await unfinishedErasures(store, this.#decisions);
     if (erasures.length === 0) return;
     const { Eraser } = await import('./erase/eraser.js');
@@ -151,10 +152,12 @@ export class Executor {
   async #loadContext(): Promise<RunContext> {
     const { compiled, store, options } = this.run;
     const { fullRefresh = false, signal } = options;
+    const clone = this.#context ? undefined : readCloneRecord(store.dataDir);
     this.#context ??= {
       compiled,
       store,
       decisions: this.#decisions,
+      barred: clone && (await import('./clone-limits.js')).barredInClone(compiled, clone),
       fullRefresh,
       signal,
       staleness: await Staleness.load(compiled.graph, store.stateDb, this.#decisions),

@@ -13,6 +13,10 @@ export async function ingestStage(
   journal: Journal,
   signal?: AbortSignal,
 ): Promise<number> {
+  if (plan.unread.length > 0) {
+    const names = plan.unread.map(({ name }) => name).join(', ');
+    journal.warn(`a clone reads no stream, so it lacks the events that wait for ${names}`);
+  }
   const finishers = new Map(plan.feeds.map((feed) => [feed, journal.start(`raw.${feed.name}`, 'feed')]));
   const inboxes = await ingest(plan, project.dir, store, signal);
   for (const { feed, arrivals, failures, warnings, vanished } of inboxes) {

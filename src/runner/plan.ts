@@ -28,7 +28,7 @@ export function planRun(compiled: CompiledProject, options: RunOptions): Stage[]
   const { feeds, nodes, pushes } = choose(compiled, options);
   const plan = { ...planIngest(compiled.project, feeds), isReady, streams };
   const stages: (Stage | false)[] = [
-    plan.feeds.length > 0 && { kind: 'ingest', plan },
+    plan.feeds.length + plan.unread.length > 0 && { kind: 'ingest', plan },
     { kind: 'decisions' },
     !onlyPushes(command) && { kind: 'prune' },
     { kind: 'build', nodes, pushes: pushes.flatMap(({ items }) => items).length },

@@ -2,12 +2,12 @@ import type { PushItem } from '../compile/compiled.js';
 import type { RunContext } from '../nodes/context.js';
 import type { Journal } from '../nodes/journal.js';
 import { guardsOf } from '../push/select.js';
-import type { PushRun } from '../push/sink.js';
+import type { Push, PushRun } from '../push/sink.js';
 import { awaitsRelease, planPushes, sendPushes, updatePushState } from '../push/stage.js';
 import type { PushReport } from '../push/target.js';
 import type { Release } from '../store/publisher.js';
 import { buildNodes } from './build.js';
-import { onlyPushes } from './commands.js';
+import { type Command, onlyPushes } from './commands.js';
 import type { RunOptions } from './options.js';
 import type { Stage } from './plan.js';
 
@@ -40,11 +40,11 @@ export async function runPushStage(
     context,
     journal,
     options: { retryFailed, ...options.push },
-    isDryRun: command === 'push --dry-run',
+    isDryRun: command === 'push --dry-run' || (context.compiled.project.target.isThrowaway ?? false),
     isWatched: options.patient ?? false,
     reasons: new Map(),
   };
-  const plans = await planPushes(stage.pushes, run);
+  const plans = await planPushes(withoutBarred(stage.pushes, run, command), run);
   const due = plans.flatMap((plan) => plan.due);
   if (!onlyPushes(command) && plans.some((plan) => awaitsRelease(plan, release, run))) await publish();
   await runGuards(due, run);
@@ -55,6 +55,23 @@ export async function runPushStage(
     push_due_at: dueAt,
     notDue: items.filter((item) => !due.includes(item)),
   };
+}
+
+/** Gives each push that a clone must not make its result. A dry run of a document makes no request, so it goes ahead. */
+function withoutBarred(pushes: readonly Push[], run: PushRun, command: Command): Push[] {
+  const { barred, compiled } = run.context;
+  function isAllowed(item: PushItem): boolean {
+    const reason = barred?.get(item.name);
+    if (reason === undefined || (run.isDryRun && 'document' in item)) return true;
+    const message = `not pushed: ${reason}`;
+    const status = compiled.project.target.isThrowaway ? 'no-op' : command === 'push' ? 'error' : 'warn';
+    run.journal.start(item.name, 'push')({ status, message });
+    run.reasons.set(item.name, { code: 'CLONE', message });
+    return false;
+  }
+  return pushes
+    .map((push) => ({ ...push, items: push.items.filter(isAllowed) }))
+    .filter(({ items }) => items.length > 0);
 }
 
 /** Runs the tests of what is about to be pushed, unless this run has. */

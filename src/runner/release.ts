@@ -126,8 +126,11 @@ export async function prepareRelease(
     const isNew = released.has(node.name);
     const isCurrent = result.status === 'no-op' && !held.has(node.name);
     if (node.kind !== 'model' || !(isNew || isCurrent)) continue;
+    const { release: write, location } = materializationOf(node);
+    const barred = location && context.barred?.get(node.name);
     try {
-      await materializationOf(node).release?.(node, context, isNew);
+      if (!barred) await write?.(node, context, isNew);
+      else if (isNew) journal.warn(`${node.name} is not written to ${location(node, compiled.project)}: ${barred}`);
     } catch (error) {
       journal.revise(result, errorOutcome(error));
       hasFailed = true;

@@ -36,10 +36,19 @@ export function readRunState(dataDir: string): RunState {
   return state.running && !isAlive(state.running, dataDir) ? killed(state) : state;
 }
 
+/** A clone starts with what was failing in its origin, and with no run in progress. */
+export function copyRunState(fromDir: string, toDir: string): void {
+  writeStateFile(toDir, FILE, { ...readRunState(fromDir), running: undefined });
+}
+
 function isAlive({ pid, host }: NonNullable<RunState['running']>, dataDir: string): boolean {
   const beat = fs.statSync(stateFilePath(dataDir, FILE), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   if (Date.now() - beat > SILENT_AFTER_MS) return false;
-  if (host !== os.hostname()) return true;
+  return host !== os.hostname() || isRunning(pid);
+}
+
+/** Whether this machine has such a process. */
+export function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

@@ -65,9 +65,11 @@ async function runInStore(compiled: CompiledProject, options: RunOptions, tracke
       warehouse: path.join(project.target.dataDir, CATALOGUE_FILE),
       elapsed_time: Math.round(performance.now() - clock) / 1000,
     };
-    // The manifest is written last, so that `--state target` can compare with the one before.
-    writeArtifacts(compiled);
-    writeRunResults(compiled, options, report);
+    if (!project.target.isThrowaway) {
+      // The manifest is written last, so that `--state target` can compare with the one before.
+      writeArtifacts(compiled);
+      writeRunResults(compiled, options, report);
+    }
     tracker.finished(ending.interrupted ? 'interrupted' : ending.ok ? 'success' : 'error', report);
     return report;
   } finally {

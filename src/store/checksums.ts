@@ -49,7 +49,8 @@ export async function expectIntact(dataDir: string, files: Iterable<string>): Pr
   }
 }
 
-/** A file that the present run has written or moved needs no second reading. */
+/** A file that the present run has written needs no second reading. A clone's link changes only one of its times. */
 export function isWrittenSince(file: string, time: number): boolean {
-  return (fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? 0) > time + 1;
+  const { ctimeMs = 0, mtimeMs = 0 } = fs.statSync(file, { throwIfNoEntry: false }) ?? {};
+  return Math.min(ctimeMs, mtimeMs) > time + 1;
 }

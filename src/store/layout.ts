@@ -5,6 +5,10 @@ import { type Feed, namePart, nameParts } from '../project/feeds.js';
 // Every path here is relative to the data folder, so that the folder can move.
 
 export const CATALOGUE_FILE = 'warehouse.duckdb';
+/** Only a clone has it. */
+export const CLONE_FILE = 'clone.json';
+/** The records of the built-in simulators. */
+export const SIMULATOR_FOLDER = 'simulator';
 export const STATE_FOLDER = 'state';
 /** Work in progress. Nothing in it outlives a run. */
 export const SCRATCH_FOLDER = 'state/scratch';
@@ -19,6 +23,18 @@ export const CHANGES_FOLDER = 'state/changes';
 /** The tables that a cluster writes. */
 export const DELTA_FOLDER = 'delta';
 export const PARQUET_FOLDERS: readonly string[] = ['bronze', 'standard', 'lake', CHANGES_FOLDER, DELTA_FOLDER];
+
+/** The name of the target that the store belongs to. */
+export const OWNER_FILE = 'target.txt';
+/** Logs that `maintain` has taken out of the state database. */
+export const ARCHIVE_FOLDER = 'archive';
+
+/** Whether Bluebill made this entry of a data folder. Tables that people made, and that were set aside, are theirs. */
+export function isStoreEntry(name: string): boolean {
+  const files = [CATALOGUE_FILE, `${CATALOGUE_FILE}.wal`, CLONE_FILE, OWNER_FILE];
+  const folders = [RAW_FOLDER, STATE_FOLDER, UNRECORDED_FOLDER, ARCHIVE_FOLDER, SIMULATOR_FOLDER, ...PARQUET_FOLDERS];
+  return [...files, ...folders].includes(name);
+}
 
 /** Rows on their way to or from the cluster. No schema's folder has a dot in its name. */
 export const EXCHANGE_FOLDER: string = `${DELTA_FOLDER}/exchange.tmp`;

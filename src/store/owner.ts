@@ -3,15 +3,18 @@ import path from 'node:path';
 import { ConfigError } from '../core/diagnostics.js';
 import type { Session } from '../core/session.js';
 import type { Target } from '../project/profiles.js';
+import { OWNER_FILE } from './layout.js';
 
 // A store belongs to the target that made it, so that test data never enters production's push. The name is kept in a
 // file of its own, which readers need no lock for and which outlives a lost state/.
 
-const OWNER_FILE = 'target.txt';
-
 function ownerOf({ dataDir }: Target): string | undefined {
   const file = path.join(dataDir, OWNER_FILE);
   return (fs.existsSync(file) && fs.readFileSync(file, 'utf8').replace(/\r?\n$/, '')) || undefined;
+}
+
+export function writeOwner({ dataDir, name }: Target, owner: string = name): void {
+  fs.writeFileSync(path.join(dataDir, OWNER_FILE), `${owner}\n`);
 }
 
 export function expectOwnStore(target: Target, owner: string | undefined = ownerOf(target)): void {
@@ -32,6 +35,6 @@ export async function claimStore(target: Target, stateDb: Session): Promise<void
     : await stateDb.rows<{ target: string }>('select target from ledger.runs order by run_id desc limit 1');
   const found = recorded ?? last?.target ?? target.name;
   const owner = target.hasDataDir && !target.siblings.includes(found) ? target.name : found;
-  if (owner !== recorded) fs.writeFileSync(path.join(target.dataDir, OWNER_FILE), `${owner}\n`);
+  if (owner !== recorded) writeOwner(target, owner);
   expectOwnStore(target, owner);
 }

@@ -2,12 +2,12 @@ import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expandShorthands } from '../../compile/query-shorthands.js';
 import { Problems, plural } from '../../core/diagnostics.js';
-import type { TextTable } from '../../core/session.js';
+import type { Session, TextTable } from '../../core/session.js';
 import { loadTarget } from '../../runner/load.js';
 import { queryWarehouse } from '../../store/open.js';
 import { csvLine, jsonObject } from '../../store/rows.js';
 import type { Invocation } from '../definition.js';
-import { print, printRaw, writeData } from '../output/print.js';
+import { print, printError, printRaw, writeData } from '../output/print.js';
 import { formatTable } from '../output/table.js';
 import { compileFromFlags, loadOptions } from '../project.js';
 
@@ -15,16 +15,27 @@ const TABLE_ROWS = 1000;
 
 type Format = 'table' | 'csv' | 'json';
 
-export async function run({ args: [given = ''], flags, signal }: Invocation<{ format: Format }>): Promise<number> {
+export async function run({
+  args: [given = ''],
+  flags,
+  signal,
+}: Invocation<{ format: Format; asOf?: string }>): Promise<number> {
   const written = given === '-' ? await text(process.stdin) : given;
   // Without a template the models are not needed, so a broken one does not stand between a user and the data.
   const sql = /\{\{\s*[a-z#>]/.test(written)
     ? (await import('../../compile/ad-hoc.js')).compileQuery(compileFromFlags(flags), written)
     : written;
-  const projectDir = path.resolve(flags.projectDir ?? '.');
-  const target = loadTarget(projectDir, loadOptions(flags), new Problems());
   const printRows = PRINTERS[flags.json ? 'json' : flags.format];
-  await queryWarehouse({ target, projectDir, signal }, (session) => printRows(session.stream(expandShorthands(sql))));
+  const answer = (session: Session): Promise<void> => printRows(session.stream(expandShorthands(sql)));
+  if (flags.asOf === undefined) {
+    const projectDir = path.resolve(flags.projectDir ?? '.');
+    const target = loadTarget(projectDir, loadOptions(flags), new Problems());
+    await queryWarehouse({ target, projectDir, signal }, answer);
+  } else {
+    const { parseAsOf, queryAsOf } = await import('../../ops/clone/as-of.js');
+    const warn = (message: string): void => printError(`warning: ${message}`);
+    await queryAsOf(compileFromFlags(flags), sql, { asOf: parseAsOf(flags.asOf), signal, warn }, answer);
+  }
   return 0;
 }
 

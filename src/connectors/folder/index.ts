@@ -1,3 +1,5 @@
+import { resolve } from 'node:path';
+import { folderAddress } from '../../push/address.js';
 import type { Connector } from '../connector.js';
 import { lakeSink } from '../shared/lake/sink.js';
 import { type FolderConnection, folderConnection } from './settings.js';
@@ -10,5 +12,8 @@ export const folder: Connector<FolderConnection> = {
     localFolder: ({ path }) => path,
     open: async (settings, projectDir) => (await import('./source.js')).folderSource(settings, projectDir),
   },
-  sink: lakeSink<FolderConnection>(async (scope, place) => (await import('./lake.js')).folderStore(scope, place)),
+  sink: lakeSink<FolderConnection>(
+    ({ setting, place, projectDir }) => folderAddress(resolve(projectDir, setting('path') ?? '', place)),
+    async (scope, place) => (await import('./lake.js')).folderStore(scope, place),
+  ),
 };

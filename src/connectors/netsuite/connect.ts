@@ -2,6 +2,7 @@ import { createPrivateKey, type KeyObject } from 'node:crypto';
 import path from 'node:path';
 import { HttpClient } from '../../core/http.js';
 import { isLoopback, readSettingFile } from '../../core/network.js';
+import { SIMULATOR_FOLDER } from '../../store/layout.js';
 import { Channel } from './channel.js';
 import type { NetSuiteEndpoint } from './job.js';
 import { certificateAuthorizer, tokenAuthorizer } from './rest/authorize.js';
@@ -11,7 +12,7 @@ import { jwtAlgorithm, type TokenCredentials } from './signing.js';
 import { SoapTransport } from './soap/transport.js';
 import type { Connect, Transport } from './transport.js';
 
-const SIMULATOR_FILE = 'simulator/netsuite.jsonl';
+const SIMULATOR_FILE = `${SIMULATOR_FOLDER}/netsuite.jsonl`;
 
 export async function withTransport<T>(endpoint: NetSuiteEndpoint, work: (connect: Connect) => Promise<T>): Promise<T> {
   const closers: (() => void | Promise<void>)[] = [];

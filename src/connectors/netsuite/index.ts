@@ -1,3 +1,4 @@
+import type { Address, AddressScope } from '../../push/address.js';
 import type { Account } from '../../push/records/job.js';
 import type { Reconciler, Sender } from '../../push/sink.js';
 import type { Connector } from '../connector.js';
@@ -7,7 +8,7 @@ import { type NetSuiteConnection, netsuiteConnection } from './settings.js';
 export const netsuite: Connector<NetSuiteConnection> = {
   type: 'netsuite',
   settings: netsuiteConnection,
-  sink: { documents: { compile: compilePayloads }, isSlow: true, load: loadSender, loadReconciler },
+  sink: { documents: { compile: compilePayloads }, isSlow: true, addressOf, load: loadSender, loadReconciler },
 };
 
 // The API is no part of the id, so changing it sends nothing again. No real account id has a small letter.
@@ -18,6 +19,13 @@ function accountOf({ simulate, account = '' }: NetSuiteConnection): Account {
 async function loadReconciler(): Promise<Reconciler> {
   const { recordReconciler } = await import('../../push/proof/reconciler.js');
   return recordReconciler<NetSuiteConnection>({ accountOf, compare: (await import('./reconcile.js')).reconcile });
+}
+
+/** Each store has a simulator of its own. */
+function addressOf({ setting }: AddressScope): Address | undefined {
+  const { simulate, account } = netsuiteConnection.shape;
+  if (simulate.safeParse(setting('simulate')).data) return undefined;
+  return ['account', account.safeParse(setting('account')).data ?? ''];
 }
 
 async function loadSender(): Promise<Sender> {

@@ -4,7 +4,7 @@ import type { Connector } from '../connector.js';
 import { databaseBlock, databaseProblems } from '../shared/database/feed-settings.js';
 import { streamBlock, streamProblems } from '../shared/stream-settings.js';
 import { type PostgresConnection, postgresConnection } from './settings.js';
-import { tableRules } from './sink/rules.js';
+import { tableAddress, tableRules } from './sink/rules.js';
 
 export const postgres: Connector<PostgresConnection> = {
   type: 'postgres',
@@ -20,7 +20,7 @@ export const postgres: Connector<PostgresConnection> = {
     },
     open: async (settings, projectDir) => (await import('./source.js')).postgresSources(settings, projectDir),
   },
-  sink: { outputs: tableRules, load: async () => (await import('./sink/target.js')).sender },
+  sink: { outputs: tableRules, addressOf: tableAddress, load: async () => (await import('./sink/target.js')).sender },
   database: { driver: async () => (await import('./extract.js')).driver },
 };
 

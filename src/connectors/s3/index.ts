@@ -9,5 +9,9 @@ export const s3: Connector<S3Connection> = {
     listsFiles: true,
     open: async (settings, projectDir) => (await import('./source.js')).s3Source(settings, projectDir),
   },
-  sink: lakeSink<S3Connection>(async (scope, place) => (await import('./lake.js')).s3Store(scope, place)),
+  sink: lakeSink<S3Connection>(
+    // One bucket may be reached by several endpoints.
+    ({ setting, place }) => ['s3', ...[setting('bucket'), setting('path'), place].join('/').split('/').filter(Boolean)],
+    async (scope, place) => (await import('./lake.js')).s3Store(scope, place),
+  ),
 };

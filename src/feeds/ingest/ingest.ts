@@ -2,6 +2,7 @@ import { groupBy } from '../../core/collections.js';
 import { messageOf, Problems } from '../../core/diagnostics.js';
 import type { Feed } from '../../project/feeds.js';
 import type { Project } from '../../project/load.js';
+import { readCloneRecord } from '../../store/clone-record.js';
 import { isDiskFull } from '../../store/faults.js';
 import { recallFeeds } from '../../store/state/deliveries.js';
 import type { Store } from '../../store/store.js';
@@ -18,6 +19,8 @@ export interface IngestPlan {
   readonly connections: ReadonlyMap<string, SourceConnection>;
   /** All the project's enabled feeds that are streams, whether ingested now or not. */
   readonly streamFeeds: readonly Feed[];
+  /** The streams that were asked for, and that a clone leaves to its origin. */
+  readonly unread: readonly Feed[];
   readonly isReady?: Readiness;
   /** The streams that a watch keeps open. Otherwise a run opens its own. */
   readonly streams?: Streams;
@@ -35,7 +38,10 @@ export function planIngest(project: Project, candidates: readonly Feed[]): Inges
       .map(connectionOf),
   );
   const siblings = streamFeeds.filter((feed) => logs.has(connectionOf(feed)));
-  const feeds = [...new Set([...candidates, ...siblings])].filter(({ enabled }) => enabled);
+  const wanted = [...new Set([...candidates, ...siblings])].filter(({ enabled }) => enabled);
+  // Reading a stream moves a slot or a consumer group, which would take the events from a clone's origin.
+  const unread = readCloneRecord(target.dataDir) ? wanted.filter(({ isStream }) => isStream) : [];
+  const feeds = wanted.filter((feed) => !unread.includes(feed));
   const problems = new Problems();
   const connections = new Map<string, SourceConnection>();
   for (const name of new Set(feeds.map(connectionOf))) {
@@ -44,7 +50,7 @@ export function planIngest(project: Project, candidates: readonly Feed[]): Inges
     if (source && settings) connections.set(name, { source, settings });
   }
   problems.throwIfAny();
-  return { feeds, connections, streamFeeds };
+  return { feeds, connections, streamFeeds, unread };
 }
 
 export function streamFeedsOf({ feeds }: Project): Feed[] {

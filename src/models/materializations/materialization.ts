@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { ModelConfig } from '../../compile/config.js';
 import type { ModelNode } from '../../compile/nodes.js';
-import type { Column } from '../../core/session.js';
+import type { Column, Session } from '../../core/session.js';
 import type { NodeContext, RunContext } from '../../nodes/context.js';
 import type { Outcome } from '../../nodes/results.js';
 import type { Project } from '../../project/load.js';
@@ -33,8 +33,12 @@ export interface Materialization<Model extends ModelNode = ModelNode> {
   conflictsElsewhere?(model: Pick<Model, 'config' | 'follows'>): Conflict[];
   /** Its rows cannot be worked out again, so if state/ is lost it goes on from its published rows. */
   keepsHistory?(model: Model): boolean;
+  /** Takes such a model's table back to what it held at some time. Gives false if its rows do not tell. */
+  rewind?(model: Model, session: Session, time: Date): Promise<boolean>;
   /** Throws to fail the model. It is called on every run, even when the model is up to date. */
   check?(model: Model, project: Project): void;
+  /** The file or folder outside the store that `release` writes. */
+  location?(model: Model, project: Project): string;
   /** With `rebuild`, the model's SQL or inputs have changed. Without it, there are only changes to follow. */
   build?(model: Model, context: NodeContext, rebuild: boolean): Promise<Outcome>;
   /** Called just before publishing, unless the model is held back. With `isNew`, readers are about to get new rows. */

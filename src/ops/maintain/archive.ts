@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { moveInto, syncFiles } from '../../core/durable.js';
 import { literal } from '../../core/sql.js';
+import { ARCHIVE_FOLDER } from '../../store/layout.js';
 import { paddedId } from '../../store/raw-count.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import { recordPublishTimes } from '../../store/state/streams.js';
@@ -86,7 +87,7 @@ async function archiveName({ stateDb }: Store, log: string, id: string): Promise
 }
 
 async function writeArchive(store: Store, name: string, sql: string): Promise<void> {
-  const file = `archive/${name}.parquet`;
+  const file = `${ARCHIVE_FOLDER}/${name}.parquet`;
   const draft = path.join(store.scratchDir(), 'archive.parquet');
   await store.stateDb.run(`copy (${sql}) to ${literal(draft)} (format parquet)`);
   moveInto(draft, path.join(store.dataDir, file));

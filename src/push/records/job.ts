@@ -150,5 +150,6 @@ export function endpointOf<Settings>(connection: Settings, project: Project, sig
 }
 
 export function previewFolder({ compiled }: RunContext): string {
-  return path.join(compiled.project.dir, TARGET_FOLDER, 'push');
+  const { dir, target } = compiled.project;
+  return path.join(target.isThrowaway ? target.dataDir : dir, TARGET_FOLDER, 'push');
 }

@@ -3,6 +3,7 @@ import { filesBelow, moveInto, syncFiles } from '../../core/durable.js';
 import { unlessWrong } from '../../core/session.js';
 import { identifier, literal, parquetFile } from '../../core/sql.js';
 import { erasedRecords, payloadPath } from '../../push/erased.js';
+import { ARCHIVE_FOLDER } from '../../store/layout.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import { QUOTING_COLUMNS } from '../../store/state/ops-tables.js';
 import type { EraseJob } from './job.js';
@@ -88,7 +89,7 @@ export async function scrubArchive(job: EraseJob): Promise<void> {
   const { store } = job.context;
   const { stateDb, dataDir } = store;
   const patterns = messagePatterns((await job.erased()).values.own);
-  for (const file of filesBelow(dataDir, 'archive').filter((name) => name.endsWith('.parquet'))) {
+  for (const file of filesBelow(dataDir, ARCHIVE_FOLDER).filter((name) => name.endsWith('.parquet'))) {
     const rows = `from ${parquetFile(path.join(dataDir, file))}`;
     const texts = (await stateDb.describe(rows))
       .filter(({ name, type }) => type === 'VARCHAR' && QUOTING_COLUMNS.includes(name))

@@ -28,6 +28,11 @@ export function writeProgress(dataDir: string, progress: Progress): void {
   writeStateFile(dataDir, FILE, progress);
 }
 
+export function copyProgress(fromDir: string, toDir: string): void {
+  const { finished } = readProgress(fromDir);
+  if (finished.length > 0) writeProgress(toDir, { finished });
+}
+
 /** Goes by the state database, and brings the file level with it. */
 export async function unfinishedErasures(
   { dataDir, stateDb }: Store,

@@ -101,10 +101,17 @@ export class SinkEraser {
   }
 
   #documents(): PushedDocument[] {
-    return allDocuments(this.job.context.compiled).filter((pushed) => this.#readsErased(pushed));
+    return this.#unbarred(allDocuments(this.job.context.compiled)).filter((pushed) => this.#readsErased(pushed));
   }
 
   #outputs(): CompiledOutput[] {
-    return this.job.context.compiled.outputs.filter((output) => this.#readsErased(output) || this.#copiesLogs(output));
+    return this.#unbarred(this.job.context.compiled.outputs).filter(
+      (output) => this.#readsErased(output) || this.#copiesLogs(output),
+    );
+  }
+
+  /** What a clone's origin pushes is for that store to clear. */
+  #unbarred<Item extends PushItem>(items: readonly Item[]): Item[] {
+    return items.filter(({ name }) => !this.job.context.barred?.has(name));
   }
 }

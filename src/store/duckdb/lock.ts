@@ -21,6 +21,10 @@ function holderFile(dataDir: string): string {
 /** A process does not conflict with its own file locks. */
 const heldHere = new Set<string>();
 
+export function isHeldHere(dataDir: string): boolean {
+  return heldHere.has(fs.realpathSync(dataDir));
+}
+
 export function isLockConflict(error: unknown): boolean {
   return /Could not set lock|used by another process/i.test(messageOf(error));
 }

@@ -5,6 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { ConfigError } from '../../core/diagnostics.js';
 import type { Session } from '../../core/session.js';
 import type { Target } from '../../project/profiles.js';
+import { expectUsableClone } from '../clone-record.js';
 import { CATALOGUE_FILE } from '../layout.js';
 import { expectOwnStore } from '../owner.js';
 import { migrate } from '../state/migrations.js';
@@ -44,6 +45,7 @@ export function keepCatalogue(target: Target): () => void {
 
 export function readCatalogue<T>(target: Target, work: Work<T>, signal?: AbortSignal): Promise<T> {
   const file = path.join(target.dataDir, CATALOGUE_FILE);
+  expectUsableClone(target);
   if (!fs.existsSync(file))
     throw new ConfigError(`nothing is published in ${target.dataDir} yet; start with: bluebill run all`);
   expectOwnStore(target);
@@ -72,6 +74,7 @@ export async function isCurrent(target: Target, stateDb: Session): Promise<boole
 export async function readState<T>(target: Target, work: Work<T>): Promise<T | undefined> {
   if (!fs.existsSync(stateFile(target.dataDir))) return undefined;
   expectOwnStore(target);
+  expectUsableClone(target);
   const { database, format, release } = await lockState(target.dataDir, { access_mode: 'READ_ONLY' }, '');
   try {
     return format > 0 ? await database.use(work) : undefined;

@@ -4,6 +4,7 @@ import { digest } from '../../core/checksum.js';
 import { makeFolder } from '../../core/durable.js';
 import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
+import { expectUsableClone } from '../clone-record.js';
 import { SCRATCH_FOLDER, STATE_FOLDER } from '../layout.js';
 import { claimStore } from '../owner.js';
 import { countedInRaw } from '../raw-count.js';
@@ -46,6 +47,7 @@ export async function lockStore(
 ): Promise<LockedStore> {
   const { target, projectDir, command, signal } = options;
   const scratch = path.join(target.dataDir, SCRATCH_FOLDER);
+  expectUsableClone(target);
   await makeFolder(path.join(target.dataDir, STATE_FOLDER));
   const state = await lockState(
     target.dataDir,

@@ -1,4 +1,6 @@
+import { isLoopback } from '../../../core/network.js';
 import { splitName } from '../../../core/sql.js';
+import type { Address, AddressScope } from '../../../push/address.js';
 import type { OutputRules } from '../../../push/sink.js';
 
 export const LONGEST_POSTGRES_NAME = 63;
@@ -20,6 +22,17 @@ export const tableRules: OutputRules = {
     ],
   ],
 };
+
+export function tableAddress({ setting, place }: AddressScope): Address {
+  const host = setting('host')?.toLowerCase() ?? '';
+  return [
+    'postgres',
+    isLoopback(host) ? 'localhost' : host,
+    setting('port') ?? '5432',
+    setting('database') ?? '',
+    place,
+  ];
+}
 
 function isTableName(place: string): boolean {
   const fits = (part: string): boolean => Buffer.byteLength(part) <= LONGEST_POSTGRES_NAME;

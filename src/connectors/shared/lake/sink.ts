@@ -21,6 +21,9 @@ const lakeRules: OutputRules = {
 };
 
 /** Keeps outputs as Parquet files, wherever `open` can store files. */
-export function lakeSink<Settings extends ConnectionSettings>(open: OpenLake<Settings>): Sink {
-  return { outputs: lakeRules, load: async () => (await import('./target.js')).lakeSender(open) };
+export function lakeSink<Settings extends ConnectionSettings>(
+  addressOf: Sink['addressOf'],
+  open: OpenLake<Settings>,
+): Sink {
+  return { outputs: lakeRules, addressOf, load: async () => (await import('./target.js')).lakeSender(open) };
 }

@@ -12,6 +12,7 @@ export const external: Materialization<ExternalModel> = {
   settings,
   conflicts: ({ config }) => [[!config.location, 'an external model needs a location']],
   check: externalPath,
+  location: externalPath,
   build: table.build,
   async release(model, { compiled: { project }, store }, isNew) {
     try {

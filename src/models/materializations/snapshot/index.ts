@@ -2,7 +2,7 @@ import { plural } from '../../../core/diagnostics.js';
 import { buildModel } from '../../model.js';
 import type { Conflict, Materialization } from '../materialization.js';
 import { type Snapshot, settings } from './settings.js';
-import { addVersions, SNAPSHOT_COLUMNS } from './versions.js';
+import { addVersions, rewind, SNAPSHOT_COLUMNS } from './versions.js';
 
 /** The history of a query's rows. Nothing rebuilds it, not even a full refresh. */
 export const snapshot: Materialization<Snapshot> = {
@@ -17,6 +17,7 @@ export const snapshot: Materialization<Snapshot> = {
   ],
   conflictsElsewhere: ({ config }) => [lacksUpdatedAt(config)],
   keepsHistory: () => true,
+  rewind,
   build: (model, context) =>
     buildModel(model, context, {
       storage: 'table',

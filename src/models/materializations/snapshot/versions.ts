@@ -56,6 +56,16 @@ export async function addVersions(model: Snapshot, context: NodeContext, sql: st
   return hard_deletes === 'new_record' ? changed + (await insert(deletions)) : changed;
 }
 
+/** With `updated_at`, a version has the source's time, which does not say when it came. */
+export async function rewind({ name, config }: Snapshot, session: Session, time: Date): Promise<boolean> {
+  const columns = await session.describe(`from ${relation(name)}`);
+  if (config.updated_at || !columns.some((column) => column.name === 'dbt_scd_id')) return false;
+  await session.run(`
+    delete from ${relation(name)} where dbt_valid_from > ${literal(time)};
+    update ${relation(name)} set dbt_valid_to = null where dbt_valid_to > ${literal(time)}`);
+  return true;
+}
+
 async function expectUpdateTimes(session: Session, rows: string, column: string): Promise<void> {
   if ((await session.count(`select count(*) from ${rows} where ${identifier(column)} is null`)) > 0)
     throw new NodeFailure(`some rows have no "${column}", so their changes could not be seen`);

@@ -1,0 +1,43 @@
+import type { Target } from '../../project/profiles.js';
+import { copyProgress } from '../../runner/erase/progress.js';
+import { copyRunState } from '../../runner/run-state.js';
+import { type CloneRecord, expectUsableClone, readCloneRecord, writeCloneRecord } from '../../store/clone-record.js';
+import { type ClonedFiles, type CloneOptions, cloneFiles, onCluster } from '../../store/duckdb/clone.js';
+import { localEngine } from '../../store/duckdb/index.js';
+import { engineOf } from '../../store/engine.js';
+import { expectOwnStore, writeOwner } from '../../store/owner.js';
+
+export function expectLocal(target: Target): void {
+  if (engineOf(target) !== localEngine) throw onCluster(target);
+}
+
+export function expectCloneable(origin: Target): void {
+  expectLocal(origin);
+  expectOwnStore(origin);
+  expectUsableClone(origin);
+}
+
+/** Gives a clone's folder the files of its origin. Its record says that this process has yet to finish it. */
+export async function fillClone(
+  origin: Target,
+  clone: Target,
+  options: CloneOptions,
+): Promise<ClonedFiles & { readonly record: CloneRecord }> {
+  const cloned_at = new Date().toISOString();
+  const files = await cloneFiles(origin, clone, options);
+  const { lastDecision: last_decision, accounts } = files;
+  const record = {
+    origins: [
+      { target: origin.name, data_dir: origin.dataDir, last_decision, accounts },
+      ...(readCloneRecord(origin.dataDir)?.origins ?? []),
+    ],
+    cloned_at,
+    as_of: options.asOf?.toISOString(),
+    unfinished_by: process.pid,
+  };
+  writeOwner(clone);
+  copyProgress(origin.dataDir, clone.dataDir);
+  if (!options.asOf) copyRunState(origin.dataDir, clone.dataDir);
+  await writeCloneRecord(clone.dataDir, record);
+  return { ...files, record };
+}

@@ -1,0 +1,75 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { ConfigError } from '../core/diagnostics.js';
+import { syncFiles } from '../core/durable.js';
+import type { Target } from '../project/profiles.js';
+import { inForce } from './decisions/decision.js';
+import { logVersion, readDecisions } from './decisions/log.js';
+import { CLONE_FILE } from './layout.js';
+
+/** A store that a clone's files came from. */
+export interface CloneOrigin {
+  readonly target: string;
+  readonly data_dir: string;
+  /** The last of its decisions that the clone knows of. */
+  readonly last_decision: number;
+  /** The accounts that it had pushed to. */
+  readonly accounts: readonly string[];
+}
+
+/** What makes a store a clone. It lies outside state/, so that losing that cannot lift a clone's limits. */
+export interface CloneRecord {
+  /** The store that was cloned, then the origins of that one. */
+  readonly origins: readonly CloneOrigin[];
+  readonly cloned_at: string;
+  readonly as_of?: string;
+  /** The process that is still making it. */
+  readonly unfinished_by?: number;
+}
+
+/** Undefined for a store that is no clone. */
+export function readCloneRecord(dataDir: string): CloneRecord | undefined {
+  const file = path.join(dataDir, CLONE_FILE);
+  if (!fs.existsSync(file)) return undefined;
+  try {
+    const record: CloneRecord = JSON.parse(fs.readFileSync(file, 'utf8'));
+    if (record.origins.length > 0) return record;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code) throw error;
+  }
+  return { origins: [], cloned_at: '', unfinished_by: 0 };
+}
+
+export async function writeCloneRecord(dataDir: string, record: CloneRecord): Promise<void> {
+  const draft = `${CLONE_FILE}.new`;
+  fs.writeFileSync(path.join(dataDir, draft), `${JSON.stringify(record, null, 2)}\n`);
+  await syncFiles(dataDir, [draft]);
+  fs.renameSync(path.join(dataDir, draft), path.join(dataDir, CLONE_FILE));
+  await syncFiles(dataDir, ['.']);
+}
+
+/** The erasures that an origin has recorded since a clone was made. The clone still has their values. */
+export function erasuresSince({ data_dir, last_decision }: CloneOrigin): number[] {
+  if (logVersion(data_dir) <= last_decision) return [];
+  return inForce(readDecisions(data_dir), 'erase').flatMap(({ id }) => (id > last_decision ? id : []));
+}
+
+export function cloneCommand(target: string, { origins: [origin], as_of }: CloneRecord): string {
+  return `bluebill clone --from ${origin?.target ?? 'TARGET'} --target ${target}${as_of ? ` --as-of ${as_of}` : ''}`;
+}
+
+/** Refuses a clone that is half made, or that has values which an origin has erased. */
+export function expectUsableClone({ name, dataDir, isThrowaway }: Target): void {
+  const record = isThrowaway ? undefined : readCloneRecord(dataDir);
+  if (!record) return;
+  const advice = `To replace it, run: ${cloneCommand(name, record)}`;
+  if (![undefined, process.pid].includes(record.unfinished_by))
+    throw new ConfigError(`${dataDir} is a clone that is not finished. ${advice}`);
+  for (const origin of record.origins) {
+    const [erasure] = erasuresSince(origin);
+    if (erasure === undefined) continue;
+    throw new ConfigError(
+      `${dataDir} is a clone with personal values that ${origin.target} has since erased (decision ${erasure}). ${advice}`,
+    );
+  }
+}
