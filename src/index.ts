@@ -2,6 +2,7 @@ import type { CompiledProject } from './compile/compiled.js';
 import { type Manifest, toManifest } from './compile/manifest.js';
 import { pasteableSql } from './compile/resolve.js';
 import type { RunReport } from './nodes/results.js';
+import type { CloneReport, CloneRequest } from './ops/clone/clone.js';
 import { projectStatus, type StatusReport } from './ops/health/status.js';
 import { type JobReport, runJob } from './ops/job.js';
 import type { LoadOptions, Project } from './project/load.js';
@@ -13,6 +14,7 @@ import { readDecisions } from './store/decisions/log.js';
 export type { Manifest, ManifestNode } from './compile/manifest.js';
 export { ConfigError, type Diagnostic, type Position } from './core/diagnostics.js';
 export type { Held, NodeResult, RefusedFile, RunEvent, Status } from './nodes/results.js';
+export type { CloneReport, CloneRequest } from './ops/clone/clone.js';
 export type { CloseRequest } from './ops/decisions/close.js';
 export { close, correct, type Decide, dismiss, erase, forbid, pin, retract, undo } from './ops/decisions/commands.js';
 export type { CorrectRequest } from './ops/decisions/correct.js';
@@ -54,4 +56,9 @@ export function run(compiled: CompiledProject, options?: RunOptions): Promise<Jo
 /** The health of each feed, the last run and the open alerts. Reads only the published warehouse. */
 export function status(compiled: CompiledProject): Promise<StatusReport> {
   return projectStatus(compiled);
+}
+
+/** Makes the target's store a clone of another target's. */
+export async function clone(compiled: CompiledProject, request: CloneRequest): Promise<CloneReport> {
+  return (await import('./ops/clone/clone.js')).cloneStore(compiled, request);
 }

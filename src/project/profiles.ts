@@ -49,6 +49,8 @@ export interface Target {
   /** The one that a command takes without --target, as far as that can be told, and the profile's others. */
   readonly defaultName?: string;
   readonly siblings: readonly string[];
+  /** The data folder of each of those, unless it takes a variable that is not set. */
+  readonly siblingDirs: ReadonlyMap<string, string>;
   /** Its store is a clone that lasts for one command. */
   readonly isThrowaway?: boolean;
   readonly threads?: number;
@@ -92,6 +94,11 @@ export function readTarget(
   const dataDir = path.resolve(dir, output.data_dir);
   const siblings = names.filter((other) => other !== name);
   const vars = { ...profileVars, ...output.vars, ...choice.vars };
+  function dirOf(other: string): [string, string][] {
+    const written = { data: profile.outputs[other]?.data_dir ?? DEFAULT_DATA_DIR, locate };
+    const found = new Problems().attempt(() => interpolate(written, { ...profileVars, ...choice.vars }));
+    return found ? [[other, path.resolve(dir, String(found.data))]] : [];
+  }
 
   const connections = new Map<string, DeclaredConnection>();
   const brokenConnections = new Set<string>();
@@ -117,6 +124,7 @@ export function readTarget(
         : [],
     defaultName: new Problems().attempt(byDefault),
     siblings,
+    siblingDirs: new Map(siblings.flatMap(dirOf)),
     threads: output.threads,
     memoryLimit: output.memory_limit,
     gracePeriodMs: output.grace_period,

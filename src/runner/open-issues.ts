@@ -7,6 +7,7 @@ import { LEFT_OUT } from '../feeds/build/quarantine.js';
 import { refusalAdvice, SETTLE_REFUSALS, SETTLE_REJECTS } from '../nodes/advice.js';
 import type { RunContext } from '../nodes/context.js';
 import type { NodeResult, OpenIssue, OpenRejects } from '../nodes/results.js';
+import type { Target } from '../project/profiles.js';
 import { amountsOf } from '../push/amounts.js';
 import { fingerprintOf } from '../push/gate.js';
 import type { Decision } from '../store/decisions/decision.js';
@@ -30,19 +31,20 @@ export async function openIssues(
     ...(await openInFeeds(session, compiled)),
     ...notUpToDate(behind, compiled),
     ...(await openInPushes(session, compiled)),
-    ...(await openDecisions(session, compiled.project.target.dataDir, takenIn)),
+    ...(await openDecisions(session, compiled.project.target, takenIn)),
   ];
 }
 
 /** A run gives the decisions that it took in, which spares reading the log again. */
-async function openDecisions(session: Session, dataDir: string, takenIn?: readonly Decision[]): Promise<OpenIssue[]> {
+async function openDecisions(session: Session, target: Target, takenIn?: readonly Decision[]): Promise<OpenIssue[]> {
+  const { dataDir } = target;
   const version = logVersion(dataDir);
   if (version === 0) return [];
   const last = takenIn ? (takenIn.at(-1)?.id ?? 0) : await lastTakenIn(session);
   const decisions = takenIn && version <= last ? takenIn : readDecisions(dataDir);
   const waiting = decisions.filter(({ id }) => id > last).map(({ id }) => id);
   const erasures = openErasures(
-    dataDir,
+    target,
     decisions.filter(({ id }) => id <= last),
   );
   if (waiting.length === 0) return erasures;

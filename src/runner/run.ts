@@ -5,6 +5,7 @@ import { formatDiagnostic, messageOf } from '../core/diagnostics.js';
 import { redact } from '../core/secrets.js';
 import { Journal } from '../nodes/journal.js';
 import type { RunReport } from '../nodes/results.js';
+import { folderOfOrigin, readCloneRecord } from '../store/clone-record.js';
 import { rethrowWithAdvice } from '../store/faults.js';
 import { CATALOGUE_FILE } from '../store/layout.js';
 import { openStore } from '../store/open.js';
@@ -46,6 +47,10 @@ async function runInStore(compiled: CompiledProject, options: RunOptions, tracke
   await expectTranslatable(compiled, nodes, signal);
   const journal = new Journal(options.onEvent);
   journal.warn(...project.warnings.map(formatDiagnostic));
+  for (const origin of readCloneRecord(project.target.dataDir)?.origins ?? []) {
+    if (project.target.isThrowaway || folderOfOrigin(origin, project.target) !== undefined) continue;
+    journal.warn(`this clone's origin is not at ${origin.data_dir}, so an erasure there would go unnoticed here`);
+  }
 
   const store = await openStore({ target: project.target, projectDir: project.dir, functionsSql, command, signal });
   let isClean = false;

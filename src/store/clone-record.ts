@@ -48,10 +48,29 @@ export async function writeCloneRecord(dataDir: string, record: CloneRecord): Pr
   await syncFiles(dataDir, ['.']);
 }
 
-/** The erasures that an origin has recorded since a clone was made. The clone still has their values. */
-export function erasuresSince({ data_dir, last_decision }: CloneOrigin): number[] {
-  if (logVersion(data_dir) <= last_decision) return [];
-  return inForce(readDecisions(data_dir), 'erase').flatMap(({ id }) => (id > last_decision ? id : []));
+/** Where an origin's store is now. One that has moved is found by its target's name. */
+export function folderOfOrigin({ target, data_dir }: CloneOrigin, { siblingDirs }: Target): string | undefined {
+  return [data_dir, siblingDirs.get(target)].find((folder) => folder !== undefined && fs.existsSync(folder));
+}
+
+/** The first erasure that an origin has recorded since a clone was made. The clone still has its values. */
+function erasureSince(origin: CloneOrigin, clone: Target): number | undefined {
+  const [folder, known] = [folderOfOrigin(origin, clone), origin.last_decision];
+  if (folder === undefined || logVersion(folder) <= known) return undefined;
+  return inForce(readDecisions(folder), 'erase').find(({ id }) => id > known)?.id;
+}
+
+/** The other targets of the profile whose stores came from this one's. */
+export function clonesOf(
+  target: Target,
+): { name: string; dataDir: string; record: CloneRecord; origin: CloneOrigin }[] {
+  return [...target.siblingDirs].flatMap(([name, dataDir]) => {
+    const record = dataDir === target.dataDir ? undefined : readCloneRecord(dataDir);
+    const origin = record?.origins.find((one) =>
+      fs.existsSync(one.data_dir) ? one.data_dir === target.dataDir : one.target === target.name,
+    );
+    return record && origin ? { name, dataDir, record, origin } : [];
+  });
 }
 
 export function cloneCommand(target: string, { origins: [origin], as_of }: CloneRecord): string {
@@ -59,14 +78,15 @@ export function cloneCommand(target: string, { origins: [origin], as_of }: Clone
 }
 
 /** Refuses a clone that is half made, or that has values which an origin has erased. */
-export function expectUsableClone({ name, dataDir, isThrowaway }: Target): void {
+export function expectUsableClone(target: Target): void {
+  const { name, dataDir, isThrowaway } = target;
   const record = isThrowaway ? undefined : readCloneRecord(dataDir);
   if (!record) return;
   const advice = `To replace it, run: ${cloneCommand(name, record)}`;
   if (![undefined, process.pid].includes(record.unfinished_by))
     throw new ConfigError(`${dataDir} is a clone that is not finished. ${advice}`);
   for (const origin of record.origins) {
-    const [erasure] = erasuresSince(origin);
+    const erasure = erasureSince(origin, target);
     if (erasure === undefined) continue;
     throw new ConfigError(
       `${dataDir} is a clone with personal values that ${origin.target} has since erased (decision ${erasure}). ${advice}`,

@@ -1,4 +1,6 @@
 import fs from 'node:fs';
+import fs from 'node:fs';
+import path from 'node:path';
 import type { BronzeNode, StandardNode } from '../../compile/nodes.js';
 import { checksum } from '../../core/checksum.js';
 import { plural } from '../../core/diagnostics.js';
@@ -95,10 +97,12 @@ async function eraseInFeed(feed: Feed, context: NodeContext): Promise<Omit<Erase
 
   let files = Number(await eraseFromLog(erasing, { found, values }, context));
   const keptBy = new Set<Feed>();
+  const linked: string[] = [];
   for (const [delivery, own] of findings) {
     if (own && own.cells.size === 0 && !own.hasMalformed) continue;
     const other = otherReader(erasing, delivery, context);
     const mayBlank = !other || (own && canDoWithout(other, [...new Set([...own.cells.values()].flat())]));
+    const names = fs.statSync(path.join(store.dataDir, delivery.raw_path), { throwIfNoEntry: false })?.nlink ?? 1;
     const isRewritten =
       mayBlank &&
       (await withRecords(erasing, delivery, context, (records, inner, scratchDir) =>
@@ -111,6 +115,7 @@ async function eraseInFeed(feed: Feed, context: NodeContext): Promise<Omit<Erase
             )
           : rewriteUnread(erasing, delivery, { values, scratchDir }, inner),
       ));
+    if (isRewritten && names > 1 && !compiled.project.target.isThrowaway) linked.push(delivery.file);
     if (isRewritten) files++;
     else if (other && own?.cells.size && !erasesItself(other, context)) keptBy.add(other.feed);
   }
@@ -124,6 +129,11 @@ async function eraseInFeed(feed: Feed, context: NodeContext): Promise<Omit<Erase
         (other) =>
           `${other.name} reads the same files as ${feed.name}, and keeps the erased values. Mark them as personal in ${other.inContract().file}, and erase its records too`,
       ),
+      ...(linked.length > 0
+        ? [
+            `${feed.name}: ${linked[0]} is shared with another store, such as a clone or a backup, which keeps the erased values until it is deleted or made again`,
+          ]
+        : []),
       ...(unread.length > 0 && checked > 0
         ? [
             `${feed.name}: ${plural(unread.length, 'file')} cannot be read, such as ${unread[0]}, and may hold an erased record in raw`,

@@ -110,7 +110,10 @@ function outside(feeds: readonly Feed[], carried: Carried, compiled: CompiledPro
   const setAside = setAsideCatalogues(dataDir);
   const channels = channelNames(project);
   const places: [list: readonly string[] | undefined, text: (names: string) => string][] = [
-    [[dataDir], (names) => `backups and disk snapshots of ${names}, and the stores of other targets`],
+    [
+      [dataDir],
+      (names) => `backups and disk snapshots of ${names}, and the stores of other targets, such as its clones`,
+    ],
     [sources, (names) => `the source, and the files that it still has: ${names}`],
     [inPlace, (names) => `the files that are read in place, in ${names}`],
     [

@@ -13,6 +13,7 @@ import { setAsideCatalogues } from '../../store/layout.js';
 import { erasureSteps, finishErasures, forgetErasedValues } from '../../store/state/erasures.js';
 import { FAILURES_SCHEMA } from '../../store/state/ops-tables.js';
 import { failureTables } from '../prune.js';
+import { sweepThrowaways } from '../throwaways.js';
 import { findCarriers } from './carriers.js';
 import { scrubJson, scrubReports, scrubUnrecorded } from './files.js';
 import { EraseJob, type Left, listed } from './job.js';
@@ -91,7 +92,7 @@ export class Eraser {
    */
   async conclude(notDue: readonly PushItem[], isOk: boolean): Promise<OpenIssue[]> {
     const { job, setting } = this;
-    const { store, decisions, signal } = job.context;
+    const { compiled, store, decisions, signal } = job.context;
     const { journal } = setting;
     const ids = job.erasures.map(({ id }) => id);
     const scrub = messageScrubber((await job.erased()).values);
@@ -106,6 +107,8 @@ export class Eraser {
         return false;
       }
     };
+    const inUse = sweepThrowaways(compiled.project.dir);
+    left.push(...inUse.map((folder): Left => [folder, 'is a clone that a plan or a query still uses']));
     await attempt('the reports', async () => scrubReports(job, scrub));
     if (!job.isDone('archive')) {
       await attempt('archive/ and unrecorded/', async () => {
@@ -139,7 +142,7 @@ export class Eraser {
     // The report goes on to target/, state/ and the alerts.
     for (const list of [journal.results, journal.warnings] as unknown[][])
       list.splice(0, Infinity, ...scrubJson(list, scrub));
-    return openErasures(store.dataDir, decisions);
+    return openErasures(compiled.project.target, decisions);
   }
 
   async #leftInTables(): Promise<Left[]> {

@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { plural } from '../../core/diagnostics.js';
 import type { OpenIssue } from '../../nodes/results.js';
+import type { Target } from '../../project/profiles.js';
+import { cloneCommand, clonesOf } from '../../store/clone-record.js';
 import { type Decision, type DecisionOf, inForce } from '../../store/decisions/decision.js';
 import { finishedErasures } from '../../store/state/erasures.js';
 import { readStateFile, writeStateFile } from '../../store/state/state-file.js';
@@ -46,13 +48,27 @@ export async function unfinishedErasures(
   return erasures.filter(({ id }) => !finished.has(id));
 }
 
-export function openErasures(dataDir: string, decisions: readonly Decision[]): OpenIssue[] {
+export function openErasures(target: Target, decisions: readonly Decision[]): OpenIssue[] {
   const erasures = inForce(decisions, 'erase').map(({ id }) => id);
   if (erasures.length === 0) return [];
-  const { finished, message = 'the erasure is not finished; run: bluebill run all' } = readProgress(dataDir);
+  const issue = (ids: readonly number[], message: string): OpenIssue[] =>
+    ids.length > 0 ? [{ kind: 'erasing', subject: decisionsNamed(ids), count: ids.length, message }] : [];
+  const { finished, message = 'the erasure is not finished; run: bluebill run all' } = readProgress(target.dataDir);
   const done = new Set(finished);
-  const open = erasures.filter((id) => !done.has(id));
-  return open.length > 0 ? [{ kind: 'erasing', subject: decisionsNamed(open), count: open.length, message }] : [];
+  const inClones = clonesOf(target).flatMap(({ name, dataDir, record, origin }) => {
+    const doneThere = new Set(readProgress(dataDir).finished.filter((id) => id <= origin.last_decision));
+    return issue(
+      erasures.filter((id) => done.has(id) && !doneThere.has(id)),
+      `the clone ${dataDir} still has the erased values. Delete that folder, or run: ${cloneCommand(name, record)}`,
+    );
+  });
+  return [
+    ...issue(
+      erasures.filter((id) => !done.has(id)),
+      message,
+    ),
+    ...inClones,
+  ];
 }
 
 export function decisionsNamed(ids: readonly number[]): string {
