@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import fs from 'node:fs';
 import path from 'node:path';
 import type { BronzeNode, StandardNode } from '../../compile/nodes.js';
 import { checksum } from '../../core/checksum.js';
