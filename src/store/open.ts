@@ -1,5 +1,7 @@
+import { ConfigError } from '../core/diagnostics.js';
 import type { Session } from '../core/session.js';
 import type { Target } from '../project/profiles.js';
+import type { CatalogueMemo } from './duckdb/catalogue.js';
 import { type EngineOptions, engineOf } from './engine.js';
 import { rethrowWithAdvice } from './faults.js';
 import type { Store, StoreOptions } from './store.js';
@@ -18,6 +20,17 @@ export async function readWarehouse<T>(
   signal?: AbortSignal,
 ): Promise<T> {
   return (await import('./duckdb/readers.js')).readCatalogue(target, work, signal).catch(rethrowWithAdvice);
+}
+
+/** What readers see now, as plain data. Never waits for a run. */
+export async function readRelease(target: Target): Promise<CatalogueMemo> {
+  const memo = await readWarehouse(target, (await import('./duckdb/catalogue.js')).readMemo);
+  if (!memo)
+    throw new ConfigError(
+      `the catalogue in ${target.dataDir} lists no tables; rewrite it with: bluebill build --target ${target.name}`,
+    );
+  // The store may have been moved since it was published.
+  return { ...memo, dataDir: target.dataDir };
 }
 
 /** As `readWarehouse`, but the target's engine answers. */

@@ -1,0 +1,156 @@
+import { sum } from '../../core/collections.js';
+import { plural } from '../../core/diagnostics.js';
+import type { Diff, Example, RowDiff, Sum, TableDiff, Values } from '../../ops/diff/result.js';
+import { isLoadLayer } from '../../ops/diff/table.js';
+import type { Block } from './blocks.js';
+import type { Color } from './print.js';
+
+const MARKS: Readonly<Record<TableDiff['status'] | Example['change'], string>> = {
+  new: '+',
+  added: '+',
+  dropped: '-',
+  removed: '-',
+  changed: '~',
+};
+const COLORS: Readonly<Record<TableDiff['status'], Color>> = { new: 'green', dropped: 'red', changed: 'yellow' };
+const FIRST_SCHEMAS = ['silver', 'gold'];
+const MOST_SUMS = 40;
+const MOST_CELLS = 8;
+const MOST_CHARACTERS = 40;
+
+/** Silver and gold come first, and bronze and standard get a line each. The last block is the summary. */
+export function diffBlocks(diff: Diff): Block[] {
+  const rank = ({ name }: TableDiff): number => {
+    const at = FIRST_SCHEMAS.findIndex((schema) => name.startsWith(`${schema}.`));
+    return at < 0 ? FIRST_SCHEMAS.length : at;
+  };
+  const detailed = diff.tables.filter(({ name }) => !isLoadLayer(name)).sort((one, other) => rank(one) - rank(other));
+  const loads = diff.tables.filter(({ name }) => isLoadLayer(name));
+  const failures = diff.not_compared.map(({ name, error }) => `! ${name}: ${error.split('\n')[0]}`);
+  return [
+    ...titled('Could not be compared', failures, 'red'),
+    ...detailed.flatMap(tableBlocks),
+    ...titled(
+      'Bronze and standard',
+      loads.map((table) => [title(table), ...columnLines(table)].join('; ')),
+    ),
+    { kind: 'text', text: diffSummary(diff), color: 'bold' },
+  ];
+}
+
+export function diffSummary({ tables, not_compared, unchanged }: Diff): string {
+  const failed = not_compared.length > 0 ? ` ${plural(not_compared.length, 'table')} could not be compared.` : '';
+  if (tables.length === 0 && !failed) return `No differences in ${plural(unchanged, 'table')}.`;
+  const count = (status: TableDiff['status']): number => tables.filter((table) => table.status === status).length;
+  const total = (change: Example['change']): number =>
+    sum(tables.filter(({ name }) => !isLoadLayer(name)).map((table) => table[change]));
+  const rows = counted({ added: total('added'), removed: total('removed'), changed: total('changed') });
+  return `Tables: ${count('new')} new, ${count('changed')} changed, ${count('dropped')} dropped, ${unchanged} the same.${rows && ` From silver on: ${rows}.`}${failed}`;
+}
+
+function titled(text: string, items: readonly string[], color?: Color): Block[] {
+  return items.length > 0
+    ? [
+        { kind: 'heading', text, color },
+        { kind: 'list', items },
+      ]
+    : [];
+}
+
+function counted(rows: Pick<RowDiff, Example['change']>): string {
+  return (['added', 'removed', 'changed'] as const)
+    .filter((change) => rows[change] > 0)
+    .map((change, at) => `${at === 0 ? plural(rows[change], 'row') : grouped(String(rows[change]))} ${change}`)
+    .join(', ');
+}
+
+function title(table: TableDiff): string {
+  const { name, status, rows } = table;
+  if (status !== 'changed') return `${MARKS[status]} ${name}: ${status}, ${plural(rows.before + rows.after, 'row')}`;
+  const size =
+    rows.before === rows.after
+      ? plural(rows.after, 'row')
+      : `${grouped(String(rows.before))} → ${plural(rows.after, 'row')}`;
+  return `~ ${name}: ${counted(table) || 'only its columns'} (${size})`;
+}
+
+function columnLines({ status, columns, changed_columns }: TableDiff): string[] {
+  if (status !== 'changed') return [];
+  return [
+    ...columns.added.map(({ name, type }) => `+ column ${name} ${type}`),
+    ...columns.removed.map(({ name, type }) => `- column ${name} ${type}`),
+    ...columns.retyped.map(({ name, from, to }) => `~ column ${name} ${from} → ${to}`),
+    ...changed_columns.map(({ name, rows }) => `~ ${name} differs in ${plural(rows, 'row')}`),
+  ];
+}
+
+function tableBlocks(table: TableDiff): Block[] {
+  const { status, sums, examples, notes } = table;
+  const moved = sums.filter(({ difference }) => /[^-0.]/.test(difference));
+  const still = [...new Set(sums.map(({ column }) => column))].filter(
+    (name) => !moved.some(({ column }) => column === name),
+  );
+  const items = [
+    ...(status === 'new' ? [`Columns: ${table.columns.added.map(({ name }) => name).join(', ')}`] : columnLines(table)),
+    ...(still.length > 0 && status === 'changed' ? [`Same sums: ${still.join(', ')}`] : []),
+    ...notes,
+  ];
+  const blocks: Block[] = [{ kind: 'heading', text: title(table), color: COLORS[status] }];
+  if (items.length > 0) blocks.push({ kind: 'list', items });
+  if (moved.length > 0) blocks.push(sumsBlock(moved));
+  if (examples.length > 0)
+    blocks.push({ kind: 'details', summary: 'Examples', blocks: [{ kind: 'list', items: examples.map(exampleLine) }] });
+  return blocks;
+}
+
+function sumsBlock(sums: readonly Sum[]): Block {
+  const hasCurrency = sums.some(({ currency }) => currency !== null);
+  const rows = sums
+    .slice(0, MOST_SUMS)
+    .map(({ column, currency, before, after, difference }) => [
+      column,
+      ...(hasCurrency ? [currency ?? '(none)'] : []),
+      grouped(before ?? ''),
+      grouped(after ?? ''),
+      grouped(difference).replace(/^\d/, '+$&'),
+    ]);
+  return {
+    kind: 'table',
+    columns: [
+      { name: 'sum of' },
+      ...(hasCurrency ? [{ name: 'currency' }] : []),
+      ...['before', 'after', 'difference'].map((name) => ({ name, isNumber: true })),
+    ],
+    rows: sums.length > MOST_SUMS ? [...rows, [`and ${sums.length - MOST_SUMS} more`]] : rows,
+  };
+}
+
+function grouped(amount: string): string {
+  return amount.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+}
+
+function exampleLine({ change, key, before, after }: Example): string {
+  const values: Values = after ?? before ?? {};
+  const cells = Object.entries(values).map(([name, value]) => {
+    if (change !== 'changed') return `${name} ${shown(value)}`;
+    const old = before?.[name] ?? null;
+    return `${name} ${shown(old, value)} → ${shown(value, old)}`;
+  });
+  const more = cells.length > MOST_CELLS ? [`and ${cells.length - MOST_CELLS} more`] : [];
+  // A project without entities has no code.
+  const id = Object.entries(key).flatMap(([name, value]) =>
+    name === '_entity_code' && value === null ? [] : shown(value),
+  );
+  return `${MARKS[change]} ${[id.join(' '), [...cells.slice(0, MOST_CELLS), ...more].join(', ')].filter(Boolean).join(': ')}`;
+}
+
+/** Quoted where it could be misread. A long value is cut around the first character in which it differs from `other`. */
+function shown(value: string | null, other: string | null = null): string {
+  if (value === null) return 'NULL';
+  let same = 0;
+  while (other !== null && same < value.length && value[same] === other[same]) same++;
+  const start = same < MOST_CHARACTERS || value === other ? 0 : same - MOST_CHARACTERS / 2;
+  const end = start + MOST_CHARACTERS;
+  const text = `${start > 0 ? '…' : ''}${value.slice(start, end)}${value.length > end ? '…' : ''}`;
+  return /^$|^NULL$|^\s|\s$|[,"]/.test(text) ? JSON.stringify(text) : text;
+}
