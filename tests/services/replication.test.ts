@@ -1,7 +1,10 @@
 import fs from 'node:fs';
 import pg from 'pg';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { withThrowawayClone } from '../../src/ops/clone/throwaway.js';
 import { checkConnections } from '../../src/ops/debug/connections.js';
+import { runProject } from '../../src/runner/run.js';
+import { addTarget } from '../clones/support.js';
 import { eventually, StreamProject } from '../streams/support.js';
 import { map, messages, money } from '../support/project.js';
 import { type DatabaseServer, READER } from './servers/database.js';
@@ -68,6 +71,21 @@ it('takes a snapshot, then inserts, updates, deletes, key changes and truncates'
   expect(await p.silver('a')).toEqual(['7|7.00']);
   expect(ops('a')).toBe('trrrcuddcctc');
   expect(await p.rows('select count(*) from ops.files')).toEqual(['3']);
+});
+
+it("a clone leaves the changes in its origin's slot", async () => {
+  const { sql, p, follow, slot } = database();
+  sql('insert into a values (1, 1.10)');
+  await follow('a').run();
+  sql('insert into a values (2, 2.20)');
+  const position = slot('confirmed_flush_lsn');
+  const ci = addTarget(p);
+  await ci.clone();
+  const reports = [await ci.run(), await withThrowawayClone(p.compile(), {}, ({ compiled }) => runProject(compiled))];
+  for (const report of reports) expect(messages(report)).toContain('a clone reads no stream');
+  expect(slot('confirmed_flush_lsn')).toBe(position);
+  await p.run();
+  expect(await p.silver('a')).toEqual(['1|1.10', '2|2.20']);
 });
 
 it('spells values alike in the snapshot and the stream, whatever the settings of the server', async () => {
