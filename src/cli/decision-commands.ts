@@ -1,10 +1,13 @@
 import type { FlagDefinition } from '../core/command.js';
 import type { CommandDefinition } from './definition.js';
 
-const SIGNED: readonly FlagDefinition[] = [
-  { flags: '--reason <text>', help: 'why; it goes on the record, and is required' },
+const NAMED: readonly FlagDefinition[] = [
   { flags: '--by <name>', help: "who decides (default: the system's user)" },
   { flags: '--dry-run', help: 'say what it would affect, and record nothing' },
+];
+const SIGNED: readonly FlagDefinition[] = [
+  { flags: '--reason <text>', help: 'why; it goes on the record, and is required' },
+  ...NAMED,
 ];
 const FROM: FlagDefinition = { flags: '--from <file>', help: 'a CSV file or workbook with one decision a row' };
 const FEED: FlagDefinition = { flags: '--feed <name>', help: 'the feed, if several have a file of that name' };
@@ -94,6 +97,14 @@ export const DECISION_COMMANDS: readonly CommandDefinition[] = [
     args: [DOCUMENT, ['[key...]', 'each part of its key, in order']],
     flags: [{ flags: '--entity <code>', help: 'only in this entity' }, FROM, ...SIGNED],
     examples: ['erase billing_customer C2 --entity 15E --reason "request of 3 March" --dry-run'],
+    load,
+  },
+  {
+    name: 'approve',
+    summary: 'Let the records of a plan be pushed, exactly as they are in it',
+    args: [['<plan_id>', 'as "plan" printed it; its folder must be in target/plan/']],
+    flags: [{ flags: '--reason <text>', help: 'why; it goes on the record' }, ...NAMED],
+    examples: ['approve p3f9c1a7be02d45c86a1 --by kim --reason "November billing"'],
     load,
   },
   {

@@ -44,6 +44,8 @@ export interface PushedDocument extends Pushed {
   /** The kinds of record that it holds, and those that its records refer to. */
   readonly gives: readonly string[];
   readonly needs: readonly string[];
+  /** Its records go only from an approved plan. */
+  readonly needsApproval: boolean;
 }
 
 /** What one master file sends, and where. */

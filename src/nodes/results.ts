@@ -53,13 +53,24 @@ export interface OpenRejects {
 
 /** Something that is not where it should end up, and waits for a person or a run. */
 export interface OpenIssue {
-  readonly kind: 'refused' | 'pending' | 'quarantined' | 'failed' | 'unsettled' | 'behind' | 'unapplied' | 'erasing';
+  readonly kind:
+    | 'refused'
+    | 'pending'
+    | 'quarantined'
+    | 'failed'
+    | 'unsettled'
+    | 'awaiting_approval'
+    | 'behind'
+    | 'unapplied'
+    | 'erasing';
   /** A feed, a silver table, an output, a document's push, or some decisions. */
   readonly subject: string;
   readonly count: number;
   readonly message: string;
   /** Of records that are held. */
   readonly amounts?: readonly HeldAmount[];
+  /** Of records that await approval: their amounts, and when the last of them began to wait. */
+  readonly awaiting?: { readonly amounts: readonly PushAmount[]; readonly last_added_at: string };
 }
 
 /** Pushed records of one type, action and currency. */

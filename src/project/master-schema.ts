@@ -17,6 +17,13 @@ const externalIdPattern = filledText.pipe(
     .regex(/\{(id|hash)\}/, 'needs {id} or {hash}'),
 );
 
+const amount = text.pipe(z.string().regex(/^\d{1,14}(\.\d{1,4})?$/, 'expected an amount such as 250.00'));
+
+const thresholdSchema = strict({
+  record: amount.describe('What the changes to one record may add up to, with tax, until it is approved'),
+  total: amount.optional().describe('What the changes to all records may add up to, until a plan is approved'),
+});
+
 const pushSchema = strict({
   connection_ref: filledText,
   external_id: externalIdPattern.default('{entity}-{type}-{id}').describe('The form of external ids'),
@@ -35,6 +42,14 @@ const pushSchema = strict({
     .default('hold')
     .describe('What becomes of a new transaction in a closed period'),
   max_changes: count.optional().describe('A push of more records waits for confirmation'),
+  approval: z.enum(['none', 'required']).optional().describe('Whether a transaction goes only from an approved plan'),
+  approval_threshold: z
+    .record(z.string(), thresholdSchema)
+    .optional()
+    .describe('By currency, the changes that go without approval, such as EUR: { record: 100, total: 1000 }'),
+}).refine(({ approval, approval_threshold }) => !approval_threshold || approval !== undefined, {
+  path: ['approval_threshold'],
+  message: 'a threshold holds nothing back by itself; add approval: required',
 });
 
 export type PushSettings = z.output<typeof pushSchema>;

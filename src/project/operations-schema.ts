@@ -76,6 +76,7 @@ const builtInSchema = strict({
   match_rate: strict({ ...ruleSettings('warning'), below: percent.prefault('70%') }).prefault({}),
   push_failed: strict(ruleSettings('critical')).prefault({}),
   push_unsettled: strict(ruleSettings('warning')).prefault({}),
+  push_awaiting_approval: strict(ruleSettings('warning')).prefault({}),
   stream_lag: strict({
     ...ruleSettings('critical'),
     above: count.default(10_000).describe('Events that a feed may be behind its source'),

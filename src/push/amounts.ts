@@ -10,3 +10,9 @@ export function amountsOf<Column extends string>(
 ): Promise<(PushAmount & Record<Column, string>)[]> {
   return session.rows(opsSql('health/ops_push_amounts', { rows, by }));
 }
+
+/** Such as `2 Invoice to create for EUR 15.00`. */
+export function amountText({ records, record_type, action, currency, amount }: PushAmount): string {
+  const sum = amount === null ? '' : ` for ${[currency, amount].filter(Boolean).join(' ')}`;
+  return `${records.toLocaleString('en-US')} ${record_type} to ${action}${sum}`;
+}

@@ -74,3 +74,9 @@ export function payloadPath({ listPath = [], fieldPath }: FeedColumn): string[] 
     ? steps.slice(0, -1)
     : steps;
 }
+
+/** Finds the filled values of these columns in a payload, each after its key as the first group. */
+export function personalFieldsPattern(columns: readonly FeedColumn[]): string | undefined {
+  const names = [...new Set(columns.map((column) => payloadPath(column).at(-1)))];
+  return names.length > 0 ? String.raw`("(?:${names.join('|')})":)(?:"(?:[^"\\]|\\.)*"|\{[^{}]*\})` : undefined;
+}

@@ -3,16 +3,21 @@ import { isBuilt, type Node } from '../compile/nodes.js';
 import { checksum } from '../core/checksum.js';
 import type { RunContext } from '../nodes/context.js';
 import { isFailure, type Outcome } from '../nodes/results.js';
+import { inForce } from '../store/decisions/decision.js';
 import type { Published } from '../store/publisher.js';
 import { closesOf } from './closes.js';
 import { guardsOf, refersTo, sourcesOf } from './select.js';
 import type { PlannedPush, PushRun } from './sink.js';
 
 /** Changes with anything that can change what an item sends. It is stored, so its form must stay. */
-export function fingerprintOf(item: PushItem, { compiled, staleness, decisions }: RunContext): string {
+export function fingerprintOf(
+  item: PushItem,
+  { compiled, staleness, decisions }: Pick<RunContext, 'compiled' | 'staleness' | 'decisions'>,
+): string {
   const versions = [...sourcesOf(item, compiled.graph)].map((name) => staleness.records.get(name)?.version);
   const closes = 'document' in item ? closesOf(item, decisions) : [];
-  return checksum(item.checksum, versions, ...closes);
+  const approvals = 'document' in item && item.needsApproval ? inForce(decisions, 'approve').map(({ id }) => id) : [];
+  return checksum(item.checksum, versions, ...closes, ...approvals);
 }
 
 /**

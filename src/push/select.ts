@@ -1,6 +1,8 @@
 import type { CompiledProject, PushItem } from '../compile/compiled.js';
 import { isTest, type NodeGraph, type TestNode } from '../compile/nodes.js';
 import { groupBy } from '../core/collections.js';
+import type { Project } from '../project/load.js';
+import type { ConnectionSettings } from '../project/registry.js';
 import { declaredSink, type Push } from './sink.js';
 
 /**
@@ -11,9 +13,17 @@ export function choosePushes(compiled: CompiledProject, names: ReadonlySet<strin
   return itemsByConnection(compiled).flatMap(([connectionName, all]) => {
     const items = all.filter((item) => names.has(item.name) || ('document' in item && names.has(item.document)));
     if (items.length === 0) return [];
-    const { sink, resolve } = declaredSink(compiled.project, connectionName);
-    return [{ sink, connectionName, connection: resolve(), items }];
+    const { project } = compiled;
+    const { sink, resolve } = declaredSink(project, connectionName);
+    const connection = project.target.isThrowaway ? offlineSettings(project, connectionName) : resolve();
+    return [{ sink, connectionName, connection, items }];
   });
+}
+
+/** For a command that reaches no sink, and so needs none of their secrets. */
+export function offlineSettings(project: Project, connectionName: string): ConnectionSettings {
+  const declared = declaredSink(project, connectionName);
+  return declared.sink.withoutSecrets?.(declared) ?? { type: declared.type };
 }
 
 /** All that this target pushes. A connection comes once for each master file that names it. */

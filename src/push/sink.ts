@@ -15,6 +15,7 @@ import type { Address, AddressScope } from './address.js';
 import type { Close } from './closes.js';
 import type { Cleared, ClearRequest } from './erased.js';
 import type { Reconciliation } from './proof/report.js';
+import type { PushReview } from './review.js';
 import type { Preview, PushOptions, Reason } from './target.js';
 
 /** A connector's role as a receiver of pushes. It takes either a master file's documents or outputs. */
@@ -25,6 +26,8 @@ export interface Sink {
   readonly isSlow?: boolean;
   /** Where a document or output would be written. Undefined when that is inside the store. */
   addressOf(scope: AddressScope): Address | undefined;
+  /** Enough of a connection to tell its account, for a command that makes no request. */
+  withoutSecrets?(declared: DeclaredConnection): ConnectionSettings;
   load(): Promise<Sender>;
   /** For a sink whose records can be read back. */
   loadReconciler?(): Promise<Reconciler>;
@@ -39,6 +42,8 @@ export interface DocumentRules {
 export interface Payloads extends Pick<PushedDocument, 'originsSql' | 'entities' | 'gives' | 'needs'> {
   readonly sql: string;
   readonly deletedSql: string;
+  /** Its records are booked, as invoices are and customers are not. */
+  readonly hasTransactions: boolean;
   /** Its place in the order of sending. */
   readonly rank: number;
 }
@@ -74,6 +79,8 @@ export interface Sender {
   plan(push: Push, run: PushRun): Promise<PlannedPush>;
   /** Signs in and changes nothing. Gives what it found, or throws. */
   check(push: Push, project: Project): Promise<string>;
+  /** What the push state and approvals are kept by. */
+  accountOf?(connection: ConnectionSettings): string;
   /** Lists in the push state what a master file has yet to send. Makes no request. */
   recordUnsent?(master: CompiledPush, run: PushRun): Promise<void>;
   /** Clears the personal fields that the target still has of a document's erased records. Throws if it cannot ask. */
@@ -95,6 +102,7 @@ export interface PlannedPush extends Push {
 
 export interface Sent {
   readonly preview?: Preview;
+  readonly review?: PushReview;
   /** When the first item that was put off, or failed, is due again. */
   readonly dueAt?: number;
 }

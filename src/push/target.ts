@@ -1,4 +1,5 @@
 import type { TextTable } from '../core/session.js';
+import type { PushReview } from './review.js';
 
 // What a user asks of a push, and is told about its target.
 
@@ -21,6 +22,8 @@ export interface PushReport {
   /** Records that this run changed there. */
   readonly sent: number;
   readonly preview?: Preview;
+  /** Only from a throwaway clone. */
+  readonly review?: PushReview;
 }
 
 /** Why records are not sent. */

@@ -8,14 +8,15 @@ import { refusalAdvice, SETTLE_REFUSALS, SETTLE_REJECTS } from '../nodes/advice.
 import type { RunContext } from '../nodes/context.js';
 import type { NodeResult, OpenIssue, OpenRejects } from '../nodes/results.js';
 import type { Target } from '../project/profiles.js';
-import { amountsOf } from '../push/amounts.js';
+import { amountsOf, amountText } from '../push/amounts.js';
 import { fingerprintOf } from '../push/gate.js';
 import type { Decision } from '../store/decisions/decision.js';
 import { logVersion, readDecisions } from '../store/decisions/log.js';
 import { lastTakenIn } from '../store/state/decisions.js';
-import { opsSql } from '../store/state/ops-sql.js';
+import { isoSql, opsSql } from '../store/state/ops-sql.js';
 import { fileStatuses } from '../store/state/outcomes.js';
 import { loadOutputStates } from '../store/state/outputs.js';
+import { AWAITING_APPROVAL } from '../store/state/pushes.js';
 import { decisionsNamed, openErasures } from './erase/progress.js';
 
 const SHOWN = 10;
@@ -94,11 +95,19 @@ async function openInPushes(session: Session, { pushes }: CompiledProject): Prom
     held_code: string | null;
     records: number;
     example: string;
-  }>(opsSql('health/ops_open_in_pushes'));
+    last_added_at: string;
+  }>(opsSql('health/ops_open_in_pushes', { last_added_at: isoSql('max(updated_at)') }));
   const byDocument = groupBy(rows, ({ document }) => document);
   const issues: OpenIssue[] = [];
   for (const { name, document } of documents) {
-    for (const { status, held_code, records, example } of byDocument.get(document) ?? []) {
+    for (const { status, held_code, records, example, last_added_at } of byDocument.get(document) ?? []) {
+      if (status === AWAITING_APPROVAL) {
+        const rows = `from ops.push_open where (status, document) = (${literals([status, document])})`;
+        const amounts = (await amountsOf(session, rows, 'status')).map(({ status: _, ...amount }) => amount);
+        const message = `${plural(records, 'record awaits', 'records await')} approval: ${amounts.map(amountText).join('; ')}. To review, run: bluebill plan`;
+        issues.push({ kind: status, subject: name, count: records, message, awaiting: { amounts, last_added_at } });
+        continue;
+      }
       const hasFailed = ['failed', 'deferred'].includes(status);
       const held = `from ops.push_open where status = 'held' and (document, code) = (${literals([document, held_code])})`;
       issues.push({

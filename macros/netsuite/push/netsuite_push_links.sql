@@ -13,6 +13,7 @@ with candidates as (
             when known.status in ('failed', 'deferred') then 'failed'
             when known.status = 'waiting' then 'is waiting too'
             when known.status = 'pending' then 'is not sent yet'
+            when known.status = {{literal awaiting}} then 'awaits approval'
             when known.code = {{literal period_closed}} and known.action = 'create'
                 then 'is held in a closed period; ops.push_open names the command that frees it'
             when known.status <> 'saved' and wanted.kind = 'INV' then 'is no longer in the source'

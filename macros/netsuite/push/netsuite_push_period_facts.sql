@@ -29,7 +29,11 @@ transactions as (
         closed_through, closes, first_open_days,
         plan.payload ->> 'tranDate' as source_date,
         known.payload as confirmed_payload,
-        known.payload ->> 'tranDate' as confirmed_date,
+        coalesce(
+            known.payload ->> 'tranDate',
+            -- Without the push state, the run that made it wait found it on the day that it was redated to.
+            if(known.status = {{literal awaiting}} and known.internal_id is not null, dates.redated_to, null)
+        ) as confirmed_date,
         coalesce(known.payload is not null and not known.is_unsure and known.record_type = plan.record_type, false)
             as is_confirmed,
         coalesce(known.status = 'held' and known.code = {{literal period_closed}}, false) as was_held,

@@ -1,25 +1,6 @@
--- Each value that a push would change, beside the one last saved.
-with updates as (
-    select plan.external_id, known.payload as saved, plan.payload as wanted
-    from _plan as plan
-    join {{push_state}} as known using (document, entity_code, source_id)
-    where plan.action = 'update' and verdict is null and not is_parked and known.payload is not null
-),
-
-earlier as (
-    select external_id, substr(tree.fullkey, 3) as field, tree.atom ->> '$' as value
-    from updates, json_tree(saved) as tree
-    where tree.type not in ('OBJECT', 'ARRAY', 'NULL')
-),
-
-later as (
-    select external_id, substr(tree.fullkey, 3) as field, tree.atom ->> '$' as value
-    from updates, json_tree(wanted) as tree
-    where tree.type not in ('OBJECT', 'ARRAY', 'NULL')
+-- What a dry run lists of the updates that would go, now or once they are approved.
+select external_id, field, "from", "to"
+from (
+    {{> netsuite_push_changed_fields condition=(concat "coalesce(verdict = " (literal awaiting) ", not is_parked)")}}
 )
-
-select external_id, field, earlier.value as "from", later.value as "to"
-from earlier
-full join later using (external_id, field)
-where earlier.value is distinct from later.value
 order by all

@@ -5,6 +5,8 @@ with steps as (
         case
             when verdict = 'failed' then 'refuse'
             when verdict = 'held' then 'hold'
+            when verdict = {{literal awaiting}} then action || ', once approved'
+            when verdict = 'waiting' then 'wait'
             when is_parked then 'stay parked'
             when code = {{literal redated}} then 'redate'
             else action

@@ -11,4 +11,5 @@ select
 from _plan as plan
 left join {{push_state}} as known using (document, entity_code, source_id)
 join reasons using (document)
-where not is_parked and not is_left_over and plan.action <> 'drop' and (verdict is null or verdict is distinct from was)
+where not is_parked and not is_left_over and plan.action <> 'drop'
+    and (verdict is null or verdict is distinct from was or verdict = {{literal awaiting}} and known.hash <> plan.hash)

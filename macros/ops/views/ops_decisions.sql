@@ -13,7 +13,7 @@ select
     record ->> 'file' as file,
     cast(record ->> 'source_row' as bigint) as source_row,
     record -> 'detail' as detail,
-    record ->> 'reason' as reason,
+    nullif(record ->> 'reason', '') as reason,
     record ->> 'decided_by' as decided_by,
     cast(rtrim(record ->> 'decided_at', 'Z') as timestamp) as decided_at,
     undone_by,

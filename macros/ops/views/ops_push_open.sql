@@ -4,7 +4,7 @@ select
     code, message, amount, currency, run_id, updated_at
 from ledger.push_records
 anti join ledger.push_unsent using (account, document, entity_code, source_id)
-where status in ('pending', 'deferred', 'failed', 'waiting', 'held')
+where status in ('pending', 'deferred', 'failed', 'waiting', 'held', 'awaiting_approval')
 
 union all
 

@@ -76,6 +76,8 @@ function decideFrom(
         options,
       );
     }
+    case 'approve':
+      return decisions.approve(compiled, { plan_id: argument(0, "a plan's id") }, options);
     case 'undo':
       return decisions.undo(
         compiled,

@@ -3,7 +3,7 @@ import { minute } from '../../ops/health/data-rules.js';
 import { type FeedStatus, type Health, projectStatus, type StatusReport } from '../../ops/health/status.js';
 import type { Invocation } from '../definition.js';
 import { alertLines } from '../output/alerts.js';
-import { printHeld } from '../output/held.js';
+import { printAwaiting, printHeld } from '../output/held.js';
 import { type Color, paint, printJson, printRaw } from '../output/print.js';
 import { printSection } from '../output/section.js';
 import { formatTable } from '../output/table.js';
@@ -50,6 +50,7 @@ function printStatus(report: StatusReport): void {
   );
   printSection('Alerts', alertLines(alerts));
   printHeld(held);
+  printAwaiting(report.awaiting_approval);
   if (feeds.length > 0) printSection('Feeds', feedTable(feeds).split('\n'));
   if (streams.length > 0) printSection('Streams', streamTable(streams).split('\n'));
 }

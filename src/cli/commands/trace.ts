@@ -108,7 +108,7 @@ function decisionLine({
 }: TracedDecision): string {
   const state = undone_by ? ` (undone by ${undone_by})` : is_applied ? '' : ' (waits for the next run)';
   return printable(
-    `${minute(decided_at)}  decision ${decision_id}: ${decided_by} ${summary}${state}. Reason: ${JSON.stringify(reason)}`,
+    `${minute(decided_at)}  decision ${decision_id}: ${decided_by} ${summary}${state}.${reason && ` Reason: ${JSON.stringify(reason)}`}`,
   );
 }
 

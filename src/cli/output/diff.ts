@@ -48,7 +48,7 @@ export function diffSummary({ tables, not_compared, unchanged }: Diff): string {
   return `Tables: ${count('new')} new, ${count('changed')} changed, ${count('dropped')} dropped, ${unchanged} the same.${rows && ` From silver on: ${rows}.`}${failed}`;
 }
 
-function titled(text: string, items: readonly string[], color?: Color): Block[] {
+export function titled(text: string, items: readonly string[], color?: Color): Block[] {
   return items.length > 0
     ? [
         { kind: 'heading', text, color },
@@ -125,7 +125,7 @@ function sumsBlock(sums: readonly Sum[]): Block {
   };
 }
 
-function grouped(amount: string): string {
+export function grouped(amount: string): string {
   return amount.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
@@ -145,7 +145,7 @@ function exampleLine({ change, key, before, after }: Example): string {
 }
 
 /** Quoted where it could be misread. A long value is cut around the first character in which it differs from `other`. */
-function shown(value: string | null, other: string | null = null): string {
+export function shown(value: string | null, other: string | null = null): string {
   if (value === null) return 'NULL';
   let same = 0;
   while (other !== null && same < value.length && value[same] === other[same]) same++;

@@ -6,7 +6,7 @@ import { correctCommand, dismissCommand } from '../../nodes/advice.js';
 import type { NodeResult, OpenIssue, OpenRejects, RunReport } from '../../nodes/results.js';
 import type { JobReport } from '../../ops/job.js';
 import { changeLines } from './alerts.js';
-import { printHeld } from './held.js';
+import { printAwaiting, printHeld } from './held.js';
 import { shellWord } from './hints.js';
 import { paint, print, printable, printRaw, prose } from './print.js';
 import { printPreview } from './push.js';
@@ -38,8 +38,10 @@ export function printSummary(report: JobReport): void {
   printSection('Alerts', changeLines(report.alerts ?? []));
   printSection('Taken in', intake);
   // A dry run shows what would be held instead.
-  if (!report.pushes?.some(({ preview }) => preview))
+  if (!report.pushes?.some(({ preview }) => preview)) {
     printHeld((report.open ?? []).flatMap(({ amounts = [] }) => amounts));
+    printAwaiting((report.open ?? []).flatMap(({ awaiting }) => awaiting?.amounts ?? []));
+  }
   for (const { target, preview } of report.pushes ?? []) if (preview) printPreview(target, preview);
   print();
   for (const warning of report.warnings) printRaw(paint('yellow', `warning: ${warning}`));
@@ -94,6 +96,7 @@ const OPEN_WORDS: Readonly<Record<OpenIssue['kind'], readonly [noun: string, sta
   quarantined: ['row', 'in quarantine'],
   failed: ['record', 'that NetSuite did not take'],
   unsettled: ['record', 'unsent, waiting or held'],
+  awaiting_approval: ['record', 'awaiting approval'],
   behind: ['table', 'not up to date'],
   unapplied: ['decision', 'not applied'],
   erasing: ['erasure', 'not finished'],

@@ -12,6 +12,7 @@ export const client: RecordClient<NetSuiteConnection> = {
   push: (job) => withTransport(job, (connect) => push({ ...job, session: sharedSession(job.session), connect })),
   countUnsent,
   preview,
+  review: async (job, folder) => (await import('./review.js')).review(job, folder),
   unsentInSql: ({ through, entity = '' }, { documents, renderer }) =>
     renderMacro(renderer, 'netsuite_close_unsent', {
       values: { ...PERIOD_VALUES, through, entity },

@@ -1,3 +1,4 @@
+import type { DeclaredConnection } from '../../project/connection.js';
 import type { Address, AddressScope } from '../../push/address.js';
 import type { Account } from '../../push/records/job.js';
 import type { Reconciler, Sender } from '../../push/sink.js';
@@ -8,7 +9,14 @@ import { type NetSuiteConnection, netsuiteConnection } from './settings.js';
 export const netsuite: Connector<NetSuiteConnection> = {
   type: 'netsuite',
   settings: netsuiteConnection,
-  sink: { documents: { compile: compilePayloads }, isSlow: true, addressOf, load: loadSender, loadReconciler },
+  sink: {
+    documents: { compile: compilePayloads },
+    isSlow: true,
+    addressOf,
+    withoutSecrets,
+    load: loadSender,
+    loadReconciler,
+  },
 };
 
 // The API is no part of the id, so changing it sends nothing again. No real account id has a small letter.
@@ -26,6 +34,16 @@ function addressOf({ setting }: AddressScope): Address | undefined {
   const { simulate, account } = netsuiteConnection.shape;
   if (simulate.safeParse(setting('simulate')).data) return undefined;
   return ['account', account.safeParse(setting('account')).data ?? ''];
+}
+
+function withoutSecrets({ setting, resolve }: DeclaredConnection): NetSuiteConnection {
+  const { data: simulate } = netsuiteConnection.shape.simulate.safeParse(setting('simulate'));
+  const account = simulate ? undefined : setting('account');
+  // Only the simulator can do without credentials.
+  const { data } = netsuiteConnection.safeParse({ type: 'netsuite', simulate: true, account });
+  return data && simulate !== undefined && (simulate || account)
+    ? { ...data, simulate }
+    : (resolve() as NetSuiteConnection);
 }
 
 async function loadSender(): Promise<Sender> {

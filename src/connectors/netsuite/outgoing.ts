@@ -1,8 +1,9 @@
+import { appendRows, batchesOf } from '../../push/records/batches.js';
 import type { Comparison } from '../../push/records/job.js';
 import type { RecordType } from './compile/record-types.js';
-import { appliedDocuments, prepare } from './prepare.js';
+import { appliedDocuments, InvalidRecord, prepare } from './prepare.js';
 import { fillTable } from './sql.js';
-import { type Fields, listIn } from './transport.js';
+import { type Fields, listIn, type Outgoing } from './transport.js';
 
 /** A record to send, with what the push state and NetSuite know of it. Structured values are JSON. */
 export interface OutgoingRow {
@@ -27,6 +28,29 @@ export async function listOutgoing(job: Comparison, type: RecordType, actions: r
   const has_links = actions.includes('create') || actions.includes('update');
   await fillTable(job, '_outgoing', 'netsuite_push_outgoing', { values: { record_type: type, actions, has_links } });
   return job.session.count('select count(*) from _outgoing');
+}
+
+/** Lists in `_invalid` the records of `_outgoing` that cannot be sent, and hands over the others a batch at a time. */
+export async function checkOutgoing(
+  { session }: Comparison,
+  batchSize = 2000,
+  take?: (records: readonly Outgoing[]) => void,
+): Promise<void> {
+  await session.run('create or replace temp table _invalid (plan_id bigint, message varchar)');
+  for await (const rows of batchesOf<OutgoingRow>(session, '_outgoing', batchSize)) {
+    const invalid: [number, string][] = [];
+    const records = rows.flatMap((row) => {
+      try {
+        return [{ type: row.record_type, externalId: row.external_id, fields: fieldsToSend(row) }];
+      } catch (error) {
+        if (!(error instanceof InvalidRecord)) throw error;
+        invalid.push([row.plan_id, error.message]);
+        return [];
+      }
+    });
+    await appendRows(session, '_invalid', invalid);
+    if (records.length > 0) take?.(records);
+  }
 }
 
 /** NetSuite fills these in when it gets none, so a value there does not show that one was ever sent. */

@@ -21,20 +21,29 @@ export async function listReferences(job: Comparison): Promise<void> {
 
 /** Works out `_links` for one type. The push state is asked first, and NetSuite only for what was never pushed. */
 export async function linkParents(job: PushJob, type: RecordType): Promise<void> {
-  const wanted = `select distinct kind, external_id, id_key from _references where record_type = '${type}'`;
-  // An invoice that NetSuite has can be paid while a change to it is held, since a payment does not alter its period.
-  const isPayable = `code = '${PERIOD_CLOSED}' and action = 'update' and internal_id is not null`;
-  // A record that never reached NetSuite and has left the source has no claim to its id.
-  const known = `
-    select * replace (if(${isPayable}, 'saved', status) as status)
-    from ${pushStateSql(job)} where status <> 'absent'`;
+  const { wanted, known } = linkInputs(type, pushStateSql(job));
   await lookUp(
     job,
     `from (${wanted}) anti join (${known}) using (id_key) anti join _found using (kind, external_id)`,
     '_found',
   );
-  await fillTable(job, '_links', 'netsuite_push_links', {
+  await fillLinks(job, type, pushStateSql(job));
+}
+
+/** Works out `_links` from `_found`, and from a table with the columns of the push state. */
+export function fillLinks(job: Comparison, type: RecordType, state: string): Promise<void> {
+  return fillTable(job, '_links', 'netsuite_push_links', {
     values: { record_type: type, parent_missing: PARENT_MISSING },
-    inputs: { wanted, known },
+    inputs: linkInputs(type, state),
   });
+}
+
+function linkInputs(type: RecordType, state: string): Record<'wanted' | 'known', string> {
+  // An invoice that NetSuite has can be paid while a change to it is held, since a payment does not alter its period.
+  const isPayable = `code = '${PERIOD_CLOSED}' and action = 'update' and internal_id is not null`;
+  return {
+    wanted: `select distinct kind, external_id, id_key from _references where record_type = '${type}'`,
+    // A record that never reached NetSuite and has left the source has no claim to its id.
+    known: `select * replace (if(${isPayable}, 'saved', status) as status) from ${state} where status <> 'absent'`,
+  };
 }

@@ -12,7 +12,7 @@ import { fillTable, IDENTITY, macroSql, pushStateSql, valuesSql } from './sql.js
 
 // Closed periods are a step after the plan, with macros of their own, so they hold whatever a project does to the plan's.
 
-const ANSWER_COLUMNS = `
+export const ANSWER_COLUMNS = `
   plan_id bigint, internal_id varchar, has_same_type boolean, tran_date varchar, has_same_fields boolean, applied varchar`;
 
 /** NetSuite works these out for a line that has none. The total shows whether that changed an amount. */
@@ -56,11 +56,16 @@ async function readAndJudge(job: PushJob, isRecheck: boolean): Promise<void> {
   const { session } = job;
   await judgeUnread(job, isRecheck);
   if ((await session.count('select count(*) from _periods where needs_reading')) === 0) return;
+  await compareWithNetSuite(job, 'from _periods where needs_reading', '_in_netsuite');
+  await judge(job, isRecheck);
+}
+
+/** Reads some records of `_plan` from NetSuite, and fills a table of ANSWER_COLUMNS. It needs `_references`. */
+export async function compareWithNetSuite(job: PushJob, wanted: string, answers: string): Promise<void> {
   for (const table of ['_period_records', '_period_parents'])
-    await session.run(`create or replace temp table ${table} (${FOUND_COLUMNS})`);
-  await lookUp(job, 'from _periods where needs_reading', '_period_records', 'read');
-  const found =
-    'from _periods semi join (from _period_records where internal_id is not null) using (kind, external_id)';
+    await job.session.run(`create or replace temp table ${table} (${FOUND_COLUMNS})`);
+  await lookUp(job, wanted, '_period_records', 'read');
+  const found = 'from _plan semi join (from _period_records where internal_id is not null) using (kind, external_id)';
   const known = `from ${pushStateSql(job)} where internal_id is not null`;
   await lookUp(
     job,
@@ -68,7 +73,7 @@ async function readAndJudge(job: PushJob, isRecheck: boolean): Promise<void> {
     '_period_parents',
   );
   const countries = Array.from(COUNTRY_CODES, (pair) => `(${literals(pair)})`).join(', ');
-  await fillTable(job, '_in_netsuite', 'netsuite_push_period_answers', {
+  await fillTable(job, answers, 'netsuite_push_period_answers', {
     values: {
       number_fields: NUMBER_FIELDS,
       date_fields: fieldNames('%'),
@@ -77,7 +82,6 @@ async function readAndJudge(job: PushJob, isRecheck: boolean): Promise<void> {
     },
     inputs: { countries: `from (values ${countries}) as countries(name, code)` },
   });
-  await judge(job, isRecheck);
 }
 
 async function judgeUnread(job: Comparison, isRecheck: boolean): Promise<void> {

@@ -1,8 +1,10 @@
 import { plural } from '../../core/diagnostics.js';
 import type { Comparison } from '../../push/records/job.js';
 import type { Reason } from '../../push/target.js';
+import { MAX_CHANGES } from '../../store/state/pushes.js';
+import { estimateApprovals } from './approval.js';
 import { estimatePeriods } from './periods.js';
-import { fillTable, macroSql, recordsSql, valuesSql } from './sql.js';
+import { fillTable, macroSql, recordsSql, usesApprovals, valuesSql } from './sql.js';
 
 /** Reads silver once, into `_current` and `_deleted`. */
 export async function readSource(job: Comparison): Promise<void> {
@@ -24,24 +26,26 @@ export async function countUnsent(job: Comparison, reasons: ReadonlyMap<string, 
   await readSource(job);
   await makePlan(job);
   await estimatePeriods(job);
+  await estimateApprovals(job);
   const values = { reasons: Array.from(reasons, ([document, { code, message }]) => [document, code, message]) };
   await job.session.run(`insert into ledger.push_unsent\n${macroSql(job, 'netsuite_push_unsent', { values })}`);
 }
 
-/** What an earlier run left over has been let through once, and does not count again. */
-export async function sizeProblem({
-  session,
-  options,
-  push: { settings, file },
-}: Comparison): Promise<Reason | undefined> {
-  const limit = options.maxChanges ?? settings.max_changes;
+/** What an earlier run left over has been let through once, and what is approved has been looked at. Neither counts. */
+export async function sizeProblem(job: Comparison): Promise<Reason | undefined> {
+  const { session, options, push } = job;
+  const limit = options.maxChanges ?? push.settings.max_changes;
+  const unapproved = usesApprovals(job)
+    ? 'anti join (from _versions where decision_id is not null) using (plan_id)'
+    : '';
   const changes = await session.count(
-    'select count(*) from _plan where verdict is null and not is_parked and not is_left_over',
+    `select count(*) from _plan ${unapproved} where verdict is null and not is_parked and not is_left_over`,
   );
   if (limit === undefined || changes <= limit) return undefined;
-  const setting = options.maxChanges === undefined ? `max_changes in ${file}` : '--max-changes';
+  const setting = options.maxChanges === undefined ? `max_changes in ${push.file}` : '--max-changes';
   const message =
     `${plural(changes, 'record')} would change, and ${setting} allows ${limit.toLocaleString('en-US')}. ` +
-    `Look them over with "bluebill run push --dry-run", then confirm with "bluebill run push --max-changes ${changes}"`;
-  return { code: 'MAX_CHANGES', message };
+    'Look them over with "bluebill plan", then confirm exactly those with "bluebill approve PLAN_ID". ' +
+    `To send whatever has changed by then, run: bluebill run push --max-changes ${changes}`;
+  return { code: MAX_CHANGES, message };
 }

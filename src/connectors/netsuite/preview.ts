@@ -3,16 +3,15 @@ import path from 'node:path';
 import { plural } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
 import { excerpt } from '../../push/excerpt.js';
-import { appendRows, batchesOf } from '../../push/records/batches.js';
 import type { Preview } from '../../push/target.js';
+import { estimateApprovals } from './approval.js';
 import { changedIdsProblem, findMoved } from './changed-ids.js';
 import { type RecordType, TYPE_NAMES } from './compile/record-types.js';
 import type { PreviewJob } from './job.js';
-import { fieldsToSend, listOutgoing, type OutgoingRow } from './outgoing.js';
+import { checkOutgoing, listOutgoing } from './outgoing.js';
 import { listReferences } from './parents.js';
 import { estimatePeriods } from './periods.js';
 import { makePlan, readSource, sizeProblem } from './plan.js';
-import { InvalidRecord } from './prepare.js';
 import { recordPath, upsertRequest } from './rest/json.js';
 import { baseRef, envelope, PREFERENCES } from './soap/envelope.js';
 import { upsertListXml } from './soap/write.js';
@@ -26,6 +25,7 @@ export async function preview(job: PreviewJob, folder: string): Promise<Preview>
   await findMoved(job);
   await makePlan(job);
   const unread = await estimatePeriods(job);
+  await estimateApprovals(job);
   await listReferences(job);
   await fillTable(job, '_links', 'netsuite_push_preview_links');
   for (const type of TYPE_NAMES) await writeRequests(job, type, folder);
@@ -59,34 +59,21 @@ export async function preview(job: PreviewJob, folder: string): Promise<Preview>
 async function writeRequests(job: PreviewJob, type: RecordType, folder: string): Promise<void> {
   const { session, connection } = job;
   fs.mkdirSync(folder, { recursive: true });
-  await session.run('create or replace temp table _invalid (plan_id bigint, message varchar)');
   for (const isRemoval of [false, true]) {
-    await listOutgoing(job, type, isRemoval ? ['delete'] : ['create', 'update', 'inactivate']);
+    if ((await listOutgoing(job, type, isRemoval ? ['delete'] : ['create', 'update', 'inactivate'])) === 0) continue;
     let number = 0;
-    for await (const rows of batchesOf<OutgoingRow>(session, '_outgoing', connection.batch_size)) {
-      const invalid: [number, string][] = [];
-      const records = rows.flatMap((row) => {
-        try {
-          return [{ type, externalId: row.external_id, fields: fieldsToSend(row) }];
-        } catch (error) {
-          if (!(error instanceof InvalidRecord)) throw error;
-          invalid.push([row.plan_id, error.message]);
-          return [];
-        }
-      });
-      await appendRows(session, '_invalid', invalid);
-      if (records.length === 0) continue;
+    await checkOutgoing(job, connection.batch_size, (records) => {
       const name = `${type}${isRemoval ? '-delete' : ''}-${String(++number).padStart(4, '0')}`;
       const [extension, text] =
         connection.api === 'soap'
           ? ['xml', soapText(records, isRemoval, connection.utc_offset)]
           : ['http', restText(records, isRemoval)];
       fs.writeFileSync(path.join(folder, `${name}.${extension}`), redact(text));
-    }
+    });
+    await session.run(`
+      update _plan as plan set verdict = 'failed', code = 'INVALID_RECORD', message = invalid.message
+      from _invalid as invalid where invalid.plan_id = plan.plan_id`);
   }
-  await session.run(`
-    update _plan as plan set verdict = 'failed', code = 'INVALID_RECORD', message = invalid.message
-    from _invalid as invalid where invalid.plan_id = plan.plan_id`);
 }
 
 function soapText(records: readonly Outgoing[], isRemoval: boolean, utcOffset?: string): string {

@@ -3,7 +3,18 @@ import type { Comparison } from '../../push/records/job.js';
 import { PERIOD_CLOSED } from '../../store/state/pushes.js';
 import type { PushJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
-import { fillTable, IDENTITY, inDocuments, macroSql, ofAccount, pushStateSql, rowsSql, sameRecord } from './sql.js';
+import {
+  fillTable,
+  IDENTITY,
+  inDocuments,
+  macroSql,
+  ofAccount,
+  pushStateSql,
+  requiresApproval,
+  rowsSql,
+  sameRecord,
+  usesApprovals,
+} from './sql.js';
 
 // A record is in the outbox before it is sent, and counts as saved only on NetSuite's word. Whenever a run is killed, the
 // next one therefore sends what was not confirmed, and an upsert by external id makes that harmless.
@@ -19,6 +30,8 @@ export async function enterPlan(job: Comparison, hasPeriods: boolean): Promise<v
   // In one transaction, or a kill could leave a held change with the hash of the source and the status `saved`.
   await session.transaction(async () => {
     await session.run(rewriteSql(macroSql(job, 'netsuite_push_pending')));
+    if (requiresApproval(job)) await recordVerdicts(job, 'netsuite_push_approval_outcomes', '_approvals');
+    if (usesApprovals(job)) await session.run(macroSql(job, 'netsuite_push_approvals_spent'));
     if (!hasPeriods) return;
     await recordPeriods(job);
     await session.run(macroSql(job, 'netsuite_push_period_dates'));
@@ -26,10 +39,14 @@ export async function enterPlan(job: Comparison, hasPeriods: boolean): Promise<v
 }
 
 /** Records the verdicts in `_periods`. Call it inside a transaction. */
-export async function recordPeriods(job: Comparison): Promise<void> {
+export function recordPeriods(job: Comparison): Promise<void> {
+  return recordVerdicts(job, 'netsuite_push_period_outcomes', '_periods');
+}
+
+async function recordVerdicts(job: Comparison, outcomes: string, verdicts: string): Promise<void> {
   await job.session.run(`
-    ${rewriteSql(macroSql(job, 'netsuite_push_period_outcomes'))};
-    ${logSql(`_rewritten semi join (from _periods where is_news) using (${IDENTITY})`)}`);
+    ${rewriteSql(macroSql(job, outcomes))};
+    ${logSql(`_rewritten semi join (from ${verdicts} where is_news) using (${IDENTITY})`)}`);
 }
 
 /** Puts the records of `_outgoing` in the outbox, before the first of them is sent. */
@@ -43,10 +60,14 @@ export async function writeAhead({ session, runId, account }: Comparison): Promi
 export async function applyReplies(job: Comparison): Promise<void> {
   const { stateDb } = job;
   if ((await stateDb.count('select count(*) from ledger.push_outbox')) === 0) return;
-  const replies = macroSql(job, 'netsuite_push_replies');
+  const steps = ['netsuite_push_period_replies', ...(usesApprovals(job) ? ['netsuite_push_approval_replies'] : [])];
+  const rows = steps.reduce(
+    (replies, macro) => macroSql(job, macro, { inputs: { replies } }),
+    macroSql(job, 'netsuite_push_replies'),
+  );
   await stateDb.transaction(() =>
     stateDb.run(`
-      ${rewriteSql(macroSql(job, 'netsuite_push_period_replies', { inputs: { replies } }))};
+      ${rewriteSql(rows)};
       ${logSql("_rewritten where status <> 'pending'")};
       drop table _rewritten;
       delete from ledger.push_outbox;

@@ -1,5 +1,6 @@
-import { PushStopped } from '../../push/records/job.js';
+import { type Comparison, PushStopped } from '../../push/records/job.js';
 import type { Reason } from '../../push/target.js';
+import { applyApprovals } from './approval.js';
 import { changedIdsProblem, findMoved, followKeptIds } from './changed-ids.js';
 import { groupOf, type RecordType, TYPE_NAMES } from './compile/record-types.js';
 import type { PushJob } from './job.js';
@@ -19,19 +20,12 @@ import { sendRecords } from './send.js';
 import { IDENTITY } from './sql.js';
 
 export async function push(job: PushJob): Promise<void> {
-  await applyReplies(job);
-  if (job.options.dismissHeld) await dismissHeld(job);
-  await readSource(job);
-  if ((await followRenames(job)) > 0) await readSource(job);
-  await findMoved(job);
-  if ((await followKeptIds(job)) > 0) {
-    await readSource(job);
-    await findMoved(job);
-  }
+  await catchUp(job);
   await lookUpUnconfirmed(job);
   await makePlan(job);
   stopOn(await changedIdsProblem(job));
   const hasPeriods = await applyPeriods(job);
+  await applyApprovals(job);
   stopOn(await sizeProblem(job));
 
   await keepHashes(job);
@@ -54,6 +48,19 @@ export async function push(job: PushJob): Promise<void> {
   if (deleted.includes('Invoice')) await sendRecords(job, 'Invoice', ['delete']);
   // Last, because nothing can refer to an inactive record.
   for (const type of typesWith('inactivate')) await sendRecords(job, type, ['inactivate']);
+}
+
+/** Reads the source, and brings the push state in line with a killed run, renamed documents and kept ids. */
+export async function catchUp(job: Comparison): Promise<void> {
+  await applyReplies(job);
+  if (job.options.dismissHeld) await dismissHeld(job);
+  await readSource(job);
+  if ((await followRenames(job)) > 0) await readSource(job);
+  await findMoved(job);
+  if ((await followKeptIds(job)) > 0) {
+    await readSource(job);
+    await findMoved(job);
+  }
 }
 
 function stopOn(problem: Reason | undefined): void {

@@ -1,7 +1,8 @@
 import { literal, literals } from '../../core/sql.js';
 import type { Comparison, DocumentQueries } from '../../push/records/job.js';
 import { type MacroCall, renderMacro } from '../../push/render.js';
-import { PERIOD_CLOSED, REDATED } from '../../store/state/pushes.js';
+import { inForce } from '../../store/decisions/decision.js';
+import { APPROVED_BY, AWAITING_APPROVAL, PERIOD_CLOSED, REDATED, STILL_APPLIED } from '../../store/state/pushes.js';
 import { NUMBER_FIELDS } from './compile/field-lists.js';
 import { ID_GROUPS, TRANSACTION_KINDS } from './compile/record-types.js';
 import { withPlaceholders } from './placeholders.js';
@@ -31,6 +32,26 @@ export const PERIOD_VALUES = {
   refused: 'NetSuite says that the period is closed',
 } as const;
 
+/** False for a project without approvals, which then pays nothing for them. */
+export function usesApprovals(job: Comparison): boolean {
+  return requiresApproval(job) || inForce(job.decisions, 'approve').length > 0;
+}
+
+export function requiresApproval({ push }: Comparison): boolean {
+  return push.settings.approval === 'required';
+}
+
+function approvalValues(job: Comparison): object {
+  return {
+    awaiting: AWAITING_APPROVAL,
+    not_approved: 'NOT_APPROVED',
+    still_applied: STILL_APPLIED,
+    approved_by: APPROVED_BY,
+    is_required: requiresApproval(job),
+    last_approval: inForce(job.decisions, 'approve').at(-1)?.id ?? 0,
+  };
+}
+
 /** Renders a macro of macros/netsuite/push, with the values that they all may read. */
 export function macroSql(job: Comparison, name: string, { values, inputs }: MacroCall = {}): string {
   const { retryFailed = false, resend = false, newIds = false } = job.options;
@@ -43,6 +64,7 @@ export function macroSql(job: Comparison, name: string, { values, inputs }: Macr
     origins: `(from ledger.push_origins as known where ${ofAccount(job)} and ${inDocuments(job)})`,
     push_dates: `(from ledger.push_dates as known where ${ofAccount(job)})`,
     ...PERIOD_VALUES,
+    ...approvalValues(job),
     cut_off_deliveries: CUT_OFF_DELIVERIES,
     closed_statuses: CLOSED_STATUSES,
     retry_failed: retryFailed,

@@ -17,13 +17,26 @@ export function changesOf(state: AlertState, results: readonly RuleResult[], rul
   const evaluated = new Map(
     Array.from(
       groupBy(results, ({ rule }) => rule),
-      ([name, own]) => [name, { own, unseen: bySubject(own, rules.get(name)?.ignore) }],
+      ([name, own]) => [
+        name,
+        {
+          own,
+          unseen: bySubject(own, rules.get(name)?.ignore),
+          renewable: own.flatMap(({ findings }) => findings).filter(({ renewedAt }) => renewedAt),
+        },
+      ],
     ),
   );
   const changes: AlertChange[] = [];
   for (const stored of state.open) {
     const rule = rules.get(stored.rule);
     const result = evaluated.get(stored.rule);
+    const isRenewed = ({ subject, renewedAt = '' }: RuleResult['findings'][number]): boolean =>
+      subject === stored.subject && renewedAt > stored.fired_at;
+    if (rule && result?.unseen.has(stored.subject) && result.renewable.some(isRenewed)) {
+      changes.push({ event: 'replaced', alert: { ...stored, cleared_at: at } });
+      continue;
+    }
     const alert = { ...stored, ...result?.unseen.get(stored.subject) };
     if (alert.message !== stored.message) changes.push({ event: 'updated', alert });
     const isFound = result?.unseen.delete(alert.subject);

@@ -15,6 +15,7 @@ export function composeMessage({ dir, target }: Project, event: AlertEvent, aler
   const label = {
     firing: severity,
     updated: severity,
+    replaced: severity,
     notice: severity,
     escalated: `${severity}, escalated`,
     cleared: 'cleared',

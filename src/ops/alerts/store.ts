@@ -84,7 +84,7 @@ export async function recordChanges(
     // A clearing goes to exactly those who were told, whatever the rule says by now.
     await stateDb.run(`
       update ledger.alerts set escalated_at = ${literal(now)} where alert_id in (${idsOf('escalated')});
-      update ledger.alerts set cleared_at = ${literal(now)} where alert_id in (${idsOf('cleared')});
+      update ledger.alerts set cleared_at = ${literal(now)} where alert_id in (${idsOf('cleared')}, ${idsOf('replaced')});
       insert into ledger.alert_notices
       select distinct alert_id, 'cleared', channel, 'pending', 0, ${literal(now)}, null, ${literal(now)}, null
       from ledger.alert_notices

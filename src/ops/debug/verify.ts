@@ -7,6 +7,7 @@ import type { Target } from '../../project/profiles.js';
 import { isStoreInUse } from '../../runner/incident.js';
 import {
   type DamagedFile,
+  damagedApprovals,
   damagedDecisions,
   damagedDeliveries,
   damagedOrigins,
@@ -60,6 +61,7 @@ export async function verifyStore(target: Target): Promise<Check[]> {
       [await damagedDeliveries(dataDir, inventory), 'Put each back from a backup, or from its source.'],
       [damagedOrigins(dataDir, inventory), `To write them again from the state database, ${REPAIR}`],
       [damagedDecisions(dataDir, inventory), `To write them again from the state database, ${REPAIR}`],
+      [await damagedApprovals(dataDir), `Put each back from a backup, or run: bluebill undo DECISION_ID --reason "…"`],
     ]),
     checkFiles('parquet', `${plural(files, 'file')}, as written`, [[parquet, `To make them anew, ${REPAIR}`]]),
     catalogue,

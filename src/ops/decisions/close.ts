@@ -59,6 +59,8 @@ async function effectsOf(close: Close, facts: Facts): Promise<string[]> {
     const redates = master.settings.on_closed === 'redate';
     const firstOpenDay = firstOpenDayOf(close, facts.decisions);
     if (redates) effects.push(`A new one in ${master.domain} will be posted on ${firstOpenDay}.`);
+    if (redates && master.settings.approval === 'required')
+      effects.push('Its new date needs approval, even if the old one was approved.');
     const unsent = await unsentOf(master, close, facts);
     if (!unsent)
       effects.push(

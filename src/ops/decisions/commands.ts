@@ -1,4 +1,5 @@
 import type { CompiledProject } from '../../compile/compiled.js';
+import { type ApproveRequest, proposeApprove } from './approve.js';
 import { type CloseRequest, proposeClose } from './close.js';
 import { type CorrectRequest, proposeCorrect } from './correct.js';
 import { type DecideOptions, type DecisionReport, decide, type Proposer, type Request } from './decide.js';
@@ -40,6 +41,10 @@ export const forbid: Decide<MatchRequest> = command(proposeOverride('forbid'));
 
 /** Blanks a record's personal values in every copy. It cannot be undone. */
 export const erase: Decide<EraseRequest> = command(proposeErase);
+
+/** Lets the records of a plan be pushed, exactly as they are in it. It needs no reason. */
+export const approve: Decide<ApproveRequest> = (compiled, requests, options = {}) =>
+  decide(compiled, proposeApprove, requests, options, { needsReason: false });
 
 /** Cancels a decision. */
 export const undo: Decide<UndoRequest> = command(proposeUndo);

@@ -56,6 +56,8 @@ export interface Proposal {
   readonly effects: readonly string[];
   readonly warnings?: readonly string[];
   readonly cannotReach?: readonly string[];
+  /** Saves what the decisions refer to. */
+  beforeRecording?(): Promise<void>;
 }
 
 /** Checks requests of one kind and says what they affect. Throws a ConfigError that lists every problem. */
@@ -67,15 +69,16 @@ export async function decide<Own extends Request>(
   propose: Proposer<Own>,
   requests: Own | readonly Own[],
   options: DecideOptions,
+  { needsReason = true } = {},
 ): Promise<DecisionReport> {
   const { target } = compiled.project;
   const { dryRun = false, signal } = options;
-  const reasoned = ([requests].flat() as Own[]).map((request) => withReason(request, options));
+  const reasoned = ([requests].flat() as Own[]).map((request) => withReason(request, options, needsReason));
   const by = whoDecides(options);
   if (reasoned.length === 0) throw new ConfigError('there is nothing to decide');
   expectOwnStore(target);
   const facts = { compiled, decisions: readDecisions(target.dataDir), signal };
-  const { drafts, effects, warnings, cannotReach, after } =
+  const { drafts, effects, warnings, cannotReach, beforeRecording, after } =
     catalogueVersion(target) === undefined
       ? { ...(await propose(reasoned, facts)), after: 0 }
       : await readWarehouse(
@@ -87,6 +90,7 @@ export async function decide<Own extends Request>(
           signal,
         );
   signal?.throwIfAborted();
+  if (!dryRun) await beforeRecording?.().catch(rethrowWithAdvice);
   const recorded = dryRun ? [] : await appendDecisions(target.dataDir, drafts, { by, after }).catch(rethrowWithAdvice);
   return {
     decision_id: recorded[0]?.id ?? null,
@@ -98,10 +102,11 @@ export async function decide<Own extends Request>(
   };
 }
 
-function withReason<Own extends Request>(request: Own, options: DecideOptions): Reasoned<Own> {
+function withReason<Own extends Request>(request: Own, options: DecideOptions, isNeeded: boolean): Reasoned<Own> {
   const reason = request.reason?.trim() || options.reason?.trim();
   // Advice is printed with this in the reason's place.
   if (reason && reason !== '…') return { ...request, reason: redact(reason) };
+  if (!isNeeded) return { ...request, reason: '' };
   throw new ConfigError([{ at: request.at, message: 'a decision needs a reason; say why with --reason "…"' }]);
 }
 

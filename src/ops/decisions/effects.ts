@@ -45,6 +45,8 @@ export function describeDecision(decision: Draft): string {
       return `forbade "${decision.detail.name}" to match ${decision.detail.key ?? 'anything'}`;
     case 'erase':
       return `erased the personal values of ${decision.detail.document} ${Object.values(decision.detail.key).join(' ')}`;
+    case 'approve':
+      return `approved plan ${decision.detail.plan_id}`;
     case 'undo':
       return `undid decision ${decision.detail.decision_id}`;
   }

@@ -13,6 +13,7 @@ const OUTCOMES: Readonly<Partial<Record<Decision['kind'], string>>> = {
   correct: 'The row is read without these values',
   dismiss: 'It is open again',
   close: 'What it held is pushed',
+  approve: 'What it covers is no longer approved, but what was sent stays in NetSuite',
   pin: 'The name is matched without it',
   forbid: 'The name is matched without it',
 };
@@ -37,7 +38,7 @@ export const proposeUndo: Proposer<UndoRequest> = async (requests, { compiled, d
   problems.throwIfAny();
 
   const undone = chosen.map(({ decision }) => decision);
-  const standing = inForce(decisions, 'retract', 'dismiss', 'close').filter((one) => !undone.includes(one));
+  const standing = inForce(decisions, 'retract', 'dismiss', 'close', 'approve').filter((one) => !undone.includes(one));
   const twins = undone.flatMap((one) => {
     const twin = standing.find((other) => hasSameEffect(other, one));
     return twin ? `decision ${twin.id} still stands: ${twin.decided_by} ${describeDecision(twin)}` : [];
@@ -55,6 +56,7 @@ export const proposeUndo: Proposer<UndoRequest> = async (requests, { compiled, d
 };
 
 function hasSameEffect(a: Decision, b: Decision): boolean {
+  if (a.kind === 'approve' && b.kind === 'approve') return a.sha256 === b.sha256;
   if (a.kind === 'close' && b.kind === 'close')
     return a.detail.through >= b.detail.through && [undefined, b.detail.entity].includes(a.detail.entity);
   return (

@@ -111,7 +111,7 @@ async function recordAndSend(
       if (!signal?.aborted)
         warnings.push(`ops.alerts is not up to date until the next run: ${redact(messageOf(error))}`);
     }
-    return { changes: changes.filter(({ event }) => event !== 'updated'), warnings };
+    return { changes: changes.filter(({ event }) => event !== 'updated' && event !== 'replaced'), warnings };
   } finally {
     await store.close(isClean);
   }
@@ -120,7 +120,7 @@ async function recordAndSend(
 /** Who is told of a clearing follows from who was told before, which the store knows. */
 function channelsFor({ event, alert }: AlertChange, rules: Rules): string[] {
   const { notify = [], escalate_to = [] } = rules.get(alert.rule) ?? {};
-  if (event === 'cleared' || event === 'updated') return [];
+  if (event === 'cleared' || event === 'updated' || event === 'replaced') return [];
   return event === 'escalated' ? escalate_to : [...new Set([...notify, ...(alert.escalated_at ? escalate_to : [])])];
 }
 

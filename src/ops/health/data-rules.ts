@@ -73,6 +73,12 @@ export async function evaluateDataRules(
       findings: ofPushes(open, 'unsettled').filter(({ subject }) => !hasStopped(subject)),
       covers: (subject) => !hasStopped(subject),
     },
+    {
+      rule: 'push_awaiting_approval',
+      findings: open.flatMap(({ subject, message, awaiting }) =>
+        awaiting ? { subject, message, renewedAt: awaiting.last_added_at } : [],
+      ),
+    },
   ];
 }
 

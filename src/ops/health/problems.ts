@@ -67,6 +67,7 @@ const RULE_OF = {
   quarantined: 'reject_rate',
   failed: 'push_failed',
   unsettled: 'push_unsettled',
+  awaiting_approval: 'push_awaiting_approval',
 } as const;
 
 /** What is open and has no alert, as when its rule is turned off. Only a rule's `ignore` keeps it out. */

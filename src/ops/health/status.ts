@@ -1,6 +1,6 @@
 import type { CompiledProject } from '../../compile/compiled.js';
 import { groupBy } from '../../core/collections.js';
-import type { HeldAmount } from '../../nodes/results.js';
+import type { HeldAmount, PushAmount } from '../../nodes/results.js';
 import type { Project } from '../../project/load.js';
 import { catalogueVersion } from '../../runner/republish.js';
 import { type LastRun, readRunState } from '../../runner/run-state.js';
@@ -45,6 +45,7 @@ export interface StatusReport {
   readonly problems: readonly Problem[];
   /** The records that a push holds, with their amounts. */
   readonly held: readonly HeldAmount[];
+  readonly awaiting_approval: readonly PushAmount[];
 }
 
 const LAST_RUN_SQL = `
@@ -80,6 +81,7 @@ export async function projectStatus(compiled: CompiledProject, signal?: AbortSig
       alerts: [],
       problems,
       held: [],
+      awaiting_approval: [],
     };
   }
   const [evaluation, runs] = await readWarehouse(
@@ -125,6 +127,7 @@ export async function projectStatus(compiled: CompiledProject, signal?: AbortSig
     alerts,
     problems,
     held: evaluation.open.flatMap(({ amounts = [] }) => amounts),
+    awaiting_approval: evaluation.open.flatMap(({ awaiting }) => awaiting?.amounts ?? []),
   };
 }
 
@@ -138,7 +141,9 @@ function worst(all: readonly Health[]): Health {
 
 function openAlerts({ state, results }: Evaluation, project: Project): OpenAlert[] {
   const changes = groupBy(changesOf(state, results, rulesOf(project), new Date()), ({ event }) => event);
-  const over = new Set(changes.get('cleared')?.map(({ alert }) => alert.alert_id));
+  const over = new Set(
+    [...(changes.get('cleared') ?? []), ...(changes.get('replaced') ?? [])].map(({ alert }) => alert.alert_id),
+  );
   const unrecorded = (changes.get('firing') ?? []).map(({ alert }) => ({ ...alert, alert_id: null }));
   const updated = new Map(changes.get('updated')?.map(({ alert }) => [alert.alert_id, alert]));
   const open = state.open.filter(({ alert_id }) => !over.has(alert_id));

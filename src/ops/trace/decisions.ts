@@ -4,6 +4,7 @@ import { literals, splitName } from '../../core/sql.js';
 import { sqlType } from '../../feeds/compile/typing.js';
 import type { FeedColumn } from '../../project/feed-columns.js';
 import { type Decision, inForce, isAboutFile, isAboutRow } from '../../store/decisions/decision.js';
+import { APPROVED_BY } from '../../store/state/pushes.js';
 import { describeDecision } from '../decisions/effects.js';
 import { type Keyed, MOST_ROWS, textList } from './evidence.js';
 import type { Lookup } from './lookup.js';
@@ -78,6 +79,8 @@ export function decisionsOn(
     if (isAboutFile(one)) return deliveries.has(one.delivery_id);
     if (one.kind === 'close')
       return isOwnEntity(one.detail.entity) && (story.push?.some(({ code }) => code?.startsWith('PERIOD_')) ?? false);
+    if (one.kind === 'approve')
+      return story.push?.some(({ message }) => message?.endsWith(APPROVED_BY + one.id)) ?? false;
     if (one.kind === 'undo' || one.detail.document !== document) return false;
     if (one.kind !== 'erase') return names.includes(one.detail.name.toLowerCase());
     return (

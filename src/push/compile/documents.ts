@@ -35,7 +35,13 @@ function compilePush(master: Master, all: readonly Document[], context: CompileC
       return payloads ? [{ ...payloads, document: document.name }] : [];
     })
     .sort((a, b) => a.rank - b.rank)
-    .map(({ sql, deletedSql, originsSql, entities, gives, needs, document }) => {
+    .map(({ sql, deletedSql, originsSql, entities, gives, needs, hasTransactions, document }) => {
+      const needsApproval = hasTransactions && settings.approval === 'required';
+      // The checksum is stored, so a setting that is not used adds nothing to it.
+      const used = [
+        ...(settings.on_closed === 'redate' ? ['redate'] : []),
+        ...(needsApproval ? ['approval', settings.approval_threshold] : []),
+      ];
       const name = `push.${splitName(document)[1]}`;
       return {
         name,
@@ -47,7 +53,8 @@ function compilePush(master: Master, all: readonly Document[], context: CompileC
         inputs: inputsOf(name, `${sql}\n${deletedSql}`, context).dependsOn,
         gives,
         needs,
-        checksum: checksum(sql, deletedSql, settings.on_delete, ...(settings.on_closed === 'redate' ? ['redate'] : [])),
+        needsApproval,
+        checksum: checksum(sql, deletedSql, settings.on_delete, ...used),
       };
     });
   return { domain: namePart(master.domain), file: master.locate().file, settings, documents };

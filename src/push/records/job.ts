@@ -6,9 +6,11 @@ import type { Renderer } from '../../compile/template/renderer.js';
 import type { Session } from '../../core/session.js';
 import type { RunContext } from '../../nodes/context.js';
 import type { Project } from '../../project/load.js';
+import type { Decision } from '../../store/decisions/decision.js';
 import { readDecisions } from '../../store/decisions/log.js';
 import type { Close } from '../closes.js';
 import { type Cleared, type ClearRequest, type ErasedRecords, erasedRecords } from '../erased.js';
+import type { PushReview } from '../review.js';
 import type { PushRun } from '../sink.js';
 import type { Preview, PushOptions, Reason } from '../target.js';
 
@@ -33,6 +35,8 @@ export interface RecordClient<Settings> {
   countUnsent(job: Comparison, reasons: ReadonlyMap<string, Reason>): Promise<void>;
   /** Makes no request, and leaves the push state as it is. */
   preview(job: Comparison & Endpoint<Settings>, folder: string): Promise<Preview>;
+  /** Works out a plan's part of the push, and writes its files to the folder. Makes no request. */
+  review(job: Reviewing, folder: string): Promise<PushReview>;
   /** A query on the published warehouse for the rows of `ops.push_open` that a close would catch. */
   unsentInSql(close: Close, records: Records): string;
   /** As `Sender.erase`. */
@@ -80,10 +84,19 @@ export interface Comparison extends Records {
   /** Every document that the project pushes anywhere. */
   readonly allDocuments: readonly string[];
   readonly projectDir: string;
+  readonly dataDir: string;
   readonly runId: number;
+  /** Those that the run has taken in. */
+  readonly decisions: readonly Decision[];
   readonly options: PushOptions;
   /** Goes on working after an interrupt. */
   readonly stateDb: Session;
+  warn(...warnings: readonly string[]): void;
+}
+
+export interface Reviewing extends Comparison {
+  /** As `shownFields` gives them. */
+  readonly shown?: readonly (readonly [document: string, path: string])[];
 }
 
 /** What clearing the erased records of one document takes. */
@@ -122,7 +135,7 @@ export function comparisonOf(
   documents: readonly PushedDocument[],
   account: string,
   session: Session,
-  { id, context: { compiled, store }, options }: PushRun,
+  { id, context: { compiled, store, decisions }, options, journal }: PushRun,
 ): Comparison {
   return {
     ...recordsOf(documents, session, compiled),
@@ -130,9 +143,12 @@ export function comparisonOf(
     account,
     allDocuments: allDocuments(compiled).map(({ document }) => document),
     projectDir: compiled.project.dir,
+    dataDir: store.dataDir,
     runId: id,
+    decisions,
     options,
     stateDb: store.stateDb,
+    warn: (...warnings) => journal.warn(...warnings),
   };
 }
 

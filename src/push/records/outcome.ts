@@ -1,7 +1,7 @@
 import { groupBy, sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import type { Outcome } from '../../nodes/results.js';
-import { type PushTally, REDATED } from '../../store/state/pushes.js';
+import { AWAITING_APPROVAL, type PushTally, REDATED } from '../../store/state/pushes.js';
 
 const DONE: Readonly<Record<string, string>> = {
   'saved create': 'created',
@@ -17,6 +17,7 @@ const OPEN: Readonly<Record<string, string>> = {
   deferred: 'failed, to be tried again by the next run',
   waiting: 'waiting',
   held: 'held',
+  [AWAITING_APPROVAL]: 'awaiting approval',
   pending: 'not sent yet',
 };
 

@@ -6,19 +6,14 @@ import { SqlError } from '../../core/session.js';
 import type { PushAmount } from '../../nodes/results.js';
 import type { ConnectionSettings } from '../../project/registry.js';
 import { inForce } from '../../store/decisions/decision.js';
-import {
-  forgetPushMarks,
-  loadPushMarks,
-  openPushes,
-  PARENT_MISSING,
-  pushesOfRun,
-  savePushMarks,
-} from '../../store/state/pushes.js';
+import { forgetPushMarks, loadPushMarks, openPushes, pushesOfRun, savePushMarks } from '../../store/state/pushes.js';
 import { amountsOf } from '../amounts.js';
 import type { Cleared } from '../erased.js';
 import { fingerprintOf } from '../gate.js';
+import { shownFields } from '../review.js';
 import { refersTo } from '../select.js';
 import type { PlannedPush, Push, PushRun, Sender, Sent } from '../sink.js';
+import { dueDocuments } from './due.js';
 import {
   type Account,
   allDocuments,
@@ -52,7 +47,8 @@ export function recordSender<Settings extends ConnectionSettings>(target: Record
     async plan(push: Own, run): Promise<PlannedPush> {
       const { connection, items } = push;
       const account = target.accountOf(connection);
-      const due = run.isDryRun ? items : await dueDocuments(items, account.id, run);
+      const { isThrowaway } = run.context.compiled.project.target;
+      const due = run.isDryRun && !isThrowaway ? items : await dueDocuments(items, account.id, run);
       function send(admitted: readonly PushedDocument[]): Promise<Sent> {
         const sending = { target, connection, account, ready: due.filter((one) => admitted.includes(one)), run };
         return run.isDryRun ? preview(sending) : sendAndReport(sending, admitted);
@@ -64,6 +60,8 @@ export function recordSender<Settings extends ConnectionSettings>(target: Record
       await (await target.load()).check(endpointOf(connection, project));
       return `signed in to ${target.accountOf(connection).label}, and read from it`;
     },
+
+    accountOf: (connection: Settings) => target.accountOf(connection).id,
 
     recordUnsent: (master, run) => recordUnsent(target, master, run),
 
@@ -89,27 +87,6 @@ export function recordSender<Settings extends ConnectionSettings>(target: Record
       return amountsOf(session, rows, 'account');
     },
   };
-}
-
-/** The documents that may have something to send. The push state tells, without a look at silver. */
-async function dueDocuments(
-  documents: readonly PushedDocument[],
-  account: string,
-  { options: { retryFailed, resend, dismissHeld }, context }: PushRun,
-): Promise<PushedDocument[]> {
-  const marks = await loadPushMarks(context.store.stateDb, account);
-  const open = await openPushes(context.store.stateDb, account);
-  const due: PushedDocument[] = [];
-  for (const document of documents) {
-    const own = open.filter((tally) => tally.document === document.document);
-    const isUnfinished = own.some(
-      ({ status, code }) => ['pending', 'deferred'].includes(status) || code === PARENT_MISSING,
-    );
-    const mayBeFreed = own.length > 0 && (retryFailed || dismissHeld || due.some((other) => refersTo(document, other)));
-    const hasChanged = marks.get(document.document) !== fingerprintOf(document, context);
-    if (resend || hasChanged || isUnfinished || mayBeFreed) due.push(document);
-  }
-  return due;
 }
 
 async function sendAndReport<Settings>(sending: Sending<Settings>, admitted: readonly PushedDocument[]): Promise<Sent> {
@@ -164,14 +141,17 @@ async function preview<Settings>(sending: Sending<Settings>): Promise<Sent> {
   const [first] = ready;
   if (!first) return {};
   try {
-    const found = await withJob(sending, (client, job) => {
+    const found = await withJob(sending, async (client, job): Promise<Sent> => {
       const folder = path.join(previewFolder(run.context), job.push.domain);
       fs.mkdirSync(folder, { recursive: true });
+      const { compiled } = run.context;
+      if (compiled.project.target.isThrowaway)
+        return { review: await client.review({ ...job, shown: shownFields(compiled) }, folder) };
       for (const { document, sql } of job.documents) fs.writeFileSync(path.join(folder, `${document}.sql`), `${sql}\n`);
-      return client.preview(job, folder);
+      return { preview: await client.preview(job, folder) };
     });
     for (const { name } of ready) run.journal.start(name, 'push')({ status: 'success', message: 'dry run' });
-    return { preview: found };
+    return found;
   } catch (error) {
     run.context.signal?.throwIfAborted();
     run.journal.start(first.name, 'push')({ status: 'error', message: messageOf(error) });

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { filesBelow, moveInto, syncFiles } from '../../core/durable.js';
 import { unlessWrong } from '../../core/session.js';
 import { identifier, literal, parquetFile } from '../../core/sql.js';
-import { erasedRecords, payloadPath } from '../../push/erased.js';
+import { erasedRecords, personalFieldsPattern } from '../../push/erased.js';
 import { ARCHIVE_FOLDER } from '../../store/layout.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import { QUOTING_COLUMNS } from '../../store/state/ops-tables.js';
@@ -74,8 +74,7 @@ async function scrubPushState(job: EraseJob, patterns: readonly string[]): Promi
     const loaded = records && (await unlessWrong(stateDb.stage(records.loadedSql)));
     if (!records || !loaded) continue;
     const erased = await stateDb.stage(records.sql);
-    const names = new Set(records.columns.map((column) => payloadPath(column).at(-1)));
-    const fields = names.size > 0 && String.raw`("(?:${[...names].join('|')})":)(?:"(?:[^"\\]|\\.)*"|\{[^{}]*\})`;
+    const fields = personalFieldsPattern(records.columns) ?? false;
     const values = { document, loaded, erased, fields, payload_tables: PAYLOAD_TABLES };
     await stateDb.transaction(() => stateDb.run(opsSql('erase/ops_scrub_push_state', values)));
     const own = `document = ${literal(document)} and (entity_code, source_id) in (select (entity_code, source_id) from ${erased})`;

@@ -7,7 +7,9 @@ import { isExpired } from '../../feeds/expired.js';
 import { contentOf, isInPlace } from '../../feeds/ingest/in-place.js';
 import { lossMark, originFile, readOrigin } from '../../feeds/ingest/origin.js';
 import { flawOf, parquetFlaw } from '../../store/checksums.js';
-import { logPath, lostLogFiles } from '../../store/decisions/log.js';
+import { approvedFileFlaw, approvedPath } from '../../store/decisions/approved-file.js';
+import { inForce } from '../../store/decisions/decision.js';
+import { logPath, lostLogFiles, readDecisions } from '../../store/decisions/log.js';
 import { copiedDecisions } from '../../store/state/decisions.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { FILES_IN_USE } from '../../store/state/files-in-use.js';
@@ -83,6 +85,16 @@ export async function damagedDeliveries(
 
 export function damagedDecisions(dataDir: string, { logFiles }: Inventory): DamagedFile[] {
   return lostLogFiles(dataDir, logFiles).map((first) => ({ path: logPath(first), flaw: 'is missing or damaged' }));
+}
+
+/** Nothing but a backup has what these files of approvals listed. */
+export async function damagedApprovals(dataDir: string): Promise<DamagedFile[]> {
+  const damaged: DamagedFile[] = [];
+  for (const approval of inForce(readDecisions(dataDir), 'approve')) {
+    const flaw = await approvedFileFlaw(dataDir, approval);
+    if (flaw) damaged.push({ path: approvedPath(approval.sha256), flaw: `${flaw} (decision ${approval.id})` });
+  }
+  return damaged;
 }
 
 /** Records of origin that would not give the state database back as it is. */

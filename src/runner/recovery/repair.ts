@@ -6,7 +6,14 @@ import { literal } from '../../core/sql.js';
 import { lossMark, writeOrigins } from '../../feeds/ingest/origin.js';
 import { outdateNodes } from '../../store/state/nodes.js';
 import type { Store } from '../../store/store.js';
-import { type DamagedDelivery, damagedDeliveries, damagedOrigins, damagedParquet, inventoryOf } from './damage.js';
+import {
+  type DamagedDelivery,
+  damagedApprovals,
+  damagedDeliveries,
+  damagedOrigins,
+  damagedParquet,
+  inventoryOf,
+} from './damage.js';
 
 const FILES_NAMED = 10;
 
@@ -27,6 +34,9 @@ export async function discardDamaged(store: Store, signal?: AbortSignal): Promis
   });
   return [
     ...ofRaw,
+    ...(await damagedApprovals(dataDir)).map(
+      ({ path, flaw }) => `${path} ${flaw}; restore it from a backup, or undo that decision`,
+    ),
     ...(origins.length > 0
       ? [`wrote ${plural(origins.length, 'record')} of origin again, from the state database`]
       : []),

@@ -48,6 +48,13 @@ export interface Erasure extends DecidedDocument {
   readonly versions?: readonly string[];
 }
 
+export interface Approval {
+  readonly kind: 'approve';
+  readonly detail: { readonly plan_id: string; readonly accounts: readonly string[]; readonly records: number };
+  /** Of the file beside the log that lists the approved versions. */
+  readonly sha256: string;
+}
+
 /** What a person says, before it is numbered and signed. */
 export type Draft = { readonly reason: string } & (
   | (DecidedFile & { readonly kind: 'retract' })
@@ -56,6 +63,7 @@ export type Draft = { readonly reason: string } & (
   | { readonly kind: 'close'; readonly detail: { readonly through: string; readonly entity?: string } }
   | Override
   | Erasure
+  | Approval
   | { readonly kind: 'undo'; readonly detail: { readonly decision_id: number } }
 );
 

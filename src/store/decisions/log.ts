@@ -79,7 +79,6 @@ export async function appendDecisions(
   drafts: readonly Draft[],
   { by, after }: { by: string; after: number },
 ): Promise<Decision[]> {
-  await makeFolder(path.join(dataDir, DECISIONS_FOLDER));
   for (;;) {
     const last = readLogFiles(dataDir).at(-1);
     if (last && !last.decisions && last.first > after)
@@ -98,22 +97,25 @@ export async function appendDecisions(
 
 /** Puts back a file that was lost, or writes one again without the personal values that it had. */
 export async function rewriteLogFile(dataDir: string, decisions: readonly Decision[]): Promise<void> {
-  await makeFolder(path.join(dataDir, DECISIONS_FOLDER));
   await writeFile(dataDir, decisions, fs.renameSync);
 }
 
-async function writeFile(
-  dataDir: string,
-  decisions: readonly Decision[],
-  place: (draft: string, file: string) => void,
-): Promise<void> {
+type Place = (draft: string, file: string) => void;
+
+function writeFile(dataDir: string, decisions: readonly Decision[], place: Place): Promise<void> {
+  const content = { format: FORMAT_VERSION, checksum: checksum(decisions), decisions };
+  return placeFile(dataDir, logPath(decisions[0]?.id ?? 0), `${JSON.stringify(content, null, 2)}\n`, place);
+}
+
+/** Adds a file to the log's folder, whole or not at all. */
+export async function placeFile(dataDir: string, file: string, content: string | Buffer, place: Place): Promise<void> {
   const folder = path.join(dataDir, DECISIONS_FOLDER);
+  await makeFolder(folder);
   const draft = path.join(folder, `.${randomUUID()}.draft`);
   try {
-    const content = { format: FORMAT_VERSION, checksum: checksum(decisions), decisions };
-    fs.writeFileSync(draft, `${JSON.stringify(content, null, 2)}\n`);
+    fs.writeFileSync(draft, content);
     await sync(draft);
-    place(draft, path.join(dataDir, logPath(decisions[0]?.id ?? 0)));
+    place(draft, path.join(dataDir, file));
   } finally {
     fs.rmSync(draft, { force: true });
   }

@@ -4,6 +4,7 @@ import { type Session, SqlError } from '../../core/session.js';
 import { splitName } from '../../core/sql.js';
 import { parquetFlaw } from '../checksums.js';
 import { CATALOGUE_FILE } from '../layout.js';
+import { markApprovalsUnconfirmed } from '../state/approvals.js';
 import { deltaTables } from '../state/delta-tables.js';
 import { insertRows } from '../state/insert.js';
 import { expectReadableFormat } from '../state/migrations.js';
@@ -38,6 +39,7 @@ export async function recoverFiles(
     if (memo) await inherit(stateDb, dataDir, memo);
   }
   if (condition === 'restored') await markPushesUnconfirmed(stateDb);
+  if (condition !== 'unfinished') await markApprovalsUnconfirmed(stateDb, dataDir);
   if (catalogue) await restartGrace(stateDb, catalogue.ctime);
   await sweepStrayFiles(stateDb, dataDir, { wereSeen: condition !== 'unfinished' });
 }

@@ -10,7 +10,8 @@ export interface Finding {
 /** What one rule found. An open alert of that rule clears when it is not among the findings. */
 export interface RuleResult {
   readonly rule: string;
-  readonly findings: readonly Finding[];
+  /** One that was renewed after its alert fired has news, and gets a new alert in place of that one. */
+  readonly findings: readonly (Finding & { readonly renewedAt?: string })[];
   /** Given when the rule could not look at everything. Alerts on other subjects stay as they are. */
   readonly covers?: (subject: string) => boolean;
 }
@@ -26,8 +27,8 @@ export interface Alert extends Finding {
   readonly cleared_at: string | null;
 }
 
-/** A `notice` reports something that is already over, so it never clears. `updated` is sent to no channel. */
-export type AlertEvent = 'firing' | 'updated' | 'escalated' | 'cleared' | 'notice';
+/** A `notice` reports something that is already over, so it never clears. `updated` is sent to no channel, and nor is `replaced`, which ends an alert that a new one follows. */
+export type AlertEvent = 'firing' | 'updated' | 'replaced' | 'escalated' | 'cleared' | 'notice';
 
 export interface AlertChange {
   readonly event: AlertEvent;

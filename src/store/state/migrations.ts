@@ -6,11 +6,12 @@ import { FORMAT_1 } from './format-1.js';
 import { FORMAT_2 } from './format-2.js';
 import { FORMAT_3 } from './format-3.js';
 import { FORMAT_4 } from './format-4.js';
+import { FORMAT_5 } from './format-5.js';
 import { opsSql } from './ops-sql.js';
 import { OPS_TABLES } from './ops-tables.js';
 
 /** Step n brings a store's tables from format n - 1 to format n. A released step never changes. */
-const STEPS: readonly string[] = [FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4];
+const STEPS: readonly string[] = [FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4, FORMAT_5];
 
 /** Views that others read come first. */
 const VIEWS: ReadonlySet<string> = new Set(['ledger.stream_batch_log', 'ops.quarantine_history', ...OPS_TABLES]);

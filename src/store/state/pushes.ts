@@ -22,7 +22,19 @@ export const PERIOD_CLOSED = 'PERIOD_CLOSED';
 /** A new transaction of a closed period was saved under the first open day. */
 export const REDATED = 'REDATED';
 
-const OPEN = "('pending', 'deferred', 'failed', 'waiting', 'held')";
+/** The status of a transaction whose version is in no approved plan. */
+export const AWAITING_APPROVAL = 'awaiting_approval';
+
+/** An invoice's deletion waits for a record that is applied to it. */
+export const STILL_APPLIED = 'STILL_APPLIED';
+
+/** A push was too large to go unconfirmed. */
+export const MAX_CHANGES = 'MAX_CHANGES';
+
+/** The log's message names the decision that let a record through after these words. */
+export const APPROVED_BY = 'approved in decision ';
+
+const OPEN = `('pending', 'deferred', 'failed', 'waiting', 'held', '${AWAITING_APPROVAL}')`;
 
 function tallies(session: Session, table: string, where: string): Promise<PushTally[]> {
   return session.rows(`
@@ -74,5 +86,6 @@ export async function markPushesUnconfirmed(session: Session): Promise<void> {
   await session.run(`
     delete from ledger.push_marks;
     delete from ledger.push_counts;
-    update ledger.push_records set hash = null, is_unsure = true where status = 'saved' or code = '${PERIOD_CLOSED}'`);
+    update ledger.push_records set hash = null, is_unsure = true
+    where status in ('saved', '${AWAITING_APPROVAL}') or code = '${PERIOD_CLOSED}'`);
 }

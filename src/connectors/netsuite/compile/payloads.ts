@@ -9,7 +9,7 @@ import type { PushSettings } from '../../../project/master-schema.js';
 import { snakeCase } from '../../../project/target-column.js';
 import type { Payloads } from '../../../push/sink.js';
 import { idMaker } from './external-id.js';
-import { factsOf, type RecordType, TYPE_NAMES } from './record-types.js';
+import { factsOf, groupOf, type RecordType, TYPE_NAMES } from './record-types.js';
 import { type FeedTargets, feedTargets } from './targets.js';
 import { payloadValues } from './values.js';
 
@@ -111,6 +111,7 @@ export function compilePayloads(
     deletedSql: deleted.join('\n\nunion\n\n'),
     gives: [...new Set(feeds.map(({ type }) => factsOf(type).kind))],
     needs: [...new Set(feeds.flatMap(({ type }) => Object.values(factsOf(type).parents)))],
+    hasTransactions: feeds.some(({ type }) => groupOf(type) === 'transaction'),
     rank: Math.min(...feeds.map(({ type }) => TYPE_NAMES.indexOf(type))),
   };
 }

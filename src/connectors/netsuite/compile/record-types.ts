@@ -39,6 +39,8 @@ export const TRANSACTION_KINDS: readonly string[] = Object.entries(ID_GROUPS).fl
   group === 'transaction' ? kind : [],
 );
 
+export const TRANSACTION_TYPES: readonly RecordType[] = TYPE_NAMES.filter((type) => groupOf(type) === 'transaction');
+
 export function factsOf(type: RecordType): RecordTypeFacts {
   return RECORD_TYPES[type];
 }

@@ -13,6 +13,7 @@ type Totals = PushSummary['totals'];
 
 const STATES = [
   { label: 'Sent', statuses: ['saved'], note: 'confirmed by NetSuite' },
+  { label: 'To approve', statuses: ['awaiting_approval'], note: 'review with bluebill plan' },
   { label: 'Waiting', statuses: ['waiting', 'pending', 'unsent'], note: 'for a parent, or the next run' },
   { label: 'Held', statuses: ['held'], note: 'gone from the source, or in a closed period' },
   { label: 'Failed', statuses: ['failed', 'deferred'], note: 'refused, or to be tried again' },
@@ -60,6 +61,8 @@ export function PushPage({ query }: Place): VNode {
 }
 
 function Summary({ account, totals }: { account: string; totals: Totals }): VNode {
+  const isAnyAwaiting = records(totals, ['awaiting_approval']) > 0;
+  const states = STATES.filter(({ label }) => isAnyAwaiting || label !== 'To approve');
   const amounts = (rows: Totals): VNode[] =>
     rows
       .filter(({ status, amount }) => status === 'saved' && amount !== null)
@@ -71,7 +74,7 @@ function Summary({ account, totals }: { account: string; totals: Totals }): VNod
   return (
     <Card title="NetSuite" note={`Account ${account}`}>
       <div class="stats">
-        {STATES.map(({ label, statuses, note }) => (
+        {states.map(({ label, statuses, note }) => (
           <Stat key={label} label={label} value={grouped(records(totals, statuses))}>
             {note}
           </Stat>
@@ -84,7 +87,7 @@ function Summary({ account, totals }: { account: string; totals: Totals }): VNod
             'Document',
             ([document]) => <a href={changed({ document, status: 'all', code: null })}>{bareName(document)}</a>,
           ],
-          ...STATES.map(
+          ...states.map(
             ({ label, statuses }): Field<[string, Totals]> => [
               label,
               ([, rows]) => <Count value={records(rows, statuses)} />,

@@ -49,7 +49,7 @@ export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
 
 const TONES: Readonly<Partial<Record<Tone, string>>> = {
   good: 'ok success pass loaded saved current running match',
-  warn: 'warning warn waiting unsent held deferred interrupted unpublished',
+  warn: 'warning warn waiting awaiting_approval unsent held deferred interrupted unpublished',
   bad: 'critical error fail failed refused killed quarantined deleted down stale mismatch',
   info: 'info pending snapshot',
 };
