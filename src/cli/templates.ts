@@ -81,6 +81,8 @@ export function templates(): Map<string, Template> {
 
 export function copyTemplate({ dir, parts, uses }: Template, to: string): void {
   for (const part of parts) fs.cpSync(path.join(dir, part), path.join(to, part), { recursive: true });
+  const workflow = path.join(to, '.github/workflows/plan.yml');
+  fs.cpSync(path.join(packageDir, 'examples/workflows/plan.yml'), workflow, { force: false });
   // The samples are complete, so the first run need not give them a second look.
   const earlier = new Date(Date.now() - 60_000);
   for (const file of filesBelow(to, 'samples')) fs.utimesSync(path.join(to, file), earlier, earlier);

@@ -14,6 +14,8 @@ import { loadProject } from './load.js';
 /** Something of the project that writes outside the store. */
 interface Writer {
   readonly name: string;
+  /** Of its connection. A model writes as a folder does. */
+  readonly type: string;
   readonly addresses: () => Address[];
 }
 
@@ -27,37 +29,39 @@ export function barredInClone(compiled: CompiledProject, { origins }: CloneRecor
   if (isThrowaway) return new Map(writers.map(({ name }) => [name, 'this is only a trial']));
   const barred = new Map<string, string>();
   for (const origin of origins) {
-    let theirs: Address[] | undefined;
-    for (const { name, addresses } of writers.filter((writer) => !barred.has(writer.name))) {
+    const addressesOf = originAddresses(origin, compiled);
+    const clone = `${own} is a clone of ${origin.target}`;
+    for (const { name, type, addresses } of writers.filter((writer) => !barred.has(writer.name))) {
       try {
-        const ours = addresses();
-        if (ours.length === 0) continue;
-        theirs ??= addressesOf(origin, compiled);
-        if (theirs.some((address) => ours.some((one) => overlap(one, address))))
-          barred.set(name, `${own} is a clone of ${origin.target}, which writes to the same place`);
+        if (addresses().some((ours) => addressesOf(type).some((theirs) => overlap(ours, theirs))))
+          barred.set(name, `${clone}, which writes to the same place`);
       } catch (error) {
         if (!(error instanceof ConfigError || error instanceof NodeFailure)) throw error;
-        const cause = error.message.split('\n')[0];
-        barred.set(name, `${own} is a clone of ${origin.target}, and cannot tell where that writes: ${cause}`);
+        barred.set(name, `${clone}, and cannot tell where that writes: ${error.message.split('\n')[0]}`);
       }
     }
   }
   return barred;
 }
 
-function addressesOf({ target, data_dir, accounts }: CloneOrigin, { project }: CompiledProject): Address[] {
-  const compiled = compileProject(loadProject({ projectDir: project.dir, target }));
-  return [
-    folderAddress(data_dir),
-    ...accounts.map((account) => ['account', account]),
-    ...writersOf(compiled).flatMap(({ addresses }) => addresses()),
-  ];
+/** By type, since the variables of the origin's other connections may not be set here. */
+function originAddresses(origin: CloneOrigin, { project }: CompiledProject): (type: string) => Address[] {
+  let writers: Writer[] | undefined;
+  return (type) => {
+    writers ??= writersOf(compileProject(loadProject({ projectDir: project.dir, target: origin.target })));
+    return [
+      folderAddress(origin.data_dir),
+      ...origin.accounts.map((account) => ['account', account]),
+      ...writers.filter((writer) => writer.type === type).flatMap(({ addresses }) => addresses()),
+    ];
+  };
 }
 
 function writersOf(compiled: CompiledProject): Writer[] {
   const { project, graph } = compiled;
   const ofPush = (connection: string, item: PushItem): Writer => ({
     name: item.name,
+    type: declaredSink(project, connection).type,
     addresses() {
       const { sink, setting } = declaredSink(project, connection);
       const address = sink.addressOf({ setting, place: 'place' in item ? item.place : '', projectDir: project.dir });
@@ -69,7 +73,7 @@ function writersOf(compiled: CompiledProject): Writer[] {
     // The path in a hook is SQL, so a hook counts as writing elsewhere only if it reads otherwise.
     const hooks = [...model.preHooks, ...model.postHooks].filter(writesFiles).map((hook) => ['hook', hook]);
     const addresses = (): Address[] => [...hooks, ...(location ? [folderAddress(location(model, project))] : [])];
-    return location || hooks.length > 0 ? [{ name: model.name, addresses }] : [];
+    return location || hooks.length > 0 ? [{ name: model.name, type: 'folder', addresses }] : [];
   }
   return [
     ...itemsByConnection(compiled).flatMap(([connection, items]) => items.map((item) => ofPush(connection, item))),

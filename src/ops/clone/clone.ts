@@ -44,8 +44,8 @@ export async function cloneStore(
   compiled: CompiledProject,
   { from, asOf, signal }: CloneRequest,
 ): Promise<CloneReport> {
-  const { target, dir } = compiled.project;
-  const origin = loadTarget(dir, { target: from }, new Problems());
+  const { target, dir, givenVars } = compiled.project;
+  const origin = loadTarget(dir, { target: from, vars: givenVars }, new Problems());
   expectCloneable(origin);
   expectLocal(target);
   expectApart(origin, target);
