@@ -111,7 +111,9 @@ describe('a clone', () => {
     expect(await ci.rows(TOTAL)).toEqual(['13.50']);
     expect(p.read('ci/notes.txt')).toBe('mine');
 
-    await expect(ci.clone({ from: 'own' })).rejects.toThrow('has no state to clone');
+    expect((await p.cli(2, 'clone', '--from', 'own', '--target', 'ci')).text).toMatch(
+      /bluebill run all --target own$/m,
+    );
     await own.run({ command: 'ingest' });
     await expect(own.clone()).rejects.toThrow('is no clone, and has deliveries of its own');
     await expect(ci.clone({ from: 'ci' })).rejects.toThrow('cannot be a clone of itself');

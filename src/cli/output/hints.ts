@@ -7,6 +7,9 @@ import type { Flags } from '../definition.js';
 
 type Location = Pick<Flags, 'projectDir' | 'target'>;
 
+/** The rest of a command that is about another target. */
+const NAMES_TARGET = /^(?: [\w-]+){0,3} --target /;
+
 let advised: RegExp | undefined;
 let location: Location = {};
 
@@ -23,9 +26,10 @@ export function pointHintsAt(given: Location): void {
 /** The flags go before the command, since nothing marks where a command ends in a sentence. */
 export function withUsableCommands(text: string): string {
   if (!advised) return text;
-  return text.replace(advised, (_, word: string) => {
+  return text.replace(advised, (whole, word: string, offset: number) => {
+    const target = NAMES_TARGET.test(text.slice(offset + whole.length)) ? undefined : location.target;
     const { program, dir } = launcher();
-    return [program, ...(word === 'init' ? [] : locationFlags(dir)), word].join(' ');
+    return [program, ...(word === 'init' ? [] : locationFlags(dir, target)), word].join(' ');
   });
 }
 
@@ -68,8 +72,8 @@ function launcher(): { program: string; dir: string } {
   return { program: `npm run${prefix} -s bluebill --`, dir: cwd };
 }
 
-function locationFlags(dir: string): string[] {
-  const { projectDir = '.', target } = location;
+function locationFlags(dir: string, target?: string): string[] {
+  const { projectDir = '.' } = location;
   const project = seenFrom(dir, projectDir);
   return [
     ...(project === '.' ? [] : ['--project-dir', shellWord(project)]),
