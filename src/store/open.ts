@@ -29,6 +29,7 @@ export async function readRelease(target: Target): Promise<CatalogueMemo> {
     throw new ConfigError(
       `the catalogue in ${target.dataDir} lists no tables; rewrite it with: bluebill build --target ${target.name}`,
     );
+  (await import('./state/migrations.js')).expectReadableFormat(memo.format);
   // The store may have been moved since it was published.
   return { ...memo, dataDir: target.dataDir };
 }

@@ -1,10 +1,10 @@
-{{!-- A number as text without trailing zeros. A float loses its exponent where a decimal holds all its digits. --}}
+{{!-- A number's `text` without trailing zeros. A float loses its exponent where a decimal holds all its digits. --}}
 regexp_replace(
     case
-        when not contains(cast({{value}} as varchar), 'e') then cast({{value}} as varchar)
-        when try_cast(cast(try_cast(cast({{value}} as varchar) as decimal(38, 18)) as varchar) as double) = try_cast(cast({{value}} as varchar) as double)
-            then cast(try_cast(cast({{value}} as varchar) as decimal(38, 18)) as varchar)
-        else cast({{value}} as varchar) || ' '
+        when contains({{text}}, 'e')
+            and cast(cast(try_cast({{text}} as decimal(38, 18)) as varchar) as double) = cast({{text}} as double)
+            then cast(try_cast({{text}} as decimal(38, 18)) as varchar)
+        else {{text}}
     end,
     '(\.\d*[1-9])0+$|\.0+$', '\1'
 )

@@ -1,7 +1,7 @@
 import { sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import type { Diff, Example, RowDiff, Sum, TableDiff, Values } from '../../ops/diff/result.js';
-import { isLoadLayer } from '../../ops/diff/table.js';
+import { isLoadLayer } from '../../ops/diff/result.js';
 import type { Block } from './blocks.js';
 import type { Color } from './print.js';
 

@@ -8,6 +8,7 @@ import { type Both, both } from './sides.js';
 
 /** Their `=` takes different values for equal, such as a month and 30 days. */
 const LOOSE = /\b(INTERVAL|VARIANT|UNION)\b/;
+/** A quoted name of a struct's field, or a word with what belongs to it. */
 const SCALAR = /("[^"]*"|ENUM\((?:'(?:[^']|'')*'(?:, )?)*\)|DECIMAL\(\d+, ?\d+\)|TIMESTAMP WITH TIME ZONE|\w+)/;
 const UNSIGNED: Readonly<Record<string, string>> = {
   UTINYINT: 'SMALLINT',
@@ -18,15 +19,18 @@ const UNSIGNED: Readonly<Record<string, string>> = {
 const TIMES = ['DATE', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP', 'TIMESTAMP WITH TIME ZONE'];
 
 /** A column's value on each side, in a form that is equal only where the values are. */
-export function comparable(column: Both<string>, types: Both<string>): Both<string> {
-  const common = LOOSE.test(types.before + types.after) ? undefined : commonType(types.before, types.after);
-  const areNumbers = [types.before, types.after].every((type) => isNumeric({ name: '', type }));
+export function comparable(column: string, types: Both<string>): Both<string> {
+  const { before, after } = types;
+  const common = LOOSE.test(`${before} ${after}`) ? undefined : commonType(before, after);
+  const areNumbers = [before, after].every((type) => isNumeric({ name: column, type }));
+  const areTimes = [before, after].every((type) => TIMES.includes(type) || type === 'TIMESTAMP_NS');
   return both((side) => {
-    const [value, type] = [column[side], types[side]];
-    if (common !== undefined && common !== 'VARCHAR') return type === common ? value : `cast(${value} as ${common})`;
-    if (areNumbers) return opsSql('diff/ops_number_text', { value }).trim();
+    if (common !== undefined && common !== 'VARCHAR')
+      return types[side] === common ? column : `cast(${column} as ${common})`;
+    if (areNumbers) return opsSql('diff/ops_number_text', { text: `cast(${column} as varchar)` }).trim();
+    const value = areTimes && TIMES.includes(types[side]) ? `cast(${column} as timestamp)` : column;
     // A view's column may have a collation, under which 'a' equals 'A'.
-    return `cast(${TIMES.includes(type) && types.before.startsWith('TIMESTAMP') && types.after.startsWith('TIMESTAMP') ? `cast(${value} as timestamp)` : value} as varchar) collate "binary"`;
+    return `cast(${value} as varchar) collate "binary"`;
   });
 }
 

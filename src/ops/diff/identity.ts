@@ -20,14 +20,10 @@ export function identityOf(node: Node | undefined): Identity {
     : { key, keyRepeats: false };
 }
 
-export function documentKey({ feeds: [feed] }: SilverNode): string[] {
-  const key = feed?.contract.cdc.key ?? [];
-  return key.length > 0 ? ['_entity_code', ...key] : [];
-}
-
 function silverIdentity(node: SilverNode): Identity {
-  const key = documentKey(node);
-  if (key.length === 0) return NO_KEY;
+  const own = node.feeds[0]?.contract.cdc.key ?? [];
+  if (own.length === 0) return NO_KEY;
+  const key = ['_entity_code', ...own];
   if (node.part === 'header') return { key, keyRepeats: false };
   if (node.part === 'line') return { key: [...key, 'line_number'], keyRepeats: false };
   const { valid_from, has_events } = node.template as { valid_from: string; has_events: boolean };

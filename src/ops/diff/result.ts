@@ -5,9 +5,14 @@ export interface Diff {
   /** Only those that differ. */
   readonly tables: readonly TableDiff[];
   /** Nothing is known about these: they may differ or not. */
-  readonly not_compared: readonly { readonly name: string; readonly error: string }[];
+  readonly not_compared: readonly NotCompared[];
   /** How many tables are the same. */
   readonly unchanged: number;
+}
+
+export interface NotCompared {
+  readonly name: string;
+  readonly error: string;
 }
 
 export interface RowDiff {
@@ -52,6 +57,11 @@ export interface Example {
   readonly key: Values;
   readonly before?: Values;
   readonly after?: Values;
+}
+
+/** Bronze and standard hold every delivery, so they get no sums or examples. */
+export function isLoadLayer(name: string): boolean {
+  return /^(bronze|standard)\./.test(name);
 }
 
 /** Stands for a personal value in an example. */

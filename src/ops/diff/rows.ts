@@ -31,13 +31,12 @@ interface Rows {
   readonly columns: readonly (ComparedColumn & { readonly alias: string })[];
 }
 
-const NO_CHANGES: RowDiff = { added: 0, removed: 0, changed: 0, changed_columns: [], examples: [] };
+export const NO_CHANGES: RowDiff = { added: 0, removed: 0, changed: 0, changed_columns: [], examples: [] };
 
 /** Equal rows cancel out, as often as both sides have them. What is left of each key pairs up as changed rows. */
 export async function compareRows(session: Session, comparison: Comparison): Promise<RowDiff> {
   const { queries, counts, keyRepeats, order } = comparison;
   const columns = comparison.columns.map((column, index) => ({ ...column, alias: `c${index}` }));
-  if (columns.length === 0) return { ...NO_CHANGES, added: counts.after, removed: counts.before };
   const from = both((side) => {
     const selected = columns.map(({ sql, alias }) => `${sql[side]} as ${alias}`);
     if (order) selected.push(`${order} as position`);

@@ -51,7 +51,6 @@ function identityOf({ path, layout }: ParquetFile): string | undefined {
 
 function sharedFiles({ before, after }: Both<Publication | undefined>): Set<string | undefined> {
   if (!before || !after || 'sql' in before || 'sql' in after) return new Set();
-  if (!isDeepStrictEqual(before.columns, after.columns)) return new Set();
   const had = new Set(before.files.map(identityOf));
   return new Set(after.files.map(identityOf).filter((file) => file !== undefined && had.has(file)));
 }
@@ -92,7 +91,9 @@ export async function openSides(session: Session, releases: Both<ReleaseReader>,
     const allSql = 'sql' in publication ? `from ${await session.stage(queries[side])}` : queries[side];
     const columns = await session.describe(allSql);
     if ('sql' in publication) return { columns, declared: columns, allSql, ownSql: allSql };
-    const declared = columns.map((column) => findColumn(publication.columns, column.name) ?? column);
+    // Contracts spell types in their own way.
+    const built = publication.columns.length > 0 ? await session.describe(emptySql(publication.columns)) : [];
+    const declared = columns.map((column) => findColumn(built, column.name) ?? column);
     if (shared.size === 0) return { columns, declared, allSql, ownSql: allSql };
     const filesSql = (isShared: boolean): string =>
       releases[side].filesSql(

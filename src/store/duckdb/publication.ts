@@ -8,14 +8,19 @@ export interface PublishedFile extends ParquetFile {
   readonly stretch?: string;
 }
 
-interface FilePublication {
+interface Versioned {
   readonly version: string;
+  /** That of the node whose rows these are, as it was when they were built. */
+  readonly checksum?: string;
+}
+
+interface FilePublication extends Versioned {
   readonly files: readonly PublishedFile[];
   readonly columns: readonly Column[];
 }
 
 /** What readers see under one name: a query over other publications, or Parquet files. */
-export type Publication = FilePublication | { readonly version: string; readonly sql: string };
+export type Publication = FilePublication | (Versioned & { readonly sql: string });
 
 /** Copies the rows of a table or view into the lake. */
 export async function exportRows(

@@ -78,7 +78,9 @@ async function publish(session: Session, release: Release, options: PublishOptio
     const record = released.get(name);
     const kept = previous.get(name);
     const publication =
-      record && record.version !== kept?.version ? await publicationOf(session, dataDir, record) : kept;
+      record && record.version !== kept?.version
+        ? { ...(await publicationOf(session, dataDir, record)), checksum: record.checksum }
+        : kept;
     if (publication) next.set(name, publication);
   }
   await freeze(release.freeze, previous, next, options);
@@ -90,7 +92,8 @@ async function publish(session: Session, release: Release, options: PublishOptio
   for (const [name, cause] of built.unbound) {
     if (!built.unbound.has(name)) continue;
     const record = released.get(name);
-    if (record) next.set(name, await exportRows(session, dataDir, name, record.version));
+    if (record)
+      next.set(name, { ...(await exportRows(session, dataDir, name, record.version)), checksum: record.checksum });
     else {
       await freeze([name], previous, next, options);
       const fate = next.has(name) ? 'keeps its last published rows' : 'left the catalogue';

@@ -22,6 +22,15 @@ export class ReleaseReader {
     return this.memo.publications.map(([name]) => name);
   }
 
+  /** The columns of the tables that are files. A view's are known only once it is bound. */
+  get knownColumns(): [string, readonly Column[]][] {
+    return this.memo.publications.flatMap(([name, publication]) =>
+      'files' in publication && publication.columns.length > 0
+        ? [[name, publication.columns] as [string, readonly Column[]]]
+        : [],
+    );
+  }
+
   get(name: string): Publication | undefined {
     return this.#byName.get(name.toLowerCase())?.[1];
   }
