@@ -13,6 +13,7 @@ const NOT_SUMMED = setOf(`id key no nr num number code year quarter month week d
 const NEVER_SUMMED = setOf('avg average mean median min max stddev pct percent percentage per unit running cumulative');
 /** Most whole numbers are ids, parts of dates or counts, so one is summed only with such a word. */
 const SUMMED = setOf('amount amt total sum net gross tax revenue balance cost debit credit cents quantity qty');
+const PERIOD = /\b(this|last|prior|previous|current|next|\d+) (year|quarter|month|week|days?)\b/;
 const CURRENCY = setOf('currency ccy');
 /** The endings of a currency's column, best first. */
 const FORMS = ['code', 'iso', '', 'name', 'id'];
@@ -35,11 +36,9 @@ export function isAmount(column: Column): boolean {
   const words = wordsOf(column.name);
   const last = words.findLast((word) => !OWN_CURRENCY.has(word)) ?? '';
   if (!isNumeric(column) || words.some((word) => NEVER_SUMMED.has(word))) return false;
-  const isNamed = words.some((word) => SUMMED.has(word));
   // `amount_last_year` is an amount, and `tax_year` is not.
-  if (NOT_SUMMED.has(last))
-    return /_(this|last|prior|previous|next|to|\d+)_[a-z]+$/i.test(column.name) && !column.type.includes('INT');
-  return isNamed || !column.type.includes('INT');
+  if (NOT_SUMMED.has(last) && !PERIOD.test(words.join(' '))) return false;
+  return !column.type.includes('INT') || words.some((word) => SUMMED.has(word));
 }
 
 /** The currency that a name such as `revenue_eur` gives. */

@@ -3,6 +3,7 @@ import type { Node, SilverNode } from '../../compile/nodes.js';
 /** What makes a row of one release the same row in another. */
 export interface Identity {
   readonly key: readonly string[];
+  /** A key has several rows by design, so it is no use to try it as unique. */
   readonly keyRepeats: boolean;
   /** For versions that are dated by the clock. Their times order them and say which has ended, and are not compared. */
   readonly span?: { readonly from: string; readonly to: string };

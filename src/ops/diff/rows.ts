@@ -1,6 +1,7 @@
 import type { Session } from '../../core/session.js';
 import { subquery } from '../../core/sql.js';
 import { opsSql } from '../../store/state/ops-sql.js';
+import type { Identity } from './identity.js';
 import type { Example, RowDiff, Values } from './result.js';
 import { type Both, both, bothInTurn, type SideName } from './sides.js';
 
@@ -15,14 +16,10 @@ export interface ComparedColumn {
   readonly sql: Both<string>;
 }
 
-export interface Comparison {
+interface Comparison extends Omit<Identity, 'key'> {
   readonly columns: readonly ComparedColumn[];
   readonly queries: Both<string>;
   readonly counts: Both<number>;
-  /** A key has several rows by design, so it is no use to try it as unique. */
-  readonly keyRepeats: boolean;
-  /** The column that orders the rows of one key. */
-  readonly order?: string;
 }
 
 /** From-items whose columns are c0, c1 and so on, so that no name of the table's can clash with ours. */
@@ -35,11 +32,11 @@ export const NO_CHANGES: RowDiff = { added: 0, removed: 0, changed: 0, changed_c
 
 /** Equal rows cancel out, as often as both sides have them. What is left of each key pairs up as changed rows. */
 export async function compareRows(session: Session, comparison: Comparison): Promise<RowDiff> {
-  const { queries, counts, keyRepeats, order } = comparison;
+  const { queries, counts, keyRepeats, span } = comparison;
   const columns = comparison.columns.map((column, index) => ({ ...column, alias: `c${index}` }));
   const from = both((side) => {
     const selected = columns.map(({ sql, alias }) => `${sql[side]} as ${alias}`);
-    if (order) selected.push(`${order} as position`);
+    if (span) selected.push(`${span.from} as position`);
     return subquery(`select ${selected.join(', ')} from ${subquery(queries[side])}`);
   });
   if (counts.before === 0 || counts.after === 0) return unpaired(session, { from, columns }, counts);
@@ -48,7 +45,10 @@ export async function compareRows(session: Session, comparison: Comparison): Pro
   const unique = key.length > 0 && !keyRepeats && (await paired(session, { from, columns }, key, counts));
   if (unique) return unique;
 
-  const values = { columns: columns.map(({ alias }) => alias).join(', '), is_ordered: order !== undefined };
+  const aliases = columns.map(({ alias }) => alias);
+  const end = columns.find(({ name }) => name === span?.to)?.alias;
+  const versions = end && { end, values: aliases.filter((alias) => alias !== end).join(', ') };
+  const values = { columns: aliases.join(', '), versions };
   const unmatched = await session.stage(opsSql('diff/ops_unmatched_rows', { ...values, ...from }));
   const signs = { before: -1, after: 1 };
   const left = both((side) => subquery(`from ${unmatched} where sign(copies) = ${signs[side]}`));

@@ -60,7 +60,7 @@ export async function diffTable(context: DiffContext, name: string): Promise<Tab
           queries,
           counts,
           keyRepeats: identity.keyRepeats,
-          order: span?.from,
+          span,
         })
       : byCount(counts, common.length > 0);
   if (rows.added + rows.removed + rows.changed + Object.values(columns).flat().length === 0) return undefined;
