@@ -11,6 +11,8 @@ const simulation = strict({
   reject: list.default([]).describe('External ids that are refused with USER_ERROR'),
   sink: list.default([]).describe('External ids that make their whole request fail'),
   fail_after_save: list.default([]).describe('External ids that are saved, but reported as failed'),
+  deny_search: flag.default(false).describe('Refuses every search, as for a role without the permission'),
+  page_size: positiveCount.default(1000).describe('The most records on a page of a search'),
   closed_through: z.iso
     .date('expected a date such as 2026-10-31')
     .optional()

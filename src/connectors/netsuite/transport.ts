@@ -1,4 +1,4 @@
-import type { RecordType } from './compile/record-types.js';
+import type { IdGroup, RecordType } from './compile/record-types.js';
 
 /** Numbers and dates are text, a list is an array, and null clears a field. */
 export type Value = string | boolean | null | Fields | readonly Value[];
@@ -31,6 +31,20 @@ export interface Found extends RecordKey {
   readonly fields?: Fields;
 }
 
+/** The records of a group whose external id starts with a text, or contains it, in any letter case. */
+export interface Search {
+  readonly group: IdGroup;
+  readonly operator: 'startsWith' | 'contains';
+  readonly text: string;
+  /** Only the transactions dated from `first` to `last`. */
+  readonly days?: { readonly first: string; readonly last: string };
+}
+
+export interface Listed extends RecordKey {
+  /** Given by a search that may also find the days around those that were asked for. */
+  readonly date?: string;
+}
+
 /** One way to talk to NetSuite. Answers are in the order of the question. */
 export interface Transport {
   /** Records in one call of `upsert` or `remove`. */
@@ -43,6 +57,8 @@ export interface Transport {
   find(type: RecordType, externalIds: readonly string[]): Promise<(Found | undefined)[]>;
   /** As `find`, with the fields. */
   read(type: RecordType, externalIds: readonly string[]): Promise<(Found | undefined)[]>;
+  /** Gives a page at a time. Throws SearchRefused when it cannot give them all. */
+  search(search: Search): AsyncIterable<Listed[]>;
 }
 
 /** Opens the connection on its first call, so that a push with nothing to ask opens none. */
@@ -60,6 +76,9 @@ export class RequestRefused extends Error {
     super(message);
   }
 }
+
+/** The account answers, but not this search. */
+export class SearchRefused extends RequestRefused {}
 
 const PASSING_CODES = new Set([
   'RCRD_HAS_BEEN_CHANGED',

@@ -27,7 +27,9 @@ export type RecordType = keyof typeof RECORD_TYPES;
 export const TYPE_NAMES = Object.keys(RECORD_TYPES) as readonly RecordType[];
 
 /** External ids are unique within a group, whatever the record type. */
-export const ID_GROUPS: Readonly<Record<IdKind, string>> = {
+export type IdGroup = 'entity' | 'item' | 'transaction';
+
+export const ID_GROUPS: Readonly<Record<IdKind, IdGroup>> = {
   CUS: 'entity',
   ITM: 'item',
   INV: 'transaction',
@@ -41,11 +43,22 @@ export const TRANSACTION_KINDS: readonly string[] = Object.entries(ID_GROUPS).fl
 
 export const TRANSACTION_TYPES: readonly RecordType[] = TYPE_NAMES.filter((type) => groupOf(type) === 'transaction');
 
+/** Each field that refers to another pushed record. */
+export const PARENT_PATHS: readonly { record_type: RecordType; path: string; kind: IdKind; is_list: boolean }[] =
+  TYPE_NAMES.flatMap((record_type) =>
+    Object.entries(factsOf(record_type).parents).map(([path, kind]) => ({
+      record_type,
+      path,
+      kind,
+      is_list: path.includes('*'),
+    })),
+  );
+
 export function factsOf(type: RecordType): RecordTypeFacts {
   return RECORD_TYPES[type];
 }
 
-export function groupOf(type: RecordType): string {
+export function groupOf(type: RecordType): IdGroup {
   return ID_GROUPS[factsOf(type).kind];
 }
 

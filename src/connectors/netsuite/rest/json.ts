@@ -1,6 +1,7 @@
 import { isLosslessNumber, LosslessNumber, parse, stringify } from 'lossless-json';
+import { READ_BACK_FIELDS } from '../compile/field-lists.js';
 import { type Field, SCRIPT_ID, type Shape, shapeOf } from '../compile/fields.js';
-import { wireName } from '../compile/record-types.js';
+import { type RecordType, wireName } from '../compile/record-types.js';
 import { customValue } from '../custom-fields.js';
 import { entriesOf, type Fields, fieldsIn, listIn, type Outgoing, type RecordKey, type Value } from '../transport.js';
 
@@ -96,6 +97,15 @@ function fieldJson(name: string, field: Field, value: Value): unknown {
 function customJson(typed: Value): unknown {
   const { kind, value } = customValue(typed);
   return kind === 'timestamp' ? value : fieldJson('', { kind }, value);
+}
+
+export function recordFrom(type: RecordType, json: Json): Fields {
+  // A status comes as a reference, whose name is what SOAP gives.
+  const computed = READ_BACK_FIELDS.filter((name) => (json[name] ?? null) !== null).map((name) => [
+    name,
+    String(objectIn(json[name]).refName ?? json[name]),
+  ]);
+  return { ...fromJson(shapeOf(type), json), ...Object.fromEntries(computed) };
 }
 
 /** The fields of a record that can be pushed. The others are passed over. */

@@ -1,10 +1,10 @@
 import { type HttpHeaders, isSuccess, statusError } from '../../../core/http.js';
 import { isTransientStatus } from '../../../core/retry.js';
 import type { Answer, Channel } from '../channel.js';
-import { shapeOf } from '../compile/fields.js';
 import type { RecordType } from '../compile/record-types.js';
 import {
   type Found,
+  type Listed,
   LOOKUP_SIZE,
   MISSING,
   type Outgoing,
@@ -12,21 +12,13 @@ import {
   type Reply,
   RequestRefused,
   refusal,
+  type Search,
+  SearchRefused,
   type Transport,
 } from '../transport.js';
 import type { Authorizer } from './authorize.js';
-import { fromJson, type Json, objectsIn, parseJson, QUERY_PATH, recordPath, upsertRequest } from './json.js';
-
-/** Where SuiteQL keeps each type. */
-const QUERY_SOURCES: Readonly<Record<RecordType, string>> = {
-  Customer: 'customer where',
-  ServiceSaleItem: "item where itemtype = 'Service' and",
-  NonInventorySaleItem: "item where itemtype = 'NonInvtPart' and",
-  InventoryItem: "item where itemtype = 'InvtPart' and",
-  Invoice: "transaction where type = 'CustInvc' and",
-  CreditMemo: "transaction where type = 'CustCred' and",
-  CustomerPayment: "transaction where type = 'CustPymt' and",
-};
+import { type Json, objectsIn, parseJson, QUERY_PATH, recordFrom, recordPath, upsertRequest } from './json.js';
+import { listedIn, lookupQuery, type Query, searchQuery } from './search.js';
 
 interface Request {
   readonly method: string;
@@ -75,18 +67,40 @@ export class RestTransport implements Transport {
     );
   }
 
-  /** Undefined when the role may not use SuiteQL. Each record is then asked for on its own, which is only slower. */
-  async #query(type: RecordType, externalIds: readonly string[]): Promise<(Found | undefined)[] | undefined> {
-    if (!this.#mayQuery) return undefined;
-    const params = externalIds.map((id) => id.toUpperCase());
-    const q = `select id, externalid from ${QUERY_SOURCES[type]} upper(externalid) in (${params.map(() => '?')})`;
+  async *search(search: Search): AsyncIterable<Listed[]> {
+    // Some records that come with an account have negative ids.
+    for (let afterId = String(-(2 ** 31)), hasMore = true; hasMore; ) {
+      const page = await this.#suiteQl(searchQuery(search, afterId));
+      const rows = objectsIn(page.items);
+      const lastId = String(rows.at(-1)?.id ?? afterId);
+      hasMore = page.hasMore === true;
+      if (!Array.isArray(page.items) || (hasMore && lastId === afterId)) {
+        const [detail = {}] = objectsIn(page['o:errorDetails']);
+        throw new SearchRefused(
+          String(detail['o:errorCode'] ?? 'INCOMPLETE_REPLY'),
+          String(detail.detail ?? 'rows are missing'),
+        );
+      }
+      afterId = lastId;
+      yield listedIn(rows, search.group);
+    }
+  }
+
+  /** Gives the error's body when the role may not use SuiteQL. */
+  #suiteQl(query: Query): Promise<Json> {
     const request = {
       method: 'POST',
       path: `${QUERY_PATH}?limit=${LOOKUP_SIZE}`,
       headers: { prefer: 'transient' },
-      body: JSON.stringify({ q, params }),
+      body: JSON.stringify(query),
     };
-    const { items } = await this.#read(request, ({ status }) => [400, 403, 404].includes(status));
+    return this.#read(request, ({ status }) => [400, 403, 404].includes(status));
+  }
+
+  /** Undefined when the role may not use SuiteQL. Each record is then asked for on its own, which is only slower. */
+  async #query(type: RecordType, externalIds: readonly string[]): Promise<(Found | undefined)[] | undefined> {
+    if (!this.#mayQuery) return undefined;
+    const { items } = await this.#suiteQl(lookupQuery(type, externalIds));
     this.#mayQuery = Array.isArray(items);
     if (!this.#mayQuery) return undefined;
     const found = objectsIn(items).map((row) => ({
@@ -95,7 +109,7 @@ export class RestTransport implements Transport {
       internalId: String(row.id),
     }));
     const byId = new Map(found.map((record) => [record.externalId.toUpperCase(), record]));
-    return params.map((id) => byId.get(id));
+    return externalIds.map((id) => byId.get(id.toUpperCase()));
   }
 
   async #get({ type, externalId }: RecordKey, query = '?fields=id,externalId'): Promise<Found | undefined> {
@@ -103,7 +117,7 @@ export class RestTransport implements Transport {
     const json = await this.#read({ method: 'GET', path: path + query }, isMiss);
     if (json['o:errorDetails']) return undefined;
     if (json.id === undefined) throw new Error(`the answer for ${path} is no record; check base_url`);
-    const fields = fromJson(shapeOf(type), json);
+    const fields = recordFrom(type, json);
     return { type, externalId: String(json.externalId ?? externalId), internalId: String(json.id), fields };
   }
 

@@ -4,6 +4,7 @@ import type { Account } from './account.js';
 import type { Authenticator } from './authenticator.js';
 import { Rejection, type SentRecord, type StoredRecord } from './record.js';
 import { upsert } from './rules.js';
+import type { RecordType } from './schema.js';
 
 export interface SimulatedRequest {
   readonly method: string;
@@ -20,11 +21,22 @@ export interface SimulatedReply {
   readonly body?: string;
 }
 
+/** What a search asks for. */
+export interface Criteria {
+  readonly types: readonly RecordType[];
+  readonly externalId: RegExp;
+  /** Days, both included. */
+  readonly first?: string;
+  readonly last?: string;
+}
+
 /** What both APIs answer from. */
 export interface Backend {
   readonly account: Account;
   readonly authenticator: Authenticator;
   readonly settings: Simulation;
+  /** The SOAP searches so far. A search's id is its place here, from 1. */
+  readonly searches: Criteria[];
 }
 
 export function save({ account, settings }: Backend, record: SentRecord, replaced: ReadonlySet<string>): StoredRecord {

@@ -30,7 +30,7 @@ export function readFields(owner: string, json: Json, isStrict: boolean): Fields
   const unread = new Set(Object.keys(json));
   for (const field of fieldsOf(owner).values()) {
     const name = restNameOf(field);
-    if (field.type === 'custom' || !unread.delete(name)) continue;
+    if (field.type === 'custom' || field.isComputed || !unread.delete(name)) continue;
     fields[field.name] = json[name] === null ? null : readValue(field.name, field.type, json[name], isStrict);
   }
   for (const name of unread) {
@@ -96,6 +96,7 @@ function writeValue(name: string, type: string, value: Value): unknown {
   if (list) return { items: listIn(value).map((one) => writeValue(name, list[1], one)) };
   if (hasFields(type)) return writeFields(type, fieldsIn(value));
   if (name === 'undepFunds') return { id: value ? 'T' : 'F' };
+  if (name === 'status') return { id: value, refName: value };
   if (name === 'doc' || type === 'country') return { id: value };
   if (type === 'ref') return writeReference(fieldsIn(value));
   return type === 'double' || type === 'long' ? new LosslessNumber(String(value)) : value;

@@ -6,16 +6,11 @@ import { PERIOD_CODES } from './periods.js';
 import { type RecordKey, Rejection } from './record.js';
 import { type Json, objectIn, readFields, restNameOf, writeFields } from './rest-records.js';
 import { remove, storedAs } from './rules.js';
-import { fieldsOf, RECORD_TYPES, referenceName, TYPE_NAMES, typeReferredTo } from './schema.js';
+import { fieldsOf, referenceName, typeReferredTo } from './schema.js';
+import { answerQuery } from './suiteql.js';
 
 const RECORDS = '/services/rest/record/v1';
 const RECORD_URL = new RegExp(`^${RECORDS}/(\\w+)/eid:([\\w-]+)$`);
-
-/** The one form of SuiteQL that is understood. */
-const QUERY =
-  /^select id, externalid from (customer|item|transaction) where (?:(\w+) = '(\w+)' and )?upper\(externalid\) in \(([?,]+)\)$/;
-const TYPE_COLUMNS: Readonly<Record<string, string>> = { item: 'itemtype', transaction: 'type' };
-const LARGEST_PAGE = 1000;
 
 export function answerRest(backend: Backend, request: SimulatedRequest): SimulatedReply {
   const { method, url, headers, fault } = request;
@@ -46,20 +41,9 @@ function grant({ authenticator }: Backend, { url, body }: SimulatedRequest): Sim
   return json(200, { access_token, expires_in: String(TOKEN_SECONDS), token_type: 'Bearer' });
 }
 
-function query({ account }: Backend, { headers, body }: SimulatedRequest): SimulatedReply {
-  const { q, params } = readJson(body);
-  const [, table = '', column, code, marks = ''] = QUERY.exec(String(q)) ?? [];
-  const type = TYPE_NAMES.find((name) => RECORD_TYPES[name].table === table && RECORD_TYPES[name].code === code);
-  const ids = Array.isArray(params) ? params.map(String) : [];
-  const isValid =
-    column === TYPE_COLUMNS[table] && marks.split(',').length === ids.length && ids.length <= LARGEST_PAGE;
-  if (headers.prefer !== 'transient' || !type || !isValid)
-    throw new Rejection('INVALID_PARAMETER', 'Invalid search query.');
-  const items = [...new Set(ids)]
-    .flatMap((externalId) => account.find({ type, externalId }) ?? [])
-    .filter((record) => record.type === type)
-    .map(({ internalId, externalId }) => ({ id: internalId, externalid: externalId }));
-  return json(200, { items, count: items.length, offset: 0, hasMore: false, totalResults: items.length });
+function query(backend: Backend, { headers, body }: SimulatedRequest): SimulatedReply {
+  if (headers.prefer !== 'transient') throw new Rejection('INVALID_PARAMETER', 'Invalid search query.');
+  return json(200, answerQuery(backend, readJson(body)));
 }
 
 function answerRecord(backend: Backend, request: SimulatedRequest): SimulatedReply {

@@ -1,7 +1,8 @@
 /**
  * The elements of each type in the 2025.2 schemas, in their order, each with its type unless it is a string. Left out
- * are those that NetSuite works out itself, and those of features that are not simulated, such as cards and the web
- * store. A rate is a string there, since it may be a percentage, and here it must be a number.
+ * are those of features that are not simulated, such as cards and the web store, and most that NetSuite works out
+ * itself. The rest of those start with `=`, and are given only where the account's file has them. A rate is a string
+ * there, since it may be a percentage, and here it must be a number.
  */
 export const SCHEMA_FIELDS: Readonly<Record<string, string>> = {
   Customer: `
@@ -80,8 +81,8 @@ export const SCHEMA_FIELDS: Readonly<Record<string, string>> = {
     messageSel:ref message billingAddress:Address billAddressList:ref shippingAddress:Address shipIsResidential:bool
     shipAddressList:ref fob shipDate:date shipMethod:ref shippingCost:double shippingTax1Rate:double
     shippingTaxCode:ref handlingTaxCode:ref handlingTax1Rate:double handlingCost:double trackingNumbers salesGroup:ref
-    revRecOnRevCommitment:bool job:ref billingSchedule:ref email vatRegNum itemList:InvoiceItemList approvalStatus:ref
-    customFieldList:custom`,
+    revRecOnRevCommitment:bool =discountTotal:double =taxTotal:double =total:double =status job:ref billingSchedule:ref
+    email vatRegNum itemList:InvoiceItemList approvalStatus:ref customFieldList:custom`,
   InvoiceItem: `
     job:ref item:ref description amount:double isTaxable:bool subscriptionLine:ref deferRevRec:bool quantity:double
     currentPercent:double units:ref serialNumbers binNumbers price:ref rate:double department:ref orderLine:long
@@ -97,7 +98,8 @@ export const SCHEMA_FIELDS: Readonly<Record<string, string>> = {
     discountItem:ref discountRate:double isTaxable:bool taxItem:ref taxRate:double autoApply:bool toBePrinted:bool
     toBeEmailed:bool email toBeFaxed:bool fax messageSel:ref message billingAddress:Address billAddressList:ref
     shipMethod:ref shippingCost:double shippingTax1Rate:double shippingTaxCode:ref handlingTaxCode:ref
-    handlingTax1Rate:double handlingCost:double revRecOnRevCommitment:bool isMultiShipTo:bool salesGroup:ref
+    handlingTax1Rate:double handlingCost:double =discountTotal:double revRecOnRevCommitment:bool
+    =taxTotal:double isMultiShipTo:bool =total:double salesGroup:ref =status
     itemList:CreditMemoItemList applyList:CreditMemoApplyList customFieldList:custom`,
   CreditMemoItem: `
     job:ref item:ref orderLine:long quantity:double description binNumbers price:ref rate:double amount:double
@@ -108,8 +110,8 @@ export const SCHEMA_FIELDS: Readonly<Record<string, string>> = {
   CreditMemoApply: 'apply:bool doc:long amount:double line:long',
   CustomerPayment: `
     customForm:ref arAcct:ref customer:ref currency:ref payment:double autoApply:bool tranDate:date tranId
-    postingPeriod:ref paymentMethod:ref memo checkNum exchangeRate:double undepFunds:bool account:ref subsidiary:ref
-    class:ref department:ref location:ref paymentOption:ref checkNumber paymentProcessingProfile:ref dynamicDescriptor
-    applyList:CustomerPaymentApplyList customFieldList:custom`,
+    postingPeriod:ref paymentMethod:ref memo checkNum exchangeRate:double undepFunds:bool account:ref =total:double
+    subsidiary:ref class:ref department:ref location:ref paymentOption:ref checkNumber paymentProcessingProfile:ref dynamicDescriptor
+    =status applyList:CustomerPaymentApplyList customFieldList:custom`,
   CustomerPaymentApply: 'apply:bool doc:long line:long disc:double amount:double',
 };

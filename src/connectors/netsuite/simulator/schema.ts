@@ -1,14 +1,14 @@
 import { SCHEMA_FIELDS } from './schema-fields.js';
 
-/** External ids are unique within a group. `table` and `code` say where SuiteQL keeps the type. */
+/** External ids are unique within a group. `table` and `code` say where SuiteQL keeps the type, and `searchType` is its name in a SOAP search. */
 export const RECORD_TYPES = {
-  Customer: { group: 'entity', table: 'customer', code: undefined },
-  ServiceSaleItem: { group: 'item', table: 'item', code: 'Service' },
-  NonInventorySaleItem: { group: 'item', table: 'item', code: 'NonInvtPart' },
-  InventoryItem: { group: 'item', table: 'item', code: 'InvtPart' },
-  Invoice: { group: 'transaction', table: 'transaction', code: 'CustInvc' },
-  CreditMemo: { group: 'transaction', table: 'transaction', code: 'CustCred' },
-  CustomerPayment: { group: 'transaction', table: 'transaction', code: 'CustPymt' },
+  Customer: { group: 'entity', table: 'customer', code: undefined, searchType: undefined },
+  ServiceSaleItem: { group: 'item', table: 'item', code: 'Service', searchType: '_service' },
+  NonInventorySaleItem: { group: 'item', table: 'item', code: 'NonInvtPart', searchType: '_nonInventoryItem' },
+  InventoryItem: { group: 'item', table: 'item', code: 'InvtPart', searchType: '_inventoryItem' },
+  Invoice: { group: 'transaction', table: 'transaction', code: 'CustInvc', searchType: '_invoice' },
+  CreditMemo: { group: 'transaction', table: 'transaction', code: 'CustCred', searchType: '_creditMemo' },
+  CustomerPayment: { group: 'transaction', table: 'transaction', code: 'CustPymt', searchType: '_customerPayment' },
 } as const;
 
 export type RecordType = keyof typeof RECORD_TYPES;
@@ -40,6 +40,8 @@ export const LISTS: Readonly<Record<string, readonly [element: string, type: str
 };
 
 export interface SchemaField {
+  /** Only NetSuite sets it. */
+  readonly isComputed: boolean;
   readonly name: string;
   /** A plain type such as `double`, a key of LISTS, or a type with fields of its own. */
   readonly type: string;
@@ -52,8 +54,8 @@ const FIELDS = new Map(
       .trim()
       .split(/\s+/)
       .map((word, position) => {
-        const [name = '', type = 'string'] = word.split(':');
-        return { name, type, position };
+        const [name = '', type = 'string'] = word.replace('=', '').split(':');
+        return { name, type, position, isComputed: word.startsWith('=') };
       });
     return [owner, new Map(fields.map((field) => [field.name, field]))];
   }),

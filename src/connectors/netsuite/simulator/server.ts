@@ -27,7 +27,7 @@ export interface Simulator extends Pick<Authenticator, 'token' | 'certificate'> 
  */
 export async function startSimulator(given: Simulation, file?: string): Promise<Simulator> {
   const settings = structuredClone(given);
-  const backend: Backend = { account: new Account(file), authenticator: new Authenticator(), settings };
+  const backend: Backend = { account: new Account(file), authenticator: new Authenticator(), settings, searches: [] };
   let inFlight = 0;
 
   async function serve(incoming: http.IncomingMessage, response: http.ServerResponse): Promise<void> {

@@ -32,7 +32,8 @@ export function readFields(owner: string, { children }: Element): Fields {
   for (const child of children) {
     if (child === cleared) continue;
     const field = known.get(child.name);
-    if (!field || field.position <= position) throw new Error(`'${child.name}' is unknown or out of order in ${owner}`);
+    if (!field || field.isComputed || field.position <= position)
+      throw new Error(`'${child.name}' is unknown or out of order in ${owner}`);
     position = field.position;
     fields[field.name] = readValue(field.type, child);
   }
@@ -57,9 +58,11 @@ function readValue(type: string, given: Element): Value {
   if (value === undefined || PATTERNS[type]?.test(text) === false)
     throw new Error(`'${text}' is not a legal value for ${name}`);
   if (type === 'bool') return text === 'true' || text === '1';
-  return type === 'date'
-    ? PACIFIC_DAY.format(new Date(/(Z|[-+]\d\d:\d\d)$/.test(text) ? text : `${text}-08:00`))
-    : value;
+  return type === 'date' ? pacificDay(text) : value;
+}
+
+export function pacificDay(time: string): string {
+  return PACIFIC_DAY.format(new Date(/(Z|[-+]\d\d:\d\d)$/.test(time) ? time : `${time}-08:00`));
 }
 
 function readCustom(given: Element): Value {
@@ -71,9 +74,12 @@ function readCustom(given: Element): Value {
   return custom.key ? { [custom.key]: value.text } : read;
 }
 
-export function recordElement({ type, internalId, externalId, fields }: StoredRecord): string {
+export function recordElement(
+  { type, internalId, externalId, fields }: StoredRecord,
+  name = 'platformMsgs:record',
+): string {
   const attributes = { 'xsi:type': `${prefixOf(type)}:${type}`, internalId, externalId };
-  return element('platformMsgs:record', writeFields(type, fields), attributes);
+  return element(name, writeFields(type, fields), attributes);
 }
 
 /** The fields of a type belong to the schema that declares it. */

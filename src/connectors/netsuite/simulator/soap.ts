@@ -4,6 +4,7 @@ import { type Fields, type RecordKey, Rejection, type StoredRecord } from './rec
 import { remove, storedAs } from './rules.js';
 import { referenceName, TYPE_NAMES, typeReferredTo } from './schema.js';
 import { readFields, recordElement } from './soap-records.js';
+import { searchPage } from './soap-search.js';
 import { type Element, element, find, readXml, schemaType, textElement } from './xml.js';
 
 export const SOAP_PATH = '/services/NetSuitePort_2025_2';
@@ -46,10 +47,16 @@ export function answerSoap(backend: Backend, request: SimulatedRequest): Simulat
     return fault(message, name, code);
   }
 
-  const { name = '', children: entries = [] } = find(envelope, 'Body')?.children[0] ?? {};
+  const operation = find(envelope, 'Body')?.children[0];
+  const { name = '', children: entries = [] } = operation ?? {};
+  const isAsked = String(request.headers.soapaction).replaceAll('"', '') === name;
+  if (operation && isAsked && ['search', 'searchMoreWithId'].includes(name)) {
+    const preferences = find(find(envelope, 'Header'), 'searchPreferences');
+    const result = orRejected(() => SUCCESS + searchPage(backend, operation, preferences), failure);
+    return soapReply(200, element(`platformMsgs:${name}Response`, element('platformCore:searchResult', result)));
+  }
   const most = MOST_RECORDS[name];
-  if (!most || String(request.headers.soapaction).replaceAll('"', '') !== name)
-    return fault(`No such operation '${name}'`);
+  if (!most || !isAsked) return fault(`No such operation '${name}'`);
   if (entries.length > most) return fault('Too many records.', 'exceededRecordCountFault', 'MAX_RCRDS_EXCEEDED');
   let records: Fields[];
   try {

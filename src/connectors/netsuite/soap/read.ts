@@ -1,9 +1,19 @@
-import type { Field, Shape } from '../compile/fields.js';
+import { READ_BACK_FIELDS } from '../compile/field-lists.js';
+import { type Field, type Shape, shapeOf } from '../compile/fields.js';
+import type { RecordType } from '../compile/record-types.js';
 import { countryCode } from '../countries.js';
 import { type CustomKind, typedValue } from '../custom-fields.js';
 import type { Fields, Value } from '../transport.js';
 import { CUSTOM_TYPES } from './write.js';
 import { child, isTrue, type XmlElement } from './xml.js';
+
+export function readRecord(type: RecordType, element: XmlElement): Fields {
+  const computed = element.children.filter(({ name }) => READ_BACK_FIELDS.includes(name));
+  return {
+    ...readFields(shapeOf(type), element),
+    ...Object.fromEntries(computed.map(({ name, text }) => [name, text])),
+  };
+}
 
 /** The fields of a record that can be pushed. The others are passed over. A date keeps the time that it was given. */
 export function readFields(shape: Shape, element: XmlElement): Fields {

@@ -10,14 +10,22 @@ const TOO_LARGE = /^exceeded(RecordCount|RequestSize)Fault/;
 const NOT_SIGNED_IN = /^invalid(Credentials|Session|Account)Fault/;
 const UNREADABLE = /SAX\w*Exception|NumberFormatException|IllegalArgumentException/;
 
-/** The entries of a list operation's answer. Throws for a fault, as an error that says what to do next. */
-export function listEntries(answer: Answer, expected: number): XmlElement[] {
+/** The role lacks a permission. */
+export class NotPermitted extends Error {}
+
+/** An operation's response. Throws for a fault, as an error that says what to do next. */
+export function contentOf(answer: Answer): XmlElement {
   if (answer.status === 413) throw new RequestRefused('REQUEST_TOO_LARGE', 'the request is too large');
   const content = bodyOf(answer.text)?.children[0];
   if (!content)
     throw statusError(answer, answer.text, answer.status < 500 ? 'it is no SOAP answer; check base_url' : '');
   if (content.name === 'Fault') throw faultError(content);
-  const list = content.children[0];
+  return content;
+}
+
+/** The entries of a list operation's answer. */
+export function listEntries(answer: Answer, expected: number): XmlElement[] {
+  const list = contentOf(answer).children[0];
   const entries = list?.children.filter(({ name }) => name.endsWith('Response')) ?? [];
   if (entries.length === expected) return entries;
   // Answers are paired with records by position, so with any missing there is no telling which is which.
@@ -51,7 +59,8 @@ function faultError(fault: XmlElement): Error {
   }
   if (UNREADABLE.test(message)) return new RequestRefused('INVALID_CONTENT', message);
   if (!detail || detail.name === 'unexpectedErrorFault') return new RequestRefused('UNEXPECTED_ERROR', message, true);
-  return new Error(`NetSuite refused the request (${named}: ${message}); check the role's permissions and limits`);
+  const Refusal = detail.name === 'insufficientPermissionFault' ? NotPermitted : Error;
+  return new Refusal(`NetSuite refused the request (${named}: ${message}); check the role's permissions and limits`);
 }
 
 /** What came of one record. */

@@ -1,21 +1,24 @@
 import { TransientError } from '../../../core/retry.js';
-import type { Channel } from '../channel.js';
-import { shapeOf } from '../compile/fields.js';
+import type { Answer, Channel } from '../channel.js';
 import type { RecordType } from '../compile/record-types.js';
 import type { NetSuiteConnection } from '../settings.js';
 import type { TokenCredentials } from '../signing.js';
 import {
   type Found,
+  type Listed,
   MISSING,
   type Outgoing,
   type RecordKey,
   type Reply,
   RequestRefused,
+  type Search,
+  SearchRefused,
   type Transport,
 } from '../transport.js';
 import { baseRef, envelope, PREFERENCES, passport, SOAP_PATH } from './envelope.js';
-import { readFields } from './read.js';
+import { readRecord } from './read.js';
 import { listEntries, replyOf } from './replies.js';
+import { nextPageXml, type Page, pageIn, SEARCH_PREFERENCES, searchXml } from './search.js';
 import { upsertListXml } from './write.js';
 import { child, tag, type XmlElement } from './xml.js';
 
@@ -60,22 +63,46 @@ export class SoapTransport implements Transport {
   read(type: RecordType, externalIds: readonly string[]): Promise<(Found | undefined)[]> {
     const body = tag('msg:getList', externalIds.map((externalId) => baseRef({ type, externalId })).join(''));
     return this.channel.call(async () => {
-      const entries = await this.#post('getList', body, externalIds.length).catch((error) => {
-        throw error instanceof RequestRefused && error.mayPass ? new TransientError(error.message) : error;
-      });
+      const entries = await this.#post('getList', body, externalIds.length).catch(retryIfItMayPass);
       return entries.map((entry, index) => foundIn(entry, { type, externalId: externalIds[index] ?? '' }));
     });
   }
 
+  async *search(search: Search): AsyncIterable<Listed[]> {
+    const first = await this.#page('search', searchXml(search));
+    const seen = new Set<string>();
+    for (let index = 1; index === 1 || index <= first.totalPages; index++) {
+      const page = index === 1 ? first : await this.#page('searchMoreWithId', nextPageXml(first.searchId, index));
+      for (const id of page.internalIds) seen.add(id);
+      yield page.records;
+    }
+    // Each page runs the search again, so a record that came or went meanwhile can push another off every page.
+    if (seen.size !== first.totalRecords)
+      throw new SearchRefused('INCOMPLETE_REPLY', `its pages had ${seen.size} of ${first.totalRecords} records`);
+  }
+
+  #page(operation: string, body: string): Promise<Page> {
+    return this.channel.call(() =>
+      this.#send(operation, body, SEARCH_PREFERENCES).then(pageIn).catch(retryIfItMayPass),
+    );
+  }
+
   async #post(operation: string, body: string, entries: number): Promise<XmlElement[]> {
-    const answer = await this.channel.send({
+    return listEntries(await this.#send(operation, body, PREFERENCES), entries);
+  }
+
+  #send(operation: string, body: string, preferences: string): Promise<Answer> {
+    return this.channel.send({
       url: this.channel.url(SOAP_PATH),
       method: 'POST',
       headers: { 'content-type': 'text/xml; charset=UTF-8', soapaction: `"${operation}"` },
-      body: envelope(body, passport(this.credentials) + PREFERENCES),
+      body: envelope(body, passport(this.credentials) + preferences),
     });
-    return listEntries(answer, entries);
   }
+}
+
+function retryIfItMayPass(error: unknown): never {
+  throw error instanceof RequestRefused && error.mayPass ? new TransientError(error.message) : error;
 }
 
 /** Only a clear answer counts as a miss. Taking a refusal for one could create a record twice. */
@@ -83,8 +110,7 @@ function foundIn(entry: XmlElement, asked: RecordKey): Found | undefined {
   const { status, code = '', message } = replyOf(entry);
   const record = child(entry, 'record');
   const { internalId, externalId = asked.externalId } = record?.attributes ?? {};
-  if (record && internalId)
-    return { ...asked, externalId, internalId, fields: readFields(shapeOf(asked.type), record) };
+  if (record && internalId) return { ...asked, externalId, internalId, fields: readRecord(asked.type, record) };
   if (MISSING.test(code)) return undefined;
   const failure = `cannot read ${asked.type} ${asked.externalId} from NetSuite (${code}: ${message})`;
   throw status === 'deferred' ? new TransientError(failure) : new Error(failure);
