@@ -68,6 +68,8 @@ export interface Branches {
   readonly corrected?: readonly string[];
   /** The keys whose personal values were erased. */
   readonly erased?: readonly (readonly string[])[];
+  /** Reads the rows that transform.sql drops too: without its `where`, or without it altogether if it reshapes. */
+  readonly isUnfiltered?: boolean;
 }
 
 export interface StandardNode extends BaseNode {

@@ -48,3 +48,9 @@ export function overridesOf({ macros }: Project, prefix: string): string[] {
     return name.startsWith(prefix) && text !== builtIn ? text : [];
   });
 }
+
+/** Whether the project builds its layers with macros of its own, which may do anything to a value. */
+export function overridesLayers({ macros }: Project): boolean {
+  const isOwn = (file: string): boolean => macros.get(baseName(file))?.text !== readText(packageDir, file);
+  return listFiles(packageDir, 'macros/layers').some(isOwn);
+}

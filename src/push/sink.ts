@@ -14,7 +14,7 @@ import type { Published } from '../store/publisher.js';
 import type { Address, AddressScope } from './address.js';
 import type { Close } from './closes.js';
 import type { Cleared, ClearRequest } from './erased.js';
-import type { Reconciliation } from './proof/report.js';
+import type { ReconcileRequest, Reconciliation } from './proof/report.js';
 import type { PushReview } from './review.js';
 import type { Preview, PushOptions, Reason } from './target.js';
 
@@ -119,8 +119,8 @@ export interface PushRun {
   readonly reasons: Map<string, Reason>;
 }
 
-/** Compares the published rows with what the target holds. */
-export type Reconciler = (push: Push, context: Pick<RunContext, 'compiled' | 'signal'>) => Promise<Reconciliation>;
+/** Proves what the target holds against what was delivered. */
+export type Reconciler = (push: Push, request: ReconcileRequest) => Promise<Reconciliation>;
 
 export function sinkOf(connector: ConnectorType | undefined): Sink | undefined {
   return connector?.sink as Sink | undefined;

@@ -5,7 +5,8 @@ with with_figures as (
 
 stored as (
     select
-        kind, external_id, is_inactive,
+        kind, external_id,
+        is_inactive or (fields ->> 'status') = 'Voided' as is_inactive,
         record_type as stored_type,
         amount as stored_amount,
         coalesce(applied, 0) as stored_applied,

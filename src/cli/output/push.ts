@@ -1,11 +1,14 @@
 import { plural } from '../../core/diagnostics.js';
 import type { TextTable } from '../../core/session.js';
 import type { DayReport } from '../../ops/reconcile/report.js';
+import { bridgeTables } from '../../push/proof/bridge.js';
 import type { Reconciliation } from '../../push/proof/report.js';
 import type { Excerpt, Preview } from '../../push/target.js';
-import { paint, print, printable, printRaw } from './print.js';
-import { section, shortPath } from './section.js';
+import { paint, print, printable, printRaw, prose } from './print.js';
+import { printSection, section, shortPath } from './section.js';
 import { formatTable } from './table.js';
+
+const VERDICT_COLORS = { agrees: 'green', open: 'yellow', differs: 'red' } as const;
 
 export function printPreview(target: string, { totals, changes, problems, notes, folder }: Preview): void {
   section(
@@ -19,18 +22,29 @@ export function printPreview(target: string, { totals, changes, problems, notes,
   if (totals.rows.length > 0) print(`The requests and the full lists are in ${shortPath(folder)}.`);
 }
 
-export function printReconciliation({ target, totals, differences, file }: Reconciliation): void {
-  section(`The source against ${target}`, formatTotals(totals));
-  printExcerpt(plural(differences.count, 'difference'), differences);
-  print();
-  printRaw(
-    differences.count === 0
-      ? paint('green', 'Every record is there, and the amounts agree.')
-      : paint(
-          'red',
-          `${plural(differences.count, 'record differs', 'records differ')}; the list is in ${shortPath(file)}.`,
-        ),
+export function printReconciliation(report: Reconciliation): void {
+  const { target, scope, totals, fields, not_counted, files } = report;
+  const title = printable(`The source against ${target}${scope.is_narrowed ? `, ${scope.text}` : ''}`);
+  section(title, totals.rows.length > 0 ? formatTotals(totals) : 'No record is due there.');
+  for (const [group, table] of bridgeTables(report.bridge)) section(`Bridge: ${group}`, formatTable(table));
+  printExcerpt(plural(fields.count, 'difference'), withoutEmptyColumns(fields));
+  printExcerpt(
+    `${plural(not_counted.count, 'file or row', 'files or rows')} not counted`,
+    withoutEmptyColumns(not_counted),
   );
+  printSection('Still open', report.open.map(prose));
+  printSection('Notes', report.notes.map(prose));
+  print();
+  printRaw(paint(VERDICT_COLORS[report.verdict], report.summary));
+  if (fields.count > 0) print(`The list is in ${shortPath(files.fields)}.`);
+  print(
+    `The bridge by entity and month is in ${shortPath(files.bridge)}, and the whole proof in ${shortPath(files.page)}.`,
+  );
+}
+
+function withoutEmptyColumns({ count, sample: { columns, rows } }: Excerpt): Excerpt {
+  const isFilled = (_one: unknown, index: number): boolean => rows.some((row) => row[index]);
+  return { count, sample: { columns: columns.filter(isFilled), rows: rows.map((row) => row.filter(isFilled)) } };
 }
 
 export function printDay({ name, date, status, message, totals, differences, file }: DayReport): void {

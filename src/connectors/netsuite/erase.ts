@@ -6,10 +6,10 @@ import type { Clearing } from '../../push/records/job.js';
 import { renderMacro } from '../../push/render.js';
 import { insertRows } from '../../store/state/insert.js';
 import { BatchSender, type Sendable } from './batch-sender.js';
+import { minutesOf } from './comparison.js';
 import { groupOf, type RecordType } from './compile/record-types.js';
 import type { ReadJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
-import { minutesOf } from './periods.js';
 import { placeholderOf } from './placeholders.js';
 import { InvalidRecord, prepare } from './prepare.js';
 import {

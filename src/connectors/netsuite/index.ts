@@ -4,6 +4,7 @@ import type { Account } from '../../push/records/job.js';
 import type { Reconciler, Sender } from '../../push/sink.js';
 import type { Connector } from '../connector.js';
 import { compilePayloads } from './compile/payloads.js';
+import { TYPE_NAMES } from './compile/record-types.js';
 import { type NetSuiteConnection, netsuiteConnection } from './settings.js';
 
 export const netsuite: Connector<NetSuiteConnection> = {
@@ -26,7 +27,9 @@ function accountOf({ simulate, account = '' }: NetSuiteConnection): Account {
 
 async function loadReconciler(): Promise<Reconciler> {
   const { recordReconciler } = await import('../../push/proof/reconciler.js');
-  return recordReconciler<NetSuiteConnection>({ accountOf, compare: (await import('./reconcile.js')).reconcile });
+  const { compare } = await import('./proof/compare.js');
+  const { figuresOf } = await import('./proof/figures.js');
+  return recordReconciler<NetSuiteConnection>({ recordTypes: TYPE_NAMES, accountOf, figuresOf, compare });
 }
 
 /** Each store has a simulator of its own. */

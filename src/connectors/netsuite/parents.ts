@@ -1,21 +1,15 @@
 import type { Comparison } from '../../push/records/job.js';
 import { PARENT_MISSING, PERIOD_CLOSED } from '../../store/state/pushes.js';
-import { factsOf, type RecordType, TYPE_NAMES } from './compile/record-types.js';
+import { PARENT_PATHS, type RecordType } from './compile/record-types.js';
 import type { PushJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
 import { fillTable, ID_KEY, pushStateSql } from './sql.js';
 
 /** Lists in `_references` what each record of the plan refers to, and starts `_found` for what NetSuite says of them. */
 export async function listReferences(job: Comparison): Promise<void> {
-  const parents = TYPE_NAMES.flatMap((record_type) =>
-    Object.entries(factsOf(record_type).parents).map(([path, kind]) => ({
-      record_type,
-      path,
-      kind,
-      is_list: path.includes('*'),
-    })),
-  );
-  await fillTable(job, '_references', 'netsuite_push_references', { values: { parents, id_key: ID_KEY } });
+  await fillTable(job, '_references', 'netsuite_push_references', {
+    values: { parents: PARENT_PATHS, id_key: ID_KEY },
+  });
   await job.session.run(`create or replace temp table _found (${FOUND_COLUMNS})`);
 }
 

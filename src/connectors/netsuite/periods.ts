@@ -1,11 +1,9 @@
-import { literal, literals } from '../../core/sql.js';
+import { literal } from '../../core/sql.js';
 import type { Comparison } from '../../push/records/job.js';
 import { PERIOD_CLOSED } from '../../store/state/pushes.js';
-import { fieldNames, NUMBER_FIELDS } from './compile/field-lists.js';
-import { COUNTRY_CODES } from './countries.js';
+import { comparisonCall } from './comparison.js';
 import type { PushJob } from './job.js';
 import { FOUND_COLUMNS, lookUp } from './lookup.js';
-import { FILLED_BY_NETSUITE } from './outgoing.js';
 import { listReferences } from './parents.js';
 import { recordPeriods } from './push-state.js';
 import { fillTable, IDENTITY, macroSql, pushStateSql, valuesSql } from './sql.js';
@@ -14,9 +12,6 @@ import { fillTable, IDENTITY, macroSql, pushStateSql, valuesSql } from './sql.js
 
 export const ANSWER_COLUMNS = `
   plan_id bigint, internal_id varchar, has_same_type boolean, tran_date varchar, has_same_fields boolean, applied varchar`;
-
-/** NetSuite works these out for a line that has none. The total shows whether that changed an amount. */
-const FILLED_IN_LINES = ['amount', 'quantity', 'rate', 'price', 'taxCode'];
 
 /** As `applyPeriods`, by the push state alone. Gives how many transactions a push would read from NetSuite first. */
 export async function estimatePeriods(job: Comparison): Promise<number> {
@@ -72,16 +67,7 @@ export async function compareWithNetSuite(job: PushJob, wanted: string, answers:
     `from _references semi join (${found}) using (plan_id) anti join (${known}) using (id_key)`,
     '_period_parents',
   );
-  const countries = Array.from(COUNTRY_CODES, (pair) => `(${literals(pair)})`).join(', ');
-  await fillTable(job, answers, 'netsuite_push_period_answers', {
-    values: {
-      number_fields: NUMBER_FIELDS,
-      date_fields: fieldNames('%'),
-      filled_by_netsuite: [...FILLED_BY_NETSUITE, ...FILLED_IN_LINES],
-      utc_offset_minutes: minutesOf(job.connection.utc_offset),
-    },
-    inputs: { countries: `from (values ${countries}) as countries(name, code)` },
-  });
+  await fillTable(job, answers, 'netsuite_push_period_answers', comparisonCall(job.connection));
 }
 
 async function judgeUnread(job: Comparison, isRecheck: boolean): Promise<void> {
@@ -98,9 +84,4 @@ async function judge(job: Comparison, is_recheck: boolean): Promise<void> {
   };
   const facts = macroSql(job, 'netsuite_push_period_facts', { values });
   await fillTable(job, '_periods', 'netsuite_push_periods', { values, inputs: { facts } });
-}
-
-export function minutesOf(utcOffset = '+00:00'): number {
-  const minutes = Number(utcOffset.slice(1, 3)) * 60 + Number(utcOffset.slice(4));
-  return utcOffset.startsWith('-') ? -minutes : minutes;
 }

@@ -17,11 +17,16 @@ export function columnsIn({ columns }: Feed, sql = ''): FeedColumn[] {
   return columns.filter(({ standardName }) => words.has(standardName));
 }
 
-/** The source columns that these are read or computed from, in lower case. */
-export function sourcesOf(feed: Feed, columns: readonly FeedColumn[]): Set<string> {
+/** These columns, and all that they are computed from. */
+export function withInputs(feed: Feed, columns: readonly FeedColumn[]): FeedColumn[] {
   const reached = new Set(columns);
   for (const { mapping } of reached) for (const other of columnsIn(feed, mapping.expression)) reached.add(other);
-  return new Set([...reached].flatMap(({ mapping }) => mapping.source_column?.trim().toLowerCase() ?? []));
+  return [...reached];
+}
+
+/** The source columns that these are read or computed from, in lower case. */
+export function sourcesOf(feed: Feed, columns: readonly FeedColumn[]): Set<string> {
+  return new Set(withInputs(feed, columns).flatMap(({ mapping }) => mapping.source_column?.trim().toLowerCase() ?? []));
 }
 
 export function personalColumns({ columns }: Feed): FeedColumn[] {

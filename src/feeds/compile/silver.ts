@@ -1,6 +1,7 @@
 import type { CompileContext } from '../../compile/context.js';
 import type { ModelNode, SilverNode } from '../../compile/nodes.js';
 import { slot } from '../../compile/slots.js';
+import type { Renderer } from '../../compile/template/renderer.js';
 import { checksum } from '../../core/checksum.js';
 import { identifier, literals } from '../../core/sql.js';
 import { EVENT_COLUMNS, RECORD_NUMBER } from '../../formats/expected-columns.js';
@@ -85,16 +86,11 @@ export function compileSilver(document: Document, context: CompileContext): (Sil
 
   const matched = matching ? [...Object.keys(matching.settings.output), ...MATCH_COLUMNS] : [];
   const nodes = [
-    table(
-      'header',
-      document.name,
-      events.length > 0 ? 'silver_events' : isLatest ? 'silver_latest' : 'silver_deliveries',
-      {
-        ...headerValues,
-        matching: match?.plan ?? false,
-        columns: [...header, ...dated, ...matched, ...numbered, ...events, ...STANDARD_COLUMN_NAMES].map(identifier),
-      },
-    ),
+    table('header', document.name, headerMacro(feeds), {
+      ...headerValues,
+      matching: match?.plan ?? false,
+      columns: [...header, ...dated, ...matched, ...numbered, ...events, ...STANDARD_COLUMN_NAMES].map(identifier),
+    }),
   ];
   if (document.hasLines) {
     const sequence = sequenceColumns(feeds);
@@ -142,6 +138,16 @@ export function compileSilver(document: Document, context: CompileContext): (Sil
   return matching ? [...nodes, compileReview(document.name, matching, context)] : nodes;
 }
 
+function headerMacro(feeds: readonly Feed[]): string {
+  if (feeds.some(hasEvents)) return 'silver_events';
+  return feeds[0]?.contract.cdc.mode === 'latest' ? 'silver_latest' : 'silver_deliveries';
+}
+
+/** A header's own query, for only these columns and without its matching. */
+export function headerSql({ feeds, template }: SilverNode, columns: readonly string[], renderer: Renderer): string {
+  return renderer.macro(headerMacro(feeds), { ...template, matching: false, columns }).text;
+}
+
 /** Where deliveries can only rank as they arrive, silver is spared the look at their ranks. */
 function rankingOf(feeds: readonly Feed[]): Record<string, boolean> {
   const mayBeLate = feeds.some((feed) => feed.source.document.order === 'time' && !feed.isStream);
@@ -167,7 +173,7 @@ function aliased({ name, standardName }: FeedColumn): string {
 }
 
 /** A row whose delivered line columns are all empty is a document without lines, such as a payment on account. */
-function isLineSql(feed: Feed): string {
+export function isLineSql(feed: Feed): string {
   const delivered = lineColumns(feed).filter(({ mapping }) => mapping.source_column !== undefined);
   return delivered.map(({ standardName }) => `${identifier(standardName)} is not null`).join(' or ');
 }

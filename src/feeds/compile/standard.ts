@@ -18,7 +18,7 @@ import { checksOf } from './checks.js';
 import { correctedSql, decidedBranches, finalColumns } from './decided.js';
 import { commentText, generatedIdentity } from './generated.js';
 import { checkPersonal } from './personal.js';
-import { carriedColumns, compileTransform } from './transform.js';
+import { carriedColumns, compileTransform, withoutWhere } from './transform.js';
 import {
   computedSql,
   constantSql,
@@ -179,10 +179,18 @@ export function compileStandard(feed: Feed, context: CompileContext, parseFuncti
     version: versionSql(feed) ?? '',
     incomplete_reason: incompleteReasonSql(feed),
   };
+  const unfiltered = transform?.reshaping
+    ? {
+        transform: '',
+        optional: [...sourceColumns(feed, { optional: false }).map(identifier), ...optional],
+        untrimmed: 'completed',
+      }
+    : { transform: withoutWhere(values.transform) };
   const recordsSql = (branches: Branches): string => correctedSql(feed, branches, context);
   const render: StandardNode['render'] = (macro, branches) =>
     context.renderer.macro(macro, {
       ...values,
+      ...(branches.isUnfiltered && unfiltered),
       ...typingValues(feed, branches.plain ?? []),
       bronze: recordsSql(branches),
       columns: finalColumns(feed, transform?.reshaping ? [] : branches.erased),

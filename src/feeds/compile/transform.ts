@@ -27,6 +27,11 @@ export function carriedColumns(feed: Feed): string[] {
 const RESHAPES =
   /\b(distinct|group\s+by|over|qualify|limit|offset|join|lateral|union|intersect|except|pivot|unpivot|unnest|unlist|\w*split_to_table|sample|with)\b|\bfrom\b[^()]*,/i;
 
+/** A transform that is one plain select, without its filter. */
+export function withoutWhere(sql: string): string {
+  return sql.slice(0, /(?<!")\bwhere\b/i.exec(codeOnly(sql))?.index);
+}
+
 export function compileTransform(
   file: SqlFile,
   needed: readonly string[],

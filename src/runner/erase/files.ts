@@ -44,7 +44,7 @@ function scrubJsonText(text: string, scrub: Scrub): string {
 
 const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-/** In a JUnit report, only messages and the text between tags. */
+/** In a JUnit report or a page, only messages and the text between tags. */
 function scrubXml(xml: string, scrub: Scrub): string {
   return xml.replace(/(?<= message=")[^"]+|(?<=>)[^<]+/g, (escaped) => {
     const text = escaped.replace(/&(?:#(\d+)|(\w+));/g, (whole, code, name) =>
@@ -54,12 +54,24 @@ function scrubXml(xml: string, scrub: Scrub): string {
   });
 }
 
+/** A quoted cell is searched without its quoting. */
+function scrubCsv(text: string, scrub: Scrub): string {
+  return text.replace(/"((?:[^"]|"")*)"|[^",\r\n][^,\r\n]*/g, (cell, quoted?: string) =>
+    quoted === undefined ? scrub(cell) : `"${scrub(quoted.replaceAll('""', '"')).replaceAll('"', '""')}"`,
+  );
+}
+
+function editorOf(file: string): typeof scrubXml | undefined {
+  if (/\.jsonl?(\.\d+)?$/.test(file)) return scrubJsonText;
+  if (/\.(xml|html)$/.test(file)) return scrubXml;
+  return file.endsWith('_differences.csv') ? scrubCsv : undefined;
+}
+
 function scrubTextFile(file: string, scrub: Scrub): void {
   const bytes = fs.readFileSync(file);
   const text = bytes.toString();
   if (!bytes.equals(Buffer.from(text))) return;
-  const edit = /\.jsonl?(\.\d+)?$/.test(file) ? scrubJsonText : file.endsWith('.xml') ? scrubXml : undefined;
-  const scrubbed = edit ? edit(text, scrub) : scrub(text);
+  const scrubbed = editorOf(file)?.(text, scrub) ?? scrub(text);
   if (scrubbed === text) return;
   fs.writeFileSync(`${file}.erased`, scrubbed);
   fs.renameSync(`${file}.erased`, file);
@@ -79,7 +91,8 @@ export function scrubReports({ context: { store, compiled } }: EraseJob, scrub: 
     // A preview's requests have every field, shared or not. The next dry run writes them again.
     if (own.startsWith('push/')) fs.rmSync(file);
     else if (own.startsWith('docs/')) dropPageWithValue(file, scrub);
-    else if (/\.(jsonl?|xml|csv|log|txt)$/.test(own)) scrubTextFile(file, scrub);
+    else if (own.startsWith('reconcile/') && own.endsWith('.tmp')) fs.rmSync(file, { force: true });
+    else if (/\.(jsonl?|xml|csv|log|txt)$|^reconcile\/.*\.html$/.test(own)) scrubTextFile(file, scrub);
   }
 }
 

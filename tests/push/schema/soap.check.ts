@@ -77,12 +77,15 @@ test('every kind of request and reply of a push is valid', async () => {
     reject: ['N1-CUS-2'],
     sink: ['N1-CUS-3'],
     fail_after_save: ['N1-CUS-4'],
+    page_size: 1,
   };
   const p = (await billing(CONTRACTS, settings)).pushWith({ on_delete: 'delete' }).sendBasics();
   await p.send('customer', 'id,name', '2,B', '3,C', '4,D').send('invoice', INVOICE, '2,1,1,20').runFailing();
   p.send('customer', 'id,name,gone', '4,D,true').send('payment', PAYMENT, '1,1,10.30,2,10.30');
   await p.send('invoice', `${INVOICE},gone`, '1,1,1,1,true').run();
   await reconcilePushes(p.compile());
+  p.netsuite.settings.deny_search = true;
+  await reconcilePushes(p.compile(), { month: '2025-01' });
   await p.run({ command: 'push --dry-run', push: { resend: true } });
   await p.connect({ token_secret: 'wrong' }).runFailing({ command: 'push', push: { resend: true } });
 
@@ -92,7 +95,9 @@ test('every kind of request and reply of a push is valid', async () => {
     ...previews.map((file) => p.read(`target/push/${file}`)),
   ];
   const kinds =
-    'upsertList getList deleteList readResponse afterSubmitFailed invalidCredentialsFault apply>false'.split(' ');
+    'upsertList getList deleteList searchMoreWithId within readResponse afterSubmitFailed invalidCredentialsFault apply>false'.split(
+      ' ',
+    );
   for (const kind of kinds) expect(documents.join()).toContain(kind);
   expect(previews).toHaveLength(4);
   expect(complaints(documents)).toEqual([]);

@@ -1,0 +1,1 @@
+select *, {{literal scope}} as scope from {{rows}}

@@ -1,0 +1,127 @@
+import { plural } from '../../../core/diagnostics.js';
+import { unlessWrong } from '../../../core/session.js';
+import { literal, splitName } from '../../../core/sql.js';
+import { type Compared, type Findings, fillProof, firstFew, type ProofJob, proofSql } from '../../../push/proof/job.js';
+import { sharedSession } from '../../../push/records/batches.js';
+import { allDocuments, recordsOf } from '../../../push/records/job.js';
+import type { MacroCall } from '../../../push/render.js';
+import { comparisonCall } from '../comparison.js';
+import { factsOf, PARENT_PATHS, TYPE_NAMES } from '../compile/record-types.js';
+import { withTransport } from '../connect.js';
+import type { NetSuiteEndpoint, ReadJob } from '../job.js';
+import { FOUND_COLUMNS, lookUp } from '../lookup.js';
+import { ID_KEY, PERIOD_VALUES, recordsSql } from '../sql.js';
+import { searchOwnIds } from './search.js';
+
+type Job = ProofJob & ReadJob;
+
+/** Each record becomes a row for each of its values, so only so many are compared at once. */
+const COMPARED_AT_ONCE = 10_000;
+
+export function compare(job: ProofJob & NetSuiteEndpoint): Promise<Compared> {
+  return withTransport(job, (connect) => compareOn({ ...job, session: sharedSession(job.session), connect }));
+}
+
+async function compareOn(job: Job): Promise<Compared> {
+  const { session } = job;
+  const call = callOf(job);
+  const sql = (macro: string, values = {}): string =>
+    proofSql(job, macro, { ...call, values: { ...call.values, ...values } });
+  const fill = (table: string, macro: string): Promise<void> => fillProof(job, macro, call, table);
+
+  await listPayloads(job);
+  await fill('_history', 'netsuite_proof_history');
+  const unsearched = await searchOwnIds(job);
+  await fill('_wanted', 'netsuite_proof_wanted');
+  await fill('_others', 'netsuite_proof_others');
+  await fill('_expected', 'netsuite_reconcile_expected');
+  await session.run(
+    `drop table _payloads; create temp table _stored (${FOUND_COLUMNS}); create temp table _referred (${FOUND_COLUMNS})`,
+  );
+  const asked = ['_wanted', '_expected', '_others'].map((table) => `select kind, external_id from ${table}`);
+  await lookUp(job, asked.join(' union '), '_stored', 'read');
+  const referred = sql('netsuite_proof_references', { rows: '_wanted' });
+  await lookUp(job, `from (${referred}) anti join _stored using (kind, external_id)`, '_referred');
+
+  await fill('_compared', 'netsuite_reconcile_compared');
+  await session.run(sql('netsuite_reconcile_held'));
+  await fill('_pairs', 'netsuite_proof_pairs');
+  await session.run(sql('netsuite_proof_tables'));
+  const records = await session.count('select max(record_id) from _pairs');
+  for (let first = 1; first <= records; first += COMPARED_AT_ONCE)
+    await session.run(
+      `insert into _fields\n${sql('netsuite_proof_fields', { first, last: first + COMPARED_AT_ONCE - 1 })}`,
+    );
+  await fill('_proof_differences', 'netsuite_proof_differences');
+  await session.run(sql('netsuite_proof_sides'));
+  const { open, notes } = await unchecked(job);
+  return { totals: await session.text(sql('netsuite_reconcile_totals')), open: [...unsearched, ...open], notes };
+}
+
+/** Fills `_payloads`, and `_claimed` with their ids and those of the other documents that go to the same account. */
+async function listPayloads({ session, compiled, master, documents }: Job): Promise<void> {
+  await session.run(`
+    create temp table _payloads as select row_number() over () as record_id, * from (${recordsSql(documents, 'sql')});
+    create temp table _claimed as select id_key from _payloads`);
+  const others = compiled.pushes
+    .filter(({ settings }) => settings.connection_ref === master.settings.connection_ref)
+    .flatMap((push) => push.documents.filter((one) => !documents.some(({ document }) => document === one.document)));
+  // One that was never published has pushed nothing.
+  for (const other of recordsOf(others, session, compiled).documents)
+    await unlessWrong(session.run(`insert into _claimed select id_key from (${recordsSql([other], 'sql')})`));
+}
+
+function callOf({ documents, compiled, master, scope, connection }: Job): Required<MacroCall> {
+  const { values, inputs } = comparisonCall(connection);
+  const nameOf = ({ document }: { document: string }): string => splitName(document)[1];
+  const own = documents.map(nameOf);
+  const erased = documents.flatMap((one) =>
+    one.erased ? `select ${literal(nameOf(one))} as document, entity_code, source_id from (${one.erased.sql})` : [],
+  );
+  return {
+    values: {
+      ...values,
+      ...PERIOD_VALUES,
+      record_types: TYPE_NAMES,
+      parents: PARENT_PATHS,
+      id_key: ID_KEY,
+      kind_of_type: `case record_type ${TYPE_NAMES.map((type) => `when '${type}' then '${factsOf(type).kind}'`).join(' ')} end`,
+      documents: own,
+      // A list in SQL cannot be empty.
+      other_documents: [
+        '',
+        ...allDocuments(compiled)
+          .map(nameOf)
+          .filter((name) => !own.includes(name)),
+      ],
+      is_selection: scope.documents !== undefined,
+      redates: master.settings.on_closed === 'redate',
+      currencies: Object.entries(master.settings.references.currency ?? {}).map(([name, id]) => [String(id), name]),
+      gives_tax: `regexp_matches(payload, '"(tax1Amt|taxAmount)":')`,
+      added_amounts: ['tax2Total', 'shippingCost', 'handlingCost', 'discountTotal'],
+    },
+    inputs: {
+      ...inputs,
+      records: 'select * exclude (record_id) from _wanted',
+      deleted: `from (${recordsSql(documents, 'deletedSql')}) semi join (from _others where problem = 'deleted in the source') using (id_key)`,
+      erased: erased.join(' union all ') || "select '' as document, '' as entity_code, '' as source_id where false",
+    },
+  };
+}
+
+async function unchecked({ session }: Job): Promise<Findings> {
+  const fields = await firstFew(
+    session,
+    String.raw`select regexp_replace(field, '\[\d+\]', '[]') from _fields where not is_certain`,
+  );
+  const taxed = await session.count('select count(*) from _sides where not gives_tax and tax_total <> 0');
+  return {
+    open: fields
+      ? [`Not checked: ${fields}, which the source gives by external id and NetSuite only by internal id.`]
+      : [],
+    notes:
+      taxed > 0
+        ? [`NetSuite worked out the tax of ${plural(taxed, 'record')} itself. That tax is not in the bridge.`]
+        : [],
+  };
+}

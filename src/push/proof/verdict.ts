@@ -1,0 +1,72 @@
+import { sum } from '../../core/collections.js';
+import { plural } from '../../core/diagnostics.js';
+import { type Findings, type ProofJob, proofSql } from './job.js';
+import type { Reconciliation, Scope } from './report.js';
+
+type Sentence = (count: number) => string;
+
+const are = (count: number, noun: string): string => plural(count, `${noun} is`, `${noun}s are`);
+const have = (count: number, noun: string): string => plural(count, `${noun} has`, `${noun}s have`);
+
+/** By the subjects of `proof_open_items`. */
+const OPEN: Readonly<Record<string, Sentence>> = {
+  undecided: (count) => `${are(count, 'decision')} not applied yet; run: bluebill run all`,
+  pending: (count) => `${are(count, 'file')} not loaded yet; run: bluebill run all`,
+  refused: (count) => `${are(count, 'file')} refused, and not counted; see ops.files.`,
+  quarantined: (count) => `${are(count, 'record')} quarantined; see ops.quarantine.`,
+  unreadable: (count) => `${have(count, 'row')} no readable amount, and so none in the bridge.`,
+  undated: (count) =>
+    `${are(count, 'record')} quarantined or left out with no readable date, and may belong to this month.`,
+  left_out: (count) =>
+    `${are(count, 'record')} left out, or changed in amount, month or currency, by a transform or a template.`,
+};
+
+const NOTES: Readonly<Record<string, Sentence>> = {
+  redated: (count) => `${are(count, 'redated record')} counted in the month of posting, not that of the source's date.`,
+  'set aside': (count) =>
+    `${plural(count, 'row')} of totals or notes in the files ${count === 1 ? 'is' : 'are'} not counted.`,
+};
+
+export async function findingsOf(job: ProofJob, ofTarget: Findings): Promise<Findings> {
+  const { session, decisions } = job;
+  const values = { last_decision: decisions.at(-1)?.id ?? 0 };
+  const rows = await session.rows<{ subject: string; count: number }>(proofSql(job, 'proof_open_items', { values }));
+  const counts = new Map(rows.filter(({ count }) => count > 0).map(({ subject, count }) => [subject, count]));
+  const told = (sentences: typeof OPEN): string[] =>
+    Object.entries(sentences).flatMap(([subject, say]) => (counts.has(subject) ? say(counts.get(subject) ?? 0) : []));
+  const unsent = [...counts].filter(([subject]) => subject.startsWith('unsent ')).sort();
+  const statuses = unsent.map(
+    ([subject, count]) => `${count.toLocaleString('en-US')} ${subject.slice('unsent '.length)}`,
+  );
+  const unsettled = `${are(sum(unsent.map(([, count]) => count)), 'record')} not settled with NetSuite (${statuses.join(', ')}); see ops.push_open.`;
+  return {
+    open: [...told(OPEN), ...(unsent.length > 0 ? [unsettled] : []), ...ofTarget.open],
+    notes: [...told(NOTES), ...ofTarget.notes],
+  };
+}
+
+/** Only a result with nothing open may speak of agreement. */
+export function verdictOf(
+  { bridge, differences, open }: Pick<Reconciliation, 'bridge' | 'differences' | 'open'>,
+  scope: Scope,
+): Pick<Reconciliation, 'verdict' | 'summary'> {
+  const limit = scope.is_narrowed ? ` This covers ${scope.text}.` : '';
+  const isUnexplained = bridge.some(({ item, records }) => item === 'unexplained' && records > 0);
+  if (differences.count > 0 || isUnexplained) {
+    const rest = isUnexplained ? 'the bridge has an unexplained rest' : 'the bridge explains every amount';
+    return {
+      verdict: 'differs',
+      summary: `${plural(differences.count, 'record differs', 'records differ')}, and ${rest}.${limit}`,
+    };
+  }
+  if (open.length > 0) {
+    const summary = `No difference was found, and every counted amount is explained, but ${are(open.length, 'point')} still open.`;
+    return { verdict: 'open', summary: summary + limit };
+  }
+  if (bridge.length === 0)
+    return { verdict: 'open', summary: `Nothing was delivered and nothing was found, so nothing is proven.${limit}` };
+  return {
+    verdict: 'agrees',
+    summary: `Every record is there, and the amounts agree. So does every pushed field.${limit}`,
+  };
+}
