@@ -57,7 +57,9 @@ test('tells the change to the books and what would not go, without a request or 
 test('keeps its id while the push is the same, and compares only what is due or awaits approval', async () => {
   const p = await posted();
   p.pushWith({ ...SETTINGS, approval: 'required', external_id: '-{entity}-{type}-{id}' });
-  expect((await plan(p)).pushes[0].stop.code).toBe('IDS_CHANGED');
+  const renamed = await plan(p);
+  expect([renamed.ok, renamed.pushes[0].stop.code]).toEqual([false, 'IDS_CHANGED']);
+  expect(p.read(`target/plan/${renamed.plan_id}/push.csv`)).toContain("\n'-N1-INV-1,update,");
 
   const first = await plan(invoices(p, '4,40.00').pushWith({ ...SETTINGS, approval: 'required' }));
   await p.run();

@@ -14,10 +14,13 @@ with transactions as (
         if(is_read, answer.internal_id is null, known.internal_id is null and known.is_unsure is not true) as is_new,
         if(answer.has_same_type, answer.internal_id, null) as found_id,
         answer.applied as found_applied,
-        answer.has_same_fields and coalesce(plan.payload ->> 'tranDate', answer.tran_date) = answer.tran_date as is_as_read,
-        personal_fields,
-        regexp_replace(known.payload, personal_fields, '\1null', 'g') as impersonal_before,
-        regexp_replace(plan.payload, personal_fields, '\1null', 'g') as impersonal_after
+        answer.has_same_fields and coalesce(plan.payload ->> 'tranDate', answer.tran_date) = answer.tran_date
+            -- NetSuite's answer may not show that a reference has changed.
+            and coalesce(
+                regexp_extract_all(known.payload, '"externalId":"[^"]*"') = regexp_extract_all(plan.payload, '"externalId":"[^"]*"'),
+                true
+            ) as is_as_read,
+        regexp_replace(known.payload, personal_fields, '\1null', 'g') as erased_payload
     from _plan as plan
     join _versions as versions using (plan_id)
     left join {{push_state}} as known using (document, entity_code, source_id)
@@ -28,7 +31,7 @@ with transactions as (
 )
 
 select
-    * exclude (personal_fields, impersonal_before, impersonal_after),
+    * exclude (erased_payload),
     coalesce(is_confirmed and {{confirmed_values}} = {{payload_values}}, false) as is_as_confirmed,
-    coalesce(is_confirmed and not is_as_confirmed and {{values_before}} = {{values_after}}, false) as is_erasure
+    coalesce(is_confirmed and not is_as_confirmed and {{erased_values}} = {{payload_values}}, false) as is_erasure
 from transactions

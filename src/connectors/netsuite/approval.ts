@@ -11,11 +11,9 @@ import { fillTable, macroSql, requiresApproval, usesApprovals, valuesSql } from 
 // Approval is the last step after the plan. So it holds whatever a project does to the plan's macro, and it sees each
 // payload as it would be sent, redated or not.
 
-/** As `applyApprovals`, by the push state alone. Gives how many waiting transactions a push would read first. */
-export async function estimateApprovals(job: Comparison): Promise<number> {
-  if (!(await judgeUnread(job))) return 0;
-  await job.session.run(macroSql(job, 'netsuite_push_approval_verdicts'));
-  return job.session.count('select count(*) from _approvals where needs_reading and verdict is not null');
+/** As `applyApprovals`, by the push state alone. */
+export async function estimateApprovals(job: Comparison): Promise<void> {
+  if (await judgeUnread(job)) await job.session.run(macroSql(job, 'netsuite_push_approval_verdicts'));
 }
 
 /** Keeps back the transactions of `_plan` that no approval covers. */
@@ -61,8 +59,7 @@ async function judge(job: Comparison): Promise<void> {
       transaction_types: TRANSACTION_TYPES,
       payload_values: valuesSql('payload'),
       confirmed_values: valuesSql('confirmed_payload'),
-      values_before: valuesSql('impersonal_before'),
-      values_after: valuesSql('impersonal_after'),
+      erased_values: valuesSql('erased_payload'),
     },
     inputs: { erased: ["select '', '', '', '' where false", ...erased].join('\nunion all\n') },
   });

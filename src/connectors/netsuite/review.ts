@@ -13,7 +13,7 @@ import { estimatePeriods } from './periods.js';
 import { makePlan, sizeProblem } from './plan.js';
 import { catchUp } from './push.js';
 import { rehearseSending } from './rehearse.js';
-import { fillTable, macroSql, usesApprovals } from './sql.js';
+import { fillTable, macroSql, pushStateSql, usesApprovals } from './sql.js';
 
 const HIDDEN = '(personal)';
 const MOST_LISTED = 10;
@@ -24,7 +24,8 @@ export async function review(job: Reviewing, folder: string): Promise<PushReview
   await catchUp(job);
   await makePlan(job);
   const changedIds = await changedIdsProblem(job);
-  const unread = (await estimatePeriods(job)) + (await estimateApprovals(job));
+  await estimatePeriods(job);
+  await estimateApprovals(job);
   const stop = changedIds ?? (await sizeProblem(job));
   if (!usesApprovals(job)) await listVersions(job);
   await session.run(`
@@ -61,23 +62,27 @@ export async function review(job: Reviewing, folder: string): Promise<PushReview
     fields: await session.rows(sql('netsuite_review_examples')),
     problems: await session.rows(sql('netsuite_review_problems')),
     stop,
-    notes: [
-      assumed > 0 &&
-        `${plural(assumed, 'record refers', 'records refer')} to one that was never pushed, and will wait unless NetSuite has it`,
-      unread > 0 &&
-        (await isStateInDoubt(job)) &&
-        'the run will first read some of these from NetSuite, and settle those that it has unchanged',
-    ].filter((note) => typeof note === 'string'),
+    notes: await notesOf(job, assumed),
     files: await writeFiles(job, sql('netsuite_review_list'), folder),
   };
 }
 
-/** Every new transaction is read first, but that is news only where NetSuite may well have it. */
-async function isStateInDoubt({ session, account }: Comparison): Promise<boolean> {
-  const doubts = `
-    select (select recovered_at_decision > 0 from ledger.store) and count(*) = 0 or bool_or(is_unsure and status <> 'failed')
-    from ledger.push_records where account = ${literal(account)}`;
-  return (await session.count(doubts)) > 0;
+/** Where the push state alone may be wrong about NetSuite. `assumed` records refer to one that it does not know. */
+async function notesOf(job: Comparison, assumed: number): Promise<string[]> {
+  const { session } = job;
+  const transactions = 'select count(*) from _review where is_transaction';
+  const isFirst = (await session.count(`select count(*) from ${pushStateSql(job)}`)) === 0;
+  const unsure = await session.count(
+    `${transactions} and id_key in (select id_key from ${pushStateSql(job)} where is_unsure and status <> 'failed')`,
+  );
+  return [
+    isFirst &&
+      (await session.count(transactions)) > 0 &&
+      'this store has pushed nothing to the account, so every record counts as new, even one that NetSuite has',
+    unsure > 0 && `NetSuite has not confirmed what it has of ${plural(unsure, 'record')}, so their change may differ`,
+    assumed > 0 &&
+      `${plural(assumed, 'record refers', 'records refer')} to one that was never pushed, and will wait unless NetSuite has it`,
+  ].filter((note) => typeof note === 'string');
 }
 
 async function writeFiles(job: Comparison, listSql: string, folder: string): Promise<PushReview['files']> {

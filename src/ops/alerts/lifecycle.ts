@@ -17,23 +17,18 @@ export function changesOf(state: AlertState, results: readonly RuleResult[], rul
   const evaluated = new Map(
     Array.from(
       groupBy(results, ({ rule }) => rule),
-      ([name, own]) => [
-        name,
-        {
-          own,
-          unseen: bySubject(own, rules.get(name)?.ignore),
-          renewable: own.flatMap(({ findings }) => findings).filter(({ renewedAt }) => renewedAt),
-        },
-      ],
+      ([name, own]) => [name, { own, unseen: bySubject(own, rules.get(name)?.ignore) }],
     ),
+  );
+  const renewals = results.flatMap(({ rule, findings }) =>
+    findings.flatMap(({ subject, renewedAt }) => (renewedAt ? { rule, subject, renewedAt } : [])),
   );
   const changes: AlertChange[] = [];
   for (const stored of state.open) {
     const rule = rules.get(stored.rule);
     const result = evaluated.get(stored.rule);
-    const isRenewed = ({ subject, renewedAt = '' }: RuleResult['findings'][number]): boolean =>
-      subject === stored.subject && renewedAt > stored.fired_at;
-    if (rule && result?.unseen.has(stored.subject) && result.renewable.some(isRenewed)) {
+    const renewal = renewals.find((one) => one.rule === stored.rule && one.subject === stored.subject);
+    if (rule && result?.unseen.has(stored.subject) && renewal && renewal.renewedAt > stored.fired_at) {
       changes.push({ event: 'replaced', alert: { ...stored, cleared_at: at } });
       continue;
     }

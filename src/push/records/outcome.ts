@@ -17,7 +17,6 @@ const OPEN: Readonly<Record<string, string>> = {
   deferred: 'failed, to be tried again by the next run',
   waiting: 'waiting',
   held: 'held',
-  [AWAITING_APPROVAL]: 'awaiting approval',
   pending: 'not sent yet',
 };
 
@@ -38,12 +37,15 @@ export function outcomeOf(label: string, { news, open, stop }: DocumentFacts): O
     const records = total(done.get(word) ?? []);
     return records > 0 ? [`${records.toLocaleString('en-US')} ${word}`] : [];
   });
-  const causes = open.slice(0, MOST_CAUSES).map((tally) => describe(tally, OPEN[tally.status] ?? tally.status));
+  const awaiting = total(open.filter(({ status }) => status === AWAITING_APPROVAL));
+  const stuck = open.filter(({ status }) => status !== AWAITING_APPROVAL);
+  const causes = stuck.slice(0, MOST_CAUSES).map((tally) => describe(tally, OPEN[tally.status] ?? tally.status));
   const lines = [
     ...(counts.length > 0 ? [`${counts.join(', ')} in ${label}`] : []),
     ...(stop ? [stop] : []),
     ...causes,
-    ...(open.length > MOST_CAUSES || total(open) > open.length ? ['all of them are in ops.push_open'] : []),
+    ...(stuck.length > MOST_CAUSES || total(stuck) > stuck.length ? ['all of them are in ops.push_open'] : []),
+    ...(awaiting > 0 ? [`${plural(awaiting, 'record awaits', 'records await')} approval`] : []),
   ];
   const hasFailed = stop !== undefined || news.some(({ status }) => status === 'failed' || status === 'deferred');
   return {

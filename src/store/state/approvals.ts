@@ -1,8 +1,8 @@
 import path from 'node:path';
 import type { Session } from '../../core/session.js';
-import { pathLiteral } from '../../core/sql.js';
+import { literal, pathLiteral } from '../../core/sql.js';
 import { approvedFileFlaw, approvedPath } from '../decisions/approved-file.js';
-import { type Decision, inForce } from '../decisions/decision.js';
+import { type Decision, type DecisionOf, inForce } from '../decisions/decision.js';
 import { readDecisions } from '../decisions/log.js';
 
 export interface TakenApprovals {
@@ -19,39 +19,42 @@ export async function takeInApprovals(
   dataDir: string,
   decisions: readonly Decision[],
 ): Promise<TakenApprovals> {
-  const rows = await stateDb.rows<{ decision_id: number }>('from ledger.approvals_read');
-  const read = new Set(rows.map(({ decision_id }) => decision_id));
+  const rows = await stateDb.rows<{ decision_id: number; sha256: string }>('from ledger.approvals_read');
+  // A clone of an earlier time gives the later ids to decisions of its own.
+  const read = new Map(rows.map(({ decision_id, sha256 }) => [decision_id, sha256]));
   const recoveredAt = await stateDb.count('select recovered_at_decision from ledger.store');
-  const standing = inForce(decisions, 'approve').map(({ id }) => id);
+  const standing = new Set(inForce(decisions, 'approve').map(({ id }) => id));
   const warnings: string[] = [];
   let oldestUsable = 0;
   for (const approval of decisions) {
-    if (approval.kind !== 'approve' || read.has(approval.id)) continue;
+    if (approval.kind !== 'approve' || read.get(approval.id) === approval.sha256) continue;
     const [{ id }, file] = [approval, approvedPath(approval.sha256)];
     const flaw = await approvedFileFlaw(dataDir, approval);
     if (!flaw) {
-      await readApprovedFile(stateDb, id, path.join(dataDir, file));
+      await readApprovedFile(stateDb, approval, path.join(dataDir, file));
       continue;
     }
     // Nothing tells any more which of the earlier approvals it had followed.
     if (id <= recoveredAt) oldestUsable = id;
-    if (standing.includes(id))
+    if (standing.delete(id))
       warnings.push(
         `${file} ${flaw}, so decision ${id} approves nothing. Run: bluebill undo ${id} --reason "…"; then see what waits with: bluebill plan`,
       );
   }
-  return { usable: standing.filter((id) => id > oldestUsable), recoveredAt, warnings };
+  return { usable: [...standing].filter((id) => id > oldestUsable), recoveredAt, warnings };
 }
 
-async function readApprovedFile(stateDb: Session, id: number, file: string): Promise<void> {
+async function readApprovedFile(stateDb: Session, { id, sha256 }: DecisionOf<'approve'>, file: string): Promise<void> {
   await stateDb.transaction(() =>
     stateDb.run(`
+      delete from ledger.approvals_read where decision_id = ${id};
+      delete from ledger.approved_versions where decision_id = ${id};
       insert into ledger.approved_versions
       select ${id}, * from read_csv(
         ${pathLiteral(file)}, header = true, auto_detect = false, hive_partitioning = false,
         columns = {account: 'varchar', id_key: 'varchar', version: 'varchar', deleted_amount: 'decimal(18, 4)'}
       );
-      insert into ledger.approvals_read values (${id})`),
+      insert into ledger.approvals_read values (${id}, ${literal(sha256)})`),
   );
 }
 

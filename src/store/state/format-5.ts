@@ -4,7 +4,7 @@ export const FORMAT_5 = `
 alter table ledger.store add column recovered_at_decision bigint default 0;
 
 -- The approvals whose file in raw has been read.
-create table ledger.approvals_read (decision_id bigint);
+create table ledger.approvals_read (decision_id bigint, sha256 varchar);
 
 -- The record versions that those approvals cover, until a later version of the record goes.
 create table ledger.approved_versions (
