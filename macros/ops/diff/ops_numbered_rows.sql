@@ -2,6 +2,4 @@
 select
     {{columns}},
     row_number() over (partition by {{key}} order by {{#if versions}}position, {{/if}}{{columns}}) as occurrence
-from (
-    select *, unnest(range(abs(copies))) from {{unmatched}} where sign(copies) = {{sign}}
-)
+from (select *, unnest(range(abs(copies))) from {{rows}})

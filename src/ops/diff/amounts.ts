@@ -14,6 +14,7 @@ const NEVER_SUMMED = setOf('avg average mean median min max stddev pct percent p
 /** Most whole numbers are ids, parts of dates or counts, so one is summed only with such a word. */
 const SUMMED = setOf('amount amt total sum net gross tax revenue balance cost debit credit cents quantity qty');
 const PERIOD = /\b(this|last|prior|previous|current|next|\d+) (year|quarter|month|week|days?)\b/;
+const LINE_PRICE = /\b(total|ext|extended|line) price\b/;
 const CURRENCY = setOf('currency ccy');
 /** The endings of a currency's column, best first. */
 const FORMS = ['code', 'iso', '', 'name', 'id'];
@@ -34,10 +35,15 @@ export function isFloat({ type }: Column): boolean {
 
 export function isAmount(column: Column): boolean {
   const words = wordsOf(column.name);
-  const last = words.findLast((word) => !OWN_CURRENCY.has(word)) ?? '';
   if (!isNumeric(column) || words.some((word) => NEVER_SUMMED.has(word))) return false;
   // `amount_last_year` is an amount, and `tax_year` is not.
-  if (NOT_SUMMED.has(last) && !PERIOD.test(words.join(' '))) return false;
+  const last =
+    words
+      .join(' ')
+      .replace(PERIOD, '')
+      .split(' ')
+      .findLast((word) => word && !OWN_CURRENCY.has(word)) ?? '';
+  if (NOT_SUMMED.has(last) && !LINE_PRICE.test(words.join(' '))) return false;
   return !column.type.includes('INT') || words.some((word) => SUMMED.has(word));
 }
 

@@ -53,7 +53,6 @@ async function diffTables(
   names: readonly string[],
 ): Promise<Omit<Diff, 'unchanged'>> {
   const { graph } = compiled;
-  await session.run('set preserve_insertion_order = false');
   const known = new Map([
     ...(await columnsIn(session)),
     ...releases.before.knownColumns,

@@ -16,9 +16,10 @@ const OF_FILE = ['_source_file', '_source_row', '_record_number', '_raw_record_h
 /** In silver these tell which version stands. Elsewhere they are what was delivered, or what a model reports by. */
 const OF_VERSION = ['_feed', '_op', '_log_position', '_committed_at'];
 const OF_SNAPSHOT = ['dbt_scd_id', 'dbt_updated_at'];
+const DURATION = 'between two load times';
 const IN_OPS: Readonly<Record<string, string>> = { delivery_id: '_delivery_id', landed_at: '_processing_date' };
 
-export type IsLineage = (table: string, column: Column) => boolean;
+export type IsLineage = (table: string, column: Column, isEdited: boolean) => boolean;
 
 /** Follows the lineage columns into these tables. */
 export async function findLineageColumns(
@@ -45,17 +46,19 @@ export async function findLineageColumns(
     const column = isModel ? columns.get(table)?.find((other) => sameName(other.name, name)) : undefined;
     if (!column || column.unresolved) return [...OF_STORE, ...OF_FILE].find((other) => other === name);
     const inputs = column.inputs.map((input) => originOf(input.node, input.column) ?? '');
-    const allowed = column.is_copy ? [...OF_STORE, ...OF_FILE] : TIMES;
-    return inputs.every((input) => allowed.includes(input)) ? inputs[0] : undefined;
+    if (column.is_copy) return inputs.includes('') ? undefined : inputs[0];
+    if (!inputs.every((input) => TIMES.includes(input))) return undefined;
+    return new Set(inputs).size > 1 ? DURATION : inputs[0];
   }
 
-  return (table, column) => {
+  return (table, column, isEdited) => {
     const name = column.name.toLowerCase();
     if (graph.has(table) && isAddedTo(graph.get(table), name)) return true;
     const origin = originOf(table, name) ?? '';
+    // Under another name, the column may have held something else before the edit.
+    if (origin === name || isEdited) return origin === name;
     // A count of load times is no time, and `_source_file as file` was selected to be reported.
-    if (TIMES.includes(origin)) return /^(DATE|TIMESTAMP)/.test(column.type);
-    return OF_STORE.includes(origin) || origin === name;
+    return TIMES.includes(origin) ? /^(DATE|TIMESTAMP)/.test(column.type) : [...OF_STORE, DURATION].includes(origin);
   };
 }
 

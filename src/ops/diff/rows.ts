@@ -1,14 +1,15 @@
+import { sum } from '../../core/collections.js';
 import type { Session } from '../../core/session.js';
 import { subquery } from '../../core/sql.js';
 import { opsSql } from '../../store/state/ops-sql.js';
+import { EXAMPLES, examplesOf, type Rows } from './examples.js';
 import type { Identity } from './identity.js';
-import type { Example, RowDiff, Values } from './result.js';
-import { type Both, both, bothInTurn, type SideName } from './sides.js';
+import { pairRows } from './pairs.js';
+import type { RowDiff } from './result.js';
+import { type Both, both, bothInTurn } from './sides.js';
 
 // Rows are compared by their values, never by hashes. DuckDB's hash gives the decimals -0.01 and 0.00 one value, and
 // often two texts that differ in two characters.
-
-const EXAMPLES = 3;
 
 export interface ComparedColumn {
   readonly name: string;
@@ -20,125 +21,103 @@ interface Comparison extends Omit<Identity, 'key'> {
   readonly columns: readonly ComparedColumn[];
   readonly queries: Both<string>;
   readonly counts: Both<number>;
-}
-
-/** From-items whose columns are c0, c1 and so on, so that no name of the table's can clash with ours. */
-interface Rows {
-  readonly from: Both<string>;
-  readonly columns: readonly (ComparedColumn & { readonly alias: string })[];
+  readonly hasExamples: boolean;
 }
 
 export const NO_CHANGES: RowDiff = { added: 0, removed: 0, changed: 0, changed_columns: [], examples: [] };
+const FIRST_ROWS = 1000;
+const SIGNS = { before: -1, after: 1 };
 
 /** Equal rows cancel out, as often as both sides have them. What is left of each key pairs up as changed rows. */
 export async function compareRows(session: Session, comparison: Comparison): Promise<RowDiff> {
-  const { queries, counts, keyRepeats, span } = comparison;
+  const { queries, counts, keyRepeats, span, hasExamples } = comparison;
   const columns = comparison.columns.map((column, index) => ({ ...column, alias: `c${index}` }));
   const from = both((side) => {
     const selected = columns.map(({ sql, alias }) => `${sql[side]} as ${alias}`);
     if (span) selected.push(`${span.from} as position`);
     return subquery(`select ${selected.join(', ')} from ${subquery(queries[side])}`);
   });
-  if (counts.before === 0 || counts.after === 0) return unpaired(session, { from, columns }, counts);
+  const rows = { from, columns, hasExamples };
+  if (counts.before === 0 || counts.after === 0) return unpaired(session, rows, counts);
+  if (counts.before === counts.after && (await areInStep(session, rows))) return NO_CHANGES;
+  const key = keyOf(rows);
+  if (key.length === 0) return cancelThenPair(session, rows);
+  const paired = keyRepeats ? undefined : await pairRows(session, rows, key, counts);
+  if (paired) return paired;
 
-  const key = columns.filter(({ isKey }) => isKey).map(({ alias }) => alias);
-  const unique = key.length > 0 && !keyRepeats && (await paired(session, { from, columns }, key, counts));
-  if (unique) return unique;
+  // Only the keys that repeat need the slow way.
+  const repeated = await session.stage(opsSql('diff/ops_repeated_keys', { ...from, key: key.join(', ') }));
+  const part = (join: 'semi' | 'anti'): Rows => ({
+    ...rows,
+    from: both((side) => subquery(`from ${from[side]} ${join} join ${repeated} on key_hash = hash(${key.join(', ')})`)),
+  });
+  const once = part('anti');
+  const onceCounts = await bothInTurn((side) => session.count(`select count(*) from ${once.from[side]}`));
+  return combined(rows, [
+    await pairUnique(session, once, key, onceCounts),
+    await cancelThenPair(session, part('semi'), span),
+  ]);
+}
 
-  const aliases = columns.map(({ alias }) => alias);
-  const end = columns.find(({ name }) => name === span?.to)?.alias;
+function keyOf({ columns }: Rows): string[] {
+  return columns.filter(({ isKey }) => isKey).map(({ alias }) => alias);
+}
+
+/** A table that is built again often has the same rows in the same order, which is the cheapest thing to prove. */
+async function areInStep(session: Session, { from, columns }: Rows): Promise<boolean> {
+  const isOut = (first: number | false): Promise<number> =>
+    session.count(opsSql('diff/ops_out_of_step', { ...from, columns, first }));
+  return !(await isOut(FIRST_ROWS)) && !(await isOut(false));
+}
+
+async function cancelThenPair(session: Session, rows: Rows, span?: Identity['span']): Promise<RowDiff> {
+  const aliases = rows.columns.map(({ alias }) => alias);
+  const end = rows.columns.find(({ name }) => name === span?.to)?.alias;
   const versions = end && { end, values: aliases.filter((alias) => alias !== end).join(', ') };
   const values = { columns: aliases.join(', '), versions };
-  const unmatched = await session.stage(opsSql('diff/ops_unmatched_rows', { ...values, ...from }));
-  const signs = { before: -1, after: 1 };
-  const left = both((side) => subquery(`from ${unmatched} where sign(copies) = ${signs[side]}`));
-  const leftCounts = await bothInTurn((side) => session.count(`select sum(abs(copies)) from ${left[side]}`));
-  if (key.length === 0 || leftCounts.before === 0 || leftCounts.after === 0)
-    return unpaired(session, { from: left, columns }, leftCounts);
-
+  const unmatched = await session.stage(opsSql('diff/ops_unmatched_rows', { ...values, ...rows.from }));
+  const from = both((side) => subquery(`from ${unmatched} where sign(copies) = ${SIGNS[side]}`));
+  const counts = await bothInTurn((side) => session.count(`select sum(abs(copies)) from ${from[side]}`));
+  const key = keyOf(rows);
+  if (key.length === 0 || counts.before === 0 || counts.after === 0)
+    return unpaired(session, { ...rows, from }, counts);
   const numbered = await bothInTurn((side) =>
-    session.stage(opsSql('diff/ops_numbered_rows', { ...values, unmatched, key: key.join(', '), sign: signs[side] })),
+    session.stage(opsSql('diff/ops_numbered_rows', { ...values, rows: from[side], key: key.join(', ') })),
   );
-  const diff = await paired(session, { from: numbered, columns }, [...key, 'occurrence'], leftCounts);
-  if (!diff) throw new Error('its rows could not be paired');
-  return diff;
+  return pairUnique(session, { ...rows, from: numbered }, [...key, 'occurrence'], counts);
 }
 
-async function unpaired(session: Session, rows: Rows, counts: Both<number>): Promise<RowDiff> {
-  const key = rows.columns.filter(({ isKey }) => isKey).map(({ alias }) => alias);
-  const found = await bothInTurn(async (side) => (counts[side] > 0 ? exampleRows(session, rows, side, key) : []));
-  const examples = [
-    ...found.after.map((after) => exampleOf(rows, 'added', { after })),
-    ...found.before.map((before) => exampleOf(rows, 'removed', { before })),
-  ];
-  return { ...NO_CHANGES, added: counts.after, removed: counts.before, examples };
-}
-
-interface PairCounts extends Both<number>, Record<Example['change'], number> {
-  readonly by_column: readonly number[];
-}
-
-/** Undefined when a row has more than one partner, because its key repeats. */
-async function paired(
+async function pairUnique(
   session: Session,
   rows: Rows,
   key: readonly string[],
   counts: Both<number>,
-): Promise<RowDiff | undefined> {
-  const compared = rows.columns.filter(({ isKey }) => !isKey);
-  const values = compared.map(({ alias }) => alias);
-  const most = counts.before + counts.after + 1;
-  const pairs = await session.stage(opsSql('diff/ops_paired_rows', { ...rows.from, key, values, most }));
-  const differs = values.map((alias) => `${alias}_differs`).join(' or ') || 'false';
-  const changes = [
-    { change: 'changed', condition: `in_before and in_after and (${differs})` },
-    { change: 'added', condition: 'not in_before' },
-    { change: 'removed', condition: 'not in_after' },
-  ] as const;
-  const [found] = await session.rows<PairCounts>(opsSql('diff/ops_pair_counts', { pairs, values, changes }));
-  if (found?.before !== counts.before || found.after !== counts.after) return undefined;
-
-  const examples: Example[] = [];
-  for (const { change, condition } of changes.filter(({ change }) => found[change] > 0)) {
-    const chosen = await session.stage(
-      `select ${key.join(', ')} from ${pairs} where ${condition} order by all limit ${EXAMPLES}`,
-    );
-    const before = change === 'added' ? [] : await exampleRows(session, rows, 'before', key, chosen);
-    const after = change === 'removed' ? [] : await exampleRows(session, rows, 'after', key, chosen);
-    for (let at = 0; at < Math.max(before.length, after.length); at++)
-      examples.push(exampleOf(rows, change, { before: before[at], after: after[at] }));
-  }
-  const changed_columns = compared
-    .map(({ name }, at) => ({ name, rows: found.by_column[at] ?? 0 }))
-    .filter(({ rows }) => rows > 0);
-  return { added: found.added, removed: found.removed, changed: found.changed, changed_columns, examples };
+): Promise<RowDiff> {
+  const diff = await pairRows(session, rows, key, counts);
+  if (!diff) throw new Error('rows with a unique key paired more than once');
+  return diff;
 }
 
-type TextRow = readonly (string | null)[];
-
-async function exampleRows(
-  session: Session,
-  rows: Rows,
-  side: SideName,
-  key: readonly string[],
-  chosen = '',
-): Promise<readonly TextRow[]> {
-  const columns = rows.columns.map(({ alias }) => alias);
-  const sql = opsSql('diff/ops_example_rows', { rows: rows.from[side], columns, key, chosen, most: EXAMPLES });
-  return (await session.text(sql)).rows;
+async function unpaired(session: Session, rows: Rows, { before, after }: Both<number>): Promise<RowDiff> {
+  const added = rows.hasExamples && after > 0 ? await examplesOf(session, rows, 'added') : [];
+  const removed = rows.hasExamples && before > 0 ? await examplesOf(session, rows, 'removed') : [];
+  return { ...NO_CHANGES, added: after, removed: before, examples: [...added, ...removed] };
 }
 
-function exampleOf({ columns }: Rows, change: Example['change'], { before, after }: Partial<Both<TextRow>>): Example {
-  const valuesOf = (row: TextRow, ofKey: boolean): Values =>
-    Object.fromEntries(
-      columns.flatMap(({ name, isKey }, at) =>
-        isKey === ofKey && (isKey || before?.[at] !== after?.[at]) ? [[name, row[at] ?? null]] : [],
-      ),
-    );
+function combined({ columns }: Rows, parts: readonly RowDiff[]): RowDiff {
+  const [examples, changed] = [parts.flatMap((part) => part.examples), parts.flatMap((part) => part.changed_columns)];
   return {
-    change,
-    key: valuesOf(after ?? before ?? [], true),
-    ...(before && { before: valuesOf(before, false) }),
-    ...(after && { after: valuesOf(after, false) }),
+    added: sum(parts.map((part) => part.added)),
+    removed: sum(parts.map((part) => part.removed)),
+    changed: sum(parts.map((part) => part.changed)),
+    changed_columns: columns
+      .map(({ name }) => ({
+        name,
+        rows: sum(changed.filter((column) => column.name === name).map(({ rows }) => rows)),
+      }))
+      .filter(({ rows }) => rows > 0),
+    examples: ['changed', 'added', 'removed'].flatMap((kind) =>
+      examples.filter(({ change }) => change === kind).slice(0, EXAMPLES),
+    ),
   };
 }

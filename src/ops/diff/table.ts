@@ -37,9 +37,10 @@ export async function diffTable(context: DiffContext, name: string): Promise<Tab
   const missing = identity.key.filter((part) => !findColumn(common, part));
   const key = missing.length > 0 ? [] : identity.key;
   const span = Object.values(identity.span ?? {}).every((end) => findColumn(common, end)) ? identity.span : undefined;
+  const isEdited = releases.before.get(name)?.checksum !== releases.after.get(name)?.checksum;
   const isKey = (column: Column): boolean => key.some((part) => sameName(part, column.name));
   const isIgnored = (column: Column): boolean =>
-    !isKey(column) && (column.name === span?.from || isLineage(name, column));
+    !isKey(column) && (column.name === span?.from || isLineage(name, column, isEdited));
   const compared = [
     ...key.flatMap((part) => findColumn(common, part) ?? []),
     ...common.filter((column) => !isKey(column) && !isIgnored(column)),
@@ -53,6 +54,8 @@ export async function diffTable(context: DiffContext, name: string): Promise<Tab
 
   const queries = both((side) => sides[side].ownSql);
   const counts = await bothInTurn((side) => countRows(session, queries[side]));
+  // Nothing says which columns are personal in a table that is not in the project.
+  const hasExamples = node !== undefined && !isLoadLayer(name);
   const rows =
     compared.length > 0
       ? await compareRows(session, {
@@ -60,6 +63,7 @@ export async function diffTable(context: DiffContext, name: string): Promise<Tab
           queries,
           counts,
           keyRepeats: identity.keyRepeats,
+          hasExamples,
           span,
         })
       : byCount(counts, common.length > 0);
@@ -77,8 +81,7 @@ export async function diffTable(context: DiffContext, name: string): Promise<Tab
         isPersonal,
         headers: await headersOf(session, releases, name, sides),
       });
-  // Nothing says which columns are personal in a table that is not in the project.
-  const examples = node && !isLoadLayer(name) ? masked(rows.examples, (_side, column) => isPersonal(column)) : [];
+  const examples = masked(rows.examples, (_side, column) => isPersonal(column));
   const notes =
     missing.length > 0 && status === 'changed'
       ? [`Rows are not paired, since one side lacks ${missing.join(', ')} of the key.`]
