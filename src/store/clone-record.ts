@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { ConfigError } from '../core/diagnostics.js';
@@ -23,9 +24,12 @@ export interface CloneRecord {
   readonly origins: readonly CloneOrigin[];
   readonly cloned_at: string;
   readonly as_of?: string;
-  /** The process that is still making it. */
-  readonly unfinished_by?: number;
+  /** Set until it is whole. */
+  readonly unfinished_by?: string;
 }
+
+/** Only the process that is making a clone may open it. A process id would be the same in every container. */
+export const THIS_PROCESS: string = randomUUID();
 
 /** Undefined for a store that is no clone. */
 export function readCloneRecord(dataDir: string): CloneRecord | undefined {
@@ -37,7 +41,7 @@ export function readCloneRecord(dataDir: string): CloneRecord | undefined {
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code) throw error;
   }
-  return { origins: [], cloned_at: '', unfinished_by: 0 };
+  return { origins: [], cloned_at: '', unfinished_by: 'unknown' };
 }
 
 export async function writeCloneRecord(dataDir: string, record: CloneRecord): Promise<void> {
@@ -83,7 +87,7 @@ export function expectUsableClone(target: Target): void {
   const record = isThrowaway ? undefined : readCloneRecord(dataDir);
   if (!record) return;
   const advice = `To replace it, run: ${cloneCommand(name, record)}`;
-  if (![undefined, process.pid].includes(record.unfinished_by))
+  if (![undefined, THIS_PROCESS].includes(record.unfinished_by))
     throw new ConfigError(`${dataDir} is a clone that is not finished. ${advice}`);
   for (const origin of record.origins) {
     const erasure = erasureSince(origin, target);

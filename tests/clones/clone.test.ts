@@ -110,6 +110,8 @@ describe('a clone', () => {
     expect(await ci.clone()).toMatchObject({ replaced: true, deliveries: 3 });
     expect(await ci.rows(TOTAL)).toEqual(['13.50']);
     expect(p.read('ci/notes.txt')).toBe('mine');
+    const both = await Promise.allSettled([ci.clone(), ci.clone()]);
+    expect(both.flatMap((one) => one.reason?.message ?? [])).toEqual([expect.stringContaining('is in use by process')]);
 
     expect((await p.cli(2, 'clone', '--from', 'own', '--target', 'ci')).text).toMatch(
       /bluebill run all --target own$/m,

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { expect, it } from 'vitest';
+import { hashesOf, now, rowsAsOf } from '../clones/support.js';
 import { deliverOld } from '../month/support.js';
 import { checkout, invoice, lines, map, money, TestProject } from '../support/project.js';
 
@@ -9,6 +10,10 @@ const RELEASES = [
   [1, '9d7764b'],
   [2, '517ad4a'],
 ];
+
+const NUMBERS = `
+  select sum(credit_limit) from silver.billing_customer union all select sum(amount) from silver.billing_invoice_line
+  union all select count(*) from silver.billing_invoice_history union all select sum(amount) from silver.billing_fee`;
 
 /** Builds a release in a project's folder, and gives a function that runs it there. */
 function install(commit: string, p: TestProject) {
@@ -58,14 +63,17 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   p.deliver('a/copy.csv', file('1;2,50', '2;x'));
   old('run', 'all');
 
-  const numbers = () =>
-    p.rows(`
-      select sum(credit_limit) from silver.billing_customer union all select sum(amount) from silver.billing_invoice_line
-      union all select count(*) from silver.billing_invoice_history union all select sum(amount) from silver.billing_fee`);
+  const numbers = () => p.rows(NUMBERS);
   const before = await numbers();
   expect(before).toEqual(['1.20', '1.20', '2.00', '5.00']);
   const pushes = () => p.rows('select count(*) from ops.push_log');
   const sent = await pushes();
+
+  // A plan tries the upgrade on a clone, so the earlier release can still open the store.
+  const stored = hashesOf(p, 'data');
+  expect(JSON.parse((await p.cli(0, 'plan', '--json')).stdout).push).toEqual({ create: 0, update: 0, delete: 0 });
+  expect(await rowsAsOf(p, await now(), NUMBERS)).toEqual(before);
+  expect(hashesOf(p, 'data')).toEqual(stored);
 
   // Before the first run, the commands that only read meet the old format.
   for (const command of [['status'], ['debug'], ['trace', '1'], ['build', '--dry-run'], ['docs', 'generate']])

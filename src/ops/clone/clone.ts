@@ -7,10 +7,9 @@ import type { Target } from '../../project/profiles.js';
 import { folderAddress, overlap } from '../../push/address.js';
 import { loadTarget } from '../../runner/load.js';
 import { republish } from '../../runner/republish.js';
-import { isRunning } from '../../runner/run-state.js';
-import { readCloneRecord, writeCloneRecord } from '../../store/clone-record.js';
+import { readCloneRecord, THIS_PROCESS, writeCloneRecord } from '../../store/clone-record.js';
 import { lockState, stateFile } from '../../store/duckdb/lock.js';
-import { CLONE_FILE, isStoreEntry, SIMULATOR_FOLDER } from '../../store/layout.js';
+import { CLONE_FILE, isStoreEntry, SIMULATOR_FOLDER, STATE_FOLDER } from '../../store/layout.js';
 import { openStore } from '../../store/open.js';
 import { expectOwnStore } from '../../store/owner.js';
 import { countedInRaw } from '../../store/raw-count.js';
@@ -40,10 +39,8 @@ export interface CloneReport {
 }
 
 /** Makes the target's store a clone of another target's. It replaces an earlier clone, and never any other store. */
-export async function cloneStore(
-  compiled: CompiledProject,
-  { from, asOf, signal }: CloneRequest,
-): Promise<CloneReport> {
+export async function cloneStore(compiled: CompiledProject, request: CloneRequest): Promise<CloneReport> {
+  const { from } = request;
   const { target, dir, givenVars } = compiled.project;
   const origin = loadTarget(dir, { target: from, vars: givenVars }, new Problems());
   expectCloneable(origin);
@@ -51,8 +48,25 @@ export async function cloneStore(
   expectApart(origin, target);
   if (!fs.existsSync(stateFile(origin.dataDir)))
     throw new ConfigError(`${origin.dataDir} has no state to clone; first run: bluebill run all --target ${from}`);
-  const replaced = await clearFolder(origin, target);
+  // The store's own lock goes with the state database that is replaced, so two clones at once need another.
+  const lockDir = path.join(target.dataDir, '.cloning');
+  await makeFolder(path.join(lockDir, STATE_FOLDER));
+  const lock = await lockState(lockDir, { threads: '1' }, 'clone', request.signal);
+  try {
+    return await replaceStore(origin, compiled, request);
+  } finally {
+    lock.release();
+    fs.rmSync(lockDir, { recursive: true, force: true });
+  }
+}
 
+async function replaceStore(
+  origin: Target,
+  compiled: CompiledProject,
+  { from, asOf, signal }: CloneRequest,
+): Promise<CloneReport> {
+  const { target } = compiled.project;
+  const replaced = await clearFolder(origin, target);
   const { record, deliveries, linked, copied } = await fillClone(origin, target, { asOf, signal });
   const warnings = copied.length > 0 ? [NOT_LINKED] : [];
   await syncFiles(target.dataDir, copied);
@@ -95,7 +109,6 @@ function expectApart(origin: Target, clone: Target): void {
 /** Marks the folder as an unfinished clone, and then empties it. Gives whether it had one. */
 async function clearFolder(origin: Target, clone: Target): Promise<boolean> {
   const { dataDir } = clone;
-  await makeFolder(dataDir);
   const earlier = readCloneRecord(dataDir);
   const entries = fs.readdirSync(dataDir).filter((name) => isStoreEntry(name) && name !== CLONE_FILE);
   if (!earlier && entries.length > 0) {
@@ -105,9 +118,6 @@ async function clearFolder(origin: Target, clone: Target): Promise<boolean> {
     );
   }
   expectOwnStore(clone);
-  const maker = earlier?.unfinished_by;
-  if (maker && maker !== process.pid && isRunning(maker))
-    throw new ConfigError(`process ${maker} is making ${dataDir} a clone. Wait for it, or stop it`);
   // Only a run that holds it stands in the way. A state database that cannot be opened is about to go.
   const state = fs.existsSync(stateFile(dataDir))
     ? await lockState(dataDir, {}, 'clone').catch((error) => {
@@ -116,7 +126,7 @@ async function clearFolder(origin: Target, clone: Target): Promise<boolean> {
     : undefined;
   try {
     const origins = [{ target: origin.name, data_dir: origin.dataDir, last_decision: 0, accounts: [] }];
-    await writeCloneRecord(dataDir, { origins, cloned_at: new Date().toISOString(), unfinished_by: process.pid });
+    await writeCloneRecord(dataDir, { origins, cloned_at: new Date().toISOString(), unfinished_by: THIS_PROCESS });
   } finally {
     state?.release();
   }

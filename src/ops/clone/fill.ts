@@ -1,7 +1,13 @@
 import type { Target } from '../../project/profiles.js';
 import { copyProgress } from '../../runner/erase/progress.js';
 import { copyRunState } from '../../runner/run-state.js';
-import { type CloneRecord, expectUsableClone, readCloneRecord, writeCloneRecord } from '../../store/clone-record.js';
+import {
+  type CloneRecord,
+  expectUsableClone,
+  readCloneRecord,
+  THIS_PROCESS,
+  writeCloneRecord,
+} from '../../store/clone-record.js';
 import { type ClonedFiles, type CloneOptions, cloneFiles, onCluster } from '../../store/duckdb/clone.js';
 import { localEngine } from '../../store/duckdb/index.js';
 import { engineOf } from '../../store/engine.js';
@@ -29,11 +35,11 @@ export async function fillClone(
   const record = {
     origins: [
       { target: origin.name, data_dir: origin.dataDir, last_decision, accounts },
-      ...(readCloneRecord(origin.dataDir)?.origins ?? []),
+      ...(readCloneRecord(origin.dataDir)?.origins ?? []).filter(({ data_dir }) => data_dir !== clone.dataDir),
     ],
     cloned_at,
     as_of: options.asOf?.toISOString(),
-    unfinished_by: process.pid,
+    unfinished_by: THIS_PROCESS,
   };
   writeOwner(clone);
   copyProgress(origin.dataDir, clone.dataDir);

@@ -108,7 +108,9 @@ export class Eraser {
       }
     };
     const inUse = sweepThrowaways(compiled.project.dir);
-    left.push(...inUse.map((folder): Left => [folder, 'is a clone that a plan or a query still uses']));
+    left.push(
+      ...inUse.map((folder): Left => [folder, 'is the clone of a plan or a query; wait for that to end, or delete it']),
+    );
     await attempt('the reports', async () => scrubReports(job, scrub));
     if (!job.isDone('archive')) {
       await attempt('archive/ and unrecorded/', async () => {
