@@ -15,6 +15,7 @@ const twoTargets = fixture(async () => {
       outputs: {
         dev: { type: 'duckdb', data_dir: 'data', connections },
         same: { type: 'duckdb', data_dir: './data' },
+        cluster: { type: 'databricks', data_dir: 'cluster', token: '{{env_var "UNSET_TOKEN"}}' },
         empty: { type: 'duckdb', data_dir: 'empty' },
         prod: { type: 'duckdb', data_dir: 'prod', connections: prod },
       },
@@ -51,7 +52,7 @@ it('prints what differs, and changes neither store', async () => {
       Examples
         ~ SEK: total 5.00 → 6.00
 
-    Tables: 0 new, 1 changed, 1 dropped, 3 the same. From silver on: 1 row removed, 1 changed.
+    Tables: 0 new, 1 changed, 1 dropped, 3 the same. In all: 1 row removed, 1 changed.
     "
   `);
   const { stdout } = await p.cli(
@@ -96,6 +97,7 @@ it.each([
   [['--against', 'prd'], 'did you mean "prod"'],
   [['--against', 'same'], 'have the same store'],
   [['--against', 'empty'], 'nothing is published'],
+  [['--against', 'cluster'], 'nothing is published'],
 ])('refuses %j', async (flags, message) => {
   expect((await (await twoTargets()).cli(2, 'diff', ...flags)).text).toContain(message);
 });

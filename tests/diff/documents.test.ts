@@ -43,6 +43,7 @@ it('pairs documents, lines and versions, and takes a row that is sent again for 
     'amount|NOK||70.00|70.00',
     'amount|SEK|70.00||-70.00',
   ]);
+  expect(table.misnamed.notes.join()).toContain('may mix currencies');
   expect(table.versions.changed_columns).toEqual([{ name: 'dbt_valid_to', rows: 1 }]);
 });
 

@@ -22,9 +22,8 @@ const NAMED_BEHIND = 5;
 export async function run({ flags, signal }: Invocation<Own>): Promise<number> {
   if (!flags.against) throw new ConfigError('name the target to compare with: bluebill diff --against TARGET');
   const compiled = compileFromFlags(flags);
-  const { dir, target } = compiled.project;
-  // Its connections are not used, so what is wrong with them does not matter.
-  const other = loadTarget(dir, { ...loadOptions(flags), target: flags.against }, new Problems());
+  const { target } = compiled.project;
+  const other = otherTarget(compiled, flags.against, flags);
   expectTwoStores(target, other);
   const [before, after] = [await readRelease(other), await readRelease(target)];
   const selected = selectedTables(compiled, flags, [before, after]);
@@ -42,6 +41,17 @@ export async function run({ flags, signal }: Invocation<Own>): Promise<number> {
     printBlocks([...opening, ...diffBlocks(diff)], flags.format);
   }
   return ok ? 0 : 1;
+}
+
+/** Only its folder is used, so neither its connections nor its cluster need their secrets. */
+function otherTarget({ project: { dir, target } }: CompiledProject, name: string, flags: Flags): Target {
+  try {
+    return loadTarget(dir, { ...loadOptions(flags), target: name }, new Problems());
+  } catch (error) {
+    const dataDir = target.siblingDirs.get(name);
+    if (!(error instanceof ConfigError) || dataDir === undefined) throw error;
+    return { ...target, name, dataDir, hasDataDir: false };
+  }
 }
 
 function expectTwoStores(target: Target, other: Target): void {

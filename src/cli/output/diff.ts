@@ -1,22 +1,13 @@
 import { sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
-import type { Diff, Example, RowDiff, Sum, TableDiff, Values } from '../../ops/diff/result.js';
-import { isLoadLayer } from '../../ops/diff/result.js';
+import { type Diff, type Example, isLoadLayer, type RowDiff, type Sum, type TableDiff } from '../../ops/diff/result.js';
 import type { Block } from './blocks.js';
+import { exampleLines } from './diff-examples.js';
 import type { Color } from './print.js';
 
-const MARKS: Readonly<Record<TableDiff['status'] | Example['change'], string>> = {
-  new: '+',
-  added: '+',
-  dropped: '-',
-  removed: '-',
-  changed: '~',
-};
 const COLORS: Readonly<Record<TableDiff['status'], Color>> = { new: 'green', dropped: 'red', changed: 'yellow' };
 const FIRST_SCHEMAS = ['silver', 'gold'];
 const MOST_SUMS = 40;
-const MOST_CELLS = 8;
-const MOST_CHARACTERS = 40;
 
 /** Silver and gold come first, and bronze and standard get a line each. The last block is the summary. */
 export function diffBlocks(diff: Diff): Block[] {
@@ -45,7 +36,9 @@ export function diffSummary({ tables, not_compared, unchanged }: Diff): string {
   const total = (change: Example['change']): number =>
     sum(tables.filter(({ name }) => !isLoadLayer(name)).map((table) => table[change]));
   const rows = counted({ added: total('added'), removed: total('removed'), changed: total('changed') });
-  return `Tables: ${count('new')} new, ${count('changed')} changed, ${count('dropped')} dropped, ${unchanged} the same.${rows && ` From silver on: ${rows}.`}${failed}`;
+  const scope = tables.some(({ name }) => isLoadLayer(name)) ? 'Outside bronze and standard' : 'In all';
+  const counts = `${count('new')} new, ${count('changed')} changed, ${count('dropped')} dropped, ${unchanged} the same`;
+  return `Tables: ${counts}.${rows && ` ${scope}: ${rows}.`}${failed}`;
 }
 
 export function titled(text: string, items: readonly string[], color?: Color): Block[] {
@@ -66,7 +59,8 @@ function counted(rows: Pick<RowDiff, Example['change']>): string {
 
 function title(table: TableDiff): string {
   const { name, status, rows } = table;
-  if (status !== 'changed') return `${MARKS[status]} ${name}: ${status}, ${plural(rows.before + rows.after, 'row')}`;
+  if (status !== 'changed')
+    return `${status === 'new' ? '+' : '-'} ${name}: ${status}, ${plural(rows.before + rows.after, 'row')}`;
   const size =
     rows.before === rows.after
       ? plural(rows.after, 'row')
@@ -99,7 +93,7 @@ function tableBlocks(table: TableDiff): Block[] {
   if (items.length > 0) blocks.push({ kind: 'list', items });
   if (moved.length > 0) blocks.push(sumsBlock(moved));
   if (examples.length > 0)
-    blocks.push({ kind: 'details', summary: 'Examples', blocks: [{ kind: 'list', items: examples.map(exampleLine) }] });
+    blocks.push({ kind: 'details', summary: 'Examples', blocks: [{ kind: 'list', items: exampleLines(table) }] });
   return blocks;
 }
 
@@ -127,30 +121,4 @@ function sumsBlock(sums: readonly Sum[]): Block {
 
 export function grouped(amount: string): string {
   return amount.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
-}
-
-function exampleLine({ change, key, before, after }: Example): string {
-  const values: Values = after ?? before ?? {};
-  const cells = Object.entries(values).map(([name, value]) => {
-    if (change !== 'changed') return `${name} ${shown(value)}`;
-    const old = before?.[name] ?? null;
-    return `${name} ${shown(old, value)} → ${shown(value, old)}`;
-  });
-  const more = cells.length > MOST_CELLS ? [`and ${cells.length - MOST_CELLS} more`] : [];
-  // A project without entities has no code.
-  const id = Object.entries(key).flatMap(([name, value]) =>
-    name === '_entity_code' && value === null ? [] : shown(value),
-  );
-  return `${MARKS[change]} ${[id.join(' '), [...cells.slice(0, MOST_CELLS), ...more].join(', ')].filter(Boolean).join(': ')}`;
-}
-
-/** Quoted where it could be misread. A long value is cut around the first character in which it differs from `other`. */
-export function shown(value: string | null, other: string | null = null): string {
-  if (value === null) return 'NULL';
-  let same = 0;
-  while (other !== null && same < value.length && value[same] === other[same]) same++;
-  const start = same < MOST_CHARACTERS || value === other ? 0 : same - MOST_CHARACTERS / 2;
-  const end = start + MOST_CHARACTERS;
-  const text = `${start > 0 ? '…' : ''}${value.slice(start, end)}${value.length > end ? '…' : ''}`;
-  return /^$|^NULL$|^\s|\s$|[,"]/.test(text) ? JSON.stringify(text) : text;
 }

@@ -3,7 +3,8 @@ import type { PlannedPush } from '../../ops/plan/plan.js';
 import type { FieldChange, PushProblem, PushTotal, RecordChange } from '../../push/review.js';
 import { MAX_CHANGES } from '../../store/state/pushes.js';
 import type { Block } from './blocks.js';
-import { grouped, shown, titled } from './diff.js';
+import { grouped, titled } from './diff.js';
+import { shown } from './diff-examples.js';
 import { withUsableCommands } from './hints.js';
 
 const MARKS: Readonly<Record<string, string>> = { create: '+', update: '~', inactivate: '~', delete: '-' };

@@ -65,7 +65,7 @@ async function diffTables(
   const not_compared: NotCompared[] = [];
   for (const name of names) {
     try {
-      const table = await diffTable({ session, graph, releases, isLineage, personalIn }, name);
+      const table = await diffTable({ session, graph, releases, known, isLineage, personalIn }, name);
       if (table) tables.push(table);
     } catch (error) {
       not_compared.push({ name, error: explain(error, isPrivate) });

@@ -1,3 +1,4 @@
+import { redact } from '../../core/secrets.js';
 import type { Session } from '../../core/session.js';
 import { opsSql } from '../../store/state/ops-sql.js';
 import type { Example, Values } from './result.js';
@@ -47,7 +48,9 @@ function exampleOf({ columns }: Rows, change: Example['change'], { before, after
   const valuesOf = (row: TextRow, ofKey: boolean): Values =>
     Object.fromEntries(
       columns.flatMap(({ name, isKey }, at) =>
-        isKey === ofKey && (isKey || before?.[at] !== after?.[at]) ? [[name, row[at] ?? null]] : [],
+        isKey === ofKey && (isKey || before?.[at] !== after?.[at])
+          ? [[name, row[at] ? redact(row[at]) : (row[at] ?? null)]]
+          : [],
       ),
     );
   return {

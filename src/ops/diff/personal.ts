@@ -1,7 +1,7 @@
 import type { CompiledProject } from '../../compile/compiled.js';
 import { isBuilt } from '../../compile/nodes.js';
 import { escapeRegExp } from '../../core/regexp.js';
-import type { Column, Session } from '../../core/session.js';
+import { type Column, type Session, SqlError } from '../../core/session.js';
 import { identifier, subquery } from '../../core/sql.js';
 import { erasedColumns } from '../../feeds/compile/personal.js';
 import { findColumn } from '../../nodes/column-diff.js';
@@ -89,7 +89,8 @@ export async function maskEarlierValues(
     ),
   );
   const text = [...new Set(cells)].filter((cell) => cell !== null && cell !== MASK).join('\n');
-  const found = text ? await personalValuesIn(session, compiled, releases, text) : [];
+  const found = text ? await personalValuesIn(session, compiled, releases, text).catch(unlessUnreadable) : [];
+  if (!found) return tables.map((table, at) => (suspects[at]?.length ? { ...table, examples: [] } : table));
   if (found.length === 0) return [...tables];
   const pattern = new RegExp(`(?<![\\p{L}\\p{N}])(${found.map(escapeRegExp).join('|')})(?![\\p{L}\\p{N}])`, 'iu');
   return tables.map((table, at) => ({
@@ -99,6 +100,11 @@ export async function maskEarlierValues(
       (side, _column, value) => (suspects[at]?.includes(side) ?? false) && pattern.test(value),
     ),
   }));
+}
+
+function unlessUnreadable(error: unknown): undefined {
+  if (!(error instanceof SqlError)) throw error;
+  return undefined;
 }
 
 async function personalValuesIn(
