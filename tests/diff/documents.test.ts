@@ -15,7 +15,10 @@ function books() {
       'models/gold/loaded.sql',
       'select max(_silver_ingestion_time) as loaded_at from {{ref "silver.billing_invoice"}}',
     )
-    .write('models/gold/misnamed.sql', 'select sum(amount) as _row_id from {{ref "silver.billing_invoice_line"}}')
+    .write(
+      'models/gold/misnamed.sql',
+      'select sum(amount) as _row_id, 1.0 as fee from {{ref "silver.billing_invoice_line"}}',
+    )
     .write(
       'models/gold/versions.sql',
       '{{config materialized="snapshot" unique_key="external_id" strategy="check"}} select external_id, currency from {{ref "silver.billing_invoice"}}',
