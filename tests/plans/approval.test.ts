@@ -23,7 +23,7 @@ import {
 
 const posted = postedFixture();
 
-test('creates, updates and deletions wait, with one notice until more comes, and go once approved', async () => {
+test('creates, updates and deletions wait, with one notice until more comes, and go or are resent only once approved', async () => {
   const p = await posted();
   const hook = await receiver();
   configure(p, { connections: { hook: hook.connection } });
@@ -35,7 +35,7 @@ test('creates, updates and deletions wait, with one notice until more comes, and
   expect(status.health).toBe('warning');
   expect(status.awaiting_approval.map(({ amount }) => amount)).toEqual(['-7.05', '40.00', '200.00', '150.00']);
 
-  await p.run({ push: { retryFailed: true, resend: true } });
+  await p.run({ push: { retryFailed: true } });
   expect(sent(p)).toEqual([]);
   const notice = 'push_awaiting_approval push.billing_invoice';
   expect(hook.told()).toEqual([`firing ${notice}`]);
@@ -60,20 +60,24 @@ test('creates, updates and deletions wait, with one notice until more comes, and
     'saved|approved in decision 1',
   ]);
   expect((await p.cli(0, 'trace', 'N1-INV-4')).text).toContain(`decision 1: kim approved plan ${plan_id}`);
+
+  // Invoice 3 and its payment went before approval was turned on.
+  p.netsuite.account.save('CustomerPayment', 'N1-PAY-3', { ...p.record('N1-PAY-3').fields, payment: '31.00' });
+  await p.run({ command: 'push', push: { resend: true } });
+  expect(sent(p)).toEqual(['INV-1', 'INV-4', 'INV-5', 'INV-C1']);
+  expect(await awaiting(p)).toEqual(['PAY-3 update']);
 });
 
 test('an approval is spent by a later version, also when state/ is lost, and nothing unchanged needs another', async () => {
   const p = await posted();
   await approvePlan(invoices(p, '1,10.00'));
   await p.run();
-  await approvePlan(invoices(p, '1,20.00'));
-  await p.run();
-  expect(sent(p)).toEqual(['INV-1', 'INV-1']);
-  await invoices(p, '1,10.00').run();
-  expect(await awaiting(p)).toEqual(['INV-1 update']);
-
   await approvePlan(invoices(p, '1,20.00', '4,40.00'));
-  invoices(p, '1,10.00').remove('data/state');
+  await p.run();
+  await invoices(p, '1,10.00').run();
+  expect(sent(p)).toEqual(['INV-1', 'INV-1', 'INV-4']);
+
+  p.remove('data/state');
   await p.run();
   expect(sent(p)).toEqual(['INV-4']);
   expect(await p.open()).toEqual(['N1-INV-1|awaiting_approval|NOT_APPROVED']);
@@ -87,13 +91,10 @@ test('an old plan sends nothing that the source no longer says, and deletes no m
   const current = await plan(invoices(p, '1,9000.00', '2,200.00', '4,44.00'));
   await approvePlan(p, current.plan_id);
   await approvePlan(p, old.plan_id);
-  await p.run();
+  await invoices(p, '3,333.00').run();
   expect(sent(p)).toEqual(['INV-1', 'INV-4']);
   expect(amountOf(p, 'INV-4')).toBe('44.00');
-  await invoices(p, '1,9000.00,gone=true', '3,333.00').run();
-  expect(await awaiting(p)).toEqual(['INV-1 delete', 'INV-3 update']);
-
-  await invoices(p, '3,300.00').run();
+  await invoices(p, '1,9000.00,gone=true', '3,300.00').run();
   expect(sent(p)).toEqual([]);
   expect(await p.open()).toEqual(['N1-INV-1|awaiting_approval|NOT_APPROVED']);
 });
@@ -114,31 +115,21 @@ test('what an earlier push left over waits too, whatever the plan macro says, un
   expect(sent(p)).toEqual(['INV-4']);
 });
 
-test('a payment waits for its invoice, and a deleted invoice for its payment', async () => {
+test('holds for more decimals but not for another date or reference, and what depends on a waiting record waits', async () => {
   const p = await posted();
-  await approvePlan(payments(invoices(p, '4,40.00', '3,300.00,gone=true'), '4,4.00,4'));
-  await payments(invoices(p, '4,41.00'), '3,30.00,3,true').run();
-  expect(sent(p)).toEqual([]);
-  expect(await p.rows("select external_id, message from ops.push_open where status = 'waiting' order by 1")).toEqual([
-    'N1-INV-3|N1-PAY-3 is applied to it, and awaits approval',
-    'N1-PAY-4|it refers to N1-INV-4, which awaits approval',
-  ]);
-  await approvePlan(p);
-  await p.run();
-  expect(sent(p)).toEqual(['INV-3', 'INV-4', 'PAY-3', 'PAY-4']);
-  expect(await p.open()).toEqual([]);
-});
-
-test('holds for more decimals, but not for another date or reference', async () => {
-  const p = await posted();
-  await approvePlan(invoices(p, '4,40.00', '5,50.00,date=2025-10-05', '6,60.00,currency=USD'));
+  invoices(p, '3,300.00,gone=true', '4,40.00', '5,50.00,date=2025-10-05', '6,60.00,currency=USD');
+  await approvePlan(payments(p, '5,5.00,5'));
   await close(p.compile(), { through: '2025-10-31' }, BY);
   const wider = INVOICE_MAPPINGS.map((one) => ({ ...one, target_type: one.target_type.replace('18,2', '18,4') }));
-  const deleted = { cdc: { deleted_when: 'gone' } };
-  p.contract('invoice', wider, deleted);
-  await p.pushWith({ ...REQUIRED, on_closed: 'redate', references: { currency: { EUR: '1', USD: '3' } } }).run();
+  payments(p, '3,30.00,3,true').contract('invoice', wider, { cdc: { deleted_when: 'gone' } });
+  const references = { currency: { EUR: '1', USD: '3' } };
+  await p.pushWith({ ...REQUIRED, on_closed: 'redate', references }).run();
   expect(sent(p)).toEqual(['INV-4']);
-  expect(await awaiting(p)).toEqual(['INV-5 create', 'INV-6 create']);
+  expect(await awaiting(p)).toEqual(['INV-5 create', 'INV-6 create', 'PAY-3 delete']);
+  expect(await p.rows("select external_id, message from ops.push_open where status = 'waiting' order by 1")).toEqual([
+    'N1-INV-3|N1-PAY-3 is applied to it, and awaits approval',
+    'N1-PAY-5|it refers to N1-INV-5, which awaits approval',
+  ]);
   await approvePlan(p);
   await p.run();
   expect(p.record('N1-INV-5').fields.tranDate).toBe('2025-11-01');
@@ -162,20 +153,6 @@ test('an interrupted push goes on under its approval, and stops when that is und
     'N1-INV-6|awaiting_approval|NOT_APPROVED',
     'N1-INV-7|awaiting_approval|NOT_APPROVED',
   ]);
-});
-
-test('--resend sends what was approved, and asks about the rest only where NetSuite differs', async () => {
-  const p = await posted();
-  await approvePlan(invoices(p, '4,40.00'));
-  await p.run();
-  p.written();
-  p.record('N1-INV-2').fields.itemList[0].amount = '2.00';
-  await p.run({ command: 'push', push: { resend: true } });
-  expect(sent(p)).toEqual(['INV-4']);
-  expect(await p.open()).toEqual(['N1-INV-2|awaiting_approval|NOT_APPROVED']);
-  await approvePlan(p);
-  await p.run();
-  expect(amountOf(p, 'INV-2')).toBe('200.00');
 });
 
 test('an unknown, edited or foreign plan is refused, and a damaged list approves nothing', async () => {

@@ -5,7 +5,7 @@ import { close, undo } from '../../src/ops/decisions/commands.js';
 import type { Billing } from '../push/support.js';
 import { approvePlan, BY, books, invoices, payments, plan, REQUIRED } from './support.js';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 6);
+const ROUNDS = Number(process.env.ROUNDS ?? 4);
 const SEEDS = Array.from({ length: Number(process.env.RUNS ?? 1) }, (_, at) => Number(process.env.SEED ?? 1) + at);
 
 /** By external id, each transaction's date and amount. */

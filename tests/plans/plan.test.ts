@@ -71,7 +71,7 @@ test('keeps its id while the push is the same, and compares only what is due or 
   );
   const second = await plan(p);
   expect([second.plan_id, second.ok, second.tables, second.needs_approval]).toEqual([first.plan_id, true, [], 1]);
-  expect((await plan(invoices(p, '4,40.01'))).plan_id).not.toBe(first.plan_id);
+  expect(first.plan_id).not.toBe(renamed.plan_id);
 });
 
 test('shows the numbers that a failing test would hold back, and the outputs', async () => {

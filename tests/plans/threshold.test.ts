@@ -54,10 +54,10 @@ test('small steps add up, for a record until it is approved, and for all until a
   expect(await awaiting(p)).toEqual(['INV-1 update', 'INV-4 create', 'INV-5 create']);
 
   await approvePlan(p);
-  await p.run();
-  p.written();
-  await invoices(p, '1,320.00', '2,310.00', '6,50.00').run();
-  expect(sent(p)).toEqual(['INV-1', 'INV-6']);
+  await invoices(p, '2,310.00', '6,100.00').run();
+  expect(sent(p)).toEqual(['INV-1', 'INV-4', 'INV-5', 'INV-6']);
+  await invoices(p, '1,270.00').run();
+  expect(sent(p)).toEqual(['INV-1']);
 });
 
 test('without state/, a record is not small just because it looks new', async () => {
