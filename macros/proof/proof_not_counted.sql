@@ -15,9 +15,9 @@ union all
 
 select
     feed, file, source_row,
-    'no readable amount; ' || replace(item, '_', ' '),
-    if(item in ('quarantined', 'left_out'), 'unreadable', null),
+    flaw || '; ' || replace(item, '_', ' '),
+    if(item in ('quarantined', 'left_out', 'current'), 'unreadable', null),
     delivery_id
 from _proof_items
 join _proof_files using (delivery_id)
-where is_unreadable and item <> 'delivered'{{#if month}} and month in ({{literal month}}, ''){{/if}}
+where flaw is not null and item not in ('delivered', 'published'){{#if month}} and month in ({{literal month}}, ''){{/if}}

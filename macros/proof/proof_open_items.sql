@@ -35,6 +35,10 @@ where month <> '' and posted_month <> month{{#if month}} and {{literal month}} i
 
 union all
 
+select 'unpublished', {{last_delivery}} - coalesce(max(delivery_id), 0) from ops.files
+
+union all
+
 select 'set aside', count(*) from _proof_rows where is_set_aside
 
 union all

@@ -4,7 +4,7 @@ with dropped as (
     anti join _proof_typed using (_delivery_id, _source_row)
 {{#if is_reshaped}}
     -- Without its transform a row has its true amount only if the transform changes none. It may also add rows up.
-    where not exists (
+    where exists (from _proof_unfiltered semi join _proof_typed using (_delivery_id, _source_row)) and not exists (
         from (
             select _delivery_id, _source_row, sum(coalesce({{header_amount}}, {{line_amount}})) as _amount
             from _proof_typed
@@ -76,13 +76,14 @@ figures as (
             'external_id': {{external_id}},
             'month': coalesce(strftime({{date}}, '%Y-%m'), ''),
             'currency': coalesce({{currency}}, ''),
-            'amount': {{header_amount}},
+            'amount': if(_is_unreadable, null, {{header_amount}}),
             'tax': {{header_tax}},
             'row_id': _row_id,
             'standing': _standing,
             'hash': hash(''{{#each compared_header as |column|}}, cast({{column}} as varchar){{/each}})
         } as _own,
-        {{is_line}} as _is_line
+        {{is_line}} as _is_line,
+        false{{#each amount_columns as |column|}} or abs({{column}}) >= 1e14{{/each}}{{#each fallback_columns as |column|}} or abs({{column}}) >= 1e11 and {{../line_amount}} is null{{/each}} as _is_too_large
     from sides
 ),
 
@@ -134,7 +135,12 @@ select
         + if(_is_rejected, 1, 0)
 {{/if}}
         as fingerprint,
-    {{is_transaction}} and _is_unreadable and _header.amount is null as is_unreadable,
+    case
+        when not {{is_transaction}} then null
+        when _header.amount is null and _is_unreadable then 'no readable amount'
+        when _is_tax_unreadable then 'no readable tax'
+        when _header.amount is null and _is_too_large then 'an amount too large to add up'
+    end as flaw,
     coalesce(_is_set_aside, false) as is_set_aside,
     {{is_applied}} as is_applied,
     _header.standing

@@ -1,12 +1,16 @@
--- The deliveries of the feeds that are proven. The rows of a counted one are in the bridge.
-create temp table _proof_files as
-select *, coalesce(rows_loaded is not null or status = 'retracted' and rows_read is not null, false) as is_counted
+-- The proof's working tables. What an earlier release published lacks some columns and views.
+create temp view _proof_all_files as
+select * replace (coalesce(delivery_rank, delivery_id) as delivery_rank)
 from (
     from ops.files
-    -- What an earlier release published lacks these.
     union all by name
-    select cast(null as bigint) as delivery_rank where false
-)
+    select cast(null as bigint) as delivery_rank, cast(null as varchar) as ranked_by where false
+);
+
+-- The rows of a counted delivery are in the bridge.
+create temp table _proof_files as
+select *, coalesce(rows_loaded is not null or status = 'retracted' and rows_read is not null, false) as is_counted
+from _proof_all_files
 where feed in ({{literal feeds}});
 
 create temp table _proof_rejects as
@@ -49,5 +53,5 @@ create temp table _proof_rows (
     side varchar, document varchar, entity_code varchar, source_id varchar, record_type varchar, external_id varchar,
     is_transaction boolean, delivery_id bigint, source_row bigint, row_id bigint, month varchar, currency varchar,
     records integer, amount decimal(38, 4), tax decimal(38, 4), fingerprint hugeint,
-    is_unreadable boolean, is_set_aside boolean, is_applied boolean, standing varchar
+    flaw varchar, is_set_aside boolean, is_applied boolean, standing varchar
 )

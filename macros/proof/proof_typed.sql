@@ -5,14 +5,8 @@ select
 {{/each}}
     _delivery_id,
     _source_row,
-    _malformed is not null as _is_malformed,
-    _malformed is not null
-{{#each parsed as |column|}}
-        or {{column.name}} is null and {{column.text}} is not null
-{{/each}}
-{{#each computed as |column|}}
-        or {{column}} is null and _problem is not null
-{{/each}}
-        as _is_unreadable,
+    _malformed is not null or {{is_amount_unreadable}}
+        or {{#each amount_columns as |column|}}{{column}} is null and {{/each}}{{is_fallback_unreadable}} as _is_unreadable,
+    {{is_tax_unreadable}} as _is_tax_unreadable,
     _problem is not null as _is_rejected
 from {{typed}}

@@ -116,6 +116,7 @@ describe('books that were pushed', () => {
     const p = (await pushed()).pushWith({ ...PUSH, external_id: '{hash}' });
     const proof = await prove(p);
     expect(proof.found).toContain('INV-1|no longer in the source||10.00');
+    expect(proof.lines()).toContain('2025-01 EUR unexplained 8 0.00');
     expect(proof.open.join()).toContain('{hash} in contracts/billing_master.yaml has no fixed part');
   });
 

@@ -71,8 +71,7 @@ select
     document, entity_code, source_id, record_type, external_id, 0 as rank, problem,
     if(kind in ({{literal transaction_kinds}}), {{> netsuite_push_amount_text amount="abs(stored_net)"}}, null) as netsuite
 from _pairs
-anti join of_records using (document, entity_code, source_id)
-where payload is null
+where payload is null and id_key not in (select id_key from _compared where difference is not null and id_key is not null)
 
 union all by name
 

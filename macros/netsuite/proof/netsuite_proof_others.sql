@@ -1,5 +1,9 @@
 -- The ids that NetSuite may have though no payload does, each with what the source or the log knows of it.
-with delivered as (
+with sent as (
+    select substr(document, 8) as document, entity_code, source_id from _payloads
+),
+
+delivered as (
     select
         document, entity_code, source_id, external_id, {{kind_of_type}} as kind,
         list_position(['published', 'current', 'deleted', 'quarantined', 'left_out', 'dismissed', 'retracted'], item) as rank,
@@ -11,12 +15,14 @@ with delivered as (
             else item || ' in the source'
         end as problem
     from _proof_items
+    -- A template may give its record another id.
+    anti join sent using (document, entity_code, source_id)
     where rank is not null and records > 0
 ),
 
 listed as (
     select
-        owner.document, owner.entity_code, listed.external_id as source_id, listed.external_id, listed.kind,
+        owner.document, owner.entity_code, listed.external_id, listed.kind,
         owner.kind is distinct from listed.kind as is_other_kind,
         length(owner.pattern) as pattern_length
     from (select *, {{id_key}} as id_key from _listed) as listed
@@ -40,8 +46,16 @@ others as (
     order by id_key, rank, pattern_length desc, is_other_kind, document, entity_code, source_id
 )
 
--- Where a search found the id, that says which type has it.
-select others.* replace (coalesce(listed.kind, others.kind) as kind)
+select others.* replace (
+    -- Where a search found the id, that says which type has it.
+    coalesce(listed.kind, others.kind) as kind,
+    -- A record under an earlier id must not pass for the one that its source has now.
+    if(
+        source_id is null or (document, entity_code, source_id) in (select (document, entity_code, source_id) from sent),
+        chr(31) || id_key,
+        source_id
+    ) as source_id
+)
 from others
 left join (select distinct kind, {{id_key}} as id_key from _listed) as listed using (id_key)
 where document not in ({{literal other_documents}})

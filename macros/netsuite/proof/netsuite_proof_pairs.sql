@@ -50,7 +50,7 @@ first_open_days as (
 
 select
     pairs.*,
-    saved_amount * if(record_type = 'CreditMemo', -1, 1) as saved_net,
+    saved_amount * if(stored_type = 'CreditMemo', -1, 1) as saved_net,
     case
         -- It keeps the day that it was posted on, until the source gives it another date.
         when redating.source_day = coalesce(pairs.source_day, 'today')

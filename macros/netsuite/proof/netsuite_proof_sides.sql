@@ -54,4 +54,11 @@ select
         when (document, entity_code, source_id, stored_net) in (select (document, entity_code, source_id, stored_net) from loaded) then stored_net
     end as confirmed_amount
 from _sides
-where stored_type is not null
+where stored_type is not null;
+{{#if month}}
+
+-- These were read only to see whether they had been moved into the month.
+delete from _compared
+where (substr(document, 8), entity_code, source_id)
+    in (select (document, entity_code, source_id) from _proof_payloads where month not in ({{literal month}}, ''));
+{{/if}}

@@ -14,7 +14,7 @@ transactions as (
 ),
 
 mentioned as (
-    {{> netsuite_proof_references rows="transactions"}}
+    {{> netsuite_mentioned rows="transactions" id="record_id"}}
 )
 
 from transactions

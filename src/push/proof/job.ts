@@ -34,8 +34,8 @@ export interface Figures {
   readonly line_tax: string;
   /** Whether it is applied to another record. */
   readonly is_applied: string;
-  /** What the amounts are read from. */
-  readonly amounts: readonly FeedColumn[];
+  /** `fallback` gives the amount of a row that has none. */
+  readonly read_from: Readonly<Record<'amount' | 'fallback' | 'tax', readonly FeedColumn[]>>;
 }
 
 export interface Findings {

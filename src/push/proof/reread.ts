@@ -1,6 +1,6 @@
 import type { Branches, BronzeNode, StandardNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
-import { type Session, unlessWrong } from '../../core/session.js';
+import { type Session, SqlError, unlessWrong } from '../../core/session.js';
 import { identifier, literal, relation } from '../../core/sql.js';
 import { isMachineWritten } from '../../feeds/build/detect-formats.js';
 import { inHalves } from '../../feeds/build/layer.js';
@@ -44,14 +44,29 @@ export class Rereading {
     return this.#resolve(this.node.recordsSql(this.#branches), ids);
   }
 
-  /** Runs a statement on their typed rows. A delivery on which it fails is passed over. */
-  async read(ids: readonly number[], statement: (typed: string) => string, isUnfiltered = false): Promise<void> {
-    const attempt = async (some: readonly number[]): Promise<never[]> => {
-      const done = await unlessWrong(this.#session.run(statement(this.#step('checked', some, isUnfiltered))));
-      return done === undefined && some.length > 1 ? inHalves(some, attempt) : [];
+  /** Runs a statement on the typed rows of some files. One with a value on which it fails is passed over. */
+  async read(files: readonly CountedFile[], statement: (typed: string) => string, isUnfiltered = false): Promise<void> {
+    const attempt = async (some: readonly CountedFile[]): Promise<never[]> => {
+      try {
+        await this.#session.run(
+          statement(
+            this.#step(
+              'checked',
+              some.map(({ delivery_id }) => delivery_id),
+              isUnfiltered,
+            ),
+          ),
+        );
+      } catch (error) {
+        if (!(error instanceof SqlError) || error.kind === 'system') throw error;
+        if (error.kind === 'data' && some.length > 1) return inHalves(some, attempt);
+        // SQL that has loaded a file must still fit it.
+        if (error.kind === 'query' && !isUnfiltered && some.some(({ is_retracted }) => !is_retracted)) throw error;
+      }
+      return [];
     };
-    if (this.node.looksAcrossRows) for (const id of ids) await attempt([id]);
-    else if (ids.length > 0) await attempt(ids);
+    if (this.node.looksAcrossRows) for (const file of files) await attempt([file]);
+    else if (files.length > 0) await attempt(files);
   }
 
   async #listCorrected(): Promise<void> {

@@ -1,5 +1,6 @@
 import { sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
+import { countedInRaw } from '../../store/raw-count.js';
 import { type Findings, type ProofJob, proofSql } from './job.js';
 import type { Reconciliation, Scope } from './report.js';
 
@@ -11,10 +12,11 @@ const have = (count: number, noun: string): string => plural(count, `${noun} has
 /** By the subjects of `proof_open_items`. */
 const OPEN: Readonly<Record<string, Sentence>> = {
   undecided: (count) => `${are(count, 'decision')} not applied yet; run: bluebill run all`,
+  unpublished: (count) => `${have(count, 'file')} come since the warehouse was published; run: bluebill run all`,
   pending: (count) => `${are(count, 'file')} not loaded yet; run: bluebill run all`,
   refused: (count) => `${are(count, 'file')} refused, and not counted; see ops.files.`,
   quarantined: (count) => `${are(count, 'record')} quarantined; see ops.quarantine.`,
-  unreadable: (count) => `${have(count, 'row')} no readable amount, and so none in the bridge.`,
+  unreadable: (count) => `${have(count, 'row')} an amount that cannot be counted, and that the bridge lacks.`,
   undated: (count) =>
     `${are(count, 'record')} quarantined or left out with no readable date, and may belong to this month.`,
   left_out: (count) =>
@@ -28,8 +30,11 @@ const NOTES: Readonly<Record<string, Sentence>> = {
 };
 
 export async function findingsOf(job: ProofJob, ofTarget: Findings): Promise<Findings> {
-  const { session, decisions } = job;
-  const values = { last_decision: decisions.at(-1)?.id ?? 0 };
+  const { session, decisions, compiled } = job;
+  const values = {
+    last_decision: decisions.at(-1)?.id ?? 0,
+    last_delivery: countedInRaw(compiled.project.target.dataDir),
+  };
   const rows = await session.rows<{ subject: string; count: number }>(proofSql(job, 'proof_open_items', { values }));
   const counts = new Map(rows.filter(({ count }) => count > 0).map(({ subject, count }) => [subject, count]));
   const told = (sentences: typeof OPEN): string[] =>

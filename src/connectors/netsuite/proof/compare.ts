@@ -1,16 +1,13 @@
 import { plural } from '../../../core/diagnostics.js';
 import { unlessWrong } from '../../../core/session.js';
-import { literal, splitName } from '../../../core/sql.js';
 import { type Compared, type Findings, fillProof, firstFew, type ProofJob, proofSql } from '../../../push/proof/job.js';
 import { sharedSession } from '../../../push/records/batches.js';
-import { allDocuments, recordsOf } from '../../../push/records/job.js';
-import type { MacroCall } from '../../../push/render.js';
-import { comparisonCall } from '../comparison.js';
-import { factsOf, PARENT_PATHS, TYPE_NAMES } from '../compile/record-types.js';
+import { recordsOf } from '../../../push/records/job.js';
 import { withTransport } from '../connect.js';
 import type { NetSuiteEndpoint, ReadJob } from '../job.js';
 import { FOUND_COLUMNS, lookUp } from '../lookup.js';
-import { ID_KEY, PERIOD_VALUES, recordsSql } from '../sql.js';
+import { recordsSql } from '../sql.js';
+import { macroCall } from './macro-call.js';
 import { searchOwnIds } from './search.js';
 
 type Job = ProofJob & ReadJob;
@@ -24,7 +21,7 @@ export function compare(job: ProofJob & NetSuiteEndpoint): Promise<Compared> {
 
 async function compareOn(job: Job): Promise<Compared> {
   const { session } = job;
-  const call = callOf(job);
+  const call = macroCall(job);
   const sql = (macro: string, values = {}): string =>
     proofSql(job, macro, { ...call, values: { ...call.values, ...values } });
   const fill = (table: string, macro: string): Promise<void> => fillProof(job, macro, call, table);
@@ -40,7 +37,7 @@ async function compareOn(job: Job): Promise<Compared> {
   );
   const asked = ['_wanted', '_expected', '_others'].map((table) => `select kind, external_id from ${table}`);
   await lookUp(job, asked.join(' union '), '_stored', 'read');
-  const referred = sql('netsuite_proof_references', { rows: '_wanted' });
+  const referred = sql('netsuite_mentioned', { rows: '_wanted', id: 'record_id' });
   await lookUp(job, `from (${referred}) anti join _stored using (kind, external_id)`, '_referred');
 
   await fill('_compared', 'netsuite_reconcile_compared');
@@ -69,44 +66,6 @@ async function listPayloads({ session, compiled, master, documents }: Job): Prom
   // One that was never published has pushed nothing.
   for (const other of recordsOf(others, session, compiled).documents)
     await unlessWrong(session.run(`insert into _claimed select id_key from (${recordsSql([other], 'sql')})`));
-}
-
-function callOf({ documents, compiled, master, scope, connection }: Job): Required<MacroCall> {
-  const { values, inputs } = comparisonCall(connection);
-  const nameOf = ({ document }: { document: string }): string => splitName(document)[1];
-  const own = documents.map(nameOf);
-  const erased = documents.flatMap((one) =>
-    one.erased ? `select ${literal(nameOf(one))} as document, entity_code, source_id from (${one.erased.sql})` : [],
-  );
-  return {
-    values: {
-      ...values,
-      ...PERIOD_VALUES,
-      record_types: TYPE_NAMES,
-      parents: PARENT_PATHS,
-      id_key: ID_KEY,
-      kind_of_type: `case record_type ${TYPE_NAMES.map((type) => `when '${type}' then '${factsOf(type).kind}'`).join(' ')} end`,
-      documents: own,
-      // A list in SQL cannot be empty.
-      other_documents: [
-        '',
-        ...allDocuments(compiled)
-          .map(nameOf)
-          .filter((name) => !own.includes(name)),
-      ],
-      is_selection: scope.documents !== undefined,
-      redates: master.settings.on_closed === 'redate',
-      currencies: Object.entries(master.settings.references.currency ?? {}).map(([name, id]) => [String(id), name]),
-      gives_tax: `regexp_matches(payload, '"(tax1Amt|taxAmount)":')`,
-      added_amounts: ['tax2Total', 'shippingCost', 'handlingCost', 'discountTotal'],
-    },
-    inputs: {
-      ...inputs,
-      records: 'select * exclude (record_id) from _wanted',
-      deleted: `from (${recordsSql(documents, 'deletedSql')}) semi join (from _others where problem = 'deleted in the source') using (id_key)`,
-      erased: erased.join(' union all ') || "select '' as document, '' as entity_code, '' as source_id where false",
-    },
-  };
 }
 
 async function unchecked({ session }: Job): Promise<Findings> {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { groupBy } from '../../../core/collections.js';
-import { splitName } from '../../../core/sql.js';
+import { literal, splitName } from '../../../core/sql.js';
 import { snakeCase } from '../../../project/target-column.js';
 import type { ProofJob } from '../../../push/proof/job.js';
 import { appendRows } from '../../../push/records/batches.js';
@@ -113,7 +113,7 @@ async function patternsOf(job: ProofJob): Promise<Pattern[]> {
 /** Those that the log has pushed for, and those of the folders in raw that no feed fills any more, which outlast state/. */
 async function formerEntities({ session, compiled: { project }, master }: ProofJob): Promise<string[]> {
   const logged = await session.rows<{ entity_code: string }>(
-    `select distinct entity_code from _history where starts_with(document, 'silver.${master.domain}_') order by all`,
+    `select distinct entity_code from _history where starts_with(document, ${literal(`silver.${master.domain}_`)}) order by all`,
   );
   const used = new Set(project.feeds.map(rawFolder));
   const below = (folder: string): string[] => {

@@ -1,10 +1,10 @@
-{{!-- The pushed records that the payloads of "rows" refer to. --}}
+{{!-- The pushed records that the payloads of "rows" refer to, each with the column "id" of its row. --}}
 {{#each parents as |parent|}}
 {{#unless @first}}
-union
+union all
 {{/unless}}
 select
-    {{literal parent.kind}} as kind,
+    {{../id}}, record_type, {{literal parent.kind}} as kind,
 {{#if parent.is_list}}
     unnest(json_extract_string(payload, '$.{{parent.path}}.externalId')) as external_id
 {{else}}
