@@ -1,9 +1,10 @@
 -- The differences in the order that they are shown{{#if is_by_record}}, and of each record only the first{{/if}}.
 select
-    record_type, external_id, problem,
+    record_type, external_id,
 {{#if is_by_record}}
-    source, netsuite
+    problem, source, netsuite
 {{else}}
+    if(problem = field || ' differs', 'differs', problem) as problem,
     field, source, netsuite, nullif(push_status, '') as push_status
 {{/if}}
 from _proof_findings

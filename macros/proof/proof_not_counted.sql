@@ -15,7 +15,7 @@ union all
 
 select
     feed, file, source_row,
-    flaw || '; ' || replace(item, '_', ' '),
+    flaw || '; ' || case item when 'current' then 'loaded' else replace(item, '_', ' ') end,
     if(item in ('quarantined', 'left_out', 'current'), 'unreadable', null),
     delivery_id
 from _proof_items

@@ -1,6 +1,6 @@
 -- The delivered files that the proof stands on.
 select
-    delivery_id as delivery, feed, file, status, strftime(landed_at, '%Y-%m-%d %H:%M') as landed,
+    delivery_id as delivery, feed, file, status, strftime(landed_at, '%Y-%m-%d') as landed,
     rows_read, rows_loaded, rows_quarantined as rows_rejected, sha256
 from _proof_files
 {{#if month}}

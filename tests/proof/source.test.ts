@@ -141,7 +141,9 @@ describe('books that were pushed', () => {
     const p = await pushed();
     p.write('tests/data/small.sql', 'from {{ref "silver.billing_invoice_line"}} where amount > 90');
     await p.send('invoice', HEADER, '1,2025-01-15,99.00').runFailing();
+    p.write('data/raw/00000099.last', '');
     const proof = await prove(p);
+    expect(proof.open).toContainEqual(expect.stringContaining('files have come since the warehouse was published'));
     expect(proof.found).toEqual(['INV-1|silver lacks the latest delivery||']);
     expect(proof.lines()).toEqual(
       expect.arrayContaining(['2025-01 EUR superseded 1 10.00', '2025-01 EUR unsent 1 89.00']),
@@ -158,7 +160,7 @@ describe('books that were pushed', () => {
 
   test('a row that a layer lost or changed is unexplained, though NetSuite has all of silver', async () => {
     const p = await pushed();
-    await p.send('invoice', HEADER, '5,2025-01-15,5.00', '6,never,6.00').run();
+    await p.send('invoice', `${HEADER},vat`, '5,2025-01-15,5.00,', '6,never,6.00,TBD').run();
     const spoil = (table: string, change: string) =>
       readWarehouse(p.compile().project.target, async (session) => {
         const [{ sql = '' } = {}] = await session.rows<{ sql: string }>(
@@ -256,12 +258,17 @@ test('each kind of feed and amount gives its bridge', async () => {
     ),
   );
   await p.send('summed', 'id,qty,price', 'T1,1,10', 'T1,2,10').run();
-  p.deliver('memo/a.csv', lines('id,qty,price', '1,3,0.335', '2,1,2', 'Total,4,'));
+  p.deliver('memo/a.csv', lines('id,qty,price', '1,3,0.335', '2,1,2', '3,x,5', 'Total,4,'));
   await p.deliver('snapshot/2025-01-31.csv', lines('id,qty,price', 'S1,1,6', 'S2,1,7')).run();
 
   const proof = await prove(p);
   expect(proof.found).toEqual([]);
-  expect(proof.lines('memo')).toEqual(['delivered 3 -4.02', 'superseded 1 -1.01', 'in_netsuite 2 -3.01']);
+  expect(proof.lines('memo')).toEqual([
+    'delivered 4 -4.02',
+    'superseded 1 -1.01',
+    'quarantined 1 0.00',
+    'in_netsuite 2 -3.01',
+  ]);
   expect(proof.lines('snapshot')).toEqual(['delivered 4 25.00', 'superseded 2 12.00', 'in_netsuite 2 13.00']);
   expect(proof.lines('event')).toEqual([
     'delivered 6 15.00',
@@ -274,7 +281,7 @@ test('each kind of feed and amount gives its bridge', async () => {
 });
 
 test('an erasure reaches the files of the proof, and a later proof does not bring the value back', async () => {
-  const name = 'Zoë "Z" O\'Quill & <Co>';
+  const name = 'Zoë "Z"\r\nO\'Quill & <Co>';
   const p = await books([...INVOICES, map('memo', 'Invoice.memo', 'string', { personal: true })]);
   await p.send('invoice', `${HEADER},memo`, `1,2025-01-15,10.00,"${name.replaceAll('"', '""')}"`).run();
   plant(p, 'N1-INV-2', '2025-01-15', '-1.50');
@@ -287,7 +294,7 @@ test('an erasure reaches the files of the proof, and a later proof does not brin
   await erase(p.compile(), { document: 'billing_invoice', key: '1' }, BY);
   await p.run();
   expect(mentions()).toEqual([]);
-  expect(csvRows(p, 'billing_differences.csv')[0]).toMatchObject({ source: '"[erased]"', netsuite: '"for [erased]"' });
+  expect(csvRows(p, 'billing_differences.csv')[0]?.netsuite).toBe('"for [erased]"');
   expect((await prove(p)).found).toContain('INV-1|memo||[erased]');
   expect(mentions()).toEqual([]);
 });

@@ -59,6 +59,9 @@ select others.* replace (
 from others
 left join (select distinct kind, {{id_key}} as id_key from _listed) as listed using (id_key)
 where document not in ({{literal other_documents}})
+{{#each other_domains as |domain|}}
+    and (document in ({{literal ../documents}}) or not starts_with(document, {{literal domain}} || '_'))
+{{/each}}
 {{#if is_selection}}
     and document in ({{literal documents}})
 {{/if}}

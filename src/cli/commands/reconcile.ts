@@ -26,7 +26,7 @@ async function againstNetSuite({ flags, signal }: Call): Promise<number> {
   const reports = await reconcilePushes(compileOrDiscard(flags), { ...flags, signal });
   const ok = reports.every(({ verdict }) => verdict !== 'differs');
   if (flags.json) printJson({ ok, reconciliations: reports });
-  else for (const report of reports) printReconciliation(report);
+  else for (const report of reports) printReconciliation(report, reports.length > 1);
   return ok ? 0 : 1;
 }
 

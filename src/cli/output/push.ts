@@ -22,11 +22,12 @@ export function printPreview(target: string, { totals, changes, problems, notes,
   if (totals.rows.length > 0) print(`The requests and the full lists are in ${shortPath(folder)}.`);
 }
 
-export function printReconciliation(report: Reconciliation): void {
+export function printReconciliation(report: Reconciliation, isOneOfSeveral: boolean): void {
   const { target, scope, totals, fields, not_counted, files } = report;
   const title = printable(`The source against ${target}${scope.is_narrowed ? `, ${scope.text}` : ''}`);
   section(title, totals.rows.length > 0 ? formatTotals(totals) : 'No record is due there.');
   for (const [group, table] of bridgeTables(report.bridge)) section(`Bridge: ${group}`, formatTable(table));
+  printExcerpt('Unexplained, by entity and month', report.unexplained);
   printExcerpt(plural(fields.count, 'difference'), withoutEmptyColumns(fields));
   printExcerpt(
     `${plural(not_counted.count, 'file or row', 'files or rows')} not counted`,
@@ -35,7 +36,7 @@ export function printReconciliation(report: Reconciliation): void {
   printSection('Still open', report.open.map(prose));
   printSection('Notes', report.notes.map(prose));
   print();
-  printRaw(paint(VERDICT_COLORS[report.verdict], report.summary));
+  printRaw(paint(VERDICT_COLORS[report.verdict], (isOneOfSeveral ? `${report.domain}: ` : '') + report.summary));
   if (fields.count > 0) print(`The list is in ${shortPath(files.fields)}.`);
   print(
     `The bridge by entity and month is in ${shortPath(files.bridge)}, and the whole proof in ${shortPath(files.page)}.`,
@@ -56,15 +57,13 @@ export function printDay({ name, date, status, message, totals, differences, fil
 }
 
 /** Amounts come as text, and belong to the right like other numbers. */
-function formatTotals({ columns, rows }: TextTable): string {
-  return formatTable({
-    columns: columns.map((column) => (column.name.endsWith('amount') ? { ...column, type: 'DOUBLE' } : column)),
-    rows,
-  });
+function formatTotals({ columns, rows }: TextTable, maxWidth?: number): string {
+  const aligned = columns.map((column) => (/amount$|^tax$/.test(column.name) ? { ...column, type: 'DOUBLE' } : column));
+  return formatTable({ columns: aligned, rows }, maxWidth);
 }
 
 function printExcerpt(title: string, { count, sample }: Excerpt): void {
   if (count === 0) return;
   const rows = sample.rows.map((row) => row.map((value) => value ?? ''));
-  section(title + (count > rows.length ? ', of which the first are' : ''), formatTable({ ...sample, rows }, 130));
+  section(title + (count > rows.length ? ', of which the first are' : ''), formatTotals({ ...sample, rows }, 130));
 }

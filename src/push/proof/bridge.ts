@@ -21,8 +21,11 @@ export type GroupLine = BridgeLine & { readonly entity_code?: string; readonly m
 
 /** A table for each group, that reads from what was delivered down to what is unexplained. Zeros are left out. */
 export function bridgeTables(lines: readonly GroupLine[]): [title: string, table: TextTable][] {
+  const dated = new Set(lines.flatMap(({ document, month }) => (month ? document : [])));
   const titleOf = ({ document, entity_code, month, currency }: GroupLine): string =>
-    [document, entity_code, month, currency].filter(Boolean).join(', ');
+    [document, entity_code, month === '' && dated.has(document) ? 'no date' : month, currency]
+      .filter(Boolean)
+      .join(', ');
   return Array.from(groupBy(lines, titleOf), ([title, own]) => {
     const figures = (['amount', 'tax'] as const).filter((name) => own.some((line) => line[name] !== '0.00'));
     const columns = [

@@ -1,10 +1,10 @@
 import { redact } from '../../core/secrets.js';
 import type { Session, TextTable } from '../../core/session.js';
 
-const FIGURES = /^(records|amount|tax|rows_\w+|source_row|delivery|decision)$/;
+const FIGURES = /^(records|amount|tax|rows_\w+|source_row|delivery|decision|landed)$/;
 
 export const STYLE = `
-body { font: 14px/1.45 system-ui, sans-serif; color: #1b1f24; background: #fff; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 14px/1.45 system-ui, sans-serif; color: #1b1f24; background: #fff; max-width: 78rem; margin: 2rem auto; padding: 0 1rem }
 h1 { font-size: 1.5rem; margin: 0 0 1rem }
 h2 { font-size: 1.15rem; margin: 2rem 0 .5rem; border-bottom: 1px solid #1b1f24; break-after: avoid }
 .verdict { font-size: 1.1rem; font-weight: 600; padding: .75rem 1rem; border: 1px solid; border-left-width: .5rem }
@@ -13,14 +13,17 @@ dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1.5rem }
 table { border-collapse: collapse; width: 100%; margin: .5rem 0 1rem }
 caption { text-align: left; font-weight: 600; padding: .25rem 0 }
 th, td { text-align: left; vertical-align: top; padding: .2rem .5rem; border-bottom: 1px solid #ddd }
-th { color: #555; font-weight: 500 } td { white-space: pre-wrap; overflow-wrap: break-word } tr { break-inside: avoid }
+th { color: #555; font-weight: 500; white-space: normal !important } td { white-space: pre-wrap; overflow-wrap: break-word } tr { break-inside: avoid }
 .long { overflow-wrap: anywhere; min-width: 8rem } .sha256 { font: 11px/1.6 ui-monospace, monospace }
 .figure { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums }
 .bridges { display: grid; grid-template-columns: repeat(auto-fill, minmax(20rem, 1fr)); gap: 0 2rem; align-items: start }
 .bridges table { break-inside: avoid } .bridges tbody tr:is(:first-child, :last-child) { font-weight: 600 }
 .bridges tbody tr:last-child td { border-top: 1px solid #1b1f24; border-bottom: 3px double #1b1f24 }
 @page { margin: 14mm }
-@media print { body { font-size: 11px; margin: 0; padding: 0 } .sha256 { font-size: 8px } }`;
+@media print {
+  body { font-size: 10px; margin: 0; padding: 0 } th, td { padding: .15rem .25rem }
+  .long { min-width: 5.5rem } .sha256 { font-size: 8px } .bridges { grid-template-columns: repeat(3, 1fr); gap: 0 1rem }
+}`;
 
 /** A control character is shown, since one that turns the direction of text could make a figure read otherwise. */
 export function escaped(text: string): string {

@@ -57,6 +57,14 @@ export interface ProofJob extends Records {
   readonly decisions: readonly Decision[];
 }
 
+/** The master files that push documents to the same account, this one among them. */
+export function neighboursOf({ compiled, master }: ProofJob): CompiledPush[] {
+  const { connection_ref } = master.settings;
+  return compiled.pushes.filter(
+    ({ settings, documents }) => settings.connection_ref === connection_ref && documents.length > 0,
+  );
+}
+
 /** Renders a macro of the proof, with the values that they all may read. */
 export function proofSql(
   { renderer, account, scope }: ProofJob,

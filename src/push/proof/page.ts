@@ -12,6 +12,7 @@ const SHOWN_DIFFERENCES = 2000;
 interface Queries {
   /** The bridge by document, entity, month and currency. */
   readonly groups: string;
+  readonly unexplained: string;
   readonly differences: string;
   readonly notCounted: string;
 }
@@ -28,6 +29,7 @@ async function* pageHtml(job: ProofJob, report: Reconciliation, queries: Queries
   yield listHtml('Still open', report.open) + listHtml('Notes', report.notes);
   yield '<h2>Bridge</h2>\n<p>Amounts are net of tax, and credit memos are negative. An invoice and its lines are one record.</p>\n';
   yield bridgesHtml(report.bridge);
+  if (report.unexplained.count > 0) yield* sectionHtml(session, 'Unexplained', queries.unexplained);
   const more = `These are the first ${SHOWN_DIFFERENCES} of ${fields.count}. All are in ${path.basename(files.fields)}.`;
   yield* sectionHtml(
     session,

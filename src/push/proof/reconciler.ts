@@ -54,6 +54,8 @@ async function prove<Settings>(
     proofSql(job, 'proof_scoped', { values: { scope: scope.text }, inputs: { rows: sql } });
   const notCounted =
     'select feed, file, source_row, reason from _proof_not_counted order by open_as is null, delivery_id, source_row';
+  const groups = bridge('document, entity_code, month, currency');
+  const unexplained = `select * exclude (item) from (${groups}) where item = 'unexplained' and records > 0`;
   const found = {
     ...(await findingsOf(job, compared)),
     bridge: await session.rows<BridgeLine>(bridge('document, currency')),
@@ -68,14 +70,14 @@ async function prove<Settings>(
     totals: compared.totals,
     ...found,
     file,
+    unexplained: await excerpt(session, unexplained),
     fields: await excerpt(session, differences(false)),
     not_counted: await excerpt(session, notCounted),
     files,
   };
-  const groups = bridge('document, entity_code, month, currency');
   await writeCsv(session, scoped(groups), files.bridge);
   await writeCsv(session, scoped(differences(false)), files.fields);
-  await writePage(job, report, { groups, differences: differences(false), notCounted });
+  await writePage(job, report, { groups, unexplained, differences: differences(false), notCounted });
   return report;
 }
 

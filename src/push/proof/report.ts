@@ -58,6 +58,8 @@ export interface Reconciliation {
   readonly totals: TextTable;
   /** Added up over entities and months. */
   readonly bridge: readonly BridgeLine[];
+  /** By document, entity, month and currency, since a sum over those may cancel. */
+  readonly unexplained: Excerpt;
   /** A row for each record that differs, with the first way in which it does. */
   readonly differences: Excerpt;
   /** Has all of those. */

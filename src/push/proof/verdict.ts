@@ -58,7 +58,7 @@ export function verdictOf(
   const limit = scope.is_narrowed ? ` This covers ${scope.text}.` : '';
   const isUnexplained = bridge.some(({ item, records }) => item === 'unexplained' && records > 0);
   if (differences.count > 0 || isUnexplained) {
-    const rest = isUnexplained ? 'the bridge has an unexplained rest' : 'the bridge explains every amount';
+    const rest = isUnexplained ? 'part of the bridge is unexplained' : 'the bridge explains every amount';
     return {
       verdict: 'differs',
       summary: `${plural(differences.count, 'record differs', 'records differ')}, and ${rest}.${limit}`,

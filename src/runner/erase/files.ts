@@ -47,9 +47,12 @@ const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>',
 /** In a JUnit report or a page, only messages and the text between tags. */
 function scrubXml(xml: string, scrub: Scrub): string {
   return xml.replace(/(?<= message=")[^"]+|(?<=>)[^<]+/g, (escaped) => {
-    const text = escaped.replace(/&(?:#(\d+)|(\w+));/g, (whole, code, name) =>
-      code ? String.fromCodePoint(Number(code)) : (ENTITIES[name] ?? whole),
-    );
+    const text = escaped
+      .replace(/&(?:#(\d+)|(\w+));/g, (whole, code, name) =>
+        code ? String.fromCodePoint(Number(code)) : (ENTITIES[name] ?? whole),
+      )
+      // A page spells out control characters.
+      .replace(/\\u\{([\da-f]{1,4})\}/g, (_whole, code) => String.fromCharCode(Number.parseInt(code, 16)));
     return scrub(text) === text ? escaped : scrub(text).replace(/[&<>"]/g, (mark) => `&#${mark.charCodeAt(0)};`);
   });
 }

@@ -1,6 +1,14 @@
 import { plural } from '../../../core/diagnostics.js';
 import { unlessWrong } from '../../../core/session.js';
-import { type Compared, type Findings, fillProof, firstFew, type ProofJob, proofSql } from '../../../push/proof/job.js';
+import {
+  type Compared,
+  type Findings,
+  fillProof,
+  firstFew,
+  neighboursOf,
+  type ProofJob,
+  proofSql,
+} from '../../../push/proof/job.js';
 import { sharedSession } from '../../../push/records/batches.js';
 import { recordsOf } from '../../../push/records/job.js';
 import { withTransport } from '../connect.js';
@@ -56,13 +64,14 @@ async function compareOn(job: Job): Promise<Compared> {
 }
 
 /** Fills `_payloads`, and `_claimed` with their ids and those of the other documents that go to the same account. */
-async function listPayloads({ session, compiled, master, documents }: Job): Promise<void> {
+async function listPayloads(job: Job): Promise<void> {
+  const { session, compiled, documents } = job;
   await session.run(`
     create temp table _payloads as select row_number() over () as record_id, * from (${recordsSql(documents, 'sql')});
     create temp table _claimed as select id_key from _payloads`);
-  const others = compiled.pushes
-    .filter(({ settings }) => settings.connection_ref === master.settings.connection_ref)
-    .flatMap((push) => push.documents.filter((one) => !documents.some(({ document }) => document === one.document)));
+  const others = neighboursOf(job).flatMap((push) =>
+    push.documents.filter((one) => !documents.some(({ document }) => document === one.document)),
+  );
   // One that was never published has pushed nothing.
   for (const other of recordsOf(others, session, compiled).documents)
     await unlessWrong(session.run(`insert into _claimed select id_key from (${recordsSql([other], 'sql')})`));

@@ -1,5 +1,5 @@
 import { literal, splitName } from '../../../core/sql.js';
-import type { ProofJob } from '../../../push/proof/job.js';
+import { neighboursOf, type ProofJob } from '../../../push/proof/job.js';
 import { allDocuments } from '../../../push/records/job.js';
 import type { MacroCall } from '../../../push/render.js';
 import { comparisonCall } from '../comparison.js';
@@ -8,13 +8,8 @@ import type { NetSuiteEndpoint } from '../job.js';
 import { ID_KEY, PERIOD_VALUES, recordsSql } from '../sql.js';
 
 /** What the macros of the proof read. */
-export function macroCall({
-  documents,
-  compiled,
-  master,
-  scope,
-  connection,
-}: ProofJob & NetSuiteEndpoint): Required<MacroCall> {
+export function macroCall(job: ProofJob & NetSuiteEndpoint): Required<MacroCall> {
+  const { documents, compiled, master, scope, connection } = job;
   const { values, inputs } = comparisonCall(connection);
   const nameOf = ({ document }: { document: string }): string => splitName(document)[1];
   const own = documents.map(nameOf);
@@ -37,6 +32,10 @@ export function macroCall({
           .map(nameOf)
           .filter((name) => !own.includes(name)),
       ],
+      // Each reports what is left of its own former documents.
+      other_domains: neighboursOf(job).flatMap(({ domain }) =>
+        `${master.domain}_`.startsWith(`${domain}_`) ? [] : domain,
+      ),
       is_selection: scope.documents !== undefined,
       redates: master.settings.on_closed === 'redate',
       currencies: Object.entries(master.settings.references.currency ?? {}).map(([name, id]) => [String(id), name]),

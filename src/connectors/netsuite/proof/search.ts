@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { groupBy } from '../../../core/collections.js';
+import { redact } from '../../../core/secrets.js';
 import { literal, splitName } from '../../../core/sql.js';
 import { snakeCase } from '../../../project/target-column.js';
-import type { ProofJob } from '../../../push/proof/job.js';
+import { neighboursOf, type ProofJob } from '../../../push/proof/job.js';
 import { appendRows } from '../../../push/records/batches.js';
 import { RAW_FOLDER, rawFolder } from '../../../store/layout.js';
 import { idParts } from '../compile/external-id.js';
@@ -77,17 +78,14 @@ async function list(
     return undefined;
   } catch (error) {
     if (!(error instanceof SearchRefused)) throw error;
-    return `the search failed (${error.code}: ${error.message})`;
+    return redact(`the search failed (${error.code}: ${error.message})`);
   }
 }
 
 /** Every kind for every entity, since a document may have left the project. */
 async function patternsOf(job: ProofJob): Promise<Pattern[]> {
-  const { compiled, master, scope, documents } = job;
-  const neighbours = compiled.pushes.filter(
-    ({ settings }) => settings.connection_ref === master.settings.connection_ref,
-  );
-  const pushed = [master, ...neighbours].flatMap((one) => one.documents);
+  const { master, scope, documents } = job;
+  const pushed = [master, ...neighboursOf(job)].flatMap((one) => one.documents);
   const entities = [...master.documents.flatMap((one) => one.entities), ...(await formerEntities(job))];
   return Array.from(groupBy(entities, (entity) => entity.toLowerCase()).values()).flatMap(([entity]) =>
     (Object.keys(ID_GROUPS) as IdKind[]).map((kind) => {
