@@ -44,7 +44,9 @@ movements as (
     from source semi join unsettled using (document, entity_code, source_id)
     where item = 'current' and is_behind
     union all by name
-    select 'unsent' as item, document, entity_code, source_id, month, currency, -1 as records, -confirmed_amount as amount, -tax as tax
+    select
+        'unsent' as item, document, entity_code, source_id, month, currency,
+        -1 as records, -confirmed_amount as amount, -tax as tax
     from _proof_found semi join unsettled using (document, entity_code, source_id)
     where confirmed_amount is not null
 

@@ -56,6 +56,7 @@ where case
     )
     when kind = 'correct' and undone_by is not null then decision_id in (select decision_id from _proof_corrections)
     when kind = 'correct' and file.status = 'loaded' then not exists (
-        from _proof_corrections as cell where cell.delivery_id = decision.delivery_id and cell.decision_id >= decision.decision_id
+        from _proof_corrections as cell
+        where cell.delivery_id = decision.delivery_id and cell.decision_id >= decision.decision_id
     )
 end

@@ -51,7 +51,8 @@ loaded as (
 
 published as (
     select
-        {{#each header_columns as |column|}}header.{{column}}, {{/each}}header._delivery_id, header._source_row, header._row_id{{#each line_columns as |column|}},
+        {{#each header_columns as |column|}}header.{{column}},{{#unless @last}} {{/unless}}{{/each}}
+        header._delivery_id, header._source_row, header._row_id{{#each line_columns as |column|}},
         line.{{column.silver}} as {{column.standard}}{{/each}}
     from {{silver}} as header
 {{#if silver_lines}}
@@ -83,7 +84,15 @@ figures as (
             'hash': hash(''{{#each compared_header as |column|}}, cast({{column}} as varchar){{/each}})
         } as _own,
         {{is_line}} as _is_line,
-        false{{#each amount_columns as |column|}} or abs({{column}}) >= 1e14{{/each}}{{#each fallback_columns as |column|}} or abs({{column}}) >= 1e11 and {{../line_amount}} is null{{/each}} as _is_too_large
+        -- The bridge has the digits of the push's own figures.
+        false
+{{#each amount_columns as |column|}}
+            or abs({{column}}) >= 1e14
+{{/each}}
+{{#each fallback_columns as |column|}}
+            or abs({{column}}) >= 1e11 and {{../line_amount}} is null
+{{/each}}
+            as _is_too_large
     from sides
 ),
 
@@ -127,9 +136,10 @@ select
         when _is_line and _is_unreadable is not true then {{line_amount}}
     end as amount,
     coalesce(if(_is_first, _header.tax, null), if(_is_line, {{line_tax}}, null)) as tax,
+    -- Adds up to the same for a version wherever it has the same values, and passes the same rules.
     cast(if(_is_first, _header.hash, 0) as hugeint)
 {{#if compared_lines}}
-        + if(_is_line, hash({{#each compared_lines as |column|}}cast({{column}} as varchar){{#unless @last}}, {{/unless}}{{/each}}), 0)
+        + if(_is_line, hash(''{{#each compared_lines as |column|}}, cast({{column}} as varchar){{/each}}), 0)
 {{/if}}
 {{#if is_comparable}}
         + if(_is_rejected, 1, 0)

@@ -41,12 +41,14 @@ where false;
 
 -- What the push has not settled.
 create temp table _proof_open as
-select substr(document, 8) as document, entity_code, source_id, action, status, code
+select split_part(document, '.', 2) as document, entity_code, source_id, action, status, code
 from ops.push_open
-where account = {{literal account}} and document in ({{literal documents}}){{#if entity}} and entity_code = {{literal entity}}{{/if}};
+where account = {{literal account}} and document in ({{literal documents}}){{#if entity}}
+    and entity_code = {{literal entity}}{{/if}};
 
 create temp table _proof_corrected (
-    delivery_id bigint, file varchar, source_row bigint, "column" varchar, delivered varchar, corrected varchar, decision bigint
+    delivery_id bigint, file varchar, source_row bigint, "column" varchar,
+    delivered varchar, corrected varchar, decision bigint
 );
 
 create temp table _proof_rows (

@@ -48,7 +48,9 @@ effects as (
 ),
 
 of_fields as (
-    select record_id, 3 as rank, 'tranDate differs' as problem, 'tranDate' as field, coalesce(redated_to, source_day) as source, stored_day as netsuite
+    select
+        record_id, 3 as rank, 'tranDate differs' as problem, 'tranDate' as field,
+        coalesce(redated_to, source_day) as source, stored_day as netsuite
     from _pairs
     where stored_type = record_type and source is not null and source is distinct from netsuite
     union all by name
@@ -58,7 +60,7 @@ of_fields as (
 ),
 
 of_records as (
-    select substr(document, 8) as document, entity_code, source_id, record_type, external_id, 0 as rank, unnest(difference)
+    select split_part(document, '.', 2) as document, entity_code, source_id, record_type, external_id, 0 as rank, unnest(difference)
     from _compared
     where difference is not null
 )
@@ -78,6 +80,7 @@ union all by name
 select
     document, entity_code, source_id, record_type, external_id, rank, of_fields.problem, field, source,
     -- A closed period may keep a value that was erased everywhere else.
-    if(rank = 4 and netsuite <> '' and (document, entity_code, source_id) in (select (document, entity_code, source_id) from {{erased}}), '[erased]', netsuite) as netsuite
+    if(rank = 4 and netsuite <> '' and erased.source_id is not null, '[erased]', netsuite) as netsuite
 from of_fields
 join _pairs using (record_id)
+left join (select distinct * from {{erased}}) as erased using (document, entity_code, source_id)

@@ -4,5 +4,8 @@
         select {{id_key}} from _listed
         where date is null or starts_with({{> netsuite_push_day text="date"}}, {{literal month}})
     )
-    or not exists (from _patterns as searched where is_searched and {{> netsuite_proof_fits record=record pattern="searched"}})
+    or not exists (
+        from _patterns as searched
+        where is_searched and {{> netsuite_proof_fits record=record pattern="searched"}}
+    )
 )

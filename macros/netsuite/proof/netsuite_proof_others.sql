@@ -1,12 +1,14 @@
 -- The ids that NetSuite may have though no payload does, each with what the source or the log knows of it.
 with sent as (
-    select substr(document, 8) as document, entity_code, source_id from _payloads
+    select split_part(document, '.', 2) as document, entity_code, source_id from _payloads
 ),
 
 delivered as (
     select
         document, entity_code, source_id, external_id, {{kind_of_type}} as kind,
-        list_position(['published', 'current', 'deleted', 'quarantined', 'left_out', 'dismissed', 'retracted'], item) as rank,
+        list_position(
+            ['published', 'current', 'deleted', 'quarantined', 'left_out', 'dismissed', 'retracted'], item
+        ) as rank,
         case item
             when 'published' then 'left out by a template'
             when 'current' then 'not in silver'
@@ -33,7 +35,9 @@ listed as (
 candidates as (
     from delivered
     union all by name
-    select substr(document, 8) as document, entity_code, source_id, external_id, kind, 10 as rank, 'no longer in the source' as problem
+    select
+        split_part(document, '.', 2) as document, entity_code, source_id, external_id, kind,
+        10 as rank, 'no longer in the source' as problem
     from _history
     union all by name
     select *, 11 as rank, 'not in the source' as problem from listed

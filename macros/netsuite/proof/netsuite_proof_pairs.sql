@@ -2,7 +2,7 @@
 with payloads as (
     select
         record_id, id_key, kind, record_type, external_id, payload,
-        substr(document, 8) as document, entity_code, source_id,
+        split_part(document, '.', 2) as document, entity_code, source_id,
         net, tax, currency, payload ->> 'tranDate' as source_day
     from (
         {{> netsuite_proof_figures rows="_wanted" json="payload"}}

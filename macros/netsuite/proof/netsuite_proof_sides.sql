@@ -51,7 +51,8 @@ select
         when is_as_sent then stored_net
         when saved_net is not null then saved_net
         -- Without the log, it must be some version that was delivered.
-        when (document, entity_code, source_id, stored_net) in (select (document, entity_code, source_id, stored_net) from loaded) then stored_net
+        when (document, entity_code, source_id, stored_net)
+            in (select (document, entity_code, source_id, stored_net) from loaded) then stored_net
     end as confirmed_amount
 from _sides
 where stored_type is not null;
@@ -59,6 +60,6 @@ where stored_type is not null;
 
 -- These were read only to see whether they had been moved into the month.
 delete from _compared
-where (substr(document, 8), entity_code, source_id)
+where (split_part(document, '.', 2), entity_code, source_id)
     in (select (document, entity_code, source_id) from _proof_payloads where month not in ({{literal month}}, ''));
 {{/if}}

@@ -128,7 +128,10 @@ differing_lengths as (
 ),
 
 applications as (
-    {{> netsuite_applications}}
+    select *, concat_ws(', discount ', coalesce(amount, 'applied'), disc) as text
+    from (
+        {{> netsuite_applications}}
+    )
 ),
 
 -- A payment that was always on account in the source may have been applied by hand, and that stands.
@@ -141,10 +144,11 @@ applying as (
 differing_applications as (
     select
         record_id, invoice,
-        if(wanted.invoice is null, 'not applied', concat_ws(', discount ', coalesce(wanted.amount, 'applied'), wanted.disc)) as source,
-        if(stored.invoice is null, 'not applied', concat_ws(', discount ', coalesce(stored.amount, 'applied'), stored.disc)) as netsuite
+        coalesce(wanted.text, 'not applied') as source,
+        coalesce(stored.text, 'not applied') as netsuite
     from (from applications where side = 'source') as wanted
-    full join (from applications semi join applying using (record_id) where side = 'netsuite') as stored using (record_id, invoice)
+    full join (from applications semi join applying using (record_id) where side = 'netsuite') as stored
+        using (record_id, invoice)
     where wanted.invoice is null or stored.invoice is null
         or try_cast(wanted.amount as decimal(38, 10)) <> coalesce(try_cast(stored.amount as decimal(38, 10)), 0)
         or try_cast(wanted.disc as decimal(38, 10)) <> coalesce(try_cast(stored.disc as decimal(38, 10)), 0)
@@ -157,7 +161,9 @@ names as (
 select
     record_id,
     -- People count lines from 1.
-    regexp_replace(field, '\[\d+\]', concat('[', try_cast(regexp_extract(field, '\[(\d+)\]', 1) as integer) + 1, ']')) as field,
+    regexp_replace(
+        field, '\[\d+\]', concat('[', try_cast(regexp_extract(field, '\[(\d+)\]', 1) as integer) + 1, ']')
+    ) as field,
     source,
     coalesce(names.external_id, if(differing.kind is null, null, 'id ' || netsuite), netsuite, '') as netsuite,
     is_certain
