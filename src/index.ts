@@ -5,6 +5,7 @@ import type { RunReport } from './nodes/results.js';
 import type { CloneReport, CloneRequest } from './ops/clone/clone.js';
 import { projectStatus, type StatusReport } from './ops/health/status.js';
 import { type JobReport, runJob } from './ops/job.js';
+import type { PlanOptions, PlanReport } from './ops/plan/plan.js';
 import type { LoadOptions, Project } from './project/load.js';
 import { compileProject } from './runner/compile.js';
 import { loadProject } from './runner/load.js';
@@ -15,8 +16,20 @@ export type { Manifest, ManifestNode } from './compile/manifest.js';
 export { ConfigError, type Diagnostic, type Position } from './core/diagnostics.js';
 export type { Held, NodeResult, RefusedFile, RunEvent, Status } from './nodes/results.js';
 export type { CloneReport, CloneRequest } from './ops/clone/clone.js';
+export type { ApproveRequest } from './ops/decisions/approve.js';
 export type { CloseRequest } from './ops/decisions/close.js';
-export { close, correct, type Decide, dismiss, erase, forbid, pin, retract, undo } from './ops/decisions/commands.js';
+export {
+  approve,
+  close,
+  correct,
+  type Decide,
+  dismiss,
+  erase,
+  forbid,
+  pin,
+  retract,
+  undo,
+} from './ops/decisions/commands.js';
 export type { CorrectRequest } from './ops/decisions/correct.js';
 export type { DecideOptions, DecisionReport } from './ops/decisions/decide.js';
 export type { DismissRequest } from './ops/decisions/dismiss.js';
@@ -24,6 +37,8 @@ export type { EraseRequest } from './ops/decisions/erase.js';
 export type { FileRequest } from './ops/decisions/files.js';
 export type { MatchRequest } from './ops/decisions/match.js';
 export type { UndoRequest } from './ops/decisions/undo.js';
+export type { Diff, Example, Sum, TableDiff } from './ops/diff/result.js';
+export type { PlanOptions, PlanReport } from './ops/plan/plan.js';
 export type { Command } from './runner/commands.js';
 export type { Alert, AlertChange } from './store/state/alerts.js';
 export type { CompiledProject, JobReport, LoadOptions, Project, RunOptions, RunReport, StatusReport };
@@ -61,4 +76,9 @@ export function status(compiled: CompiledProject): Promise<StatusReport> {
 /** Makes the target's store a clone of another target's. */
 export async function clone(compiled: CompiledProject, request: CloneRequest): Promise<CloneReport> {
   return (await import('./ops/clone/clone.js')).cloneStore(compiled, request);
+}
+
+/** What the whole job would change and push, tried on a throwaway clone. */
+export async function plan(compiled: CompiledProject, options?: PlanOptions): Promise<PlanReport> {
+  return (await import('./ops/plan/plan.js')).planProject(compiled, options);
 }

@@ -93,7 +93,7 @@ function warningLines({ name, status, message, warnings = [] }: PlannedResult): 
   return [...(status === 'warn' && message ? [message] : []), ...warnings].map((text) => `${name}: ${text}`);
 }
 
-function summary({ ok, plan_id, folder, tables, push, pushes, needs_approval }: PlanReport): string {
+function summary({ ok, plan_id, folder, tables, not_compared, push, pushes, needs_approval }: PlanReport): string {
   const counts = Object.entries(push).map(([action, count]) => `${count.toLocaleString('en-US')} to ${action}`);
   const problems = pushes.flatMap((one) => one.problems);
   const staying = sum(problems.map(({ records }) => records));
@@ -103,11 +103,12 @@ function summary({ ok, plan_id, folder, tables, push, pushes, needs_approval }: 
     pushes.length > 0 ? counts.join(', ') : 'nothing to push',
     ...(staying > 0 ? [`${plural(staying, 'record')} would not go`] : []),
   ];
+  const failure = not_compared.length > 0 ? 'Not every table could be compared.' : 'The run would fail.';
   const isTooLarge = pushes.some(({ stop }) => stop?.code === MAX_CHANGES);
   const need =
     needs_approval > 0 ? `${plural(needs_approval, 'record needs', 'records need')} approval` : 'To confirm the push';
   return [
-    `${parts.join('; ')}.${ok ? '' : ' The run would fail.'}`,
+    `${parts.join('; ')}.${ok ? '' : ` ${failure}`}`,
     ...(isListed ? [`Each record is in ${shortPath(path.join(folder, 'push.csv'))}.`] : []),
     ...(needs_approval > 0 || isTooLarge ? [withUsableCommands(`${need}: bluebill approve ${plan_id}`)] : []),
   ].join('\n');

@@ -28,7 +28,7 @@ export interface PlannedPush extends Omit<PushReview, 'files' | 'covered'> {
 
 /** What `run all` would do now. */
 export interface PlanReport extends Diff {
-  /** Whether that run would succeed. */
+  /** Whether that run would succeed, and every table could be compared. */
   readonly ok: boolean;
   readonly plan_id: string;
   readonly target: string;
@@ -75,14 +75,19 @@ async function planIn(clone: ThrowawayClone, options: PlanOptions): Promise<Plan
   const compared = report.results.filter(
     ({ resource_type, status }) => resource_type === 'push' && status === 'success',
   );
+  const wouldPush = reviews.every(({ stop, problems }) => !stop && !problems.some(({ fails_run }) => fails_run));
+  const outputs = await plannedOutputs(compiled, report);
+  // Last, since it publishes in the clone what the run would not.
+  const held = failing_tests.length > 0 ? await heldTables(clone, report.held, diff, options) : undefined;
   return {
-    ok: report.ok && reviews.every(({ stop, problems }) => !stop && !problems.some(({ fails_run }) => fails_run)),
+    ok: report.ok && wouldPush && diff.not_compared.length === 0,
     plan_id,
     target: target.name,
     folder: planFolder(dir, plan_id),
     files: changedFiles(before, after),
     decisions: newDecisions(readDecisions(target.dataDir), before, after, compiled),
     ...diff,
+    not_compared: [...diff.not_compared, ...(held?.not_compared ?? [])],
     failing_tests,
     results: results.filter((one) => !failing_tests.includes(one)),
     held: report.held,
@@ -92,9 +97,8 @@ async function planIn(clone: ThrowawayClone, options: PlanOptions): Promise<Plan
     still_open: (report.open ?? []).filter(
       ({ subject }) => subject.startsWith('push.') && !compared.some(({ name }) => name === subject),
     ),
-    outputs: await plannedOutputs(compiled, report),
-    // Last, since it publishes in the clone what the run would not.
-    held_tables: failing_tests.length > 0 ? await heldTables(clone, report.held, diff, options) : [],
+    outputs,
+    held_tables: held?.tables ?? [],
     warnings: report.warnings,
   };
 }
@@ -115,8 +119,8 @@ async function heldTables(
   held: readonly Held[],
   shown: Diff,
   { select, exclude, state, signal }: PlanOptions,
-): Promise<readonly TableDiff[]> {
-  if (held.length === 0) return [];
+): Promise<Diff | undefined> {
+  if (held.length === 0) return undefined;
   const { graph, project } = compiled;
   const names = held.map(({ name }) => name);
   const selected = [...names, ...graph.descendants(names)].filter(
@@ -124,5 +128,5 @@ async function heldTables(
   );
   await runProject(compiled, { command: 'models', publishUntested: true, select, exclude, state, signal });
   signal?.throwIfAborted();
-  return (await diffReleases(compiled, before, await readRelease(project.target), { selected, signal })).tables;
+  return diffReleases(compiled, before, await readRelease(project.target), { selected, signal });
 }
