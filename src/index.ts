@@ -6,7 +6,9 @@ import type { CloneReport, CloneRequest } from './ops/clone/clone.js';
 import { projectStatus, type StatusReport } from './ops/health/status.js';
 import { type JobReport, runJob } from './ops/job.js';
 import type { PlanOptions, PlanReport } from './ops/plan/plan.js';
+import type { ReconcileOptions } from './ops/reconcile/pushes.js';
 import type { LoadOptions, Project } from './project/load.js';
+import type { Reconciliation } from './push/proof/report.js';
 import { compileProject } from './runner/compile.js';
 import { loadProject } from './runner/load.js';
 import type { RunOptions } from './runner/options.js';
@@ -39,6 +41,8 @@ export type { MatchRequest } from './ops/decisions/match.js';
 export type { UndoRequest } from './ops/decisions/undo.js';
 export type { Diff, Example, Sum, TableDiff } from './ops/diff/result.js';
 export type { PlanOptions, PlanReport } from './ops/plan/plan.js';
+export type { ReconcileOptions } from './ops/reconcile/pushes.js';
+export type { Reconciliation } from './push/proof/report.js';
 export type { Command } from './runner/commands.js';
 export type { Alert, AlertChange } from './store/state/alerts.js';
 export type { CompiledProject, JobReport, LoadOptions, Project, RunOptions, RunReport, StatusReport };
@@ -81,4 +85,9 @@ export async function clone(compiled: CompiledProject, request: CloneRequest): P
 /** What the whole job would change and push, tried on a throwaway clone. */
 export async function plan(compiled: CompiledProject, options?: PlanOptions): Promise<PlanReport> {
   return (await import('./ops/plan/plan.js')).planProject(compiled, options);
+}
+
+/** Proves each master file's books, from the delivered files to NetSuite. */
+export async function reconcile(compiled: CompiledProject, options?: ReconcileOptions): Promise<Reconciliation[]> {
+  return (await import('./ops/reconcile/pushes.js')).reconcilePushes(compiled, options);
 }

@@ -81,7 +81,7 @@ figures as (
             'tax': {{header_tax}},
             'row_id': _row_id,
             'standing': _standing,
-            'hash': hash(''{{#each compared_header as |column|}}, cast({{column}} as varchar){{/each}})
+            'hash': md5_number_lower(to_json([''{{#each compared_header as |column|}}, cast({{column}} as varchar){{/each}}]))
         } as _own,
         {{is_line}} as _is_line,
         -- The bridge has the digits of the push's own figures.
@@ -139,7 +139,7 @@ select
     -- Adds up to the same for a version wherever it has the same values, and passes the same rules.
     cast(if(_is_first, _header.hash, 0) as hugeint)
 {{#if compared_lines}}
-        + if(_is_line, hash(''{{#each compared_lines as |column|}}, cast({{column}} as varchar){{/each}}), 0)
+        + if(_is_line, md5_number_lower(to_json([''{{#each compared_lines as |column|}}, cast({{column}} as varchar){{/each}}])), 0)
 {{/if}}
 {{#if is_comparable}}
         + if(_is_rejected, 1, 0)

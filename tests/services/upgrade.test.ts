@@ -73,6 +73,7 @@ it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing aga
   const stored = hashesOf(p, 'data');
   expect(JSON.parse((await p.cli(0, 'plan', '--json')).stdout).push).toEqual({ create: 0, update: 0, delete: 0 });
   expect(await rowsAsOf(p, await now(), NUMBERS)).toEqual(before);
+  expect((await p.cli(0, 'reconcile', 'netsuite')).text).toContain('No difference was found');
   expect(hashesOf(p, 'data')).toEqual(stored);
 
   // Before the first run, the commands that only read meet the old format.

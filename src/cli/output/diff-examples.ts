@@ -21,7 +21,11 @@ export function exampleLines({ examples, key }: TableDiff): string[] {
 
 function exampleLine(example: Example, varies: (column: string) => boolean): string {
   const { change, key, before } = example;
-  const all = Object.entries(valuesOf(example));
+  // Such as `_region` and `_document_type`, which say nothing unless they differ.
+  const isOfNote = (name: string): boolean => change === 'changed' || !name.startsWith('_') || varies(name);
+  const values = Object.entries(valuesOf(example));
+  const noted = values.filter(([name]) => isOfNote(name));
+  const all = noted.length > 0 ? noted : values;
   // Of a wide row, the columns that tell the examples apart are shown first.
   const kept = new Set(
     all.toSorted(([one], [other]) => Number(varies(other)) - Number(varies(one))).slice(0, MOST_CELLS),

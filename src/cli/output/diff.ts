@@ -78,6 +78,13 @@ function columnLines({ status, columns, changed_columns }: TableDiff): string[] 
   ];
 }
 
+/** Bluebill's own columns start with an underscore, and are only counted. */
+function newColumnsLine({ columns }: TableDiff): string {
+  const names = columns.added.map(({ name }) => name).filter((name) => !name.startsWith('_'));
+  const others = columns.added.length - names.length;
+  return `Columns: ${[...names, ...(others > 0 ? [`${others} that start with _`] : [])].join(', ')}`;
+}
+
 function tableBlocks(table: TableDiff): Block[] {
   const { status, sums, examples, notes } = table;
   const moved = sums.filter(({ difference }) => /[^-0.]/.test(difference));
@@ -85,7 +92,7 @@ function tableBlocks(table: TableDiff): Block[] {
     (name) => !moved.some(({ column }) => column === name),
   );
   const items = [
-    ...(status === 'new' ? [`Columns: ${table.columns.added.map(({ name }) => name).join(', ')}`] : columnLines(table)),
+    ...(status === 'new' ? [newColumnsLine(table)] : columnLines(table)),
     ...(still.length > 0 && status === 'changed' ? [`Same sums: ${still.join(', ')}`] : []),
     ...notes,
   ];

@@ -9,12 +9,12 @@ import { loadTarget } from '../../runner/load.js';
 import { republish } from '../../runner/republish.js';
 import { readCloneRecord, THIS_PROCESS, writeCloneRecord } from '../../store/clone-record.js';
 import { lockState, stateFile } from '../../store/duckdb/lock.js';
-import { CLONE_FILE, isStoreEntry, SIMULATOR_FOLDER, STATE_FOLDER } from '../../store/layout.js';
+import { CLONE_FILE, isStoreEntry, STATE_FOLDER } from '../../store/layout.js';
 import { openStore } from '../../store/open.js';
 import { expectOwnStore } from '../../store/owner.js';
 import { countedInRaw } from '../../store/raw-count.js';
 import { buildAsOf } from './as-of.js';
-import { expectCloneable, expectLocal, fillClone } from './fill.js';
+import { copySimulators, expectCloneable, expectLocal, fillClone } from './fill.js';
 
 export interface CloneRequest {
   /** The target whose store is cloned. */
@@ -70,13 +70,7 @@ async function replaceStore(
   const { record, deliveries, linked, copied } = await fillClone(origin, target, { asOf, signal });
   const warnings = copied.length > 0 ? [NOT_LINKED] : [];
   await syncFiles(target.dataDir, copied);
-  // The push state speaks of these records.
-  const simulated = path.join(origin.dataDir, SIMULATOR_FOLDER);
-  if (fs.existsSync(simulated))
-    fs.cpSync(simulated, path.join(target.dataDir, SIMULATOR_FOLDER), {
-      recursive: true,
-      mode: fs.constants.COPYFILE_FICLONE,
-    });
+  copySimulators(origin, target);
   if (asOf) await buildAsOf(compiled, { asOf, signal, warn: (message) => warnings.push(message) });
   else warnings.push(...(await publish(compiled, signal)));
   await writeCloneRecord(target.dataDir, { ...record, unfinished_by: undefined });

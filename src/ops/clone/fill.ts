@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import type { Target } from '../../project/profiles.js';
 import { copyProgress } from '../../runner/erase/progress.js';
 import { copyRunState } from '../../runner/run-state.js';
@@ -11,10 +13,15 @@ import {
 import { type ClonedFiles, type CloneOptions, cloneFiles, onCluster } from '../../store/duckdb/clone.js';
 import { localEngine } from '../../store/duckdb/index.js';
 import { engineOf } from '../../store/engine.js';
+import { SIMULATOR_FOLDER } from '../../store/layout.js';
 import { expectOwnStore, writeOwner } from '../../store/owner.js';
 
+export function isLocal(target: Target): boolean {
+  return engineOf(target) === localEngine;
+}
+
 export function expectLocal(target: Target): void {
-  if (engineOf(target) !== localEngine) throw onCluster(target);
+  if (!isLocal(target)) throw onCluster(target);
 }
 
 export function expectCloneable(origin: Target): void {
@@ -46,4 +53,10 @@ export async function fillClone(
   if (!options.asOf) copyRunState(origin.dataDir, clone.dataDir);
   await writeCloneRecord(clone.dataDir, record);
   return { ...files, record };
+}
+
+/** The push state speaks of these records. Their files are appended to, so they cannot be shared. */
+export function copySimulators(origin: Target, clone: Target): void {
+  const [from, to] = [path.join(origin.dataDir, SIMULATOR_FOLDER), path.join(clone.dataDir, SIMULATOR_FOLDER)];
+  if (fs.existsSync(from)) fs.cpSync(from, to, { recursive: true, mode: fs.constants.COPYFILE_FICLONE });
 }

@@ -6,6 +6,10 @@ import { didYouMean } from '../../core/suggest.js';
 import { discardProofs } from '../../push/proof/files.js';
 import type { Reconciliation } from '../../push/proof/report.js';
 import { choosePushes } from '../../push/select.js';
+import { runProject } from '../../runner/run.js';
+import { readRelease } from '../../store/open.js';
+import { copySimulators, isLocal } from '../clone/fill.js';
+import { withThrowawayClone } from '../clone/throwaway.js';
 
 export interface ReconcileOptions extends Selection {
   /** `yyyy-mm`. */
@@ -38,12 +42,33 @@ export async function reconcilePushes(
   );
 
   const documents = masters.flatMap((master) => master.documents.map(({ document }) => document));
-  const reports: Reconciliation[] = [];
-  for (const push of choosePushes(compiled, new Set(documents.filter((name) => names.has(name))))) {
-    const reconcile = await push.sink.loadReconciler?.();
-    if (reconcile) reports.push(await reconcile(push, { compiled, month, entity, signal }));
-  }
-  return reports;
+  return withProvableStore(compiled, signal, async (provable) => {
+    const reports: Reconciliation[] = [];
+    for (const push of choosePushes(provable, new Set(documents.filter((name) => names.has(name))))) {
+      const reconcile = await push.sink.loadReconciler?.();
+      if (reconcile) reports.push(await reconcile(push, { compiled: provable, month, entity, signal }));
+    }
+    return reports;
+  });
+}
+
+/** Earlier formats did not publish all that a proof reads. */
+const FIRST_PROVABLE_FORMAT = 3;
+
+/** Such a store is upgraded in a clone, so that a proof needs no run first and still changes nothing. */
+async function withProvableStore<T>(
+  compiled: CompiledProject,
+  signal: AbortSignal | undefined,
+  work: (provable: CompiledProject) => Promise<T>,
+): Promise<T> {
+  const { target } = compiled.project;
+  if ((await readRelease(target)).format >= FIRST_PROVABLE_FORMAT || !isLocal(target)) return work(compiled);
+  return withThrowawayClone(compiled, { signal }, async ({ compiled: clone }) => {
+    copySimulators(target, clone.project.target);
+    await runProject(clone, { command: 'build', signal });
+    signal?.throwIfAborted();
+    return work(clone);
+  });
 }
 
 function entityNamed(written: string, { pushes }: CompiledProject): string {
