@@ -36,6 +36,8 @@ export interface PushedDocument extends Pushed {
   readonly document: string;
   /** The records as they should stand in the target. */
   readonly sql: CompiledSql;
+  /** Of those that a macro of the project makes: the same records as their contracts map them. */
+  readonly mappedSql?: string;
   /** The records that a delivery has deleted at some time. */
   readonly deletedSql: CompiledSql;
   /** The delivered row behind each record of silver, and behind each version in standard, and each id that a decision withdrew. */

@@ -50,7 +50,11 @@ export function overridesOf({ macros }: Project, prefix: string): string[] {
 }
 
 /** Whether the project builds its layers with macros of its own, which may do anything to a value. */
-export function overridesLayers({ macros }: Project): boolean {
-  const isOwn = (file: string): boolean => macros.get(baseName(file))?.text !== readText(packageDir, file);
-  return listFiles(packageDir, 'macros/layers').some(isOwn);
+export function overridesLayers(project: Project): boolean {
+  return listFiles(packageDir, 'macros/layers').some((file) => isOverridden(project, file));
+}
+
+/** `file` is the package's macro. */
+export function isOverridden({ macros }: Project, file: string): boolean {
+  return macros.get(baseName(file))?.text !== readText(packageDir, file);
 }

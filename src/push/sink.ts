@@ -39,7 +39,7 @@ export interface DocumentRules {
 }
 
 /** The queries behind a document's push. */
-export interface Payloads extends Pick<PushedDocument, 'originsSql' | 'entities' | 'gives' | 'needs'> {
+export interface Payloads extends Pick<PushedDocument, 'originsSql' | 'mappedSql' | 'entities' | 'gives' | 'needs'> {
   readonly sql: string;
   readonly deletedSql: string;
   /** Its records are booked, as invoices are and customers are not. */

@@ -277,7 +277,10 @@ test('each kind of feed and amount gives its bridge', async () => {
     'in_netsuite 1 4.00',
   ]);
   expect(proof.lines('summed')).toEqual(['delivered 2 30.00', 'left_out 1 0.00', 'in_netsuite 1 30.00']);
-  expect(proof.notes).toEqual(['1 row of totals or notes in the files is not counted.']);
+  expect(proof.notes).toEqual([
+    '1 row of totals or notes in the files is not counted.',
+    expect.stringContaining('The last file was fetched at'),
+  ]);
 });
 
 test('an erasure reaches the files of the proof, and a later proof does not bring the value back', async () => {
@@ -297,4 +300,29 @@ test('an erasure reaches the files of the proof, and a later proof does not brin
   expect(csvRows(p, 'billing_differences.csv')[0]?.netsuite).toBe('"for [erased]"');
   expect((await prove(p)).found).toContain('INV-1|memo||[erased]');
   expect(mentions()).toEqual([]);
+});
+
+test('does not agree when a template replaces a delivered value, or raw has been edited', async () => {
+  const p = await books();
+  const template = (select: string) =>
+    p.write(
+      'macros/netsuite_invoice.sql',
+      `select ${select} from (select {{> netsuite_fields}} from {{> netsuite_rows}})`,
+    );
+  await template("*, 'added' as memo").send('invoice', 'id,date,net', '1,2025-01-05,10.00').run();
+  expect((await prove(p)).verdict).toBe('agrees');
+
+  const raw = `data/raw/${p.files('data/raw').find((file) => file.endsWith('_3.csv'))}`;
+  const bytes = p.read(raw);
+  p.write(raw, bytes.replace('10.00', '19.00'));
+  expect((await prove(p)).open).toEqual([
+    expect.stringContaining('1 file is missing or altered in raw, such as 3.csv'),
+  ]);
+  p.write(raw, bytes);
+
+  await template("* replace ({'externalId': 'N1-CUS-2'} as entity, '2025-01-31' as tranDate)").run();
+  expect(await prove(p)).toMatchObject({
+    verdict: 'open',
+    open: ['A template sends other values than were delivered for entity.externalId, tranDate.'],
+  });
 });

@@ -13,12 +13,12 @@ export interface Origin extends Delivery {
   readonly batch?: readonly [first: number, last: number];
 }
 
-export function originFile({ raw_path, id }: Delivery): string {
+export function originFile({ raw_path, id }: Pick<Delivery, 'id' | 'raw_path'>): string {
   return `${path.posix.dirname(raw_path)}/_origin/${paddedId(id)}.json`;
 }
 
 /** Says that the delivery's file was lost, and that `repair` discarded it. */
-export function lossMark(delivery: Delivery): string {
+export function lossMark(delivery: Pick<Delivery, 'id' | 'raw_path'>): string {
   return originFile(delivery).replace(/json$/, 'lost');
 }
 

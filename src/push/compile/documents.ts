@@ -35,7 +35,7 @@ function compilePush(master: Master, all: readonly Document[], context: CompileC
       return payloads ? [{ ...payloads, document: document.name }] : [];
     })
     .sort((a, b) => a.rank - b.rank)
-    .map(({ sql, deletedSql, originsSql, entities, gives, needs, hasTransactions, document }) => {
+    .map(({ sql, mappedSql, deletedSql, originsSql, entities, gives, needs, hasTransactions, document }) => {
       const needsApproval = hasTransactions && settings.approval === 'required';
       // The checksum is stored, so a setting that is not used adds nothing to it.
       const used = [
@@ -47,6 +47,7 @@ function compilePush(master: Master, all: readonly Document[], context: CompileC
         name,
         document,
         sql: { text: sql },
+        mappedSql,
         deletedSql: { text: deletedSql },
         originsSql,
         entities,

@@ -1,6 +1,9 @@
 import { sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
+import { originFile, readOrigin } from '../../feeds/ingest/origin.js';
+import { rawFlaw } from '../../feeds/ingest/raw-flaw.js';
 import { countedInRaw } from '../../store/raw-count.js';
+import type { Delivery } from '../../store/state/deliveries.js';
 import { type Findings, type ProofJob, proofSql } from './job.js';
 import type { Reconciliation, Scope } from './report.js';
 
@@ -45,9 +48,33 @@ export async function findingsOf(job: ProofJob, ofTarget: Findings): Promise<Fin
   );
   const unsettled = `${are(sum(unsent.map(([, count]) => count)), 'record')} not settled with NetSuite (${statuses.join(', ')}); see ops.push_open.`;
   return {
-    open: [...told(OPEN), ...(unsent.length > 0 ? [unsettled] : []), ...ofTarget.open],
-    notes: [...told(NOTES), ...ofTarget.notes],
+    open: [...told(OPEN), ...(await alteredInRaw(job)), ...(unsent.length > 0 ? [unsettled] : []), ...ofTarget.open],
+    notes: [...told(NOTES), ...ofTarget.notes, ...(await lastFetched(job))],
   };
+}
+
+/** A proof asks no source, so it says how far its files reach. */
+async function lastFetched({ session }: ProofJob): Promise<string[]> {
+  const [{ at } = {}] = await session.rows<{ at?: string | null }>(
+    "select strftime(max(landed_at), '%Y-%m-%d %H:%M') as at from _proof_files",
+  );
+  return at ? [`The last file was fetched at ${at} UTC. One that still waits at its source is not covered.`] : [];
+}
+
+/** The page gives each file's hash, so raw must still have those bytes. */
+async function alteredInRaw(job: ProofJob): Promise<string[]> {
+  const { dataDir } = job.compiled.project.target;
+  const files = await job.session.rows<Pick<Delivery, 'id' | 'file' | 'raw_path' | 'sha256'>>(`
+    select delivery_id as id, file, raw_path, sha256 from _proof_files
+    where status <> 'retracted' and delivery_id in (select delivery from (${proofSql(job, 'proof_page_files')}))`);
+  const altered: string[] = [];
+  for (const file of files) {
+    const erased = readOrigin(dataDir, originFile(file))?.erased;
+    if (await rawFlaw(dataDir, { ...file, erased })) altered.push(file.file);
+  }
+  return altered.length > 0
+    ? [`${are(altered.length, 'file')} missing or altered in raw, such as ${altered[0]}; run: bluebill debug`]
+    : [];
 }
 
 /** Only a result with nothing open may speak of agreement. */

@@ -1,12 +1,9 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../core/collections.js';
 import type { Session } from '../../core/session.js';
-import { isExpired } from '../../feeds/expired.js';
-import { contentOf, isInPlace } from '../../feeds/ingest/in-place.js';
-import { lossMark, originFile, readOrigin } from '../../feeds/ingest/origin.js';
-import { flawOf, parquetFlaw } from '../../store/checksums.js';
+import { originFile, readOrigin } from '../../feeds/ingest/origin.js';
+import { rawFlaw } from '../../feeds/ingest/raw-flaw.js';
+import { parquetFlaw } from '../../store/checksums.js';
 import { approvedFileFlaw, approvedPath } from '../../store/decisions/approved-file.js';
 import { inForce } from '../../store/decisions/decision.js';
 import { logPath, lostLogFiles, readDecisions } from '../../store/decisions/log.js';
@@ -65,20 +62,16 @@ export async function damagedParquet(
   return damaged;
 }
 
-/** Leaves out those that `keep_raw` deleted or `repair` discarded, and those whose bytes stayed at their source. */
 export async function damagedDeliveries(
   dataDir: string,
   { deliveries }: Inventory,
   signal?: AbortSignal,
 ): Promise<DamagedDelivery[]> {
   const damaged: DamagedDelivery[] = [];
-  for (const delivery of deliveries.filter(
-    (one) => !isInPlace(one) && !isExpired(dataDir, one) && !fs.existsSync(path.join(dataDir, lossMark(one))),
-  )) {
+  for (const delivery of deliveries) {
     signal?.throwIfAborted();
-    const [{ raw_path }, { sha256 }] = [delivery, delivery.erased ?? delivery];
-    const flaw = await flawOf(async () => (await contentOf(path.join(dataDir, raw_path))).sha256 === sha256);
-    if (flaw) damaged.push({ path: raw_path, flaw, delivery });
+    const flaw = await rawFlaw(dataDir, delivery);
+    if (flaw) damaged.push({ path: delivery.raw_path, flaw, delivery });
   }
   return damaged;
 }

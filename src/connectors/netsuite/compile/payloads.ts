@@ -4,6 +4,7 @@ import { Problems } from '../../../core/diagnostics.js';
 import { identifier, literal } from '../../../core/sql.js';
 import type { Document } from '../../../feeds/compile/documents.js';
 import { commentText } from '../../../feeds/compile/generated.js';
+import { isOverridden } from '../../../feeds/macros.js';
 import type { Feed } from '../../../project/feeds.js';
 import type { PushSettings } from '../../../project/master-schema.js';
 import { snakeCase } from '../../../project/target-column.js';
@@ -47,7 +48,7 @@ export function compilePayloads(
     };
   }
 
-  function records(pushed: PushedFeed, type: RecordType, condition?: string): string {
+  function records(pushed: PushedFeed, type: RecordType, macro: string, condition?: string): string {
     const { feed, targets } = pushed;
     const { entity_code } = feed.contract;
     const { fields, line } = payloadValues(targets, {
@@ -71,18 +72,23 @@ export function compilePayloads(
       })),
       condition: condition ?? '',
     };
-    const record = context.renderer.macro(`netsuite_${snakeCase(type)}`, values).text;
+    const record = context.renderer.macro(macro, values).text;
     return context.renderer.macro('netsuite_payload', { ...values, record }).text;
   }
 
-  const selects = feeds.flatMap((pushed) => {
+  const kinds = feeds.flatMap((pushed): { pushed: PushedFeed; type: RecordType; condition?: string }[] => {
     const isCredit = pushed.type === 'Invoice' && settings.credit_memo_when;
-    if (!isCredit) return [records(pushed, pushed.type)];
+    if (!isCredit) return [{ pushed, type: pushed.type }];
     return [
-      records(pushed, 'Invoice', `(${isCredit}\n) is not true`),
-      records(pushed, 'CreditMemo', `(${isCredit}\n)`),
+      { pushed, type: 'Invoice', condition: `(${isCredit}\n) is not true` },
+      { pushed, type: 'CreditMemo', condition: `(${isCredit}\n)` },
     ];
   });
+  const macroOf = (type: RecordType): string => `netsuite_${snakeCase(type)}`;
+  const selects = kinds.map(({ pushed, type, condition }) => records(pushed, type, macroOf(type), condition));
+  const mapped = kinds
+    .filter(({ type }) => isOverridden(context.project, `macros/netsuite/${macroOf(type)}.sql`))
+    .map(({ pushed, type, condition }) => records(pushed, type, 'netsuite_mapped', condition));
   const deleted = feeds.map(
     (pushed) =>
       context.renderer.macro('netsuite_deleted', {
@@ -108,6 +114,7 @@ export function compilePayloads(
     },
     entities: feeds.map(({ feed }) => feed.contract.entity_code ?? ''),
     sql: selects.join('\n\nunion all\n\n'),
+    mappedSql: mapped.join('\n\nunion all\n\n') || undefined,
     deletedSql: deleted.join('\n\nunion\n\n'),
     gives: [...new Set(feeds.map(({ type }) => factsOf(type).kind))],
     needs: [...new Set(feeds.flatMap(({ type }) => Object.values(factsOf(type).parents)))],

@@ -1,5 +1,7 @@
+import { resolveSql } from '../../../compile/resolve.js';
 import { plural } from '../../../core/diagnostics.js';
 import { unlessWrong } from '../../../core/session.js';
+import { literal, subquery } from '../../../core/sql.js';
 import {
   type Compared,
   type Findings,
@@ -14,7 +16,7 @@ import { recordsOf } from '../../../push/records/job.js';
 import { withTransport } from '../connect.js';
 import type { NetSuiteEndpoint, ReadJob } from '../job.js';
 import { FOUND_COLUMNS, lookUp } from '../lookup.js';
-import { recordsSql } from '../sql.js';
+import { recordsSql, valuesSql } from '../sql.js';
 import { macroCall } from './macro-call.js';
 import { searchOwnIds } from './search.js';
 
@@ -60,7 +62,11 @@ async function compareOn(job: Job): Promise<Compared> {
   await fill('_proof_differences', 'netsuite_proof_differences');
   await session.run(sql('netsuite_proof_sides'));
   const { open, notes } = await unchecked(job);
-  return { totals: await session.text(sql('netsuite_reconcile_totals')), open: [...unsearched, ...open], notes };
+  return {
+    totals: await session.text(sql('netsuite_reconcile_totals')),
+    open: [...unsearched, ...open, ...(await rewritten(job))],
+    notes,
+  };
 }
 
 /** Fills `_payloads`, and `_claimed` with their ids and those of the other documents that go to the same account. */
@@ -75,6 +81,22 @@ async function listPayloads(job: Job): Promise<void> {
   // One that was never published has pushed nothing.
   for (const other of recordsOf(others, session, compiled).documents)
     await unlessWrong(session.run(`insert into _claimed select id_key from (${recordsSql([other], 'sql')})`));
+}
+
+/** NetSuite may have just what was sent, and still not what was delivered. */
+async function rewritten(job: Job): Promise<string[]> {
+  const { master, documents, compiled } = job;
+  const mapped = master.documents
+    .filter(({ document }) => documents.some((one) => one.document === document))
+    .flatMap((pushed) => {
+      const text = pushed.mappedSql && resolveSql({ text: pushed.mappedSql }, pushed, compiled.graph).text;
+      return text ? `select ${literal(pushed.document)} as document, * from ${subquery(text)}` : [];
+    });
+  if (mapped.length === 0) return [];
+  const values = { mapped_values: valuesSql('mapped.payload'), sent_values: valuesSql('wanted.payload') };
+  const inputs = { mapped: mapped.join('\nunion all\n') };
+  const fields = await firstFew(job.session, proofSql(job, 'netsuite_proof_rewritten', { values, inputs }));
+  return fields ? [`A template sends other values than were delivered for ${fields}.`] : [];
 }
 
 async function unchecked({ session }: Job): Promise<Findings> {

@@ -87,7 +87,7 @@ export class Account {
   #apply(entry: Entry): void {
     const { internalId, fields } = entry;
     this.#nextId = Math.max(this.#nextId, Number(internalId) + 1);
-    if (entry.isDeleted) {
+    if (entry.isDeleted || entry.deleted) {
       this.#byKey.delete(keyOf(entry));
       this.#byId.delete(internalId);
       return;
