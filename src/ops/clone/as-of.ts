@@ -8,10 +8,11 @@ import { materializationOf } from '../../models/materializations/registry.js';
 import { isFailure } from '../../nodes/results.js';
 import { takeInDecisions } from '../../runner/decisions.js';
 import { runProject } from '../../runner/run.js';
-import { openStore, queryWarehouse } from '../../store/open.js';
+import { queryWarehouse } from '../../store/open.js';
 import { forgetNode, loadNodeRecords } from '../../store/state/nodes.js';
 import { OPS_TABLES } from '../../store/state/ops-tables.js';
 import type { Store } from '../../store/store.js';
+import { withCloneStore } from './fill.js';
 import { withThrowawayClone } from './throwaway.js';
 
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
@@ -76,15 +77,8 @@ export async function buildAsOf(
   { asOf, signal, warn }: AsOf,
   tables: readonly Node[] = compiled.graph.nodes.filter(isBuilt),
 ): Promise<void> {
-  const { project, functionsSql } = compiled;
-  const store = await openStore({
-    target: project.target,
-    projectDir: project.dir,
-    functionsSql,
-    command: 'clone',
-    signal,
-  });
-  try {
+  const { project } = compiled;
+  await withCloneStore(compiled, signal, async (store) => {
     // The later decisions leave gaps before a later erasure.
     await takeInDecisions(store, project, true);
     const restarted = await dropTables(store, compiled, asOf);
@@ -92,9 +86,7 @@ export async function buildAsOf(
       warn(`nothing had been delivered by ${asOf.toISOString()}`);
     for (const { name } of tables.filter((node) => restarted.includes(node.name)))
       warn(`${name} gathers rows from run to run, which raw cannot give back; here it has only those of a first run`);
-  } finally {
-    await store.close(!store.needsRecovery);
-  }
+  });
   const unsteady = tables.filter((node) => node.kind === 'model' && node.volatile).map(({ name }) => name);
   if (unsteady.length > 0) warn(`these read the clock or something outside raw, as it is now: ${unsteady.join(', ')}`);
 

@@ -10,11 +10,10 @@ import { republish } from '../../runner/republish.js';
 import { readCloneRecord, THIS_PROCESS, writeCloneRecord } from '../../store/clone-record.js';
 import { lockState, stateFile } from '../../store/duckdb/lock.js';
 import { CLONE_FILE, isStoreEntry, STATE_FOLDER } from '../../store/layout.js';
-import { openStore } from '../../store/open.js';
 import { expectOwnStore } from '../../store/owner.js';
 import { countedInRaw } from '../../store/raw-count.js';
 import { buildAsOf } from './as-of.js';
-import { copySimulators, expectCloneable, expectLocal, fillClone } from './fill.js';
+import { copySimulators, expectCloneable, expectLocal, fillClone, withCloneStore } from './fill.js';
 
 export interface CloneRequest {
   /** The target whose store is cloned. */
@@ -130,17 +129,9 @@ async function clearFolder(origin: Target, clone: Target): Promise<boolean> {
 
 /** Shows the clone's readers what the origin's saw. */
 async function publish(compiled: CompiledProject, signal?: AbortSignal): Promise<string[]> {
-  const { project, functionsSql } = compiled;
-  const store = await openStore({
-    target: project.target,
-    projectDir: project.dir,
-    functionsSql,
-    command: 'clone',
-    signal,
+  return withCloneStore(compiled, signal, async (store) => {
+    // Compacting large tables can wait for the clone's first run.
+    await store.stateDb.run('set global max_vacuum_tasks = 0');
+    return republish(store, compiled);
   });
-  try {
-    return await republish(store, compiled);
-  } finally {
-    await store.close(!store.needsRecovery);
-  }
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { CompiledProject } from '../../compile/compiled.js';
 import type { Target } from '../../project/profiles.js';
 import { copyProgress } from '../../runner/erase/progress.js';
 import { copyRunState } from '../../runner/run-state.js';
@@ -14,7 +15,9 @@ import { type ClonedFiles, type CloneOptions, cloneFiles, onCluster } from '../.
 import { localEngine } from '../../store/duckdb/index.js';
 import { engineOf } from '../../store/engine.js';
 import { SIMULATOR_FOLDER } from '../../store/layout.js';
+import { openStore } from '../../store/open.js';
 import { expectOwnStore, writeOwner } from '../../store/owner.js';
+import type { Store } from '../../store/store.js';
 
 export function isLocal(target: Target): boolean {
   return engineOf(target) === localEngine;
@@ -59,4 +62,24 @@ export async function fillClone(
 export function copySimulators(origin: Target, clone: Target): void {
   const [from, to] = [path.join(origin.dataDir, SIMULATOR_FOLDER), path.join(clone.dataDir, SIMULATOR_FOLDER)];
   if (fs.existsSync(from)) fs.cpSync(from, to, { recursive: true, mode: fs.constants.COPYFILE_FICLONE });
+}
+
+/** What a run in the origin had left half done stays for the clone's first run to look for. */
+export async function withCloneStore<T>(
+  { project, functionsSql }: CompiledProject,
+  signal: AbortSignal | undefined,
+  work: (store: Store) => Promise<T>,
+): Promise<T> {
+  const store = await openStore({
+    target: project.target,
+    projectDir: project.dir,
+    functionsSql,
+    command: 'clone',
+    signal,
+  });
+  try {
+    return await work(store);
+  } finally {
+    await store.close(!store.needsRecovery);
+  }
 }

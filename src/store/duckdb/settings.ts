@@ -1,7 +1,7 @@
 import type { Target } from '../../project/profiles.js';
 
 export function databaseSettings(
-  { threads, memoryLimit }: Target,
+  { threads, memoryLimit, isThrowaway }: Target,
   spillDir: string,
   projectDir?: string,
 ): Record<string, string> {
@@ -11,6 +11,8 @@ export function databaseSettings(
     enable_external_file_cache: 'false',
     // DuckDB sorts what it holds back of a partitioned write, which by default takes gigabytes.
     partitioned_write_flush_threshold: '32768',
+    // A checkpoint would first compact each large table that the last run built.
+    ...(isThrowaway ? { max_vacuum_tasks: '0' } : {}),
     ...(projectDir === undefined ? {} : { file_search_path: projectDir }),
     ...(threads === undefined ? {} : { threads: String(threads) }),
     ...(memoryLimit === undefined ? {} : { memory_limit: memoryLimit }),
