@@ -27,7 +27,10 @@ function install(commit: string, p: TestProject) {
     execFileSync(process.execPath, [path.join(dir, 'dist/cli/main.js'), ...args], { cwd: p.dir });
 }
 
-it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing again', async (_format, commit) => {
+// Most of it goes to installing and building the earlier release.
+const LONG = { timeout: 360_000 };
+
+it.each(RELEASES)('a store of format %i keeps its numbers, and sends nothing again', LONG, async (_format, commit) => {
   const p = new TestProject({ connections: { netsuite: { type: 'netsuite', simulate: true } } });
   const old = install(commit, p);
   const customer = (credit = 'decimal(18,2)') => ({
