@@ -308,7 +308,8 @@ it('watches through a restart, lets go of the log of other tables, and never hol
   sql('insert into a values (2, 2)');
   await eventually(() => p.silver('a')).toEqual(source('a'));
   await eventually(() => p.rows('select rule, status from ops.alerts')).toEqual(['connector_down|cleared']);
-  expect(types().filter((type) => ['lost', 'back', 'error'].includes(type))).toEqual(['lost', 'back']);
+  // A stream that comes back during a run is reported as the next begins.
+  await eventually(() => types().filter((type) => ['lost', 'back', 'error'].includes(type))).toEqual(['lost', 'back']);
   expect(events.filter(({ type, report }) => type === 'run' && !report.ok)).toEqual([]);
 });
 
