@@ -150,10 +150,11 @@ export class Executor {
 
   /** What is stale depends on the deliveries, so this is first asked for after they have landed. */
   async #loadContext(): Promise<RunContext> {
+    if (this.#context) return this.#context;
     const { compiled, store, options } = this.run;
     const { fullRefresh = false, signal } = options;
-    const clone = this.#context ? undefined : readCloneRecord(store.dataDir);
-    this.#context ??= {
+    const clone = readCloneRecord(store.dataDir);
+    this.#context = {
       compiled,
       store,
       decisions: this.#decisions,

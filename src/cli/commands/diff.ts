@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import type { CompiledProject } from '../../compile/compiled.js';
 import { previousState } from '../../compile/manifest.js';
 import { selectNodes } from '../../compile/selection/select.js';
-import { ConfigError, Problems } from '../../core/diagnostics.js';
+import { ConfigError, listed, Problems } from '../../core/diagnostics.js';
 import { tablesBehind } from '../../ops/diff/behind.js';
 import { diffReleases } from '../../ops/diff/diff.js';
 import type { Target } from '../../project/profiles.js';
@@ -16,8 +16,6 @@ import { printJson } from '../output/print.js';
 import { compileFromFlags, loadOptions } from '../project.js';
 
 type Own = { against?: string; format: ReportFormat; exitCode?: boolean };
-
-const NAMED_BEHIND = 5;
 
 export async function run({ flags, signal }: Invocation<Own>): Promise<number> {
   if (!flags.against) throw new ConfigError('name the target to compare with: bluebill diff --against TARGET');
@@ -79,9 +77,8 @@ function selectedTables(
 }
 
 function behindWarning({ name }: Target, tables: readonly string[]): string {
-  const more = tables.length > NAMED_BEHIND ? ` and ${tables.length - NAMED_BEHIND} more` : '';
   return (
-    `target ${name} is behind the project in ${tables.slice(0, NAMED_BEHIND).join(', ')}${more}: not built since an edit, or held back. ` +
+    `target ${name} is behind the project in ${listed(tables)}: not built since an edit, or held back. ` +
     'What was last published is compared. To catch up, run: bluebill build'
   );
 }

@@ -1,4 +1,4 @@
-import { type Color, indented, paint, printable, printRaw } from './print.js';
+import { type Color, indented, oneLine, paint, printable, printRaw } from './print.js';
 import { formatTable } from './table.js';
 
 /** A part of a report. All text in it is plain, whoever wrote it: each format escapes what it must. */
@@ -24,11 +24,6 @@ export function printBlocks(blocks: readonly Block[], format: ReportFormat): voi
 
 export function renderText(blocks: readonly Block[]): string {
   return blocks.map(textOf).join('\n\n');
-}
-
-/** A line break in a value must not pass for a line of the report. */
-function oneLine(text: string): string {
-  return printable(text).replaceAll('\n', '\\n').replaceAll('\t', '\\t');
 }
 
 function textOf(block: Block): string {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { styleText } from 'node:util';
+import { showControls } from '../../core/controls.js';
 import { redact } from '../../core/secrets.js';
 import { withUsableCommands } from './hints.js';
 
@@ -10,10 +11,12 @@ const hasColor = isTerminal && !process.env.NO_COLOR;
 
 /** Delivered text must not be able to steer the terminal, so its control characters are shown, not sent. */
 export function printable(text: string): string {
-  return redact(text).replace(
-    /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu,
-    (char) => `\\u{${char.charCodeAt(0).toString(16)}}`,
-  );
+  return showControls(redact(text));
+}
+
+/** A line break in a value must not pass for a line of the report. */
+export function oneLine(text: string): string {
+  return printable(text).replaceAll('\n', '\\n').replaceAll('\t', '\\t');
 }
 
 /** For the program's own words, as against data: a command that they advise is given as the user can type it. */

@@ -1,14 +1,12 @@
 import type { TextTable } from '../../core/session.js';
 import { isNumeric } from '../../store/rows.js';
-import { printable } from './print.js';
+import { oneLine } from './print.js';
 
 /** Aligned columns, with numbers to the right. Text wider than `maxWidth` is cut; a number never is. */
 export function formatTable({ columns, rows }: TextTable, maxWidth = 80): string {
   const numeric = columns.map(isNumeric);
   const cell = (value: string | null, index: number): string => {
-    const text = printable(value ?? 'NULL')
-      .replaceAll('\n', '\\n')
-      .replaceAll('\t', '\\t');
+    const text = oneLine(value ?? 'NULL');
     return text.length > maxWidth && !numeric[index] ? `${text.slice(0, maxWidth - 1)}…` : text;
   };
   const header = columns.map(({ name }, index) => cell(name, index));

@@ -19,6 +19,10 @@ export function materializationOf({ config }: Pick<ModelNode, 'config'>): Materi
   return found;
 }
 
+export function keepsHistory(model: ModelNode): boolean {
+  return materializationOf(model).keepsHistory?.(model) ?? false;
+}
+
 /** All that a hand-written model or snapshot can set. */
 export const modelConfigSchema: z.ZodType<ModelConfig> = strict({
   ...modelSettings,

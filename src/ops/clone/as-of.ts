@@ -1,10 +1,10 @@
 import type { CompiledProject } from '../../compile/compiled.js';
-import { isBuilt, type ModelNode, type Node } from '../../compile/nodes.js';
+import { isBuilt, type Node } from '../../compile/nodes.js';
 import { wordsIn } from '../../compile/sql-text.js';
 import { ConfigError } from '../../core/diagnostics.js';
 import type { Session } from '../../core/session.js';
 import { splitName } from '../../core/sql.js';
-import { materializationOf } from '../../models/materializations/registry.js';
+import { keepsHistory, materializationOf } from '../../models/materializations/registry.js';
 import { isFailure } from '../../nodes/results.js';
 import { takeInDecisions } from '../../runner/decisions.js';
 import { runProject } from '../../runner/run.js';
@@ -123,8 +123,4 @@ async function dropTables(store: Store, { graph }: CompiledProject, asOf: Date):
     }
   });
   return restarted;
-}
-
-function keepsHistory(model: ModelNode): boolean {
-  return materializationOf(model).keepsHistory?.(model) ?? false;
 }

@@ -3,7 +3,7 @@ import type { CompiledProject } from '../../compile/compiled.js';
 import { isBuilt, type ModelNode } from '../../compile/nodes.js';
 import { groupBy } from '../../core/collections.js';
 import { erasedColumns, personalColumns } from '../../feeds/compile/personal.js';
-import { materializationOf } from '../../models/materializations/registry.js';
+import { keepsHistory } from '../../models/materializations/registry.js';
 import { rebuildCommand } from '../../nodes/results.js';
 import type { Feed } from '../../project/feeds.js';
 import { findCarriers } from '../../runner/erase/carriers.js';
@@ -150,9 +150,7 @@ function lasting(model: ModelNode, columns: readonly PersonalColumn[]): string[]
     [keyless, "it lacks the record's key, so a value that others share stays unless the row has one that they do not"],
     [kinds.get('amount'), 'a number that is worked out from a personal value stays'],
   ];
-  const advice = materializationOf(model).keepsHistory?.(model)
-    ? ''
-    : `. A rebuild leaves none: ${rebuildCommand(model.name)}`;
+  const advice = keepsHistory(model) ? '' : `. A rebuild leaves none: ${rebuildCommand(model.name)}`;
   return causes.flatMap(([own = [], cause]) =>
     own.length > 0 ? `${model.name} (${namesOf(own)}): ${cause}${advice}` : [],
   );

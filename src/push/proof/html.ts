@@ -1,3 +1,4 @@
+import { showControls } from '../../core/controls.js';
 import { redact } from '../../core/secrets.js';
 import type { Session, TextTable } from '../../core/session.js';
 
@@ -27,9 +28,7 @@ th { color: #555; font-weight: 500; white-space: normal !important } td { white-
 
 /** A control character is shown, since one that turns the direction of text could make a figure read otherwise. */
 export function escaped(text: string): string {
-  return redact(text)
-    .replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`)
-    .replace(/[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu, (char) => `\\u{${char.charCodeAt(0).toString(16)}}`);
+  return showControls(redact(text).replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`));
 }
 
 export function tableHtml(table: TextTable, caption: string): string {

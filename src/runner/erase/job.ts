@@ -80,10 +80,3 @@ export class EraseJob {
     return keys.map((one) => ({ ...one, isAmbiguous: ambiguous.has(one) }));
   }
 }
-
-const MOST_NAMED = 5;
-
-export function listed(names: readonly string[]): string {
-  const more = names.length - MOST_NAMED;
-  return names.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${more} more` : '');
-}

@@ -1,5 +1,5 @@
 import type { CompiledOutput, PushedDocument, PushItem } from '../../compile/compiled.js';
-import { messageOf } from '../../core/diagnostics.js';
+import { listed, messageOf } from '../../core/diagnostics.js';
 import type { Journal } from '../../nodes/journal.js';
 import { erasedRecords } from '../../push/erased.js';
 import { fingerprintOf } from '../../push/gate.js';
@@ -8,7 +8,7 @@ import { sourcesOf } from '../../push/select.js';
 import type { Push } from '../../push/sink.js';
 import { forgetOutput, loadOutputStates } from '../../store/state/outputs.js';
 import { readsLogs } from './carriers.js';
-import { type EraseJob, type Left, listed } from './job.js';
+import type { EraseJob, Left } from './job.js';
 import type { TableEraser } from './tables.js';
 import { messageScrubber } from './values.js';
 

@@ -1,9 +1,9 @@
 import type { CompiledProject } from '../../compile/compiled.js';
-import type { ModelNode, Node } from '../../compile/nodes.js';
+import type { ModelNode } from '../../compile/nodes.js';
 import { identifier, relation, splitName, subquery } from '../../core/sql.js';
 import { finishReplacing } from '../../feeds/erase/replace.js';
 import { adoptRawDeliveries } from '../../feeds/ingest/adopt.js';
-import { materializationOf } from '../../models/materializations/registry.js';
+import { keepsHistory } from '../../models/materializations/registry.js';
 import { logVersion } from '../../store/decisions/log.js';
 import { loadNodeRecords, outdateNodes, saveNodeRecord } from '../../store/state/nodes.js';
 import type { Store } from '../../store/store.js';
@@ -42,14 +42,10 @@ async function rereadSkipped({ stateDb }: Store): Promise<void> {
   );
 }
 
-function keepsHistory(node: Node): node is ModelNode {
-  return node.kind === 'model' && (materializationOf(node).keepsHistory?.(node) ?? false);
-}
-
 /** Raw cannot give back what these models have gathered, so without state/ they go on from their published rows. */
 async function restoreHistories(store: Store, { graph }: CompiledProject): Promise<string[]> {
   const { stateDb } = store;
-  const models = graph.nodes.filter(keepsHistory);
+  const models = graph.nodes.filter((node): node is ModelNode => node.kind === 'model' && keepsHistory(node));
   if (models.length === 0) return [];
   const [records, published] = [await loadNodeRecords(stateDb), await store.publisher.published()];
   const warnings: string[] = [];

@@ -11,7 +11,7 @@ import type { Decision, Draft } from './decision.js';
 // Decisions lie in raw, in one file for each command, named for its first decision. A file takes its name by a hard
 // link, which fails if the name is taken. So nobody needs a lock, and two people cannot get the same number.
 
-const FILE = /^\d+\.json$/;
+export const LOG_FILE = /^\d+\.json$/;
 
 export interface LogFile {
   /** Relative to the data folder. */
@@ -56,7 +56,7 @@ export function logVersion(dataDir: string): number {
 
 function firstIds(dataDir: string): number[] {
   const folder = path.join(dataDir, DECISIONS_FOLDER);
-  const names = fs.existsSync(folder) ? fs.readdirSync(folder).filter((name) => FILE.test(name)) : [];
+  const names = fs.existsSync(folder) ? fs.readdirSync(folder).filter((name) => LOG_FILE.test(name)) : [];
   return names.map((name) => Number.parseInt(name, 10)).sort((a, b) => a - b);
 }
 

@@ -6,7 +6,7 @@ import { filesBelow } from '../../core/durable.js';
 import type { Session } from '../../core/session.js';
 import { literal } from '../../core/sql.js';
 import type { Target } from '../../project/profiles.js';
-import { type LogFile, readLogFiles } from '../decisions/log.js';
+import { LOG_FILE, type LogFile, readLogFiles } from '../decisions/log.js';
 import { DECISIONS_FOLDER, PARQUET_FOLDERS, RAW_FOLDER, STATE_FOLDER } from '../layout.js';
 import { countedInRaw, markCounted } from '../raw-count.js';
 import { type SharedFiles, shareFiles } from '../shared-files.js';
@@ -41,7 +41,7 @@ interface Contents extends Pick<ClonedFiles, 'accounts' | 'publications'> {
 
 const NOTHING: Contents = { lastDelivery: 0, parquet: [], accounts: [], publications: [] };
 
-/** Fills an empty data folder from another. Takes no lock there, and writes nothing there. */
+/** Fills an empty data folder from another, and writes nothing there. */
 export async function cloneFiles(origin: Target, clone: Target, { asOf, signal }: CloneOptions): Promise<ClonedFiles> {
   const [from, to] = [origin.dataDir, clone.dataDir];
   for (let missedBefore: readonly string[] = []; ; ) {
@@ -85,7 +85,7 @@ function rawFiles(dataDir: string, lastDelivery: number): string[] {
   return filesBelow(dataDir, RAW_FOLDER).filter((file) => {
     const [folder, name] = [path.posix.dirname(file), path.posix.basename(file)];
     if (folder === RAW_FOLDER || name.startsWith('.')) return false;
-    if (folder.startsWith(DECISIONS_FOLDER)) return folder !== DECISIONS_FOLDER || !/^\d+\.json$/.test(name);
+    if (folder.startsWith(DECISIONS_FOLDER)) return folder !== DECISIONS_FOLDER || !LOG_FILE.test(name);
     return Number.parseInt(name, 10) <= lastDelivery;
   });
 }
