@@ -14,7 +14,8 @@ let server: Azurite;
 let httpsAgent: https.Agent;
 beforeAll(async () => {
   server = await startAzurite();
-  httpsAgent = new https.Agent({ keepAlive: true, ca: fs.readFileSync(server.cert) });
+  const ca = fs.readFileSync(server.cert);
+  httpsAgent = new https.Agent({ keepAlive: true, ca });
   await asOwner('?restype=container');
   let next = 0;
   await inParallel(8, async () => {
@@ -22,6 +23,9 @@ beforeAll(async () => {
       await put(`crowd/${String(number).padStart(5, '0')}.csv`, `id\n${number}\n`);
     }
   });
+  // The tests upload seconds apart, so a kept connection could be reused just as Azurite closes it.
+  httpsAgent.destroy();
+  httpsAgent = new https.Agent({ ca });
   await put('one/a.csv', 'id\n1\n');
 });
 afterAll(() => {

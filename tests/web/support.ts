@@ -11,7 +11,7 @@ export async function served(project: TestProject, options = {}) {
   // Unlike fetch, this sends any Host header, and leaves a byte-order mark in place.
   const request = (path: string, { headers = {}, method = 'GET' } = {}) =>
     new Promise<{ status?: number; headers: http.IncomingHttpHeaders; text: string }>((resolve, reject) => {
-      const sent = http.request(url, { path, headers, method }, async (response) => {
+      const sent = http.request(url, { path, headers, method, agent: false }, async (response) => {
         const text = Buffer.concat(await response.toArray()).toString();
         resolve({ status: response.statusCode, headers: response.headers, text });
       });
