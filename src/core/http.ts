@@ -29,6 +29,10 @@ export interface HttpResponse {
   discard(): void;
 }
 
+// A request is lost if it meets the server closing an idle connection. Node closes first, and follows the server's
+// Keep-Alive header, only if the agent has a time-out. That one ends no request.
+const KEEP_ALIVE = { keepAlive: true, timeout: 4000 };
+
 /** Sends requests, and times out when the server is silent. It follows no redirect, so a credential goes only where it was sent. */
 export class HttpClient {
   readonly #timeoutMs: number;
@@ -37,8 +41,8 @@ export class HttpClient {
   constructor(timeoutMs: number, ca?: Buffer) {
     this.#timeoutMs = timeoutMs;
     this.#agents = {
-      httpAgent: new http.Agent({ keepAlive: true }),
-      httpsAgent: new https.Agent({ keepAlive: true, ca }),
+      httpAgent: new http.Agent(KEEP_ALIVE),
+      httpsAgent: new https.Agent({ ...KEEP_ALIVE, ca }),
     };
   }
 
