@@ -277,10 +277,7 @@ test('each kind of feed and amount gives its bridge', async () => {
     'in_netsuite 1 4.00',
   ]);
   expect(proof.lines('summed')).toEqual(['delivered 2 30.00', 'left_out 1 0.00', 'in_netsuite 1 30.00']);
-  expect(proof.notes).toEqual([
-    '1 row of totals or notes in the files is not counted.',
-    expect.stringContaining('The last file was fetched at'),
-  ]);
+  expect(proof.notes).toEqual(['1 row of totals or notes in the files is not counted.']);
 });
 
 test('an erasure reaches the files of the proof, and a later proof does not bring the value back', async () => {

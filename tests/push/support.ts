@@ -60,10 +60,10 @@ export class Billing extends TestProject {
     return this.feed(type, { document_type: type, entity_code: 'N1', mappings, cdc, ...rest });
   }
 
-  connect(settings = {}) {
+  connect(settings = {}, others = {}) {
     const { url, token } = this.netsuite;
     const netsuite = { type: 'netsuite', base_url: url, ...token, retry_delay: '1ms', ...settings };
-    const connections = { inbox: { type: 'folder', path: 'inbox' }, netsuite };
+    const connections = { inbox: { type: 'folder', path: 'inbox' }, netsuite, ...others };
     return this.write('profiles.yml', { test: { outputs: { dev: { type: 'duckdb', threads: 1, connections } } } });
   }
 

@@ -3,21 +3,17 @@ import fs from 'node:fs';
 import net from 'node:net';
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
-import { TransientError } from '../../src/core/retry.js';
 import { contentOf } from '../../src/feeds/ingest/in-place.js';
 import { hashInWorker } from '../../src/feeds/streams/hash.js';
-import type { EventSink } from '../../src/feeds/streams/reader.js';
 import { Spool } from '../../src/feeds/streams/spool.js';
-import { Streams } from '../../src/feeds/streams/streams.js';
 import { correct, retract, status } from '../../src/index.js';
 import { checkAlerts } from '../../src/ops/health/check-alerts.js';
 import { maintain } from '../../src/ops/maintain/maintain.js';
-import { runProject } from '../../src/runner/run.js';
 import { openStore } from '../../src/store/open.js';
 import { invoices, travel } from '../operations/support.js';
 import { readLake } from '../outputs/support.js';
 import { invoice, messages, money, TestProject } from '../support/project.js';
-import { eventually, StreamProject } from './support.js';
+import { eventually, onLog, StreamProject } from './support.js';
 
 it('a spool hands over exactly what was marked, in order', () => {
   const { dir } = new TestProject();
@@ -58,41 +54,6 @@ it('hashes a large batch on another thread to the same digest', async () => {
 function plainProject(brokers = '127.0.0.1:1', settings = {}) {
   const project = new StreamProject({ type: 'kafka', brokers, ...settings });
   return project.stream('e', { document: { format: 'jsonl' }, stream: { topic: 'e' } }, { cdc: { mode: 'append' } });
-}
-
-/** Runs a project on a log in memory, whose events are numbered from 0 and committed a minute ago. */
-function onLog(project: StreamProject, options: { staysOpen: boolean; mostWaitingBytes?: number }) {
-  const compiled = project.compile();
-  const [feed] = compiled.project.feeds;
-  const log = { length: 0, breaksAt: -1, read: 0, stored: () => undefined, isRefused: false, tries: 0 };
-  async function read(sink: EventSink<number>) {
-    log.tries++;
-    if (log.isRefused) throw new Error('it may not be read');
-    log.stored = () => sink.stored(feed);
-    log.read = sink.start(feed)?.position ?? 0;
-    while (!sink.signal.aborted) {
-      await sink.room();
-      if (log.read === log.length) {
-        sink.caughtUp();
-        await new Promise((resolve) => setTimeout(resolve, 5));
-        continue;
-      }
-      sink.spool(feed).write(`{"id":${log.read},"amount":${log.read % 10 === 9 ? '"x"' : 1}}`);
-      sink.spool(feed).endEvent(() => Date.now() - 60_000);
-      if (log.read === log.breaksAt) {
-        log.breaksAt = -1;
-        throw new TransientError('it broke off');
-      }
-      const next = ++log.read;
-      sink.mark(() => next);
-      sink.condition.lag = next < log.length ? { since: Date.now(), events: log.length - next } : undefined;
-    }
-  }
-  const connection = { type: 'kafka', timeout: 1000, retries: 2, retry_delay: 1 };
-  const plan = { name: 'changes', connection, feeds: [feed], reader: async () => ({ read }) };
-  const streams = new Streams([plan], { ...options, current: [feed.name] });
-  onTestFinished(() => streams.close());
-  return { log, compiled, run: (command = 'all') => runProject(compiled, { command, streams }) };
 }
 
 const IDS = 'select count(*), count(distinct id), max(id::int) from bronze.s_e';

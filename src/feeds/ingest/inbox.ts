@@ -57,6 +57,8 @@ export class FeedInbox implements Inbox, IngestResult {
   readonly seenFiles: SeenFile[] = [];
   readonly failures: string[] = [];
   readonly warnings: string[] = [];
+  /** The names whose fetch brought nothing to land, such as a file that changed while it was read. */
+  readonly discarded: string[] = [];
   readonly #stagingDir: string;
   readonly #known: FeedMemory['files'];
   readonly #isReady?: Readiness;
@@ -89,7 +91,10 @@ export class FeedInbox implements Inbox, IngestResult {
     const kept: Arrival[] = [];
     try {
       const { cursor, discard, noted } = (await fetch(stagedPath)) ?? {};
-      if (discard) return;
+      if (discard) {
+        this.discarded.push(name);
+        return;
+      }
       const files = (!noted && !listed.ranksByArrival && (await this.#membersOf(listed, stagedPath))) || [
         { listed, stagedPath },
       ];

@@ -57,7 +57,7 @@ export function streamFeedsOf({ feeds }: Project): Feed[] {
   return feeds.filter((feed) => feed.enabled && feed.isStream);
 }
 
-function connectionOf({ source }: Feed): string {
+export function connectionOf({ source }: Feed): string {
   return source.connection.connection_ref;
 }
 
@@ -140,7 +140,8 @@ async function ingestFiles(
   return inboxes;
 }
 
-async function collectAll(opening: Promise<Source>, inboxes: readonly FeedInbox[]): Promise<void> {
+/** A failure, even to open the source, is kept in the inbox that it concerns. */
+export async function collectAll(opening: Promise<Source>, inboxes: readonly FeedInbox[]): Promise<void> {
   await Promise.all(
     inboxes.map(async (inbox) => {
       try {

@@ -55,6 +55,7 @@ export interface ProofJob extends Records {
   readonly account: string;
   readonly scope: Scope;
   readonly decisions: readonly Decision[];
+  readonly signal?: AbortSignal;
 }
 
 /** The master files that push documents to the same account, this one among them. */

@@ -42,7 +42,7 @@ async function prove<Settings>(
 ): Promise<Reconciliation> {
   const { session, compiled, master, scope } = job;
   const checked_at = new Date().toISOString();
-  await readSource(job, (feed) => target.figuresOf(feed, job));
+  const feeds = await readSource(job, (feed) => target.figuresOf(feed, job));
   const compared = await target.compare(job);
   for (const step of ['records', 'entries', 'bridge', 'findings', 'not_counted']) await fillProof(job, `proof_${step}`);
 
@@ -57,7 +57,7 @@ async function prove<Settings>(
   const groups = bridge('document, entity_code, month, currency');
   const unexplained = `select * exclude (item) from (${groups}) where item = 'unexplained' and records > 0`;
   const found = {
-    ...(await findingsOf(job, compared)),
+    ...(await findingsOf(job, feeds, compared)),
     bridge: await session.rows<BridgeLine>(bridge('document, currency')),
     differences: await excerpt(session, scope.is_narrowed ? scoped(differences(true)) : differences(true), file),
   };

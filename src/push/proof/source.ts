@@ -10,8 +10,11 @@ import { feedValues, type ProvenFeed } from './feed-values.js';
 import { type Figures, fillProof, type ProofJob, proofSql } from './job.js';
 import { type CountedFile, Rereading } from './reread.js';
 
-/** Fills `_proof_rows` with each row as it was delivered, loaded and published, and `_proof_items` with what became of it. */
-export async function readSource(job: ProofJob, figuresOf: (feed: Feed) => Figures | undefined): Promise<void> {
+/**
+ * Fills `_proof_rows` with each row as it was delivered, loaded and published, and `_proof_items` with what became of it.
+ * Gives the feeds that it read.
+ */
+export async function readSource(job: ProofJob, figuresOf: (feed: Feed) => Figures | undefined): Promise<Feed[]> {
   const { session, compiled, scope } = job;
   const documents = job.documents.map(({ document }) => {
     const silver = compiled.graph.get(document) as SilverNode;
@@ -21,9 +24,13 @@ export async function readSource(job: ProofJob, figuresOf: (feed: Feed) => Figur
     });
     return { silver, feeds };
   });
-  const feeds = documents.flatMap((document) => document.feeds.map(({ feed }) => feed.name));
+  const feeds = documents.flatMap((document) => document.feeds.map(({ feed }) => feed));
   const has_decisions = (await unlessWrong(session.describe('from ops.decisions'))) !== undefined;
-  const values = { feeds, has_decisions, documents: documents.map(({ silver }) => silver.name) };
+  const values = {
+    feeds: feeds.map(({ name }) => name),
+    has_decisions,
+    documents: documents.map(({ silver }) => silver.name),
+  };
   await session.run(proofSql(job, 'proof_tables', { values }));
   // A transform may read a file of the project.
   await session.run(`set file_search_path = ${literal(compiled.project.dir)}`);
@@ -33,6 +40,7 @@ export async function readSource(job: ProofJob, figuresOf: (feed: Feed) => Figur
     for (const feed of feeds) await readFeed(feed, silver, isComparable, job);
   }
   await fillProof(job, 'proof_items', { values: { left_out: LEFT_OUT } });
+  return feeds;
 }
 
 /** Ranks published standard by silver's own SQL, since published silver may be behind it. A delete ranks as any version. */

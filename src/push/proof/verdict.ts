@@ -2,10 +2,12 @@ import { sum } from '../../core/collections.js';
 import { plural } from '../../core/diagnostics.js';
 import { originFile, readOrigin } from '../../feeds/ingest/origin.js';
 import { rawFlaw } from '../../feeds/ingest/raw-flaw.js';
+import type { Feed } from '../../project/feeds.js';
 import { countedInRaw } from '../../store/raw-count.js';
 import type { Delivery } from '../../store/state/deliveries.js';
 import { type Findings, type ProofJob, proofSql } from './job.js';
 import type { Reconciliation, Scope } from './report.js';
+import { waitingAtSources } from './waiting.js';
 
 type Sentence = (count: number) => string;
 
@@ -32,7 +34,7 @@ const NOTES: Readonly<Record<string, Sentence>> = {
     `${plural(count, 'row')} of totals or notes in the files ${count === 1 ? 'is' : 'are'} not counted.`,
 };
 
-export async function findingsOf(job: ProofJob, ofTarget: Findings): Promise<Findings> {
+export async function findingsOf(job: ProofJob, feeds: readonly Feed[], ofTarget: Findings): Promise<Findings> {
   const { session, decisions, compiled } = job;
   const values = {
     last_decision: decisions.at(-1)?.id ?? 0,
@@ -47,18 +49,17 @@ export async function findingsOf(job: ProofJob, ofTarget: Findings): Promise<Fin
     ([subject, count]) => `${count.toLocaleString('en-US')} ${subject.slice('unsent '.length)}`,
   );
   const unsettled = `${are(sum(unsent.map(([, count]) => count)), 'record')} not settled with NetSuite (${statuses.join(', ')}); see ops.push_open.`;
+  const ofSources = await waitingAtSources(job, feeds);
   return {
-    open: [...told(OPEN), ...(await alteredInRaw(job)), ...(unsent.length > 0 ? [unsettled] : []), ...ofTarget.open],
-    notes: [...told(NOTES), ...ofTarget.notes, ...(await lastFetched(job))],
+    open: [
+      ...ofSources.open,
+      ...told(OPEN),
+      ...(await alteredInRaw(job)),
+      ...(unsent.length > 0 ? [unsettled] : []),
+      ...ofTarget.open,
+    ],
+    notes: [...told(NOTES), ...ofTarget.notes, ...ofSources.notes],
   };
-}
-
-/** A proof asks no source, so it says how far its files reach. */
-async function lastFetched({ session }: ProofJob): Promise<string[]> {
-  const [{ at } = {}] = await session.rows<{ at?: string | null }>(
-    "select strftime(max(landed_at), '%Y-%m-%d %H:%M') as at from _proof_files",
-  );
-  return at ? [`The last file was fetched at ${at} UTC. One that still waits at its source is not covered.`] : [];
 }
 
 /** The page gives each file's hash, so raw must still have those bytes. */

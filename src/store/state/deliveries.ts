@@ -129,7 +129,7 @@ export function erasedFiles(session: Session): Promise<ErasedFile[]> {
     where erased is not null`);
 }
 
-interface KnownFile {
+export interface KnownFile {
   /** NULL for a zip archive, whose files are the deliveries. */
   readonly sha256: string | null;
   readonly signature: string | null;

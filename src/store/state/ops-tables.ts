@@ -38,6 +38,7 @@ export const OPS_VIEWS: Readonly<Record<string, OpsView>> = {
         'delivery_id, delivery_rank, status, rows_read, rows_loaded, rows_quarantined, rows_repeated, message, file_date, superseded_by, spelling',
     },
   },
+  'ops.listed_files': { rowsFrom: ['sightings'] },
   'ops.quarantine': { rowsFrom: ['rejects'], versionSql: REJECTS_VERSION },
   'ops.quarantine_history': { rowsFrom: ['rejects'], versionSql: REJECTS_VERSION },
   'ops.decisions': {
