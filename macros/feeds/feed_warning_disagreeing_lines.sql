@@ -9,13 +9,11 @@ with versions as (
         min(_source_row) as _first,
         case
 {{#each columns as |column|}}
-            when min(case when {{column.name}} is not null then hash({{column.name}}) end)
-                <> max(case when {{column.name}} is not null then hash({{column.name}}) end)
-                then {{literal column.delivered}}
+            when min({{column.name}}) <> max({{column.name}}) then {{literal column.delivered}}
 {{/each}}
         end as _name
     from {{rows}}
-    group by _delivery_id, hash({{version}})
+    group by _delivery_id, {{version}}
 )
 
 select _delivery_id as id, count(*) as count, min(_first) as first, arg_min(_name, _first) as name

@@ -4,7 +4,7 @@ with suspect_keys as (
     select hash({{key}}) as _key_hash
     from {{events}} as events
     where _op <> 't'
-    group by all
+    group by {{key}}
     having max(_committed_at) > arg_max(_committed_at, _log_position)
 ),
 

@@ -48,7 +48,8 @@ export async function opsPublications(
 async function rowVersionsOf(session: Session, names: readonly string[]): Promise<Map<string, string | null>> {
   if (names.length === 0) return new Map();
   const selects = names.map((name) => {
-    const hashSql = `select count(*), sum(hash(cast(_row as varchar))) from ${relation(name)} as _row`;
+    // DuckDB's own hash gives many texts that differ in two characters the same value.
+    const hashSql = `select count(*), sum(md5_number_lower(cast(_row as varchar))) from ${relation(name)} as _row`;
     const { log, versionSql = hashSql } = OPS_VIEWS[name] ?? {};
     const version = log
       ? stretchesSql(name, log)
