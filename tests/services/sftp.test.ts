@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { books, prove } from '../proof/support.js';
 import { testFeed } from '../sources/support/feed.js';
 import { faultyRelay } from '../sources/support/relay.js';
 import { expectHidden, remoteProject } from '../sources/support/remote-project.js';
@@ -224,6 +225,28 @@ describe('through the command line', () => {
     expect((await prod.rows(lines)).length).toBeGreaterThan(10);
     expect(await prod.rows(lines)).toEqual(await dev.rows(lines));
     expectHidden(PASSWORD, prod, text);
+  });
+
+  test('the proof does not agree while a file waits on the server, or when it cannot log in', async () => {
+    const rows = (id) => `id,date,net\n${id},2025-01-05,10.00\n`;
+    const { at } = remote({ 'a.csv': rows(1) });
+    const p = await books();
+    const connect = (settings = {}) =>
+      p.connect({}, { drop: { ...server.connection, path: at(''), stable_for: '0s', ...settings } });
+    await connect()
+      .write('contracts/invoice/source.yaml', { connection: { connection_ref: 'drop' } })
+      .run();
+    fs.utimesSync(at('a.csv'), 1e9, 1e9);
+    expect((await prove(p)).verdict).toBe('agrees');
+
+    fs.writeFileSync(at('b.csv'), rows(2));
+    expect((await prove(p)).open).toEqual([expect.stringMatching(/^1 new or changed file waits .* such as b\.csv/)]);
+    await p.run();
+    expect((await prove(p)).verdict).toBe('agrees');
+
+    const { text } = await connect({ password: 'not-the-password' }).cli(0, 'reconcile', 'netsuite');
+    expect(text).toContain('Not checked: whether files wait at "drop"');
+    expectHidden('not-the-password', p, text);
   });
 
   test('Ctrl-C during a transfer leaves nothing behind, and the next run fetches the file', async () => {
