@@ -44,19 +44,19 @@ select 'set aside', count(*) from _proof_rows where is_set_aside
 union all
 
 -- No run has taken it in, or standard has yet to follow it.
-select 'undecided', count(*) + (select greatest({{last_decision}} - coalesce(max(decision_id), 0), 0) from _proof_decisions)
-from _proof_decisions as decision
+select 'undecided', count(*) + (select greatest({{last_decision}} - coalesce(max(decision_id), 0), 0) from ops.decisions)
+from ops.decisions as decision
 left join _proof_files as file using (delivery_id)
 where case
     when kind = 'retract' and file.status is not null then if(
         undone_by is null,
         file.status <> 'retracted',
         file.status = 'retracted'
-            and delivery_id not in (select delivery_id from _proof_decisions where kind = 'retract' and undone_by is null)
+            and delivery_id not in (select delivery_id from ops.decisions where kind = 'retract' and undone_by is null)
     )
-    when kind = 'correct' and undone_by is not null then decision_id in (select decision_id from _proof_corrections)
+    when kind = 'correct' and undone_by is not null then decision_id in (select decision_id from ops.corrections)
     when kind = 'correct' and file.status = 'loaded' then not exists (
-        from _proof_corrections as cell
+        from ops.corrections as cell
         where cell.delivery_id = decision.delivery_id and cell.decision_id >= decision.decision_id
     )
 end

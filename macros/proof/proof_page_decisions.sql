@@ -12,6 +12,6 @@ select
     strftime(decided_at, '%Y-%m-%d %H:%M UTC') as "when",
     reason as why,
     'decision ' || undone_by as undone_by
-from _proof_decisions
+from ops.decisions
 where feed is null or feed in (select feed from _proof_files)
 order by decision_id

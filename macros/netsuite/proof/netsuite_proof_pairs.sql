@@ -44,7 +44,7 @@ pairs as (
 
 first_open_days as (
     select lower(detail ->> 'entity') as entity, strftime(cast(detail ->> 'through' as date) + 1, '%Y-%m-%d') as day
-    from _proof_decisions
+    from ops.decisions
     where kind = 'close'
 )
 

@@ -53,7 +53,7 @@ export async function reconcilePushes(
 }
 
 /** Earlier formats did not publish all that a proof reads. */
-const FIRST_PROVABLE_FORMAT = 3;
+const FIRST_PROVABLE_FORMAT = 5;
 
 /** Such a store is upgraded in a clone, so that a proof needs no run first and still changes nothing. */
 async function withProvableStore<T>(

@@ -143,7 +143,7 @@ async function correctionsOf(
   );
   const unapplied =
     cells.length > 0 ? ` union all by name from ${(await stageCorrections(session, feed.name, cells)).table}` : '';
-  const table = `(from _proof_corrections where feed = ${literal(feed.name)}${unapplied})`;
+  const table = `(from ops.corrections where feed = ${literal(feed.name)}${unapplied})`;
   const names = await session.rows<{ column_name: string }>(`select distinct column_name from ${table} order by all`);
   return { table, columns: names.map(({ column_name }) => column_name) };
 }

@@ -1,6 +1,5 @@
 import type { SilverNode, StandardNode } from '../../compile/nodes.js';
 import { resolveSql } from '../../compile/resolve.js';
-import { unlessWrong } from '../../core/session.js';
 import { identifier, literal, relation } from '../../core/sql.js';
 import { LEFT_OUT } from '../../feeds/build/quarantine.js';
 import { headerSql } from '../../feeds/compile/silver.js';
@@ -25,12 +24,7 @@ export async function readSource(job: ProofJob, figuresOf: (feed: Feed) => Figur
     return { silver, feeds };
   });
   const feeds = documents.flatMap((document) => document.feeds.map(({ feed }) => feed));
-  const has_decisions = (await unlessWrong(session.describe('from ops.decisions'))) !== undefined;
-  const values = {
-    feeds: feeds.map(({ name }) => name),
-    has_decisions,
-    documents: documents.map(({ silver }) => silver.name),
-  };
+  const values = { feeds: feeds.map(({ name }) => name), documents: documents.map(({ silver }) => silver.name) };
   await session.run(proofSql(job, 'proof_tables', { values }));
   // A transform may read a file of the project.
   await session.run(`set file_search_path = ${literal(compiled.project.dir)}`);
@@ -50,10 +44,7 @@ async function findLastVersions(silver: SilverNode, { session, compiled, rendere
     `(select * replace (false as _is_deleted) from ${relation(`standard.${name}`)})`,
   ]);
   const text = headerSql(silver, ['_row_id', '_entity_code', ...silver.key.map(identifier)], renderer);
-  const sql = resolveSql({ text }, silver, compiled.graph, {
-    ...Object.fromEntries(undeleted),
-    'ops.files': '_proof_all_files',
-  }).text;
+  const sql = resolveSql({ text }, silver, compiled.graph, Object.fromEntries(undeleted)).text;
   await session.run(`create or replace temp table _proof_last as\n${sql}`);
 }
 
