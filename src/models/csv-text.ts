@@ -1,8 +1,8 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import type { Session } from '../core/session.js';
 import { identifier, subquery } from '../core/sql.js';
+import { withTempDir } from '../core/temp-dir.js';
 import { readDelivery } from '../formats/read.js';
 import { Refusal } from '../formats/reading.js';
 import type { ReadingSettings } from '../formats/settings.js';
@@ -28,8 +28,7 @@ export async function stageCsv(
   session: Session,
   { content, name, settings, required, signal }: CsvRequest,
 ): Promise<TextRows> {
-  const scratchDir = fs.mkdtempSync(path.join(os.tmpdir(), 'bluebill-'));
-  try {
+  return withTempDir(async (scratchDir) => {
     const file = 'path' in content ? content.path : path.join(scratchDir, 'rows.csv');
     if ('text' in content) fs.writeFileSync(file, content.text);
     const expected = { required, known: required };
@@ -52,9 +51,7 @@ export async function stageCsv(
     );
     if (bad) throw new NodeFailure(`${name}  row ${bad.row}: ${bad.cause}`);
     return { table, columns };
-  } catch (error) {
+  }).catch((error) => {
     throw error instanceof Refusal ? new NodeFailure(`${name}  ${error.message}`) : error;
-  } finally {
-    fs.rmSync(scratchDir, { recursive: true, force: true });
-  }
+  });
 }

@@ -1,9 +1,8 @@
-import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { builtInParseFunctions } from '../../compile/parse-functions.js';
 import { plural } from '../../core/diagnostics.js';
 import type { Session } from '../../core/session.js';
+import { withTempDir } from '../../core/temp-dir.js';
 import { Refusal } from '../../formats/reading.js';
 import { formatOf, readingSchema } from '../../formats/registry.js';
 import { snakeCase } from '../../project/target-column.js';
@@ -176,16 +175,16 @@ function changeLines(columns: readonly DraftColumn[], { list }: Sample): string[
 
 /** Drafts a feed from a sample file, in a database of its own. Throws a Refusal when it cannot be read. */
 export async function draftFromFile(file: string, options: DraftOptions, signal: AbortSignal): Promise<Draft> {
-  const scratchDir = fs.mkdtempSync(path.join(os.tmpdir(), 'bluebill-'));
-  const database = await Database.open(':memory:', { temp_directory: scratchDir }, signal);
-  try {
-    return await database.use(async (session) => {
-      // The package's own functions, so that a draft needs no project, or none that compiles.
-      await session.run(builtInParseFunctions());
-      return draftFeed(path.resolve(file), options, session, scratchDir);
-    });
-  } finally {
-    database.close();
-    fs.rmSync(scratchDir, { recursive: true, force: true });
-  }
+  return withTempDir(async (scratchDir) => {
+    const database = await Database.open(':memory:', { temp_directory: scratchDir }, signal);
+    try {
+      return await database.use(async (session) => {
+        // The package's own functions, so that a draft needs no project, or none that compiles.
+        await session.run(builtInParseFunctions());
+        return draftFeed(path.resolve(file), options, session, scratchDir);
+      });
+    } finally {
+      database.close();
+    }
+  });
 }

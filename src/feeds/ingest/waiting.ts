@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
+import { withTempDir } from '../../core/temp-dir.js';
 import type { Feed } from '../../project/feeds.js';
 import type { FeedMemory } from '../../store/state/deliveries.js';
 import { FeedInbox, type IngestResult, type Readiness } from './inbox.js';
@@ -22,8 +22,7 @@ export async function findWaiting(
   projectDir: string,
   signal?: AbortSignal,
 ): Promise<Waiting[]> {
-  const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'bluebill-'));
-  try {
+  return withTempDir(async (scratch) => {
     const looks = Array.from(memories, ([feed, memory]) => {
       const unknown: string[] = [];
       const isReady: Readiness = (_feed, { name }) => {
@@ -43,7 +42,5 @@ export async function findWaiting(
       const files = [...unknown, ...discarded, ...arrivals.map(({ listed }) => listed.name)];
       return { feed, failures, vanished, files: files.sort() };
     });
-  } finally {
-    fs.rmSync(scratch, { recursive: true, force: true });
-  }
+  });
 }

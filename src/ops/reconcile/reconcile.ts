@@ -1,5 +1,3 @@
-import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import type { CompiledProject, CompiledReconciliation } from '../../compile/compiled.js';
 import { TARGET_FOLDER } from '../../compile/manifest.js';
@@ -8,6 +6,7 @@ import type { DatabaseConnection } from '../../connectors/shared/database/settin
 import { ConfigError, messageOf } from '../../core/diagnostics.js';
 import { redact } from '../../core/secrets.js';
 import { didYouMean } from '../../core/suggest.js';
+import { withTempDir } from '../../core/temp-dir.js';
 import { addDays } from '../../push/compile/reconciliations.js';
 import { isIncident } from '../../runner/incident.js';
 import { readWarehouse } from '../../store/open.js';
@@ -42,33 +41,32 @@ export async function reconcileDay(
   const queries = reconciliation.queries(date);
   const warehouse = resolveSql(queries.warehouse, { name }, graph).text;
   const file = path.join(project.dir, TARGET_FOLDER, 'reconcile', name, `${date}.jsonl`);
-  const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'bluebill-'));
-  try {
-    const connection = project.target.connections.get(reconciliation.connection)?.resolve() as DatabaseConnection;
-    // The source is read first, which gives the warehouse that much longer to catch up.
-    const { fetchSource } = await import('./source.js');
-    const source = await fetchSource(
-      { connection, projectDir: project.dir, signal },
-      queries.source,
-      path.join(scratch, 'source.csv'),
-    );
-    const report = await readWarehouse(
-      project.target,
-      async (session) => {
-        const comparison = await compare(session, reconciliation, { source, warehouse });
-        return reportDay(session, comparison, { reconciliation, date, file, dataDir: project.target.dataDir });
-      },
-      signal,
-    );
-    recordAttempt(project.target.dataDir, name, date);
-    return report;
-  } catch (error) {
-    if (!signal?.aborted && isIncident(error, project))
-      recordAttempt(project.target.dataDir, name, date, redact(messageOf(error)));
-    throw error;
-  } finally {
-    fs.rmSync(scratch, { recursive: true, force: true });
-  }
+  return withTempDir(async (scratch) => {
+    try {
+      const connection = project.target.connections.get(reconciliation.connection)?.resolve() as DatabaseConnection;
+      // The source is read first, which gives the warehouse that much longer to catch up.
+      const { fetchSource } = await import('./source.js');
+      const source = await fetchSource(
+        { connection, projectDir: project.dir, signal },
+        queries.source,
+        path.join(scratch, 'source.csv'),
+      );
+      const report = await readWarehouse(
+        project.target,
+        async (session) => {
+          const comparison = await compare(session, reconciliation, { source, warehouse });
+          return reportDay(session, comparison, { reconciliation, date, file, dataDir: project.target.dataDir });
+        },
+        signal,
+      );
+      recordAttempt(project.target.dataDir, name, date);
+      return report;
+    } catch (error) {
+      if (!signal?.aborted && isIncident(error, project))
+        recordAttempt(project.target.dataDir, name, date, redact(messageOf(error)));
+      throw error;
+    }
+  });
 }
 
 /** Every reconciliation that this target can run. It throws only when it is interrupted. */

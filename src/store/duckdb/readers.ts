@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { ConfigError } from '../../core/diagnostics.js';
 import type { Session } from '../../core/session.js';
+import { withTempDir } from '../../core/temp-dir.js';
 import type { Target } from '../../project/profiles.js';
 import { expectUsableClone } from '../clone-record.js';
 import { CATALOGUE_FILE } from '../layout.js';
@@ -21,15 +21,14 @@ import { isMadeByDuckDb1 } from './views.js';
 type Work<T> = (session: Session) => Promise<T>;
 
 async function withDatabase<T>(open: (tempDir: string) => Promise<Database>, work: Work<T>): Promise<T> {
-  const tempDir = fs.mkdtempSync(path.join(os.tmpdir(), 'bluebill-'));
-  let database: Database | undefined;
-  try {
-    database = await open(tempDir);
-    return await database.use(work);
-  } finally {
-    database?.close();
-    fs.rmSync(tempDir, { recursive: true, force: true });
-  }
+  return withTempDir(async (tempDir) => {
+    const database = await open(tempDir);
+    try {
+      return await database.use(work);
+    } finally {
+      database.close();
+    }
+  });
 }
 
 const kept = new WeakMap<Target, KeptCatalogue>();
